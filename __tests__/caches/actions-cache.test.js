@@ -149,6 +149,41 @@ test.each(['restore', 'save'])('a fault in %s costs one warning and one call, no
   expect(calls).toBe(1);
 });
 
+describe('an outage of a service that has answered', () => {
+  /** Fails the first `count` calls of `method` for a pack. */
+  function failPacks(method, count, message = 'socket hang up') {
+    const real = service[method].bind(service);
+    const seen = { faults: 0 };
+    service[method] = async (key, ...rest) => {
+      if (!key.includes('pack') || seen.faults === count) return real(key, ...rest);
+      seen.faults++;
+      throw new CacheFault(message);
+    };
+    return seen;
+  }
+
+  test.each(['save', 'restore'])('is waited out in a %s', async (method) => {
+    const seen = failPacks(method, 2);
+    const reports = [await job(service, { outageSeconds: 60 }), await job(service, { outageSeconds: 60 })];
+    expect([seen.faults, reports.flatMap(({ warnings }) => warnings)]).toEqual([2, []]);
+    expect(withStatus(reports[1], 'restored')).toEqual(['image.bst']);
+  });
+
+  test('is given up on after the time-out', async () => {
+    await job(service);
+    failPacks('restore', Infinity);
+    const report = await job(service, { outageSeconds: 0.2 });
+    expect(report).toMatchObject({ outcome: 'success', warnings: [{ code: 'cache-unavailable' }] });
+  });
+
+  test('is not waited for if the service refuses the call', async () => {
+    await job(service);
+    const seen = failPacks('restore', Infinity, 'the server responded with 429');
+    await job(service, { outageSeconds: 60 });
+    expect(seen.faults).toBe(1);
+  });
+});
+
 test('the packs that arrived before a fault are not lost', async () => {
   const save = service.save.bind(service);
   service.save = async (key, folder) => {

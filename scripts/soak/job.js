@@ -50,7 +50,7 @@ class TimedCache extends ActionsCache {
   }
 }
 
-const settings = { transport, workingFolder: `${folder}-transfers`, refs: ['main'], budget };
+const settings = { transport, workingFolder: `${folder}-transfers`, refs: ['main'], budget, outageSeconds: 60 };
 const services = budget ? { openCache: (store, warn) => new TimedCache(store, settings, warn) } : {};
 const { errors, warnings, elements } = await buildWith(options, services);
 const shown = elements.map(({ name, spans, artifactDigest }) => ({ name, spans, artifactDigest }));

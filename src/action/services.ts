@@ -61,6 +61,7 @@ export function cacheSettings({
   const { env } = process;
   return {
     transport: new WorkerTransport(stallSeconds),
+    outageSeconds: stallSeconds,
     workingFolder: transferFolder(env),
     refs: readableRefs(env),
     budget,

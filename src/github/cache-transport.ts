@@ -14,7 +14,12 @@ const SETTLING_MS = 700;
 export type TransferLimits = Pick<WorkerLimits, 'bytes' | 'signal'>;
 
 /** The service could not be used. A miss or a taken key is no fault. */
-export class CacheFault extends Error {}
+export class CacheFault extends Error {
+  /** True if the service works, and has turned the call down: for its token, or for the rate limit. */
+  get isRefusal(): boolean {
+    return /\b(401|403|429)\b|rate limit/i.test(this.message);
+  }
+}
 
 export interface CacheTransport {
   /** Unpacks the newest entry whose key starts with `key`, and gives its whole key. A damaged one unpacks nothing. */

@@ -24,6 +24,7 @@ import type { Catalogue, Listing } from './catalogue.js';
 import { blobsOf, type Journal, type Offer } from './offer.js';
 import { Packs } from './packs.js';
 import { Retention } from './retention.js';
+import { RetryingTransport } from './retrying-transport.js';
 import { Saver } from './saver.js';
 import { Homes } from './shipment.js';
 
@@ -44,6 +45,8 @@ export interface ActionsCacheSettings {
   /** Set for a plan, which restores nothing and so would not notice that GitHub has evicted a pack. */
   readonly confirmsPacks?: boolean;
   readonly journal?: Journal;
+  /** How long a call waits for a service that has stopped answering. */
+  readonly outageSeconds?: number;
   /** It ends restores. Saves go on, to keep what had finished. */
   readonly signal?: AbortSignal;
 }
@@ -77,8 +80,9 @@ export class ActionsCache implements Cache {
       (!(error instanceof CacheFault) && settings.signal?.aborted === true);
     this.breaker = new Breaker(warn, isOurs);
     this.scratch = new Scratch(settings.workingFolder);
-    this.packs = new Packs(store.blobs, settings.transport, this.scratch);
-    this.series = settings.refs.map((ref) => new IndexSeries(ref, settings.transport, this.scratch));
+    const transport = new RetryingTransport(settings.transport, settings.outageSeconds ?? 0, settings.signal);
+    this.packs = new Packs(store.blobs, transport, this.scratch);
+    this.series = settings.refs.map((ref) => new IndexSeries(ref, transport, this.scratch));
     this.retention = new Retention(settings.budget);
     const { packs, homes, breaker, retention } = this;
     const readersOf = (element: Definition) => this.readers().get(element) ?? [];
@@ -96,13 +100,9 @@ export class ActionsCache implements Cache {
     });
   }
 
-  async has(_: Definition | undefined, key: string): Promise<boolean> {
-    for (const { listing } of await this.listingsOf(key)) {
-      const ids = Object.keys(listing.packs);
-      if (this.settings.confirmsPacks) await Promise.all(ids.map((id) => this.confirm(id)));
-      if (!ids.some((id) => this.packs.unsound.has(id))) return true;
-    }
-    return false;
+  /** False while restores are paused, so that the store does not evict what it could not get back. */
+  async has(_: Definition, key: string): Promise<boolean> {
+    return (await this.isListed(key)) && !this.breaker.isPaused('restore');
   }
 
   async pull(element: Definition, key: string): Promise<Artifact | undefined> {
@@ -164,7 +164,7 @@ export class ActionsCache implements Cache {
   /** The caller's lease keeps what is offered in the store until the next batch has ended. */
   async offer(offer: Offer, element?: Definition): Promise<boolean> {
     if (this.settings.readOnly !== undefined) return false;
-    if (await this.has(element, offer.keys[0])) return true;
+    if (await this.isListed(offer.keys[0])) return true;
     this.settings.journal?.add(offer);
     this.saver.add(offer, element);
     this.store.leases.extendUntil(this.batches.request());
@@ -205,6 +205,15 @@ export class ActionsCache implements Cache {
     const catalogues = await loading;
     if (!catalogues && this.loading === loading) this.loading = undefined;
     return catalogues ?? [];
+  }
+
+  private async isListed(key: string): Promise<boolean> {
+    for (const { listing } of await this.listingsOf(key)) {
+      const ids = Object.keys(listing.packs);
+      if (this.settings.confirmsPacks) await Promise.all(ids.map((id) => this.confirm(id)));
+      if (!ids.some((id) => this.packs.unsound.has(id))) return true;
+    }
+    return false;
   }
 
   private async listingsOf(key: string): Promise<{ catalogue: Catalogue; listing: Listing }[]> {

@@ -1,0 +1,54 @@
+import { setTimeout } from 'node:timers/promises';
+import { CacheFault, type CacheTransport, type TransferLimits } from '../../github/cache-transport.js';
+import { ServerHealth } from '../../network/retries.js';
+
+const FIRST_DELAY_MS = 500;
+const LONGEST_DELAY_MS = 8000;
+
+/**
+ * Waits out a short outage of a cache service that has answered before. Without that, the breaker's pause would turn
+ * every restore of the next minute into a build.
+ */
+export class RetryingTransport implements CacheTransport {
+  private readonly health = new ServerHealth();
+
+  /** `outageSeconds` is the longest wait. Once `signal` has fired, a failed call is not made again. */
+  constructor(
+    private readonly transport: CacheTransport,
+    private readonly outageSeconds: number,
+    private readonly signal?: AbortSignal,
+  ) {}
+
+  restore(key: string, folder: string, limits?: TransferLimits): Promise<string | undefined> {
+    return this.retried(() => this.transport.restore(key, folder, limits));
+  }
+
+  save(key: string, folder: string, limits?: TransferLimits): Promise<boolean> {
+    return this.retried(() => this.transport.save(key, folder, limits));
+  }
+
+  exists(key: string, folder: string): Promise<boolean> {
+    return this.retried(() => this.transport.exists(key, folder));
+  }
+
+  settle(): Promise<void> {
+    return this.transport.settle();
+  }
+
+  private async retried<T>(call: () => Promise<T>): Promise<T> {
+    const { health, signal, outageSeconds } = this;
+    const start = performance.now();
+    for (let delay = FIRST_DELAY_MS; ; delay = Math.min(2 * delay, LONGEST_DELAY_MS)) {
+      try {
+        const result = await call();
+        health.noteAnswer();
+        return result;
+      } catch (error) {
+        const isOutage = error instanceof CacheFault && !error.isRefusal;
+        if (!isOutage || !health.isWorthWaitingFor({ retries: 1, stallSeconds: outageSeconds }, start)) throw error;
+        await setTimeout(delay, undefined, { signal }).catch(() => undefined);
+        if (signal?.aborted) throw error;
+      }
+    }
+  }
+}
