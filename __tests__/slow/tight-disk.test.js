@@ -26,6 +26,23 @@ async function build(files, words) {
   return JSON.parse(stdout);
 }
 
+/** Gives the report of a job of the Action, with one builder, one fetcher and an empty store. */
+async function actionOnSmallDisk(files, service, targets) {
+  const project = new TestProject({ ...BUSYBOX, ...files }, { scheduler: { fetchers: 1 } });
+  const folder = temporaryFolder('compositor-');
+  await onSmallDisk(project, `: >"$GITHUB_OUTPUT"; "$1" "${REPOSITORY}/dist/action/index.js"`, {
+    ...service.job(),
+    RUNNER_TEMP: folder,
+    GITHUB_OUTPUT: `${folder}/output`,
+    INPUT_CONFIG: project.config,
+    INPUT_DIRECTORY: project.directory,
+    INPUT_BUILDERS: '1',
+    INPUT_TARGETS: targets.join('\n'),
+  });
+  const [, file] = /^report<<.*\n(.*)$/m.exec(fs.readFileSync(`${folder}/output`, 'utf8'));
+  return JSON.parse(fs.readFileSync(file, 'utf8'));
+}
+
 test('a chain whose artifacts and sources each outgrow the disk is built, each element once', async () => {
   const folder = temporaryFolder();
   const files = {};
@@ -133,23 +150,8 @@ test('with a cache, what is needed later leaves the disk and comes back, and so 
     ...Object.fromEntries(parts.map((name) => [`check-${name}.bst`, runs(`echo >check-${name}`, after(name))])),
     ...Object.fromEntries(parts.map((name) => [`use-${name}.bst`, runs(`cp /${name} copy`, after(name, 'gate'))])),
   };
-  const [project, service, folder] = [
-    new TestProject({ ...BUSYBOX, ...files }),
-    await resultsService(),
-    temporaryFolder('compositor-'),
-  ];
   const targets = parts.map((name) => `use-${name}.bst`);
-  await onSmallDisk(project, `: >"$GITHUB_OUTPUT"; "$1" "${REPOSITORY}/dist/action/index.js"`, {
-    ...service.job(),
-    RUNNER_TEMP: folder,
-    GITHUB_OUTPUT: `${folder}/output`,
-    INPUT_CONFIG: project.config,
-    INPUT_DIRECTORY: project.directory,
-    INPUT_BUILDERS: '1',
-    INPUT_TARGETS: targets.join('\n'),
-  });
-  const [, file] = /^report<<.*\n(.*)$/m.exec(fs.readFileSync(`${folder}/output`, 'utf8'));
-  const report = JSON.parse(fs.readFileSync(file, 'utf8'));
+  const report = await actionOnSmallDisk(files, await resultsService(), targets);
   expect(report).toMatchObject({ errors: [], caches: [{ saved: { artifacts: 26 } }] });
   expect(withStatus(report, 'built')).toHaveLength(26);
   const spans = report.elements.flatMap((element) => element.spans.map(({ activity }) => activity));
@@ -158,6 +160,26 @@ test('with a cache, what is needed later leaves the disk and comes back, and so 
   expect(report.warnings).toContainEqual(
     expect.objectContaining({ message: expect.stringContaining('only in a cache') }),
   );
+}, 120_000);
+
+test('a dependency whose pack is gone is built again without the other inputs of its dependant on the disk', async () => {
+  const parts = (name) => numbers(4).map((index) => `${name}-${index}`);
+  const files = {
+    ...Object.fromEntries([...parts('a'), ...parts('b')].map((name) => [`${name}.bst`, runs(writes(name, 4))])),
+    'lost.bst': runs('echo >lost', after(...parts('b'))),
+    'last.bst': runs('test -e /lost; test -e /a-0', after(...parts('a'), 'lost')),
+  };
+  const service = await resultsService();
+  const job = (...names) => actionOnSmallDisk(files, service, after(...names)['build-depends']);
+  for (const names of [parts('a'), parts('b'), ['lost']]) await job(...names);
+  service.entries.splice(
+    service.entries.findLastIndex(({ key }) => key.includes('-pack-')),
+    1,
+  );
+  const report = await job('last');
+  expect([report.errors, withStatus(report, 'built').sort()]).toEqual([[], ['last.bst', 'lost.bst']]);
+  const startOf = (name) => report.elements.find((each) => each.name === name).spans.at(-1).start;
+  expect(startOf('lost.bst')).toBeGreaterThan(startOf('last.bst'));
 }, 120_000);
 
 test.each([

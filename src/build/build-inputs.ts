@@ -5,6 +5,7 @@ import { mapLimited, remembered, sum } from '../host/collections.js';
 import { storedSources } from '../sources/gather.js';
 import { Artifact } from '../store/artifact.js';
 import type { Eviction } from '../store/eviction.js';
+import { LOOKUPS_AT_ONCE } from './availability.js';
 import type { MakeRoom } from './disk-guard.js';
 import type { Facilities } from './workshop.js';
 
@@ -25,36 +26,67 @@ export class BuildInputs {
   };
 
   constructor(
-    private readonly context: Pick<Facilities, 'artifacts' | 'store'> & { readonly eviction: Eviction },
+    private readonly context: Pick<Facilities, 'artifacts' | 'caches' | 'store'> & { readonly eviction: Eviction },
     private readonly restoresAtOnce: number,
   ) {}
 
-  /** Puts what the store has of an element's inputs under the caller's lease. Gives the dependencies that it lacks. */
-  claim(element: Element): Element[] {
-    storedSources(element.sources, this.context.store);
-    return buildScope(element).filter((dependency) => !this.context.artifacts.find(dependency));
+  /** Puts under the caller's lease what must stay in the store for another attempt at an element's build. */
+  async claimForRetry(element: Element): Promise<void> {
+    if (this.claim(element).length > 0) await this.releaseRestorable(element);
   }
 
   /** Brings all of an element's dependencies under the caller's lease, and makes room for its build. */
   async prepare(element: Element, supplier: InputSupplier, makeRoom: MakeRoom): Promise<void> {
-    const { artifacts, store, eviction } = this.context;
+    const lost = await this.restoreMissing(element, supplier, makeRoom);
+    if (lost.length > 0) {
+      // Building a dependency again needs the room for its own inputs.
+      await this.releaseRestorable(element);
+      for (const dependency of lost) await this.obtain(dependency, supplier, 'build');
+      for (const dependency of await this.restoreMissing(element, supplier, makeRoom))
+        await this.obtain(dependency, supplier, 'build');
+    }
+    await makeRoom(this.expectedDiskUse(element));
+  }
+
+  /** Puts what the store has of an element's inputs under the caller's lease. Gives the dependencies that it lacks. */
+  private claim(element: Element): Element[] {
+    storedSources(element.sources, this.context.store);
+    return buildScope(element).filter((dependency) => !this.context.artifacts.find(dependency));
+  }
+
+  /** Claims an element's inputs, and restores those that the store lacks. Gives those that no cache could supply. */
+  private async restoreMissing(element: Element, supplier: InputSupplier, makeRoom: MakeRoom): Promise<Element[]> {
     const missing = this.claim(element);
     if (missing.length > 0) await makeRoom(sum(missing.map((each) => this.expectedBytes(each))));
-    // Builds that run side by side miss the same dependencies.
-    const obtain = async (how: keyof InputSupplier, dependency: Element) => {
-      if (artifacts.find(dependency)) return;
-      const arriving = this.arriving[how];
-      // A lease of its own frees what only came along: the rest of a pack, or the inputs of a dependency's build.
-      const bring = async () => {
-        await eviction.makeRoom(this.expectedBytes(dependency));
-        await store.leases.during(() => supplier[how](dependency));
-      };
-      await remembered(arriving, dependency, () => bring().finally(() => arriving.delete(dependency)));
-      artifacts.find(dependency);
+    await mapLimited(missing, this.restoresAtOnce, (dependency) => this.obtain(dependency, supplier, 'restore'));
+    return missing.filter((dependency) => !this.context.artifacts.find(dependency));
+  }
+
+  /** Leaves under the caller's lease only the element's sources, and the dependencies that no cache has. */
+  private async releaseRestorable(element: Element): Promise<void> {
+    const { artifacts, caches, store } = this.context;
+    const uncached: Element[] = [];
+    await mapLimited(buildScope(element), LOOKUPS_AT_ONCE, async (dependency) => {
+      const key = artifacts.find(dependency)?.keys.strong;
+      if (key !== undefined && (await caches.find(dependency, [key])) === undefined) uncached.push(dependency);
+    });
+    store.leases.releaseHeld();
+    storedSources(element.sources, store);
+    for (const dependency of uncached) artifacts.find(dependency);
+  }
+
+  /** Brings one dependency under the caller's lease. Builds that miss the same one share the work. */
+  private async obtain(dependency: Element, supplier: InputSupplier, how: keyof InputSupplier): Promise<void> {
+    const { artifacts, store, eviction } = this.context;
+    if (artifacts.find(dependency)) return;
+    const arriving = this.arriving[how];
+    // A lease of its own frees what only came along: the rest of a pack, or the inputs of a dependency's build.
+    const bring = async () => {
+      await eviction.makeRoom(this.expectedBytes(dependency));
+      await store.leases.during(() => supplier[how](dependency));
     };
-    await mapLimited(missing, this.restoresAtOnce, (dependency) => obtain('restore', dependency));
-    for (const dependency of missing) await obtain('build', dependency);
-    await makeRoom(this.expectedDiskUse(element));
+    await remembered(arriving, dependency, () => bring().finally(() => arriving.delete(dependency)));
+    artifacts.find(dependency);
   }
 
   private expectedDiskUse(element: Element): number {

@@ -20,7 +20,7 @@ export type MakeRoom = (expected?: number) => Promise<void>;
 export interface DiskTask<T> {
   run(makeRoom: MakeRoom): Promise<T>;
   /** Claims what the task reads from the store, so that the eviction before a retry leaves that. */
-  claimInputs?(): void;
+  claimInputs?(): Promise<void>;
   onRetry?(): void;
 }
 
@@ -58,9 +58,9 @@ export class DiskGuard {
       // What must be built again is given up only if all else was not enough.
       for (const evictable of ['restorable', 'rebuildable'] as const) {
         if ('result' in last || (evictable === 'rebuildable' && !wasSurelyFull(last.error, last))) break;
-        await this.store.leases.during(() => {
-          task.claimInputs?.();
-          return this.eviction.clear(evictable);
+        await this.store.leases.during(async () => {
+          await task.claimInputs?.();
+          await this.eviction.clear(evictable);
         });
         if (!last.hadCompany && last.evictedBefore === this.eviction.evictedCount) continue;
         task.onRetry?.();

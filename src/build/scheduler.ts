@@ -234,7 +234,7 @@ class Scheduler {
       };
       const start = (jobs: number) => {
         this.window.leave(element);
-        const claimInputs = () => this.inputs.claim(element);
+        const claimInputs = () => this.inputs.claimForRetry(element);
         return this.disk.run({ run: (makeRoom) => this.buildNow(element, jobs, makeRoom), claimInputs, onRetry });
       };
       // A remote build takes none of this machine's cores.

@@ -59,6 +59,15 @@ export class Leases {
     if (lease !== this.wholeRun) this.holders.set(id, (this.holders.get(id) ?? 0) + 1);
   }
 
+  /** Empties the calling task's lease. The task claims again what it still needs. */
+  releaseHeld(): void {
+    const lease = this.current();
+    if (!lease || lease === this.wholeRun) return;
+    const held = new Set(lease);
+    lease.clear();
+    this.endOrDefer(held);
+  }
+
   isHeld(id: string): boolean {
     return this.wholeRun.has(id) || this.holders.has(id);
   }
@@ -92,6 +101,10 @@ export class Leases {
       return;
     }
     this.open.delete(lease);
+    this.endOrDefer(lease);
+  }
+
+  private endOrDefer(lease: Lease): void {
     if (this.deferred) this.deferred.push(lease);
     else this.end(lease);
   }
