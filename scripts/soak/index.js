@@ -137,5 +137,4 @@ console.log(
   '| Cache | Builds | Their made-up time | Times that of an unlimited cache | Errors |\n|---|---|---|---|---|',
 );
 console.log(`| Unlimited, computed | ${least.length} | ${hoursOf(least).toFixed(0)} h | 1.00 | |`);
-for (const [name, part] of Object.entries(PARTS))
-  if (positionals.length < 2 || positionals.includes(name)) await part();
+for (const name of positionals.length > 1 ? positionals.slice(1) : Object.keys(PARTS)) await PARTS[name]();
