@@ -30,7 +30,7 @@ export function checkout(options: CheckoutOptions): Promise<CheckoutResult> {
     const elements = inScope([element], deps);
     await restoreMissing(elements, loaded);
     const tree = await stagedRoot(workshopFor(element, loaded), elements, integrate);
-    await destination.write(tree, loaded.store.blobs, { signal });
+    await destination.write(tree, loaded.store, { signal });
     return { destination: destination.location };
   });
 }

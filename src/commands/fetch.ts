@@ -68,7 +68,7 @@ export function checkoutSources(options: SourceCheckoutOptions): Promise<Checkou
     const folders = gathered.map(({ element, tree }) =>
       files.put(Tree.EMPTY, element.name.split(':').map(flatName).join('/'), tree),
     );
-    await destination.write(files.merge(...folders), loaded.store.blobs, options);
+    await destination.write(files.merge(...folders), loaded.store, options);
     return { destination: destination.location };
   });
 }

@@ -100,7 +100,7 @@ export function appendFile(source: string, destination: string): void {
 }
 
 /** `fs.readFileSync` for a file whose size is known, with half the system calls. */
-export function readSmallFile(file: string, { size }: fs.Stats): Buffer {
+export function readSmallFile(file: string, { size }: { readonly size: number }): Buffer {
   const descriptor = fs.openSync(file, 'r');
   try {
     // One byte more shows whether the file has grown.

@@ -1,39 +1,69 @@
 import fs from 'node:fs';
-import { type Blobs, isExecutableBlob } from '../store/blobs.js';
-import { COPY_FLAGS, TreeWriter } from '../store/checkout.js';
+import { setImmediate } from 'node:timers/promises';
+import { BlobThread, type FileCopy } from '../store/blob-thread.js';
+import { TreeWriter } from '../store/checkout.js';
+import type { Store } from '../store/store.js';
 import type { FileEntry, Tree } from '../store/tree.js';
 
-const MOST_COPIES = 256;
+/** A batch is about ten milliseconds of work. Making a file costs as much as copying `bytesPerFile`. */
+const BATCH = { bytes: 6 * 2 ** 20, bytesPerFile: 2 ** 15 };
+/** The second thread has its next batches at hand while this one is busy. */
+const MOST_QUEUED_BATCHES = 3;
 
-/** Writes a tree for the user. Each file is copied on the thread pool, while this thread hashes the next. */
+/** Writes a tree for the user. A large one is hashed and copied on two threads. */
 export class FolderWriter extends TreeWriter {
-  private readonly copies = new Set<Promise<void>>();
-  private fault?: Error;
+  private batch: FileCopy[] = [];
+  private batchBytes = 0;
+  private thread?: BlobThread;
+  private readonly queued = new Set<Promise<unknown>>();
+  /** The files of batches that have failed on the second thread. */
+  private readonly failed: FileCopy[] = [];
 
   constructor(
-    blobs: Blobs,
+    private readonly store: Store,
     private readonly signal?: AbortSignal,
   ) {
-    super(blobs, false);
+    super(store.blobs, false);
   }
 
   /** Nothing is being written any more when it settles. */
   async fill(folder: string, tree: Tree): Promise<void> {
-    await this.overwrite(folder, tree).finally(() => Promise.all(this.copies));
-    if (this.fault) throw this.fault;
+    try {
+      await this.overwrite(folder, tree);
+      await this.copyHere(this.batch);
+      await Promise.all(this.queued);
+    } finally {
+      await this.thread?.close();
+    }
+    // A second try on this thread gives the error with its code and hint.
+    for (const { file } of this.failed) fs.rmSync(file, { force: true });
+    await this.copyHere(this.failed);
   }
 
-  protected override async writeFile(file: string, entry: FileEntry): Promise<void> {
-    if (this.copies.size >= MOST_COPIES) await this.copies.values().next().value;
-    this.signal?.throwIfAborted();
-    if (this.fault) throw this.fault;
-    const blob = await this.blobs.soundFile(entry.digest);
-    // A copy has the mode of its blob.
-    if (isExecutableBlob(blob) !== entry.executable) return super.writeFile(file, entry);
-    const copy = fs.promises
-      .copyFile(blob, file, COPY_FLAGS)
-      .catch((error: unknown) => void (this.fault ??= error as Error))
-      .finally(() => this.copies.delete(copy));
-    this.copies.add(copy);
+  protected override async writeFile(file: string, { digest, executable }: FileEntry): Promise<void> {
+    this.batch.push({ file, digest, executable });
+    this.batchBytes += digest.size + BATCH.bytesPerFile;
+    if (this.batchBytes < BATCH.bytes) return;
+    const { batch } = this;
+    [this.batch, this.batchBytes] = [[], 0];
+    // This takes in the second thread's answers.
+    await setImmediate();
+    if (this.queued.size < MOST_QUEUED_BATCHES) this.copyOnThread(batch);
+    else await this.copyHere(batch);
+  }
+
+  private copyOnThread(batch: readonly FileCopy[]): void {
+    const copying = (this.thread ??= new BlobThread(this.store, { onlyCopies: true }))
+      .copyAll(batch)
+      .catch(() => this.failed.push(...batch))
+      .finally(() => this.queued.delete(copying));
+    this.queued.add(copying);
+  }
+
+  private async copyHere(batch: readonly FileCopy[]): Promise<void> {
+    for (const { file, digest, executable } of batch) {
+      this.signal?.throwIfAborted();
+      await this.blobs.copyTo(file, digest, executable);
+    }
   }
 }

@@ -6,6 +6,7 @@ import { isDirectory } from '../host/files.js';
 import { Pacer } from '../host/pacer.js';
 import type { Blobs } from '../store/blobs.js';
 import { obstacleIn } from '../store/checkout.js';
+import type { Store } from '../store/store.js';
 import { walkTree } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
 import { type Compression, compressionOf } from './compression.js';
@@ -49,20 +50,22 @@ export class Destination {
   }
 
   /** `label` goes into a tar file's header. */
-  write(tree: Tree, blobs: Blobs, how: { label?: string; signal?: AbortSignal } = {}): Promise<void> {
-    return this.options.tar === undefined ? this.writeFolder(tree, blobs, how.signal) : this.writeTar(tree, blobs, how);
+  write(tree: Tree, store: Store, how: { label?: string; signal?: AbortSignal } = {}): Promise<void> {
+    return this.options.tar === undefined
+      ? this.writeFolder(tree, store, how.signal)
+      : this.writeTar(tree, store.blobs, how);
   }
 
-  private async writeFolder(tree: Tree, blobs: Blobs, signal: AbortSignal | undefined): Promise<void> {
+  private async writeFolder(tree: Tree, store: Store, signal: AbortSignal | undefined): Promise<void> {
     const obstacle = obstacleIn(this.location, tree);
     if (obstacle !== undefined)
       throw inTheWay(`${obstacle} is in the way`, 'move it: no folder with files is replaced, and no symlink followed');
     const made = fs.mkdirSync(this.location, { recursive: true });
     // What was written over cannot be put back, so there damage must be found first.
     const isEmpty = fs.readdirSync(this.location).length === 0;
-    if (!isEmpty) await requireSound(tree, blobs, signal);
+    if (!isEmpty) await requireSound(tree, store.blobs, signal);
     try {
-      await new FolderWriter(blobs, signal).fill(this.location, tree);
+      await new FolderWriter(store, signal).fill(this.location, tree);
     } catch (error) {
       if (isEmpty) takeBack(this.location, tree, made);
       throw error;

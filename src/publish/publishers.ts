@@ -21,7 +21,7 @@ const PUBLISHERS: Record<keyof PublishTargets, Publisher> = {
   folder(target, { force }) {
     const destination = new Destination({ force }, target);
     return async (cargo) => {
-      await destination.write(cargo.files, cargo.store.blobs, cargo.network);
+      await destination.write(cargo.files, cargo.store, cargo.network);
       // Beside the folder, which holds the files and nothing else.
       fs.writeFileSync(`${destination.location}.key`, `${labelOf(cargo)}\n`);
       return { location: destination.location };
@@ -31,7 +31,7 @@ const PUBLISHERS: Record<keyof PublishTargets, Publisher> = {
   tar(target, { force }) {
     const destination = new Destination({ tar: path.resolve(target), force }, '');
     return async (cargo) => {
-      await destination.write(cargo.files, cargo.store.blobs, { ...cargo.network, label: labelOf(cargo) });
+      await destination.write(cargo.files, cargo.store, { ...cargo.network, label: labelOf(cargo) });
       return { location: destination.location };
     };
   },
@@ -120,7 +120,7 @@ function labelOf({ element, key, files }: Release): string {
 function withTarball<T>(release: Release, name: string, work: (file: string) => Promise<T>): Promise<T> {
   return release.store.scratch.withFolder(async (folder) => {
     const tar = path.join(folder, name);
-    await new Destination({ tar }, '').write(release.files, release.store.blobs, {
+    await new Destination({ tar }, '').write(release.files, release.store, {
       ...release.network,
       label: labelOf(release),
     });

@@ -23,7 +23,7 @@ export async function* tarOf(tree: Tree, blobs: Blobs, comment?: string): Chunks
   for (const [location, entry] of walkTree(tree, './')) {
     held.push(...headersOf(location, entry));
     const size = entry.type === 'file' ? entry.digest.size : 0;
-    if (entry.type === 'file' && size <= STREAM_CHUNK) held.push(blobs.read(entry.digest));
+    if (entry.type === 'file' && size <= STREAM_CHUNK) held.push(blobs.read(entry.digest, entry.executable));
     heldBytes += BLOCK + size;
     if (heldBytes > STREAM_CHUNK) {
       yield Buffer.concat(held);

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { failure } from '../diagnostics/diagnostic.js';
-import { type Digest, digestOf, digestOfStream, hashOfFile, streamFile } from './digest.js';
+import { isMissing, readSmallFile, unlessMissing } from '../host/files.js';
+import { type Digest, digestOf, digestOfStream, hashFile, STREAM_CHUNK, streamFile } from './digest.js';
 import type { Leases } from './leases.js';
 import type { Scratch } from './scratch.js';
 import type { Usage } from './usage.js';
@@ -16,6 +17,10 @@ export const MACHINE_FAULTS = ['disk-full', DAMAGED];
 export const STAGED_TIME = 1321009871;
 
 const HELD_BYTES = 4 * 2 ** 20;
+/** A smaller blob is copied from the buffer that it was hashed in. A larger one shares its blocks where that is possible. */
+const LEAST_CLONED_BYTES = 2 ** 16;
+const LEAST_BACKGROUND_COPY_BYTES = 8 * 2 ** 20;
+const COPY_FLAGS = fs.constants.COPYFILE_EXCL | fs.constants.COPYFILE_FICLONE;
 
 export function modeOf(executable: boolean): number {
   return executable ? 0o755 : 0o644;
@@ -68,7 +73,12 @@ export class Blobs implements BlobSink {
     return this.has(digest);
   }
 
-  /** Takes note of a blob that another thread of this run has written. The caller has claimed it before. */
+  /** True if this run has written or hashed the blob's file with this mode. */
+  isSound(digest: Digest, executable: boolean): boolean {
+    return this.sound.has(this.location(digest, executable));
+  }
+
+  /** Takes note of a blob that another thread of this run has written or hashed. The caller has claimed it before. */
   vouchFor(digest: Digest, executable: boolean): void {
     this.sound.add(this.location(digest, executable));
   }
@@ -87,15 +97,35 @@ export class Blobs implements BlobSink {
   /** The same with the given mode. */
   async stageable(digest: Digest, executable: boolean): Promise<string> {
     const file = this.location(digest, executable);
-    if (!this.sound.has(file) && !fs.existsSync(file))
+    try {
+      return await this.checked(file, digest);
+    } catch (error) {
+      if (!isMissing(error)) throw error;
       await this.addStream(streamFile(await this.soundFile(digest)), executable);
-    return this.checked(file, digest);
+      return this.checked(file, digest);
+    }
   }
 
-  read(digest: Digest): Buffer {
-    const bytes = digest.size === 0 ? Buffer.alloc(0) : fs.readFileSync(this.pathOf(digest));
+  /** `executable` is the mode that the blob most likely has. */
+  read(digest: Digest, executable = false): Buffer {
+    const likely = this.location(digest, executable);
+    const found = digest.size > STREAM_CHUNK ? undefined : unlessMissing(() => readSmallFile(likely, digest));
+    if (found?.length === digest.size && this.sound.has(likely)) return found;
+    const bytes = digest.size === 0 ? Buffer.alloc(0) : (found ?? fs.readFileSync(this.pathOf(digest)));
     if (digestOf(bytes).hash === digest.hash) return bytes;
     throw this.damaged(digest);
+  }
+
+  /** Writes a new file with the blob's content and the given mode. */
+  async copyTo(file: string, digest: Digest, executable: boolean): Promise<void> {
+    if (digest.size < LEAST_CLONED_BYTES) {
+      writeNewFile(file, this.read(digest, executable), executable);
+      return;
+    }
+    const blob = await this.soundFile(digest);
+    if (digest.size < LEAST_BACKGROUND_COPY_BYTES) fs.copyFileSync(blob, file, COPY_FLAGS);
+    else await fs.promises.copyFile(blob, file, COPY_FLAGS);
+    fs.chmodSync(file, modeOf(executable));
   }
 
   /** Lends a way to read parts of a blob. They are not checked against its hash. */
@@ -144,8 +174,8 @@ export class Blobs implements BlobSink {
     });
   }
 
-  /** Takes a blob piece by piece. A small one that the store has already never touches the disk. */
-  draft(executable: boolean): BlobDraft {
+  /** Takes a blob piece by piece. Up to `heldBytes` stay in memory, so a small blob that the store has is not written. */
+  draft(executable: boolean, heldBytes = HELD_BYTES): BlobDraft {
     const hash = createHash('sha256');
     const held: Uint8Array[] = [];
     let [size, written] = [0, 0];
@@ -163,7 +193,7 @@ export class Blobs implements BlobSink {
         hash.update(chunk);
         held.push(chunk);
         size += chunk.length;
-        if (size - written > HELD_BYTES) flush();
+        if (size - written > heldBytes) flush();
       },
       finish: () => {
         const wasSpilled = file !== undefined;
@@ -187,8 +217,8 @@ export class Blobs implements BlobSink {
 
   private async checked(file: string, digest: Pick<Digest, 'hash'>): Promise<string> {
     if (this.sound.has(file)) return file;
-    const stats = fs.statSync(file);
-    if ((await hashOfFile(file, stats)) !== digest.hash) throw this.damaged(digest);
+    const { hash, stats } = await hashFile(file);
+    if (hash !== digest.hash) throw this.damaged(digest);
     // A copy or a backup of the store may have lost these, and a sandbox would show that.
     const mode = modeOf(isExecutableBlob(file));
     if ((stats.mode & 0o7777) !== mode) fs.chmodSync(file, mode);
@@ -210,11 +240,25 @@ export class Blobs implements BlobSink {
   }
 
   private existing(digest: Pick<Digest, 'hash'>): string | undefined {
-    return [false, true].map((executable) => this.location(digest, executable)).find((file) => fs.existsSync(file));
+    const plain = this.location(digest, false);
+    if (fs.existsSync(plain)) return plain;
+    const executable = this.location(digest, true);
+    return fs.existsSync(executable) ? executable : undefined;
   }
 
   private location({ hash }: Pick<Digest, 'hash'>, executable: boolean): string {
     return `${this.folder}/${hash.slice(0, 2)}/${hash.slice(2)}${executable ? '.x' : ''}`;
+  }
+}
+
+/** The mode is set whatever the umask is. */
+function writeNewFile(file: string, bytes: Uint8Array, executable: boolean): void {
+  const descriptor = fs.openSync(file, 'wx');
+  try {
+    fs.writeFileSync(descriptor, bytes);
+    fs.fchmodSync(descriptor, modeOf(executable));
+  } finally {
+    fs.closeSync(descriptor);
   }
 }
 

@@ -1,11 +1,8 @@
 import fs from 'node:fs';
 import { removeFolder } from '../host/files.js';
 import { Pacer } from '../host/pacer.js';
-import { type Blobs, modeOf, STAGED_TIME } from './blobs.js';
+import { type Blobs, STAGED_TIME } from './blobs.js';
 import { type Entry, type FileEntry, sameEntry, Tree } from './tree.js';
-
-const LARGE_FILE = 8 * 2 ** 20;
-export const COPY_FLAGS = fs.constants.COPYFILE_EXCL | fs.constants.COPYFILE_FICLONE;
 
 /** Writes trees to disk as copies, with modes 644 and 755 whatever the umask. */
 export class TreeWriter {
@@ -69,10 +66,7 @@ export class TreeWriter {
   }
 
   protected async writeFile(file: string, { digest, executable }: FileEntry): Promise<void> {
-    const blob = await this.blobs.soundFile(digest);
-    if (digest.size < LARGE_FILE) fs.copyFileSync(blob, file, COPY_FLAGS);
-    else await fs.promises.copyFile(blob, file, COPY_FLAGS);
-    fs.chmodSync(file, modeOf(executable));
+    await this.blobs.copyTo(file, digest, executable);
     this.stamp(file);
   }
 

@@ -35,18 +35,19 @@ export async function digestOfStream(chunks: AsyncIterable<Uint8Array>): Promise
 /** What is read into it is hashed at once, so all calls can share it. New buffers would cost as much as the hashing. */
 const room = once(() => Buffer.allocUnsafe(STREAM_CHUNK));
 
-export async function hashOfFile(file: string, { size }: fs.Stats): Promise<string> {
+export async function hashFile(file: string): Promise<{ hash: string; stats: fs.Stats }> {
   const descriptor = fs.openSync(file, 'r');
   const next = () => room().subarray(0, fs.readSync(descriptor, room()));
   try {
+    const stats = fs.fstatSync(descriptor);
     let chunk = next();
-    if (chunk.length === size) return digestOf(chunk).hash;
+    if (chunk.length === stats.size) return { hash: digestOf(chunk).hash, stats };
     const [hash, pacer] = [createHash('sha256'), new Pacer()];
     for (; chunk.length > 0; chunk = next()) {
       hash.update(chunk);
       await pacer.pause();
     }
-    return hash.digest('hex');
+    return { hash: hash.digest('hex'), stats };
   } finally {
     fs.closeSync(descriptor);
   }

@@ -1,7 +1,6 @@
 import fs from 'node:fs';
-import { unlessMissing } from '../host/files.js';
 import { Pacer } from '../host/pacer.js';
-import { hashOfFile } from './digest.js';
+import { hashFile } from './digest.js';
 import { blobsIn, refsIn } from './inventory.js';
 import type { Store } from './store.js';
 
@@ -10,8 +9,7 @@ export async function repair(store: Store, signal?: AbortSignal): Promise<number
   const pacer = new Pacer();
   const sound = new Set<string>();
   for (const { file, hash } of blobsIn(store)) {
-    const stats = unlessMissing(() => fs.statSync(file));
-    if (stats && (await hashOfFile(file, stats).catch(() => undefined)) === hash) sound.add(hash);
+    if ((await hashFile(file).catch(() => undefined))?.hash === hash) sound.add(hash);
     else fs.rmSync(file, { force: true, recursive: true });
     signal?.throwIfAborted();
     await pacer.pause();
