@@ -90,3 +90,8 @@ export async function mapLimited<T, R>(
   if (errors.length > 0) throw errors[0];
   return results;
 }
+
+/** Like `Promise.all`, but a failure is thrown only when none of the tasks is running any more. */
+export async function allEnded(tasks: readonly unknown[]): Promise<void> {
+  for (const result of await Promise.allSettled(tasks)) if (result.status === 'rejected') throw result.reason;
+}

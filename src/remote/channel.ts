@@ -5,7 +5,8 @@ import { timerMs } from '../host/signals.js';
 import { NetworkFault } from '../network/faults.js';
 import type { Credential, RemoteSpec } from './spec.js';
 
-const WINDOW_BYTES = 16 * 2 ** 20;
+/** HTTP/2 renews its window when half is used, so this is twice what a distant server should have under way. */
+const WINDOW_BYTES = 64 * 2 ** 20;
 const MOST_MESSAGE_BYTES = 64 * 2 ** 20;
 
 /**

@@ -36,6 +36,8 @@ export class Connection {
   readonly instanceName: string;
   readonly settings: NetworkSettings;
   readonly health = new ServerHealth();
+  /** The time of the quickest call so far. */
+  roundTripMs?: number;
   private current: Channel;
   private isClosed = false;
 
@@ -61,7 +63,9 @@ export class Connection {
     const [channel, { answered, callback }] = [this.channel(), answer()];
     const call = channel.client.makeUnaryRequest(method, encode, decode, request, metadataFor(this.spec), callback);
     const watch = this.watch(channel, call, bytes, signal);
+    const start = performance.now();
     const message = await answered.catch(watch.rethrow).finally(watch.release);
+    this.roundTripMs = Math.min(this.roundTripMs ?? Infinity, performance.now() - start);
     this.health.noteAnswer();
     return message;
   }

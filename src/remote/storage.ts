@@ -1,20 +1,24 @@
 import { randomUUID } from 'node:crypto';
-import pLimit from 'p-limit';
-import { mapLimited, present } from '../host/collections.js';
+import { allEnded, mapLimited, present } from '../host/collections.js';
 import { NetworkFault, NotFound } from '../network/faults.js';
 import { Retries, withRetries } from '../network/retries.js';
 import { BlobThread } from '../store/blob-thread.js';
 import { bytesOf, type Digest, streamFile, uniqueBlobs } from '../store/digest.js';
-import { encodeDigest, encodeMessage, type Field } from '../store/protobuf.js';
+import { encodeDigest, encodeMessage, type Field, type Message } from '../store/protobuf.js';
 import type { Store } from '../store/store.js';
 import type { Tree } from '../store/tree.js';
 import { CAPABILITIES, type Connection, isUnimplemented, requireOk } from './connection.js';
+import { TransferWindow } from './transfer-window.js';
 
 const CAS = '/build.bazel.remote.execution.v2.ContentAddressableStorage';
 const BYTE_STREAM = '/google.bytestream.ByteStream';
-const CALLS_AT_ONCE = 8;
+const QUESTIONS_AT_ONCE = 8;
+/** For one artifact. The window usually allows fewer. */
+const TRANSFERS_AT_ONCE = 48;
+/** What a stream counts as in the window. */
+const MOST_STREAM_BYTES = 12 * 2 ** 20;
 /** Well inside gRPC's usual limit of 4 MiB for a message. */
-const MOST_BATCH_BYTES = 2 * 2 ** 20;
+const MOST_BATCH_BYTES = 2 ** 20;
 /** A digest and a status, with their framing. */
 const BYTES_PER_ITEM = 100;
 /** A batch below this waits for no other. It is mostly folders, and nothing below them can be asked for until they are here. */
@@ -27,18 +31,22 @@ export interface WantedBlob extends Digest {
 /** Moves blobs between the store and a server: small ones in batches, large ones as streams, several at once. */
 export class RemoteStorage {
   readonly moved = { received: 0, sent: 0 };
-  private readonly limit = pLimit(CALLS_AT_ONCE);
+  private readonly window = new TransferWindow(() => this.connection.roundTripMs ?? 0);
   /** Artifacts that are pulled side by side share many blobs. */
   private readonly arriving = new Map<string, Promise<void>>();
   private readonly writer: BlobThread;
+  private readonly earlyCapabilities: Promise<Message | undefined>;
   private batchLimit?: Promise<number>;
+  /** False once the server has turned down `GetTree`, which not all have. */
+  private listsTrees = true;
 
   constructor(
     private readonly connection: Connection,
     private readonly store: Store,
   ) {
-    // It starts while the connection is made.
+    // Both start while the connection is made and the first key is looked up.
     this.writer = new BlobThread(store);
+    this.earlyCapabilities = connection.attempt(CAPABILITIES, [[1, connection.instanceName]]).catch(() => undefined);
   }
 
   /** Gets the blobs that the store lacks. It throws `NotFound` if the server lacks one too. */
@@ -64,8 +72,26 @@ export class RemoteStorage {
   }
 
   async receiveTree(root: Digest, { withFiles } = { withFiles: true }): Promise<void> {
+    if (!this.store.blobs.claim(root)) await this.receiveFolders(root);
     await this.receive([root]);
     await this.receiveBelow([this.store.tree(root)], new Set(), withFiles);
+  }
+
+  /** Gets all folders of a tree in one round trip. Whatever it misses, for any reason, is then read level by level. */
+  private async receiveFolders(root: Digest): Promise<void> {
+    const { connection, store } = this;
+    if (!this.listsTrees || root.size === 0) return;
+    const request: Field[] = [
+      [1, connection.instanceName],
+      [2, encodeDigest(root)],
+    ];
+    try {
+      for await (const page of connection.receive(`${CAS}/GetTree`, request))
+        for (const folder of page.allBytes(1)) this.moved.received += store.blobs.addBytes(folder).size;
+    } catch (error) {
+      if (!(error instanceof NetworkFault)) throw error;
+      if (isUnimplemented(error)) this.listsTrees = false;
+    }
   }
 
   /** A level of folders at a time. Its files travel while the levels below are found. */
@@ -81,14 +107,14 @@ export class RemoteStorage {
     const below =
       folders.length > 0 &&
       this.receive(folders.map(({ digest }) => digest)).then(() => this.receiveBelow(folders, seen, withFiles));
-    for (const result of await Promise.allSettled([below, this.receive(files)]))
-      if (result.status === 'rejected') throw result.reason;
+    await allEnded([below, this.receive(files)]);
   }
 
   /** Those that the server lacks. */
   async missing(blobs: readonly Digest[]): Promise<Digest[]> {
-    const questions = batchesOf(blobs, MOST_BATCH_BYTES / 4, () => 0);
-    return (await mapLimited(questions, CALLS_AT_ONCE, (batch) => this.limit(() => this.missingOf(batch)))).flat();
+    const questions = batchesOf(blobs, MOST_BATCH_BYTES / 2, () => 0);
+    const ask = (batch: Digest[]) => this.window.run(batch.length * BYTES_PER_ITEM, () => this.missingOf(batch));
+    return (await mapLimited(questions, QUESTIONS_AT_ONCE, ask)).flat();
   }
 
   /** Sends the blobs that the server lacks. */
@@ -117,10 +143,12 @@ export class RemoteStorage {
   private async askBatchBytes(): Promise<number> {
     const { connection } = this;
     // A server without this service has no limit of its own, and the next call shows any other fault.
-    const capabilities = await connection.call(CAPABILITIES, [[1, connection.instanceName]]).catch((error: unknown) => {
-      if (isUnimplemented(error)) return undefined;
-      throw error;
-    });
+    const askAgain = () =>
+      connection.call(CAPABILITIES, [[1, connection.instanceName]]).catch((error: unknown) => {
+        if (isUnimplemented(error)) return undefined;
+        throw error;
+      });
+    const capabilities = (await this.earlyCapabilities) ?? (await askAgain());
     return Math.min((capabilities?.messages(1)[0]?.number(4) ?? 0) || Infinity, MOST_BATCH_BYTES);
   }
 
@@ -137,10 +165,15 @@ export class RemoteStorage {
       ({ size }) => size,
     );
     const transfers = [
-      ...blobs.filter(isLarge).map((blob) => () => this.limit(moveLarge, blob)),
-      ...batches.map((batch) => () => (isSmall(batch) ? moveBatch(batch) : this.limit(moveBatch, batch))),
+      ...blobs
+        .filter(isLarge)
+        .sort((a, b) => b.size - a.size)
+        .map((blob) => () => this.window.run(Math.min(blob.size, MOST_STREAM_BYTES), () => moveLarge(blob))),
+      ...batches.map(
+        (batch) => () => (isSmall(batch) ? moveBatch(batch) : this.window.run(bytesOf(batch), () => moveBatch(batch))),
+      ),
     ];
-    await mapLimited(transfers, CALLS_AT_ONCE, (transfer) => transfer());
+    await mapLimited(transfers, TRANSFERS_AT_ONCE, (transfer) => transfer());
   }
 
   private async readBatch(batch: readonly WantedBlob[]): Promise<void> {

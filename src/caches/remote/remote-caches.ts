@@ -2,7 +2,7 @@ import type { Warn } from '../../diagnostics/diagnostic.js';
 import type { Definition, ProjectFacts } from '../../elements/element.js';
 import { identityOf } from '../../elements/scope.js';
 import type { Graph } from '../../graph/graph.js';
-import { remembered } from '../../host/collections.js';
+import { allEnded, remembered } from '../../host/collections.js';
 import { NotFound } from '../../network/faults.js';
 import type { NetworkSettings } from '../../network/retries.js';
 import type { UserConfig } from '../../project/user-config.js';
@@ -81,10 +81,8 @@ export class RemoteCaches implements Cache {
       await storage.receive([digest]);
       const parts = this.usableParts(digest, key);
       if (!parts) return undefined;
-      if (!(await this.storageService?.download(parts.files, parts.others))) {
-        await storage.receiveTree(parts.files);
-        await storage.receive(parts.others);
-      }
+      if (!(await this.storageService?.download(parts.files, parts.others)))
+        await allEnded([storage.receiveTree(parts.files), storage.receive(parts.others)]);
       return Artifact.adopt(store, identityOf(element), digest);
     });
   }
@@ -100,7 +98,7 @@ export class RemoteCaches implements Cache {
       await storage.receive(Artifact.describedBy(store, record));
       const artifact = new Artifact(store, record);
       if (!artifact.names.includes(name)) return undefined;
-      await Promise.all([storage.receiveTree(artifact.files.digest), storage.receive(artifact.metadata())]);
+      await allEnded([storage.receiveTree(artifact.files.digest), storage.receive(artifact.metadata())]);
       return artifact;
     });
     if (server) server.counts.restored.artifacts++;

@@ -9,7 +9,7 @@ import type { Facilities } from '../workshop.js';
 import type { EarlierBuilds } from './earlier-builds.js';
 
 /** Names a build before its sources are fetched and its dependencies restored, so that a reuse downloads neither. */
-export class Shortcut {
+export class EarlyNaming {
   /** `obtain` brings an element's artifact to the store, by a build if need be. It gives false if that fails. */
   constructor(
     private readonly facilities: Pick<Facilities, 'artifacts' | 'caches' | 'store'>,
@@ -18,20 +18,23 @@ export class Shortcut {
     private readonly obtain: (element: Element) => Promise<boolean>,
   ) {}
 
-  /** It waits for the dependencies that have to be built. Nothing if the build should just go ahead. */
+  /** The name of the element's build, once the dependencies that must be built are there. Nothing if it is not worth the wait. */
   async nameOf(element: Element): Promise<string | undefined> {
     if (!(await this.isWorthWaiting(element))) return undefined;
     const staged = buildScope(element);
     const summaries = await Promise.all(staged.map((dependency) => this.summaryOf(dependency)));
     if (summaries.includes(undefined)) return undefined;
-    return this.earlier.nameOfBuild(element, new Map(staged.map((each, index) => [each, present(summaries[index])])));
+    return this.earlier.nameOfBuild(
+      element,
+      () => new Map(staged.map((each, index) => [each, present(summaries[index])])),
+    );
   }
 
-  /** Downloads overlap with other builds unless they wait for the name. So only what has been built before waits. */
+  /** A download that waits for the name cannot overlap with other builds. So only an element that was built before waits. */
   private async isWorthWaiting(element: Element): Promise<boolean> {
     const { artifacts, caches, store } = this.facilities;
-    // Unless it is strict, a key depends on which artifacts are restored.
-    if (!this.earlier.isOn || !artifacts.strict || element.recipe?.unkeyedInputs === undefined) return false;
+    // In non-strict mode, a key depends on which artifacts are restored.
+    if (!this.earlier.isEnabled || !artifacts.strict || element.recipe?.unkeyedInputs === undefined) return false;
     const needsRestore = (each: Element) => this.plan.steps.get(each) === 'restore' && !artifacts.find(each);
     if (sourcesAreHere(element.sources, store) && !buildScope(element).some(needsRestore)) return false;
     if (this.plan.times.recorded(element) !== undefined) return true;
