@@ -41,7 +41,7 @@ export async function buildElement(
   facilities: Context,
   terms: Terms,
 ): Promise<Artifact> {
-  const name = await terms.earlier?.nameOfBuild(element, summariesOfStaged(element, facilities));
+  const name = await terms.earlier?.nameOfBuild(element, () => summariesOfStaged(element, facilities));
   // What runs no command is quicker to build than to look up.
   const earlier = name && needsSandbox(element.recipe) ? await terms.earlier?.find(element, name) : undefined;
   return earlier ? reuseBuild(element, earlier, facilities) : runBuild(element, name, workshops, facilities, terms);

@@ -18,7 +18,7 @@ import { BuildTimes } from './build-times.js';
 import { criticalPaths } from './critical-path.js';
 import { EarlierBuilds } from './cutoff/earlier-builds.js';
 import { reuseBuild } from './cutoff/reuse-build.js';
-import { Shortcut } from './cutoff/shortcut.js';
+import { EarlyNaming } from './cutoff/early-naming.js';
 import { DiskGuard, type MakeRoom } from './disk-guard.js';
 import type { Activity, Status } from './events.js';
 import { FetchWindow } from './fetch-window.js';
@@ -78,7 +78,7 @@ class Scheduler {
   private readonly needs: RemainingNeeds;
   private readonly disk: DiskGuard;
   /** A remote execution server names jobs itself, and has its own action cache. */
-  private readonly cutoff?: { readonly earlier: EarlierBuilds; readonly shortcut: Shortcut };
+  private readonly cutoff?: { readonly earlier: EarlierBuilds; readonly naming: EarlyNaming };
   private readonly urgency: (element: Element) => number;
   private restoredBytes = 0;
 
@@ -104,7 +104,7 @@ class Scheduler {
     this.disk = new DiskGuard(store, eviction);
     if (context.sandbox.download) return;
     const earlier = new EarlierBuilds(context, context.earlyCutoff);
-    this.cutoff = { earlier, shortcut: new Shortcut(context, earlier, { steps, times }, (each) => this.obtain(each)) };
+    this.cutoff = { earlier, naming: new EarlyNaming(context, earlier, { steps, times }, (each) => this.obtain(each)) };
   }
 
   async run(counts: { cached: number; toRestore: number; toBuild: number }): Promise<BuildResult> {
@@ -203,7 +203,7 @@ class Scheduler {
 
   /** Takes the result of an earlier build, before anything is downloaded for a new one. */
   private async reuse(element: Element): Promise<Result | undefined> {
-    const name = await this.cutoff?.shortcut.nameOf(element);
+    const name = await this.cutoff?.naming.nameOf(element);
     if (name === undefined) return undefined;
     const run = async (makeRoom: MakeRoom) => {
       await makeRoom();

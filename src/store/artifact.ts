@@ -1,3 +1,4 @@
+import { diagnosticsOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { Mapping } from '../document/nodes.js';
 import { parseDocument } from '../document/parse.js';
@@ -75,7 +76,7 @@ export class Artifact {
       return artifact?.names.includes(name) && artifact.claim() ? artifact : undefined;
     } catch (error) {
       // An earlier release does not know this table, and evicts the files without the ref.
-      if (store.blobs.isDamaged) throw error;
+      if (store.blobs.isDamaged || diagnosticsOf(error)[0]?.code !== DAMAGED) throw error;
       return undefined;
     }
   }

@@ -14,27 +14,27 @@ export class EarlierBuilds {
   private readonly summaries = new Map<Element, Promise<ContentSummary | undefined>>();
   private readonly lookups = pLimit(LOOKUPS_AT_ONCE);
 
-  /** Unless `isOn`, nothing is found. Builds are named all the same, for later runs. */
+  /** Unless `isEnabled`, nothing is found. Builds are named all the same, for later runs. */
   constructor(
     private readonly facilities: Pick<Facilities, 'artifacts' | 'caches' | 'store' | 'sandbox'>,
-    readonly isOn: boolean,
+    readonly isEnabled: boolean,
   ) {}
 
-  /** Nothing for a kind that may read more than its inputs. Its jobs still have names. */
-  async nameOfBuild(element: Element, staged: ReadonlyMap<Element, ContentSummary>): Promise<string | undefined> {
+  /** A kind that may read more than its inputs gets no name for its build, only for its jobs. */
+  async nameOfBuild(element: Element, staged: () => ReadonlyMap<Element, ContentSummary>): Promise<string | undefined> {
     const { artifacts, sandbox } = this.facilities;
     if (element.recipe?.unkeyedInputs === undefined) return undefined;
     const sandboxName = needsSandbox(element.recipe) ? await sandbox.nameFor(buildNeedsOf(element)) : undefined;
-    return nameOf(buildFields(element, staged, artifacts.keys, sandboxName));
+    return nameOf(buildFields(element, staged(), artifacts.keys, sandboxName));
   }
 
-  /** All of the artifact is in the store, under the caller's lease. One from a cache is not registered. */
+  /** The artifact with this name, whole and under the caller's lease. One from a cache is not registered under its keys. */
   async find(element: Element, name: string): Promise<Artifact | undefined> {
     const { store, caches } = this.facilities;
-    return this.isOn ? (Artifact.named(store, name) ?? caches.pullByName(element, name)) : undefined;
+    return this.isEnabled ? (Artifact.named(store, name) ?? caches.pullByName(element, name)) : undefined;
   }
 
-  /** Of the artifact that a cache has under the element's strict key. */
+  /** The summary of the artifact that a cache has under the element's strict key. */
   summaryInCaches(element: Element): Promise<ContentSummary | undefined> {
     const { artifacts, caches } = this.facilities;
     const [key] = artifacts.lookupKeys(element);

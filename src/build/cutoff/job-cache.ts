@@ -14,10 +14,10 @@ import type { EarlierBuilds } from './earlier-builds.js';
 import { type ElementJob, isIntegration, jobFields, type JobPlace, nameOf } from './names.js';
 
 /**
- * What an artifact may carry for one job beside its own files. A plugin's job gives back its whole root with the build
+ * How much of one job's output an artifact may hold beside its own files. A plugin's job gives back its whole root with the build
  * tree, which is worth its room only if it took long to make.
  */
-const MOST_CARRIED = { bytes: 2 ** 18, bytesPerSecond: 100_000, blobs: 5000 };
+const MOST_EXTRA = { bytes: 2 ** 18, bytesPerSecond: 100_000, blobs: 5000 };
 
 interface FinishedJob extends Omit<StoredJob, 'output'> {
   readonly output: Tree;
@@ -52,7 +52,7 @@ export class JobCache {
 
   async resultOf(job: ElementJob, place: JobPlace, run: () => Promise<JobResult>): Promise<JobResult> {
     const { element, log } = this;
-    // The name of such a build covers its integration, so its artifact need not carry that.
+    // The name of such a build covers its integration, so its artifact need not hold that job's output.
     if (isIntegration(job) && element.recipe?.unkeyedInputs !== undefined) return run();
     const name = nameOf(jobFields(job, element, place));
     const base = folderAt(job.root, job.collect);
@@ -68,12 +68,12 @@ export class JobCache {
     return result;
   }
 
-  /** For the artifact with these files. A job whose output would make it too large is left out. */
+  /** The jobs to record in the artifact with these files. A job whose output would make it too large is left out. */
   record(files: Tree): Pick<ReuseRecord, 'jobs' | 'blobs'> {
     const kept = this.finished.flatMap((job) => {
-      const blobs = carriedBlobs(job, files);
-      const mostBytes = MOST_CARRIED.bytes + MOST_CARRIED.bytesPerSecond * job.seconds;
-      return blobs.length <= MOST_CARRIED.blobs && bytesOf(blobs) <= mostBytes ? { job, blobs } : [];
+      const blobs = extraBlobs(job, files);
+      const mostBytes = MOST_EXTRA.bytes + MOST_EXTRA.bytesPerSecond * job.seconds;
+      return blobs.length <= MOST_EXTRA.blobs && bytesOf(blobs) <= mostBytes ? { job, blobs } : [];
     });
     return {
       jobs: kept.map(({ job: { name, output, log, seconds } }) => {
@@ -85,7 +85,7 @@ export class JobCache {
 
   private async replay(job: ElementJob, artifact: Artifact, stored: StoredJob, base?: Tree): Promise<JobResult> {
     const { store } = this;
-    // The artifact does not carry the folders that the job left as they were.
+    // The artifact does not hold the folders that the job left as they were.
     if (base) store.saveTree(base);
     await appendStoredLog(artifact, store.blobs, this.log, stored.log);
     this.skipped.push({ key: artifact.keys.strong, seconds: stored.seconds, isIntegration: isIntegration(job) });
@@ -93,7 +93,7 @@ export class JobCache {
   }
 }
 
-function carriedBlobs({ output, base }: FinishedJob, files: Tree): Digest[] {
+function extraBlobs({ output, base }: FinishedJob, files: Tree): Digest[] {
   if (output.digest.hash === files.digest.hash) return [];
   const own = new Set(blobsOfTree(files).map(({ hash }) => hash));
   return uniqueBlobs([...blobsAddedTo(base, output)].filter(({ hash }) => !own.has(hash)));

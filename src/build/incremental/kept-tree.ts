@@ -49,31 +49,39 @@ export class KeptTree {
     const kept = { location, path: path.join(folder, TREE_FOLDER) };
     const sources = folderAt(job.root, location) ?? Tree.EMPTY;
     const state = this.stateIn(folder);
-    let { isRepeatable } = state ?? {};
-
     const changes = state && isDirectory(kept.path) ? await this.update(kept, state, sources) : undefined;
-    const reconfigures = changes !== undefined && mustReconfigure(job, changes);
-    let result = changes && (await this.runInOldTree(reconfigures ? job : withoutConfiguring(job), run, kept, changes));
-    if (result?.ok) isRepeatable = true;
-    // A command such as `mkdir build` fails the second time. Only a clean build can tell that from a fault in the sources.
-    const needsCleanTry = result?.ok === false && (isRepeatable === undefined || result.command.configures === true);
-    if (needsCleanTry) this.say('That has failed, so the build starts again in a clean tree');
-    else if (result?.ok === false)
-      this.say('After `compositor artifact delete`, the next build starts in a clean tree');
-    if (isRepeatable === false) this.say('No build tree is kept, since the commands have failed in one before');
-    if (!result || needsCleanTry) {
-      const hasFailedInBuild = result?.ok === false && !result.command.configures;
-      this.wasUsed = false;
-      if (isDirectory(kept.path)) await removeFolder(kept.path);
-      result = await run(job, isRepeatable === false ? undefined : kept);
-      if (result.ok && hasFailedInBuild) isRepeatable = false;
-    }
+    const inOldTree = changes && (await this.runInOldTree(job, run, kept, changes));
+    const { result, isRepeatable } = await this.finalOutcome(inOldTree, state?.isRepeatable, kept, (tree) =>
+      run(job, tree),
+    );
 
     const isOfUse = isRepeatable !== false && (result.ok || !result.command.configures);
     if (!isOfUse && isDirectory(kept.path)) await removeFolder(kept.path);
     const next: State = { version: FORMAT_VERSION, recipe: this.recipe, sources: listingOf(sources), isRepeatable };
     this.store.scratch.writeAtomically(path.join(folder, STATE_FILE), JSON.stringify(next));
     return result;
+  }
+
+  /** Takes the result from the old tree, or builds in a clean one. */
+  private async finalOutcome(
+    inOldTree: JobResult | undefined,
+    isRepeatable: boolean | undefined,
+    kept: KeptFolder,
+    runClean: (tree?: KeptFolder) => Promise<JobResult>,
+  ): Promise<{ result: JobResult; isRepeatable?: boolean }> {
+    if (inOldTree?.ok) return { result: inOldTree, isRepeatable: true };
+    // A command such as `mkdir build` fails the second time. Only a clean build can tell that from a fault in the sources.
+    if (inOldTree && isRepeatable !== undefined && !inOldTree.command.configures) {
+      this.say('After `compositor artifact delete`, the next build starts in a clean tree');
+      return { result: inOldTree, isRepeatable };
+    }
+    if (inOldTree) this.say('That has failed, so the build starts again in a clean tree');
+    if (isRepeatable === false) this.say('No build tree is kept, since the commands have failed in one before');
+    this.wasUsed = false;
+    if (isDirectory(kept.path)) await removeFolder(kept.path);
+    const result = await runClean(isRepeatable === false ? undefined : kept);
+    const failsOnlyInOldTree = result.ok && inOldTree !== undefined && !inOldTree.command.configures;
+    return { result, isRepeatable: failsOnlyInOldTree ? false : isRepeatable };
   }
 
   private update(kept: KeptFolder, state: State, sources: Tree): Promise<SourceChanges | undefined> {
@@ -84,10 +92,11 @@ export class KeptTree {
     });
   }
 
-  private runInOldTree(job: Job, run: Run, kept: KeptFolder, { edited, others }: SourceChanges): Promise<JobResult> {
+  private runInOldTree(job: Job, run: Run, kept: KeptFolder, changes: SourceChanges): Promise<JobResult> {
+    const { edited, others } = changes;
     this.say(`Building in the tree of the last build, with ${counted(edited.length + others.length, 'changed file')}`);
     this.wasUsed = true;
-    return run(job, kept);
+    return run(mustReconfigure(job, changes) ? job : withoutConfiguring(job), kept);
   }
 
   private stateIn(folder: string): State | undefined {
