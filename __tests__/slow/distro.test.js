@@ -208,3 +208,30 @@ test(
   },
   10 * MINUTES,
 );
+
+test(
+  'after an edit of one C file in a composite of Lua, one file is compiled, and the artifact is that of a clean build',
+  async () => {
+    const checkout = temporaryFolder();
+    const tarball = path.join(distro, 'downloads/lua5.4_5.4.4.orig.tar.gz');
+    execFileSync('tar', ['-xf', tarball, '--strip-components=1'], { cwd: checkout });
+    writeFiles(distro, { 'composites.yml': { enabled: true, composites: { 'apps/lua.bst': checkout } } });
+    const build = async () => {
+      expect(await compositor('build', 'apps/lua.bst')).toMatchObject({ code: 0 });
+      const { stdout: log } = await compositor('artifact', 'log', 'apps/lua.bst');
+      const shown = await compositor('show', '--deps', 'none', '--format', '%{artifact-cas-digest}', 'apps/lua.bst');
+      return { compiles: log.match(/^gcc .* -c /gm).length, digest: shown.stdout };
+    };
+    const first = await build();
+    execFileSync('sed', ['-i', 's/not enough memory/out of memory/', 'src/lauxlib.c'], { cwd: checkout });
+    const incremental = await build();
+    await compositor('artifact', 'delete', 'apps/lua.bst');
+    const clean = await build();
+    writeFiles(distro, { 'composites.yml': { enabled: false } });
+
+    expect([first.compiles, incremental.compiles, clean.compiles]).toEqual([34, 1, 34]);
+    expect(incremental.digest).toBe(clean.digest);
+    expect(incremental.digest).not.toBe(first.digest);
+  },
+  10 * MINUTES,
+);

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
-import { checkout, pullArtifacts, pushArtifacts, pushSources } from '../../src/index.js';
+import { checkout, pullArtifacts, pushArtifacts, pushSources, verify } from '../../src/index.js';
 import { sha256 } from '../support/archives.js';
 import { casd, casdOnSocket, withMutualTls } from '../support/cache-servers.js';
 import { CLI, cli, run } from '../support/processes.js';
@@ -168,6 +168,18 @@ test('source push says what it sent, restores what the server lost, and fails wh
     elements: [{ status: 'skipped' }],
   });
   expect((await push(`url=${url},push=false`)).errors).toMatchObject([{ code: 'no-remote' }]);
+});
+
+test('verify compares our build with the artifact that bst has pushed', async () => {
+  const project = new TestProject({
+    ...FILES,
+    'steady.bst': runs('mkdir -p a/b; echo same >a/b/c'),
+    'project.conf': conf({ artifacts: [{ url: (await casd()).url, push: true }] }),
+  });
+  await freshTools(project.directory).bst('build', 'steady.bst', 'app.bst');
+  const { elements, errors } = await verify(project.options({ targets: ['steady.bst', 'app.bst'] }));
+  expect(elements).toMatchObject([{ status: 'equal' }, { status: 'different', files: [{ path: '/large' }] }]);
+  expect(errors).toMatchObject([{ code: 'artifact-differs', element: 'app.bst' }]);
 });
 
 test('a remote may be a Unix socket', async () => {

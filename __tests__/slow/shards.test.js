@@ -33,6 +33,21 @@ test('another number of shards loses nothing, and a shard builds an input that i
   ]);
 });
 
+test('after a change that leaves the files of a tool equal, the shards of later stages build nothing', async () => {
+  const project = new TestProject(FAN);
+  const env = await giteaCache();
+  const runPlan = async () => {
+    const stages = await stagesOf(project.directory, { shards: '3' }, env);
+    const planned = stages.flat().flatMap(({ elements }) => elements);
+    return { planned, built: (await runStages(project.directory, stages, {}, env)).flat() };
+  };
+  await runPlan();
+  project.write({ 'tool.bst': runs('echo tool  >tool') });
+  const { planned, built } = await runPlan();
+  expect(planned).toEqual(expect.arrayContaining(LEAVES));
+  expect(built.filter((name) => name !== 'all.bst')).toEqual(['tool.bst']);
+});
+
 test('a shard that is killed half-way repeats only what was running', async () => {
   const slow = runs('sleep 6', { 'build-depends': ['a.bst'] });
   const project = new TestProject({
