@@ -15,6 +15,8 @@ const cacheOf = (tool) => path.join(scratch, `cache-${tool.name}`);
 /** With `bst` on PATH, Compositor finds BuildBox in it. */
 export const envOf = (tool) => ({
   ...process.env,
+  // Node would parse these certificates at every start, which takes longer than the start itself. No runner sets it.
+  NODE_EXTRA_CA_CERTS: undefined,
   PATH: `${process.env.PATH}:${bin}`,
   XDG_CACHE_HOME: cacheOf(tool),
   XDG_CONFIG_HOME: scratch,
@@ -34,6 +36,9 @@ export function withEmptyStore(tool) {
 
 /** Prints a row of the table. */
 export function compare(title, rounds, run) {
-  const [theirs, ours] = inTurns(rounds, [BST, COMPOSITOR], run);
+  printRow(title, ...inTurns(rounds, [BST, COMPOSITOR], run));
+}
+
+export function printRow(title, theirs, ours) {
   console.log(`| ${title} | ${figures(theirs)} | ${figures(ours)} | ${(theirs.seconds / ours.seconds).toFixed(1)} |`);
 }

@@ -1,15 +1,19 @@
 import { execFileSync, spawn } from 'node:child_process';
+import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import fastGlob from 'fast-glob';
 import { writeFiles } from '../../__tests__/support/files.js';
 import { freePort, isListening } from '../../__tests__/support/ports.js';
-import { bin, BST, compare, remove, scratch, timed, withEmptyStore } from './contest.js';
+import { bin, BST, compare, COMPOSITOR, printRow, remove, scratch, timed, withEmptyStore } from './contest.js';
+import { distantLine } from './distant-line.js';
+import { floor } from './floor.js';
+import { inTurns } from './measure.js';
 
 export async function distro({ rounds }) {
   const project = path.join(scratch, 'distro');
   execFileSync('examples/distro/prepare', [project], { stdio: ['ignore', 'ignore', 'inherit'] });
-  compare('Cold build of examples/distro', rounds, (tool) => timed(withEmptyStore(tool), '-C', project, 'build'));
+  coldBuild(project, rounds);
   compare('No-op build of it', 3 * rounds, (tool) => timed(tool, '-C', project, 'build'));
   compare('Checkout of its images/devel.bst', 3 * rounds, (tool) => {
     const folder = path.join(scratch, 'checkout');
@@ -20,8 +24,31 @@ export async function distro({ rounds }) {
     timed(withOnlyJunctions(tool, project), '-C', project, 'build', 'sdk.bst:bootstrap/sysroot.bst'),
   );
   await pull(project, rounds);
+  equalToolchain(project, rounds);
   smallElements('40 one-line elements on its toolchain', project, rounds, 'native');
   smallElements('The same in BuildBox', project, rounds, 'buildbox');
+}
+
+function coldBuild(project, rounds) {
+  const [theirs, ours, least] = inTurns(rounds, [BST, COMPOSITOR, undefined], (tool) =>
+    tool ? timed(withEmptyStore(tool), '-C', project, 'build') : floor(project),
+  );
+  printRow('Cold build of examples/distro', theirs, ours);
+  const times = ({ seconds }) => `${(seconds / least.seconds).toFixed(2)} times`;
+  console.log(
+    `| Against its commands alone, which take ${least.seconds.toFixed(2)} s | ${times(theirs)} | ${times(ours)} | |`,
+  );
+}
+
+/** Naming a domain once more gives the toolchain, and all that is built with it, new keys and the same files. */
+function equalToolchain(project, rounds) {
+  const file = path.join(project, 'sdk/elements/base/toolchain.bst');
+  const original = fs.readFileSync(file, 'utf8');
+  compare('Rebuild after a change to its toolchain that leaves the files equal', rounds, (tool, round) => {
+    fs.writeFileSync(file, original.replace('[minimal', `[${'minimal, '.repeat(round + 1)}minimal`));
+    return timed(tool, '-C', project, 'build');
+  });
+  fs.writeFileSync(file, original);
 }
 
 function smallElements(title, project, rounds, sandbox) {
@@ -45,22 +72,16 @@ async function pull(project, rounds) {
   const port = await freePort();
   const address = `127.0.0.1:${port}`;
   const server = spawn(path.join(bin, casd), ['--bind', address, path.join(scratch, 'casd')], { stdio: 'ignore' });
-  const words = (verb) => [
-    '-C',
-    project,
-    'artifact',
-    verb,
-    '--artifact-remote',
-    `http://${address}`,
-    'images/devel.bst',
-  ];
+  const line = await distantLine(port, 100);
+  const words = (verb, at) => ['artifact', verb, '--artifact-remote', `http://127.0.0.1:${at}`, 'images/devel.bst'];
+  const pullFrom = (at) => (tool) => timed(withOnlyJunctions(tool, project), '-C', project, ...words('pull', at));
   try {
     while (!(await isListening(port))) await setTimeout(30);
-    timed(BST, ...words('push'));
-    compare('Pull of its images/devel.bst into an empty store', 3 * rounds, (tool) =>
-      timed(withOnlyJunctions(tool, project), ...words('pull')),
-    );
+    timed(BST, '-C', project, ...words('push', port));
+    compare('Pull of its images/devel.bst into an empty store', 3 * rounds, pullFrom(port));
+    compare('The same at 100 ms a round trip', rounds, pullFrom(line.port));
   } finally {
+    line.close();
     server.kill();
   }
 }

@@ -1,5 +1,5 @@
 // Times Compositor beside the real bst. docs/performance.md has the method.
-//   npm run bench -- [--rounds N] [--real-projects FOLDER] [distro] [buildbox] [load] [large] [scale] [registry]
+//   npm run bench -- [--rounds N] [--real-projects FOLDER] [distro] [buildbox] [load] [large] [scale] [staging] [registry]
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { buildbox } from './buildbox.js';
@@ -8,7 +8,7 @@ import { distro } from './distro.js';
 import { large } from './large.js';
 import { load } from './load.js';
 import { registry } from './registry.js';
-import { scale } from './scale.js';
+import { scale, staging } from './scale.js';
 
 const { values: flags, positionals: wanted } = parseArgs({
   allowPositionals: true,
@@ -19,7 +19,7 @@ const settings = { rounds: Number(flags.rounds), realProjects: flags['real-proje
 try {
   console.log(`${os.availableParallelism()} cores (${os.cpus()[0].model}), Node ${process.version}\n`);
   console.log('| Work | bst | Compositor | Times faster |\n| --- | --- | --- | --- |');
-  for (const part of [distro, buildbox, load, large, scale, registry])
+  for (const part of [distro, buildbox, load, large, scale, staging, registry])
     if (wanted.length === 0 || wanted.includes(part.name)) await part(settings);
 } finally {
   remove(scratch);

@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
 import path from 'node:path';
 import { REAL_PROJECTS } from '../real-projects.js';
 import { bin, BST, compare, COMPOSITOR, envOf } from './contest.js';
@@ -13,6 +14,10 @@ export function load({ rounds, realProjects }) {
   // Both tools run plugins in the same Python.
   const optionsOf = (tool) => ({ env: { ...envOf(tool), VIRTUAL_ENV: path.dirname(bin) } });
   for (const [title, name] of Object.entries(ROWS)) {
+    if (!fs.existsSync(path.join(folder, name))) {
+      console.error(`${title} is left out, as it is not in ${folder}.`);
+      continue;
+    }
     const flags = ['-c', path.join(folder, 'user.conf'), '-C', path.join(folder, name)];
     const words = [...flags, 'show', '--format', '%{name} %{full-key}', ...REAL_PROJECTS[name].targets];
     // The first run fetches the junctions. The timed ones have no network at all.

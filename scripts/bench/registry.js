@@ -1,6 +1,4 @@
 import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import net from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,6 +6,7 @@ import { promisify } from 'node:util';
 import { writeFiles } from '../../__tests__/support/files.js';
 import { freePort, isListening } from '../../__tests__/support/ports.js';
 import { COMPOSITOR, envOf, scratch, withEmptyStore } from './contest.js';
+import { distantLine } from './distant-line.js';
 
 const TOOLS = path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache'), 'compositor-dev');
 const ELEMENTS = 1000;
@@ -21,7 +20,7 @@ export async function registry({ rounds }) {
   const server = spawn(path.join(TOOLS, 'debian/usr/bin/docker-registry'), ['serve', `${folder}/config.yml`], {
     stdio: 'ignore',
   });
-  const line = await distantLine(port);
+  const line = await distantLine(port, ROUND_TRIP_MS);
   const seconds = async (...words) => {
     const [program, ...args] = withEmptyStore(COMPOSITOR).command;
     const started = performance.now();
@@ -36,7 +35,7 @@ export async function registry({ rounds }) {
   };
   const through = (at) => ['--cache-registry', `127.0.0.1:${at}/cache`];
   const row = async (title, words) =>
-    console.log(`| ${title} | ${await median(words)} | ${await median([...through(line.address().port), ...words])} |`);
+    console.log(`| ${title} | ${await median(words)} | ${await median([...through(line.port), ...words])} |`);
   try {
     while (!(await isListening(port))) await sleep(30);
     const [chain, flat] = [project('chain', true), project('flat', false)];
@@ -63,20 +62,4 @@ function project(name, isChain) {
     file: '',
     ...Object.fromEntries(elements),
   });
-}
-
-/** Delays each direction by half a round trip, and a new connection by two more, as TCP and TLS would. */
-async function distantLine(port) {
-  const server = net.createServer({ noDelay: true }, (near) => {
-    const far = net.connect({ port, host: '127.0.0.1', noDelay: true });
-    const forward = (from, to, opened) => {
-      const later = (act) => opened.then(() => setTimeout(act, ROUND_TRIP_MS / 2));
-      from.on('data', (chunk) => later(() => to.write(chunk)));
-      from.on('close', () => later(() => to.destroy())).on('error', () => undefined);
-    };
-    forward(near, far, sleep(2 * ROUND_TRIP_MS));
-    forward(far, near, Promise.resolve());
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return server;
 }

@@ -31,6 +31,18 @@ export async function scale({ rounds }) {
   );
 }
 
+/** What it costs to stage a large root from an earlier run, and to remove it. */
+export async function staging({ rounds }) {
+  const root = await manyFiles(100_000);
+  const [one, many] = inTurns(rounds, [1, 41], (count, round) =>
+    timed(COMPOSITOR, '-C', root, 'build', chainOnRoot(root, count, round)),
+  );
+  const further = (many.cpuSeconds - one.cpuSeconds) / 40;
+  console.log(
+    `\nOn 100,000 files, the first element takes ${one.cpuSeconds.toFixed(1)} s of processor time, and each further one ${further.toFixed(2)} s.`,
+  );
+}
+
 /** Each element builds on one of 50 libraries, which form a tree, and on an element before it. */
 function manyElements(count) {
   const element = (index) => ({
