@@ -1,5 +1,6 @@
 import { type Warn, warning } from '../diagnostics/diagnostic.js';
 import { findProgram, outputLines, type ProgramResult, runProgram } from '../host/programs.js';
+import type { Login } from '../network/netrc.js';
 
 const USER_NAMESPACE_LIMIT = 'kernel.apparmor_restrict_unprivileged_userns';
 
@@ -28,4 +29,10 @@ export function runAsRoot(words: readonly string[], say: (line: string) => void)
   const [program = '', ...args] = findProgram('sudo') ? ['sudo', '--non-interactive', ...words] : words;
   say(`Setting up the sandbox: ${words.join(' ')}`);
   return runProgram(program, args);
+}
+
+/** GitHub's registry takes the job's token. That of an Enterprise Server is not sent there. */
+export function jobLoginAt(registry: string, token: string | undefined, env: NodeJS.ProcessEnv): Login | undefined {
+  const { GITHUB_SERVER_URL: server, GITHUB_ACTOR: user = 'github-actions' } = env;
+  return registry === 'ghcr.io' && server === 'https://github.com' && token ? { user, password: token } : undefined;
 }

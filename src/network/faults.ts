@@ -7,6 +7,11 @@ export type FaultKind = 'lasting' | 'passing' | 'outage';
 
 /** One address failed. Another one may still work. */
 export class NetworkFault extends Error {
+  /** The HTTP status, if the server answered. */
+  status?: number;
+  /** How long the server has asked to be left alone, with `Retry-After`. */
+  waitMs?: number;
+
   constructor(
     message: string,
     readonly kind: FaultKind = 'lasting',
@@ -28,11 +33,20 @@ export class NoAnswer extends NetworkFault {
   }
 }
 
-export function statusFault(status: number): NetworkFault {
-  const message = `HTTP status ${status}`;
-  if (status === 401 || status === 403) return new AccessDenied(message);
-  if (status >= 502 && status <= 504) return new NetworkFault(message, 'outage');
-  return new NetworkFault(message, status >= 500 || status === 408 || status === 429 ? 'passing' : 'lasting');
+/** `reason` is the server's own, and `retryAfter` its header of that name. */
+export function statusFault(status: number, reason?: string, retryAfter = ''): NetworkFault {
+  const message = `HTTP status ${status}${reason ? ` (${reason})` : ''}`;
+  const fault =
+    status === 401 || status === 403 ? new AccessDenied(message) : new NetworkFault(message, kindOf(status));
+  const waitMs = /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - Date.now();
+  fault.status = status;
+  if (fault.kind !== 'lasting' && waitMs > 0) fault.waitMs = waitMs;
+  return fault;
+}
+
+function kindOf(status: number): FaultKind {
+  if (status >= 502 && status <= 504) return 'outage';
+  return (status >= 500 && status !== 501) || status === 408 || status === 429 ? 'passing' : 'lasting';
 }
 
 /** Text with the login taken out of each URL in it. */

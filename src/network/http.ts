@@ -12,6 +12,7 @@ import { basicAuthorization, defaultLogin, loginFor } from './netrc.js';
 import type { NetworkSettings } from './retries.js';
 
 const MOST_REDIRECTS = 20;
+const PIECE_BYTES = 2 ** 16;
 /** A server may think for minutes, and a hosted runner's network forgets a connection that is silent for about four. */
 const TCP_KEEPALIVE_MS = 30_000;
 
@@ -66,7 +67,7 @@ export function urlOf(address: string, base?: URL): URL {
 export function expecting(statuses: readonly number[], response: Response): Response {
   if (statuses.includes(response.status)) return response;
   response.discard();
-  throw statusFault(response.status);
+  throw statusFault(response.status, undefined, response.headers['retry-after']);
 }
 
 /** Follows redirects. An `authorization` header stays with the server that it was meant for. */
@@ -162,12 +163,26 @@ function reasonOf(error: unknown): string {
   return messageOf(error instanceof AggregateError ? error.errors[0] : error);
 }
 
-export async function textOf({ body }: Response, mostBytes = 256 * 2 ** 20): Promise<string> {
+export async function bytesOf({ body }: Response, mostBytes = 256 * 2 ** 20): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of body) {
     if ((size += chunk.length) > mostBytes) throw new NetworkFault('the answer is too large');
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks).toString();
+  return Buffer.concat(chunks);
+}
+
+export async function textOf(response: Response, mostBytes?: number): Promise<string> {
+  return (await bytesOf(response, mostBytes)).toString();
+}
+
+export function withBody(method: string, type: string, bytes: Uint8Array): Request {
+  const headers = { 'content-type': type, 'content-length': String(bytes.length) };
+  return { method, headers, body: () => inPieces(bytes) };
+}
+
+/** Only a piece of a body that has left counts as progress against the time-out. */
+export function* inPieces(bytes: Uint8Array): Iterable<Uint8Array> {
+  for (let start = 0; start < bytes.length; start += PIECE_BYTES) yield bytes.subarray(start, start + PIECE_BYTES);
 }

@@ -1,13 +1,13 @@
-import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
 import { failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { withoutLogin } from './faults.js';
-import type { Login } from './netrc.js';
 
-const NAME =
-  /^(?:(https?):\/\/)?(localhost(?::\d+)?|[\w-]+(?:\.[\w-]+)+(?::\d+)?|[\w-]+:\d+)\/([a-z\d][a-z\d._/-]*)(?::(\w[\w.-]{0,127}))?$/;
+const HOST = String.raw`(?:localhost|[\w-]+(?:\.[\w-]+)+|\[[\da-f:]+\])(?::\d+)?|[\w-]+:\d+`;
+const COMPONENT = String.raw`[a-z\d]+(?:(?:\.|__?|-+)[a-z\d]+)*`;
+const NAME = new RegExp(
+  String.raw`^(?:(https?)://)?(${HOST})/(${COMPONENT}(?:/${COMPONENT})*)/?(?::(\w[\w.-]{0,127}))?(?:@(sha256:[\da-f]{64}))?$`,
+);
+const DOCKER_HUB = 'registry-1.docker.io';
 
 export interface ImageName {
   readonly registry: string;
@@ -15,45 +15,35 @@ export interface ImageName {
   readonly repository: string;
   readonly address: string;
   readonly tag: string | undefined;
+  readonly digest: string | undefined;
 }
 
 /** As with Docker, only a registry on this machine is spoken to without TLS, unless the name says otherwise. */
 export function parseImageName(text: string): ImageName {
   // An owner's name on GitHub may have capitals, and a repository's in a registry may not.
-  const [, scheme, registry, name, tag] = NAME.exec(text.replace(/^.*\/[^:]*/, (start) => start.toLowerCase())) ?? [];
+  const lowered = text.replace(/^.*\/[^:]*/, (start) => start.toLowerCase());
+  const [, scheme, registry, name, tag, digest] = NAME.exec(lowered) ?? [];
   if (registry === undefined || name === undefined || !URL.canParse(`http://${registry}`)) {
     throw failure('invalid-value', `${quoted(withoutLogin(text))} is no name of an image`, {
-      hint: 'write it as in registry.example/owner/name:tag',
+      hint: 'write it as in registry.example/owner/name:tag; a tag has only letters, digits, "_", "." and "-"',
     });
   }
-  const usual = /^(localhost|127(\.\d+){3})(:|$)/.test(registry) ? 'http' : 'https';
-  return {
-    registry,
-    repository: `${registry}/${name}`,
-    address: `${scheme ?? usual}://${canonical(registry)}/${name}`,
-    tag,
-  };
+  const usual = /^(localhost|127(\.\d+){3}|\[::1\])(:|$)/.test(registry) ? 'http' : 'https';
+  const host = canonicalHost(registry);
+  const path = host === DOCKER_HUB && !name.includes('/') ? `library/${name}` : name;
+  return { registry, repository: `${registry}/${name}`, address: `${scheme ?? usual}://${host}/${path}`, tag, digest };
 }
 
-/** What `docker login` left in its file. Credential helpers are not run. */
-export function loginOfDocker(registry: string): Login | undefined {
-  try {
-    const file = path.join(process.env.DOCKER_CONFIG ?? path.join(os.homedir(), '.docker'), 'config.json');
-    const { auths } = JSON.parse(fs.readFileSync(file, 'utf8')) as { auths: Record<string, { auth: string }> };
-    const [, entry] =
-      Object.entries(auths).find(
-        ([name]) => canonical(name.replace(/^https?:\/\/|\/.*/g, '')) === canonical(registry),
-      ) ?? [];
-    const [user, password] = Buffer.from(entry?.auth ?? '', 'base64')
-      .toString()
-      .split(/:(.*)/s);
-    return user && password ? { user, password } : undefined;
-  } catch {
-    return undefined;
-  }
+/** As with Docker, `owner/name` is on Docker Hub. That has no longer names, so one with more parts stays an error. */
+export function withDefaultRegistry(text: string): string {
+  return /^(?!localhost\/)[\w-]+\/[^/]+$/i.test(text) ? `docker.io/${text}` : text;
 }
 
-/** Docker's own registry goes by three names, and serves under one. */
-function canonical(registry: string): string {
-  return registry.replace(/^(index\.)?(?=docker\.io$)/, 'registry-1.');
+/** Docker Hub goes by three names, and serves under one. */
+export function canonicalHost(registry: string): string {
+  return /^(index\.)?docker\.io$/.test(registry) ? DOCKER_HUB : registry;
+}
+
+export function isDockerHub(registry: string): boolean {
+  return canonicalHost(registry) === DOCKER_HUB;
 }

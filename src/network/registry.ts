@@ -1,21 +1,19 @@
-import { AccessDenied, NetworkFault } from './faults.js';
-import { expecting, type Request, type Response, send, textOf, urlOf } from './http.js';
-import { objectFrom } from './json.js';
-import { basicAuthorization, type Login, loginFor } from './netrc.js';
+import { type Answer, answerOf } from './answer.js';
+import { parseChallenges } from './challenge.js';
+import { AccessDenied } from './faults.js';
+import { type Request, type Response, send, urlOf } from './http.js';
+import { basicAuthorization, loginFor } from './netrc.js';
+import { MANIFEST_TYPES } from './oci.js';
+import { fetchToken, type RegistryLogin } from './registry-token.js';
 import type { NetworkSettings } from './retries.js';
 
-export const MANIFEST_TYPES = [
-  'application/vnd.oci.image.manifest.v1+json',
-  'application/vnd.oci.image.index.v1+json',
-  'application/vnd.docker.distribution.manifest.v2+json',
-  'application/vnd.docker.distribution.manifest.list.v2+json',
-];
+export const ACCEPT_MANIFESTS = { accept: MANIFEST_TYPES.join(', ') };
 
 /** One repository of an OCI registry. It logs in when asked to, with a password or for a token, and again when that expires. */
 export class Repository {
   private readonly base: URL;
   private readonly name: string;
-  private readonly login?: Login;
+  private readonly login?: RegistryLogin;
   private authorization?: string;
   /** The login that is under way. Requests that are refused at the same time share it. */
   private loggingIn?: Promise<void>;
@@ -24,7 +22,7 @@ export class Repository {
   constructor(
     address: string,
     private readonly settings: NetworkSettings,
-    private readonly access: { readonly login?: Login; readonly toPush?: boolean } = {},
+    private readonly access: { readonly login?: RegistryLogin; readonly toPush?: boolean } = {},
   ) {
     const { origin, pathname } = urlOf(address);
     this.name = pathname.split('/').filter(Boolean).join('/');
@@ -35,6 +33,8 @@ export class Repository {
   /** `location` is relative to the repository, or an address that the registry gave. */
   async send(location: string, request: Request = {}): Promise<Response> {
     const url = urlOf(location, this.base);
+    // A registry behind a proxy that ends TLS may give its own address with `http`.
+    if (url.host === this.base.host && url.protocol === 'http:') url.protocol = this.base.protocol;
     const attempt = () => {
       const authorization = url.origin === this.base.origin ? this.authorization : undefined;
       return send(
@@ -47,49 +47,52 @@ export class Repository {
     const response = await attempt();
     if (response.status !== 401 || response.url.origin !== this.base.origin) return response;
     response.discard();
-    if (this.authorization === used) await (this.loggingIn ??= this.logIn(response.headers['www-authenticate'] ?? ''));
+    if (this.authorization === used) await (this.loggingIn ??= this.logIn(response.headers['www-authenticate']));
     return attempt();
   }
 
-  manifest(reference: string, method = 'GET'): Promise<Response> {
-    return this.send(`manifests/${encodeURIComponent(reference).replace('%3A', ':')}`, {
-      method,
-      headers: { accept: MANIFEST_TYPES.join(', ') },
-    });
+  /** Like `send`, for a small answer. Any status but these is a fault with the registry's reason. */
+  async call(location: string, statuses: readonly number[], request?: Request): Promise<Answer> {
+    return answerOf(await this.send(location, request), statuses);
   }
 
-  private async logIn(challenge: string): Promise<void> {
+  manifest(reference: string): Promise<Response> {
+    return this.send(`manifests/${encodeURIComponent(reference).replace('%3A', ':')}`, { headers: ACCEPT_MANIFESTS });
+  }
+
+  private async logIn(header: string | undefined): Promise<void> {
     try {
-      this.authorization = await this.answer(challenge);
+      this.authorization = await this.authorizationFor(header ?? (await this.usualChallenges()));
     } finally {
       this.loggingIn = undefined;
     }
   }
 
-  private async answer(challenge: string): Promise<string> {
-    const basic = this.login && basicAuthorization(this.login);
-    if (!/^bearer /i.test(challenge)) {
-      if (basic) return basic;
+  /** Some registries say how to log in only at the root of their API. */
+  private async usualChallenges(): Promise<string> {
+    const response = await send(new URL('/v2/', this.base), {}, this.settings);
+    response.discard();
+    return response.headers['www-authenticate'] ?? '';
+  }
+
+  private async authorizationFor(header: string): Promise<string> {
+    const { login, name } = this;
+    const challenge = parseChallenges(header).find(({ scheme }) => scheme === 'bearer');
+    if (!challenge) {
+      if (login) return basicAuthorization(login);
       throw new AccessDenied('the registry asks for a login');
     }
-    const fields = new Map(
-      [...challenge.matchAll(/(\w+)="([^"]*)"/g)].map(([, name = '', value = '']) => [name, value]),
-    );
-    const realm = urlOf(fields.get('realm') ?? '');
-    if (realm.protocol === 'http:' && this.base.protocol === 'https:')
-      throw new NetworkFault('the registry sends its logins to an address without TLS');
-    const tokenFor = async (scope: string | undefined) => {
-      for (const [name, value] of Object.entries({ service: fields.get('service'), scope }))
-        if (value !== undefined) realm.searchParams.set(name, value);
-      const response = await send(realm, { headers: basic ? { authorization: basic } : {} }, this.settings);
-      const granted: { token?: string; access_token?: string } = objectFrom(await textOf(expecting([200], response)));
-      return `Bearer ${granted.token ?? granted.access_token ?? ''}`;
-    };
-    if (!this.access.toPush) return tokenFor(fields.get('scope'));
-    // Some registries refuse a token that is only for reading while the repository does not exist. Others refuse a
-    // login that may only read any token that could push.
-    return tokenFor(`repository:${this.name}:pull,push`).catch((error: unknown) => {
-      if (error instanceof AccessDenied) return tokenFor(`repository:${this.name}:pull`);
+    const asked = challenge.fields.get('scope')?.split(' ').filter(Boolean) ?? [];
+    const tokenFor = async (scopes: readonly string[]) =>
+      `Bearer ${await fetchToken({ registry: this.base, challenge, scopes, login }, this.settings)}`;
+    const own = (actions: string) => `repository:${name}:${actions}`;
+    if (!this.access.toPush) return tokenFor(asked.length > 0 ? asked : [own('pull')]);
+    // Some registries know the repository by another name, and some read only the first scope.
+    const others = asked.filter((scope) => !scope.startsWith(own('')));
+    // Some refuse a token that is only for reading while the repository does not exist. Others refuse a login that may
+    // only read any token that could push.
+    return tokenFor([...others, own('pull,push')]).catch((error: unknown) => {
+      if (error instanceof AccessDenied) return tokenFor([...others, own('pull')]);
       throw error;
     });
   }

@@ -6,6 +6,9 @@ const LONGEST_DELAY_MS = 30_000;
 /** Shorter, so that a run goes on soon after the server is back. */
 const LONGEST_OUTAGE_DELAY_MS = 2000;
 
+/** A server that asks for a longer wait with `Retry-After` is given up on, unless the time-out is longer still. */
+const LONGEST_ASKED_WAIT_MS = 300_000;
+
 export interface NetworkSettings {
   /** How often a transfer is tried again after a fault that may pass. */
   readonly retries: number;
@@ -59,7 +62,10 @@ export class Retries {
     if (isWaiting) this.triesInOutage++;
     else if (this.tries - (isOutage ? 0 : this.triesInOutage) >= settings.retries) throw error;
     const longest = this.triesInOutage > 0 ? LONGEST_OUTAGE_DELAY_MS : LONGEST_DELAY_MS;
-    await setTimeout(Math.min(FIRST_DELAY_MS * 2 ** this.tries++, longest), undefined, { signal: settings.signal });
+    const { waitMs = 0 } = error;
+    if (waitMs > Math.max(LONGEST_ASKED_WAIT_MS, settings.stallSeconds * 1000)) throw error;
+    const delay = Math.max(waitMs, Math.min(FIRST_DELAY_MS * 2 ** this.tries++, longest));
+    await setTimeout(delay, undefined, { signal: settings.signal });
   }
 }
 

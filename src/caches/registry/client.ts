@@ -1,20 +1,14 @@
-import { NetworkFault, NotFound, statusFault } from '../../network/faults.js';
-import type { Request, Response } from '../../network/http.js';
+import { type Answer, faultOf } from '../../network/answer.js';
+import { NetworkFault, NotFound } from '../../network/faults.js';
+import { type Request, withBody } from '../../network/http.js';
 import { objectFrom } from '../../network/json.js';
-import { MANIFEST_TYPES, type Repository } from '../../network/registry.js';
+import { ACCEPT_MANIFESTS, type Repository } from '../../network/registry.js';
 import type { NetworkSettings } from '../../network/retries.js';
 import { digestOf } from '../../store/digest.js';
 import { DamagedEntry, type Descriptor, MEDIA_TYPES } from './format.js';
-import { Retrier, Throttled } from './retrier.js';
+import { Retrier } from './retrier.js';
 
-const MOST_ANSWER_BYTES = 64 * 2 ** 20;
-const MOST_REASON_CHARACTERS = 200;
 const TAGS_PER_PAGE = 1000;
-const ACCEPT_MANIFESTS = { accept: MANIFEST_TYPES.join(', ') };
-
-interface Answer extends Pick<Response, 'url' | 'status' | 'headers'> {
-  readonly body: Buffer;
-}
 
 /** The calls of the OCI distribution API that the cache uses. Each waits out a short outage. */
 export class RegistryClient {
@@ -39,7 +33,11 @@ export class RegistryClient {
 
   /** Throws `NotFound` if the registry lacks one of its layers. */
   async putManifest(tag: string, manifest: Buffer): Promise<void> {
-    const answer = await this.call(`manifests/${tag}`, [201, 400, 404], putting(MEDIA_TYPES.manifest, manifest));
+    const answer = await this.call(
+      `manifests/${tag}`,
+      [201, 400, 404],
+      withBody('PUT', MEDIA_TYPES.manifest, manifest),
+    );
     if (answer.status === 201) return;
     const fault = faultOf(answer);
     throw answer.body.includes('BLOB_UNKNOWN') ? new NotFound(fault.message) : fault;
@@ -62,8 +60,8 @@ export class RegistryClient {
   putBlob({ digest }: Descriptor, bytes: Buffer): Promise<boolean> {
     // An upload that fails starts again from the top, since the registry may have dropped it.
     return this.retrier.run(async () => {
-      if ((await this.exchange(`blobs/${digest}`, [200, 404], { method: 'HEAD' })).status === 200) return false;
-      const { headers, url } = await this.exchange('blobs/uploads/', [202], {
+      if ((await this.repository.call(`blobs/${digest}`, [200, 404], { method: 'HEAD' })).status === 200) return false;
+      const { headers, url } = await this.repository.call('blobs/uploads/', [202], {
         method: 'POST',
         headers: { 'content-length': '0' },
       });
@@ -71,7 +69,11 @@ export class RegistryClient {
         throw new NetworkFault('it gave no address to upload to');
       const address = new URL(headers.location, url);
       address.search += `${address.search ? '&' : ''}digest=${digest}`;
-      const { status } = await this.exchange(address.href, [201, 404], putting('application/octet-stream', bytes));
+      const { status } = await this.repository.call(
+        address.href,
+        [201, 404],
+        withBody('PUT', 'application/octet-stream', bytes),
+      );
       if (status === 404) throw new NetworkFault('it dropped an upload', 'passing');
       return true;
     });
@@ -93,38 +95,6 @@ export class RegistryClient {
   }
 
   private call(location: string, statuses: readonly number[], request?: Request): Promise<Answer> {
-    return this.retrier.run(() => this.exchange(location, statuses, request));
+    return this.retrier.run(() => this.repository.call(location, statuses, request));
   }
-
-  /** Every body is read to its end, which keeps the connection open for the next request. */
-  private async exchange(location: string, statuses: readonly number[], request?: Request): Promise<Answer> {
-    const response = await this.repository.send(location, request);
-    const chunks: Buffer[] = [];
-    let size = 0;
-    for await (const chunk of response.body) {
-      if ((size += chunk.length) > MOST_ANSWER_BYTES) throw new NetworkFault('the answer is too large');
-      chunks.push(chunk);
-    }
-    const answer = { ...response, body: Buffer.concat(chunks) };
-    if (statuses.includes(answer.status)) return answer;
-    throw faultOf(answer);
-  }
-}
-
-/** The body goes in pieces, since only a piece that leaves counts as progress against the network timeout. */
-function putting(type: string, bytes: Buffer): Request {
-  const PIECE = 2 ** 16;
-  function* body() {
-    for (let start = 0; start < bytes.length; start += PIECE) yield bytes.subarray(start, start + PIECE);
-  }
-  return { method: 'PUT', headers: { 'content-type': type, 'content-length': String(bytes.length) }, body };
-}
-
-function faultOf({ status, headers, body }: Answer): NetworkFault {
-  const fault = statusFault(status);
-  const reason = /"message":\s*"([^"]+)"/.exec(body.toString())?.[1];
-  if (reason !== undefined) fault.message += ` (${reason.slice(0, MOST_REASON_CHARACTERS)})`;
-  const after = headers['retry-after'] ?? '';
-  const waitMs = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now();
-  return fault.kind !== 'lasting' && waitMs > 0 ? new Throttled(fault.message, waitMs) : fault;
 }

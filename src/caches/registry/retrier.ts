@@ -6,16 +6,6 @@ const FIRST_DELAY_MS = 100;
 const LONGEST_DELAY_MS = 5000;
 const LONGEST_PAUSE_MS = 10 * 60_000;
 
-/** The registry asked for a wait with `Retry-After`. */
-export class Throttled extends NetworkFault {
-  constructor(
-    message: string,
-    readonly waitMs: number,
-  ) {
-    super(message, 'passing');
-  }
-}
-
 /**
  * Repeats the requests to a registry through an outage, for as long as the network timeout. After that it pauses: calls
  * fail at once, so that the run goes on without the registry. The first call after the pause tries again.
@@ -48,7 +38,7 @@ export class Retrier {
         if (!(error instanceof NetworkFault) || error.kind === 'lasting') throw error;
         const now = performance.now();
         const since = Math.min((firstFailure ??= now), (this.failingSince ??= now));
-        const asked = error instanceof Throttled ? error.waitMs : 0;
+        const asked = error.waitMs ?? 0;
         this.notBefore = Math.max(this.notBefore, now + asked);
         if (now - since >= this.timeoutMs || asked > this.timeoutMs) throw this.paused(error);
         // Parallel requests fail together, and should not come back together.

@@ -2,8 +2,9 @@ import { failure } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
 import { holdsSecretsForOthers, isPullRequest, pullRequestOf } from '../../github/event.js';
 import { withoutLogin } from '../../network/faults.js';
-import { type ImageName, loginOfDocker, parseImageName } from '../../network/image-name.js';
+import { type ImageName, parseImageName, withDefaultRegistry } from '../../network/image-name.js';
 import type { Login } from '../../network/netrc.js';
+import { storedLogin } from '../../network/stored-logins.js';
 
 export interface RegistryOptions {
   /** A repository of an OCI registry to use as a cache: `registry.example/owner/name`, or `url=ADDRESS,push=false`. */
@@ -24,7 +25,7 @@ export function registrySettings(options: RegistryOptions, env = process.env): R
   const { name, push } = parseCacheRegistry(options.cacheRegistry);
   return {
     name,
-    login: options.cacheRegistryLogin ?? loginOfDocker(name.registry),
+    login: options.cacheRegistryLogin ?? storedLogin(name),
     readOnly: push ? eventThatOnlyReads(env) : 'it is named with `push=false`',
   };
 }
@@ -32,17 +33,17 @@ export function registrySettings(options: RegistryOptions, env = process.env): R
 export function parseCacheRegistry(text: string): { name: ImageName; push: boolean } {
   const [, address = '', push] = /^(?:url=)?([^,]*)(?:,push=(true|false))?$/.exec(text) ?? [];
   const name = imageNameOrNone(address);
-  if (name && name.tag === undefined) return { name, push: push !== 'false' };
+  if (name && name.tag === undefined && name.digest === undefined) return { name, push: push !== 'false' };
   throw failure('invalid-value', `the cache registry cannot be ${quoted(withoutLogin(text))}`, {
     hint: 'name a repository without a tag, as in registry.example/owner/cache or url=registry.example/owner/cache,push=false',
   });
 }
 
-/** One login is given for both publishing and the cache. It must not reach a second registry, so the image's has it. */
+/** One login is given for both publishing and the cache. It must not reach a second registry, so that of the first image has it. */
 export function loginForCache(login: Login | undefined, cacheRegistry?: string, image?: string): Login | undefined {
   if (!cacheRegistry) return undefined;
   const { registry } = parseCacheRegistry(cacheRegistry).name;
-  return !image || imageNameOrNone(image)?.registry === registry ? login : undefined;
+  return !image || imageNameOrNone(withDefaultRegistry(image))?.registry === registry ? login : undefined;
 }
 
 function imageNameOrNone(text: string): ImageName | undefined {

@@ -1,0 +1,46 @@
+import { type NetworkFault, statusFault } from './faults.js';
+import { bytesOf, type Response } from './http.js';
+
+const MOST_ANSWER_BYTES = 64 * 2 ** 20;
+const MOST_REASON_CHARACTERS = 400;
+
+/** A response with its whole body. */
+export interface Answer extends Pick<Response, 'url' | 'status' | 'headers'> {
+  readonly body: Buffer;
+}
+
+/** Reads a response to its end, which keeps the connection open. Any status but these is a fault with the server's reason. */
+export async function answerOf(response: Response, statuses: readonly number[]): Promise<Answer> {
+  const { url, status, headers } = response;
+  const isExpected = statuses.includes(status);
+  const reading = bytesOf(response, MOST_ANSWER_BYTES);
+  // A server that refuses an upload may hang up before it has sent its reason.
+  const answer = { url, status, headers, body: await (isExpected ? reading : reading.catch(() => Buffer.alloc(0))) };
+  if (isExpected) return answer;
+  throw faultOf(answer);
+}
+
+export function faultOf({ status, headers, body }: Answer): NetworkFault {
+  const reason = reasonIn(body.toString()).replace(/\s+/g, ' ').trim();
+  const cut = reason.length > MOST_REASON_CHARACTERS ? `${reason.slice(0, MOST_REASON_CHARACTERS)}...` : reason;
+  return statusFault(status, cut, headers['retry-after']);
+}
+
+/** Registries send `errors`, token servers `details` or OAuth's fields, GitHub `message`, and proxies a page. */
+function reasonIn(body: string): string {
+  let json: unknown;
+  try {
+    json = JSON.parse(body);
+  } catch {
+    return /^\s*</.test(body) ? (/<(?:title|message)>([^<]*)/i.exec(body)?.[1] ?? '') : body;
+  }
+  const { errors } = Object(json) as { errors?: unknown };
+  return [json, ...(Array.isArray(errors) ? (errors as unknown[]) : [])].map(describeError).filter(Boolean).join('; ');
+}
+
+function describeError(error: unknown): string {
+  if (typeof error === 'string') return error;
+  const fields = Object(error) as Record<string, unknown>;
+  const texts = ['code', 'error', 'message', 'error_description', 'details', 'detail'].map((name) => fields[name]);
+  return [...new Set(texts.filter((text) => typeof text === 'string' && text !== ''))].join(': ');
+}

@@ -1,0 +1,89 @@
+// The JSON documents of the OCI image format, as far as Compositor reads and writes them.
+import { createHash } from 'node:crypto';
+import { NetworkFault } from './faults.js';
+import { objectFrom } from './json.js';
+
+export const OCI_TYPES = {
+  manifest: 'application/vnd.oci.image.manifest.v1+json',
+  index: 'application/vnd.oci.image.index.v1+json',
+  config: 'application/vnd.oci.image.config.v1+json',
+  layer: 'application/vnd.oci.image.layer.v1.tar',
+  empty: 'application/vnd.oci.empty.v1+json',
+} as const;
+
+export const MANIFEST_TYPES: readonly string[] = [
+  OCI_TYPES.manifest,
+  OCI_TYPES.index,
+  'application/vnd.docker.distribution.manifest.v2+json',
+  'application/vnd.docker.distribution.manifest.list.v2+json',
+];
+
+/** A digest becomes part of addresses and paths. */
+const DIGEST = /^(sha256:[0-9a-f]{64}|sha512:[0-9a-f]{128})$/;
+
+export type Annotations = Readonly<Record<string, string>>;
+
+export interface Platform {
+  readonly architecture: string;
+  readonly os: string;
+  readonly variant?: string;
+}
+
+export interface Descriptor {
+  readonly mediaType: string;
+  readonly digest: string;
+  readonly size: number;
+  readonly annotations?: Annotations;
+  readonly platform?: Platform;
+  readonly artifactType?: string;
+  /** Where a layer is that registries need not hold. */
+  readonly urls?: readonly string[];
+}
+
+/** An image's manifest, or an index of such. */
+export interface Manifest {
+  readonly descriptor: Descriptor;
+  readonly bytes: Buffer;
+  readonly config?: Descriptor;
+  readonly layers: readonly Descriptor[];
+  /** Absent unless it is an index. */
+  readonly manifests?: readonly Descriptor[];
+}
+
+export function descriptorOf(mediaType: string, bytes: Uint8Array): Descriptor {
+  return { mediaType, digest: `sha256:${createHash('sha256').update(bytes).digest('hex')}`, size: bytes.length };
+}
+
+/** `givenType` is what a registry or an index says that it is. Not every tool writes the type into the document. */
+export function parseManifest(bytes: Buffer, givenType?: string): Manifest {
+  const fields: Partial<Record<'mediaType' | 'config' | 'layers' | 'manifests', unknown>> = objectFrom(
+    bytes.toString(),
+  );
+  const usualType = fields.manifests === undefined ? OCI_TYPES.manifest : OCI_TYPES.index;
+  const mediaType = [fields.mediaType, givenType].find((each) => MANIFEST_TYPES.includes(each as string)) ?? usualType;
+  return {
+    descriptor: descriptorOf(mediaType as string, bytes),
+    bytes,
+    config: fields.config === undefined ? undefined : descriptorsIn([fields.config])[0],
+    layers: descriptorsIn(fields.layers ?? []),
+    manifests: fields.manifests === undefined ? undefined : descriptorsIn(fields.manifests),
+  };
+}
+
+export function newManifest(mediaType: string, fields: object): Manifest {
+  return parseManifest(Buffer.from(JSON.stringify({ schemaVersion: 2, mediaType, ...fields })));
+}
+
+/** As in `linux/arm64/v8`. */
+export function platformName({ os, architecture, variant }: Platform): string {
+  return [os, architecture, variant].filter(Boolean).join('/');
+}
+
+function descriptorsIn(list: unknown): Descriptor[] {
+  const isDescriptor = (each: unknown): each is Descriptor => {
+    const { digest, size } = Object(each) as Partial<Descriptor>;
+    return typeof digest === 'string' && DIGEST.test(digest) && Number.isSafeInteger(size);
+  };
+  if (Array.isArray(list) && list.every(isDescriptor)) return list;
+  throw new NetworkFault('a manifest has an entry without a valid digest and size');
+}
