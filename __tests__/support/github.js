@@ -4,7 +4,7 @@ import { serve } from './servers.js';
 
 const MAIN = 'refs/heads/main';
 const AZURE_HOST = 'fake.blob.core.windows.net';
-const TAKEN = { message: 'Validation Failed' };
+const TAKEN = { message: 'Validation Failed', errors: [{ code: 'already_exists' }] };
 const IMMUTABLE = { message: 'Cannot upload assets to an immutable release.' };
 const PER_MINUTE = { CreateCacheEntry: 200, GetCacheEntryDownloadURL: 1500 };
 
@@ -123,6 +123,7 @@ export async function releasesApi() {
       const isTaken = releases.some(({ tag_name, draft }) => tag_name === release.tag_name && !draft);
       return isTaken ? TAKEN : Object.assign(release, JSON.parse(body));
     },
+    'GET releases/(\\d+)': ([id]) => releaseOf(id),
     'DELETE releases/(\\d+)'([id]) {
       assets.splice(0, Infinity, ...assets.filter(({ release }) => release !== id));
       return releases.splice(releases.indexOf(releaseOf(id)), 1)[0];
@@ -130,8 +131,9 @@ export async function releasesApi() {
     'GET releases/assets/(\\d+)': ([id]) => shown(assets[positionOf(id)]),
     'GET releases/(\\d+)/assets': ([id]) => assets.filter(({ release }) => release === id).map(shown),
     'POST releases/(\\d+)/uploads'([release], bytes, query) {
+      api.beforeUploading?.(release, query.get('name'));
       if (api.isImmutable && !releaseOf(release).draft) return IMMUTABLE;
-      if (assets.some((each) => each.release === release && each.name === query.get('name'))) return undefined;
+      if (assets.some((each) => each.release === release && each.name === query.get('name'))) return TAKEN;
       assets.push({ id: ++lastId, release, bytes, ...Object.fromEntries(query) });
       return shown(assets.at(-1));
     },
@@ -156,10 +158,14 @@ export async function releasesApi() {
     if (request.method !== 'GET' && request.headers.authorization !== 'token may-write')
       return json(response, 403, { message: 'Resource not accessible by integration' });
     const line = `${request.method} ${decodeURIComponent(url.pathname).replace('/repos/o/r/', '')}`;
+    const fault = api.faultFor?.(line);
+    if (fault === 'reset') return request.socket.resetAndDestroy();
+    if (typeof fault === 'number') return json(response, fault, { message: 'Try again' });
     const [answer] = Object.entries(routes).flatMap(([route, handle]) => {
       const match = new RegExp(`^${route}$`).exec(line);
       return match ? [handle(match.slice(1), body, url.searchParams)] : [];
     });
+    if (fault === 'lost answer') return request.socket.resetAndDestroy();
     if (answer === TAKEN || answer === IMMUTABLE) return json(response, 422, answer);
     return json(response, answer ? 200 : 404, answer ?? { message: 'Not Found' });
   });

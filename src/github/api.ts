@@ -12,6 +12,8 @@ const LONGEST_WAIT_SECONDS = 300;
 
 export type Client = ReturnType<typeof getOctokit>;
 
+export type Fetch = (address: string, init: RequestInit) => Promise<Response>;
+
 export interface Api {
   readonly client: Client;
   readonly repository: { readonly owner: string; readonly repo: string };
@@ -24,8 +26,9 @@ interface Refusal {
 }
 
 /** GitHub's REST API for the workflow's repository. A call may take `seconds`, and waits out a rate limit that ends soon. */
-export function apiOf(token: string, seconds: number, signal?: AbortSignal): Api {
-  const client = getOctokit(token);
+export function apiOf(token: string, seconds: number, signal?: AbortSignal, fetch?: Fetch): Api {
+  // Settings under `request` replace all of the library's own, among them those for a proxy.
+  const client = getOctokit(token, fetch && { request: { fetch } });
   const writes = new RateLimit(WRITES_PER_MINUTE);
   client.hook.wrap('request', async (request, options) => {
     const attempt = async () => {

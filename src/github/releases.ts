@@ -1,20 +1,16 @@
-import fs from 'node:fs';
-import { getOctokit } from '@actions/github';
+// Attaches a file to a release. Jobs of a matrix do that at the same time, and the first of them makes the release.
 import { messageOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
-import { withDeadline } from '../host/signals.js';
+import { formatBytes } from '../diagnostics/wording.js';
 import type { NetworkSettings } from '../network/retries.js';
-import type { Digest } from '../store/digest.js';
-import { isDenied, ownRepository, statusOf } from './api.js';
-import { secondsAllowed } from './worker-process.js';
+import { type Api, apiOf, isDenied, statusOf } from './api.js';
+import { type Attached, attach, type Release, type ReleaseAsset, type Uploader } from './release-assets.js';
+import { retryingFetch } from './retrying-fetch.js';
 
-export interface ReleaseAsset {
-  readonly tag: string;
-  readonly name: string;
-  readonly label: string;
-  readonly file: string;
-  readonly digest: Digest;
-}
+/** GitHub takes only files below this size. */
+const SIZE_LIMIT = 2 ** 31;
+/** The name of a draft that a job has made for its own file. No other job joins it, as its maker may delete it. */
+const OWN_DRAFT = 'Upload by Compositor in progress';
 
 /** Attaches a file to a release of the workflow's repository, which is made if need be. */
 export async function uploadReleaseAsset(
@@ -22,19 +18,24 @@ export async function uploadReleaseAsset(
   token: string,
   network: NetworkSettings,
 ): Promise<{ location: string; wasThere: boolean }> {
-  // A release takes a few calls beside the upload.
-  const seconds = secondsAllowed({ stallSeconds: 3 * network.stallSeconds, bytes: asset.digest.size });
-  const limit = withDeadline(network.signal, seconds, () => new Error(`GitHub did not answer within ${seconds} s`));
+  const cannot = `cannot attach ${asset.name} to the release ${asset.tag}`;
+  if (asset.digest.size >= SIZE_LIMIT) {
+    throw failure(
+      'publish-failed',
+      `${cannot}: it has ${formatBytes(asset.digest.size)}, and GitHub takes less than 2 GiB`,
+      {
+        hint: 'publish it as an image or as a workflow artifact',
+      },
+    );
+  }
+  const uploader = { ...apiOf(token, network.stallSeconds, network.signal, retryingFetch(network)), token, network };
   try {
-    const attached = await upload(asset, getOctokit(token, { request: { signal: limit.signal } }));
+    const release = await findRelease(asset.tag, uploader);
+    const attached = await (release ? attach(asset, release, uploader) : releaseWith(asset, uploader));
     return { location: attached.browser_download_url, wasThere: attached.wasThere };
   } catch (error) {
     network.signal?.throwIfAborted();
-    throw failure('publish-failed', `cannot attach ${asset.name} to the release ${asset.tag}: ${messageOf(error)}`, {
-      hint: hintFor(error),
-    });
-  } finally {
-    limit.release();
+    throw failure('publish-failed', `${cannot}: ${messageOf(error)}`, { hint: hintFor(error) });
   }
 }
 
@@ -44,82 +45,44 @@ function hintFor(error: unknown): string | undefined {
   return isDenied(error) ? 'give the job the permission `contents: write`' : undefined;
 }
 
-type Client = ReturnType<typeof getOctokit>;
-type Release = Pick<Awaited<ReturnType<Client['rest']['repos']['getRelease']>>['data'], 'id' | 'upload_url'>;
-
-interface Attached {
-  readonly id: number;
-  readonly browser_download_url: string;
-  readonly wasThere: boolean;
-}
-
-async function upload(asset: ReleaseAsset, client: Client): Promise<Attached> {
-  const release = await findRelease(asset.tag, client);
-  return release ? attach(asset, release, client) : releaseWith(asset, client);
-}
-
-async function findRelease(tag: string, { rest: { repos }, paginate }: Client): Promise<Release | undefined> {
+async function findRelease(tag: string, { client, repository }: Api): Promise<Release | undefined> {
+  const { repos } = client.rest;
   try {
-    return (await repos.getReleaseByTag({ ...ownRepository(), tag })).data;
+    return (await repos.getReleaseByTag({ ...repository, tag })).data;
   } catch (error) {
     if (statusOf(error) !== 404) throw error;
-    // A draft is not found by its tag.
-    const all = await paginate(repos.listReleases, { ...ownRepository(), per_page: 100 });
-    return all.find(({ tag_name }) => tag_name === tag);
+    // A draft is not found by its tag. Of several, every job takes the oldest.
+    const all = await client.paginate(repos.listReleases, { ...repository, per_page: 100 });
+    const fitting = all.filter(({ tag_name, draft, name }) => tag_name === tag && !(draft && name === OWN_DRAFT));
+    return fitting.sort((a, b) => Number(a.draft) - Number(b.draft) || a.id - b.id)[0];
   }
 }
 
-/** It is a draft until it has the file, as a repository may forbid changes to what is published. */
-async function releaseWith(asset: ReleaseAsset, client: Client): Promise<Attached> {
+/** The release is a draft until it has the file, as a repository may forbid changes to what is published. */
+async function releaseWith(asset: ReleaseAsset, uploader: Uploader): Promise<Attached> {
+  const { client, repository } = uploader;
   const { repos } = client.rest;
-  const { data: draft } = await repos.createRelease({
-    ...ownRepository(),
-    tag_name: asset.tag,
-    target_commitish: process.env.GITHUB_SHA,
-    draft: true,
-  });
-  const place = { ...ownRepository(), release_id: draft.id };
+  const fields = { tag_name: asset.tag, target_commitish: process.env.GITHUB_SHA, name: OWN_DRAFT, draft: true };
+  let draft: Release | undefined;
   let uploaded: Attached;
   try {
-    uploaded = await attach(asset, draft, client);
-    await repos.updateRelease({ ...place, draft: false });
+    draft = (await repos.createRelease({ ...repository, ...fields })).data;
+    uploaded = await attach(asset, draft, uploader);
+    await repos.updateRelease({ ...repository, release_id: draft.id, name: asset.tag, draft: false });
   } catch (error) {
-    await repos.deleteRelease(place).catch(() => undefined);
-    // Another job of a matrix may have been quicker.
-    const theirs = statusOf(error) === 422 ? await findRelease(asset.tag, client) : undefined;
+    if (draft) await deleteIfDraft(draft, uploader).catch(() => undefined);
+    // Another job may have been quicker.
+    const theirs = statusOf(error) === 422 ? await findRelease(asset.tag, uploader) : undefined;
     if (!theirs) throw error;
-    return attach(asset, theirs, client);
+    return attach(asset, theirs, uploader);
   }
   // The address of a draft's file is not the final one.
-  const { data: published } = await repos.getReleaseAsset({ ...ownRepository(), asset_id: uploaded.id });
+  const { data: published } = await repos.getReleaseAsset({ ...repository, asset_id: uploaded.id });
   return { ...published, wasThere: false };
 }
 
-async function attach(
-  { name, label, file, digest }: ReleaseAsset,
-  release: Release,
-  { rest: { repos }, paginate }: Client,
-): Promise<Attached> {
-  const { owner, repo } = ownRepository();
-  const place = { owner, repo, release_id: release.id };
-  const assets = await paginate(repos.listReleaseAssets, { ...place, per_page: 100 });
-  const earlier = assets.find((each) => each.name === name);
-  if (earlier?.digest === `sha256:${digest.hash}`) return { ...earlier, wasThere: true };
-
-  // The old asset goes only once the new one is there.
-  const firstName = earlier ? `new-${name}` : name;
-  const leftover = assets.find((each) => each.name === firstName);
-  if (leftover) await repos.deleteReleaseAsset({ owner, repo, asset_id: leftover.id });
-  const { data: uploaded } = await repos.uploadReleaseAsset({
-    ...place,
-    url: release.upload_url,
-    name: firstName,
-    label,
-    headers: { 'content-type': 'application/gzip', 'content-length': digest.size },
-    data: fs.createReadStream(file) as unknown as string,
-  });
-  if (!earlier) return { ...uploaded, wasThere: false };
-  await repos.deleteReleaseAsset({ owner, repo, asset_id: earlier.id });
-  const { data: renamed } = await repos.updateReleaseAsset({ owner, repo, asset_id: uploaded.id, name, label });
-  return { ...renamed, wasThere: false };
+/** A release may have been published though the answer was lost, and other jobs may have attached their files since. */
+async function deleteIfDraft({ id }: Release, { client, repository }: Api): Promise<void> {
+  const place = { ...repository, release_id: id };
+  if ((await client.rest.repos.getRelease(place)).data.draft) await client.rest.repos.deleteRelease(place);
 }

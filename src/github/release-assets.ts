@@ -1,0 +1,118 @@
+import fs from 'node:fs';
+import { answerOf } from '../network/answer.js';
+import { NetworkFault } from '../network/faults.js';
+import { send, urlOf } from '../network/http.js';
+import { objectFrom } from '../network/json.js';
+import { type NetworkSettings, withRetries } from '../network/retries.js';
+import type { Digest } from '../store/digest.js';
+import { type Api, statusOf } from './api.js';
+
+export interface ReleaseAsset {
+  readonly tag: string;
+  readonly name: string;
+  readonly label: string;
+  readonly file: string;
+  readonly digest: Digest;
+}
+
+export interface Release {
+  readonly id: number;
+  readonly upload_url: string;
+  readonly draft: boolean;
+}
+
+export interface Uploader extends Api {
+  readonly token: string;
+  readonly network: NetworkSettings;
+}
+
+interface ListedAsset {
+  readonly id: number;
+  readonly name: string;
+  readonly browser_download_url: string;
+  /** `uploaded`, unless the upload is running or was cut. */
+  readonly state?: string;
+  /** Older servers give none. */
+  readonly digest?: string | null;
+}
+
+export interface Attached extends Pick<ListedAsset, 'id' | 'browser_download_url'> {
+  readonly wasThere: boolean;
+}
+
+/** Uploads a file, in place of an older one of its name. It does not replace one that another job attaches meanwhile. */
+export async function attach(asset: ReleaseAsset, release: Release, uploader: Uploader): Promise<Attached> {
+  const { client, repository } = uploader;
+  const earlier = await findAsset(asset.name, release, uploader);
+  if (earlier && holds(earlier, asset)) return { ...earlier, wasThere: true };
+  if (!earlier) return { ...(await upload(asset, asset.name, release, uploader)), wasThere: false };
+
+  // The old asset goes only once the new one is there.
+  const uploaded = await upload(asset, `new-${asset.digest.hash.slice(0, 8)}-${asset.name}`, release, uploader);
+  await remove(earlier, uploader);
+  try {
+    const { name, label } = asset;
+    const { data } = await client.rest.repos.updateReleaseAsset({ ...repository, asset_id: uploaded.id, name, label });
+    return { ...data, wasThere: false };
+  } catch (error) {
+    const rival = statusOf(error) === 422 ? await findAsset(asset.name, release, uploader) : undefined;
+    if (!rival) throw error;
+    await remove(uploaded, uploader);
+    if (holds(rival, asset)) return { ...rival, wasThere: true };
+    throw lostRace();
+  }
+}
+
+function upload(asset: ReleaseAsset, name: string, release: Release, uploader: Uploader): Promise<ListedAsset> {
+  const { token, network } = uploader;
+  const url = urlOf(release.upload_url.replace(/\{.*/, ''));
+  for (const [field, value] of Object.entries({ name, label: asset.label })) url.searchParams.set(field, value);
+  const headers = {
+    authorization: `token ${token}`,
+    accept: 'application/vnd.github+json',
+    'content-type': 'application/gzip',
+    'content-length': String(asset.digest.size),
+  };
+  let tries = 0;
+  return withRetries(network, async () => {
+    // An upload that was cut may have left a part under the name, or have ended with only its answer lost.
+    const left = tries++ > 0 ? await findAsset(name, release, uploader) : undefined;
+    if (left && holds(left, asset)) return left;
+    if (left?.digest && isWhole(left)) throw lostRace();
+    if (left) await remove(left, uploader);
+    const response = await send(url, { method: 'POST', headers, body: () => fs.createReadStream(asset.file) }, network);
+    const answer = await answerOf(response, [200, 201]).catch((error: unknown) => {
+      const isNameTaken = error instanceof NetworkFault && error.message.includes('already_exists');
+      throw isNameTaken ? new NetworkFault(error.message, 'passing') : error;
+    });
+    return objectFrom(answer.body.toString()) as ListedAsset;
+  });
+}
+
+async function findAsset(name: string, { id }: Release, { client, repository }: Api): Promise<ListedAsset | undefined> {
+  const all = await client.paginate(client.rest.repos.listReleaseAssets, {
+    ...repository,
+    release_id: id,
+    per_page: 100,
+  });
+  return all.find((each) => each.name === name);
+}
+
+/** Another job may have removed it first. */
+async function remove({ id }: ListedAsset, { client, repository }: Api): Promise<void> {
+  await client.rest.repos.deleteReleaseAsset({ ...repository, asset_id: id }).catch((error: unknown) => {
+    if (statusOf(error) !== 404) throw error;
+  });
+}
+
+function isWhole({ state = 'uploaded' }: ListedAsset): boolean {
+  return state === 'uploaded';
+}
+
+function holds(listed: ListedAsset, { digest }: ReleaseAsset): boolean {
+  return isWhole(listed) && listed.digest === `sha256:${digest.hash}`;
+}
+
+function lostRace(): Error {
+  return new Error('another job has attached a different file under this name at the same time');
+}
