@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { isatty } from 'node:tty';
 import { stripVTControlCharacters } from 'node:util';
 import type { BuildEvent } from '../build/events.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { Progress } from '../report/progress.js';
 import type { Findings } from '../report/findings.js';
 import type { Report } from '../report/report.js';
@@ -22,7 +23,11 @@ export class Output {
   private readonly style: TerminalStyle;
   private readonly isTerminal = isatty(process.stderr.fd) && process.env.TERM !== 'dumb';
 
-  constructor(private readonly flags: OutputFlags) {
+  /** `flagWarnings` are about the command line. They are added to the result. */
+  constructor(
+    private readonly flags: OutputFlags,
+    private readonly flagWarnings: readonly Diagnostic[] = [],
+  ) {
     this.style = terminalStyle(flags.colors ?? (this.isTerminal && !process.env.NO_COLOR), process.cwd());
   }
 
@@ -31,12 +36,14 @@ export class Output {
   }
 
   /** Prints a command's result, as JSON or as `text` words it, and gives the exit code. */
-  result(result: Findings, text: () => readonly string[] = () => []): number {
+  result(given: Findings, text: () => readonly string[] = () => []): number {
+    const result = this.withFlagWarnings(given);
     for (const diagnostic of [...result.warnings, ...result.errors]) this.say(renderDiagnostic(diagnostic, this.style));
     return this.finish(result, text);
   }
 
-  report(report: Report): number {
+  report(given: Report): number {
+    const report = this.withFlagWarnings(given);
     this.say(renderReport(report, this.style));
     return this.finish(report, () => []);
   }
@@ -68,6 +75,10 @@ export class Output {
       live?.clear();
       if (lineCount > 0) this.say('');
     }
+  }
+
+  private withFlagWarnings<T extends Findings>(result: T): T {
+    return { ...result, warnings: [...this.flagWarnings, ...result.warnings] };
   }
 
   private finish(result: Findings, text: () => readonly string[]): number {

@@ -2,10 +2,11 @@ import { type Command, CommanderError } from 'commander';
 import { loginForCache } from '../caches/registry/settings.js';
 import { hostedRunnerSetup, MAY_SET_UP } from '../commands/hosted-runner.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
-import { failure } from '../diagnostics/diagnostic.js';
+import { type Diagnostic, failure } from '../diagnostics/diagnostic.js';
 import { type GlobalFlags, joinPairs, registryLoginOf } from './flags.js';
 import { Output } from './output.js';
 import { programOf } from './program.js';
+import { watchRepeatedFlags } from './repeated-flags.js';
 import type { Invocation, RemoteFlags } from './subcommands.js';
 
 /** Runs one command line, and gives its exit code. */
@@ -13,9 +14,10 @@ export async function runCli(words: readonly string[], signal: AbortSignal): Pro
   let exitCode = 0;
   const program: Command = programOf((command, action) => {
     command.action(async () => {
-      exitCode = await action(invocationOf(command, program, signal));
+      exitCode = await action(invocationOf(command, program, signal, replaced));
     });
   });
+  const replaced = watchRepeatedFlags(program);
   try {
     await program.parseAsync(joinPairs(words), { from: 'user' });
     return exitCode;
@@ -31,10 +33,11 @@ function invocationOf<Flags extends object>(
   command: Command,
   program: Command,
   signal: AbortSignal,
+  flagWarnings: readonly Diagnostic[],
 ): Invocation<Flags> {
   const { option = [], platformProperty = [], ...global } = program.opts<GlobalFlags>();
-  const own = command.opts<RemoteFlags & { json?: boolean; tar?: string; image?: string }>();
-  const output = new Output({ ...global, json: global.json ?? own.json });
+  const own = command.opts<RemoteFlags & { json?: boolean; tar?: string; image?: readonly string[] }>();
+  const output = new Output({ ...global, json: global.json ?? own.json }, flagWarnings);
   if (output.isJson && own.tar === '-') throw failure('usage', '--json and --tar - both need standard output');
   const project = {
     ...global,
@@ -42,7 +45,11 @@ function invocationOf<Flags extends object>(
     sourceRemotes: own.sourceRemote,
     ignoreProjectArtifactRemotes: own.ignoreProjectArtifactRemotes,
     ignoreProjectSourceRemotes: own.ignoreProjectSourceRemotes,
-    cacheRegistryLogin: loginForCache(registryLoginOf(process.env), global.cacheRegistry, own.image),
+    cacheRegistryLogin: loginForCache(
+      registryLoginOf(process.env),
+      global.cacheRegistry,
+      own.image?.[0]?.split(/[,\n]/)[0]?.trim(),
+    ),
     options: Object.fromEntries(option),
     platformProperties: Object.fromEntries(platformProperty),
     signal,

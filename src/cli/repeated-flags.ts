@@ -1,0 +1,41 @@
+import type { Command, Option } from 'commander';
+import { type Diagnostic, warning } from '../diagnostics/diagnostic.js';
+import { quoted } from '../diagnostics/wording.js';
+import { withoutLogin } from '../network/faults.js';
+import { pairs, repeated } from './flags.js';
+
+/** The flags whose values set something by its name, which may be given twice too. */
+const NAMING_FLAGS = ['--option', '--platform-property', '--env', '--label', '--annotation'];
+
+/**
+ * Gives a list that gets a warning for each flag that a later one replaces. As with `bst` the last one counts, since
+ * Makefiles put their own flags after the usual ones.
+ */
+export function watchRepeatedFlags(program: Command): Diagnostic[] {
+  const warnings: Diagnostic[] = [];
+  const watch = (command: Command) => {
+    const given = new Map<string, string>();
+    for (const option of command.options.filter(({ hidden }) => !hidden)) {
+      command.on(`option:${option.name()}`, (value?: string) => {
+        const subject = subjectOf(option, value);
+        if (subject === undefined) return;
+        const words = withoutLogin(
+          [option.long, value?.replace('\0', ' ')].filter((each) => each !== undefined).join(' '),
+        );
+        const earlier = given.get(subject) ?? words;
+        if (earlier !== words) warnings.push(warning('repeated-flag', `${quoted(words)} replaces ${quoted(earlier)}`));
+        given.set(subject, words);
+      });
+    }
+    command.commands.forEach(watch);
+  };
+  watch(program);
+  return warnings;
+}
+
+/** What a flag sets. Nothing if each use of it adds to a list. */
+function subjectOf(option: Option, value = ''): string | undefined {
+  if (NAMING_FLAGS.includes(option.long ?? '')) return `${option.name()} ${value.split(/[=\0]/)[0] ?? ''}`;
+  const isList = option.variadic || [repeated, pairs].some((parser) => parser === option.parseArg);
+  return isList ? undefined : option.attributeName();
+}
