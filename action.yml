@@ -6,7 +6,7 @@ branding:
 
 inputs:
   command:
-    description: '`build`, `check` to apply the rules, `affected` to say what a change rebuilds, `track` to propose new refs, or `plan` to split a build into shards.'
+    description: '`build`, `check` to apply the rules, `affected` to say what a change rebuilds, `track` to propose new refs, `plan` to split a build into shards, or `publish-index` to join images of several architectures.'
     default: build
   directory:
     description: The folder with project.conf, relative to the workspace.
@@ -150,7 +150,7 @@ inputs:
     description: The tag of a release to attach a tar file to.
     default: ''
   publish-image:
-    description: An OCI image to push, as in `registry.example/owner/name:tag`.
+    description: The names to push an OCI image under, one on each line, as in `registry.example/owner/name:tag`.
     default: ''
   publish-sbom:
     description: A file to write an SPDX document to.
@@ -158,14 +158,50 @@ inputs:
   image-command:
     description: The command that the image runs, one word on each line.
     default: ''
+  image-entrypoint:
+    description: The image's entry point, one word on each line.
+    default: ''
+  image-env:
+    description: The image's environment, one NAME=VALUE on each line.
+    default: ''
+  image-user:
+    description: The user that a container of the image runs as.
+    default: ''
+  image-workdir:
+    description: The folder that a container of the image starts in.
+    default: ''
+  image-labels:
+    description: The image's labels, one NAME=VALUE on each line.
+    default: ''
+  image-annotations:
+    description: The annotations of the image or the index, one NAME=VALUE on each line.
+    default: ''
+  image-platform:
+    description: The image's platform, as in `linux/arm64`. By default that of the element's sandbox.
+    default: ''
+  image-layers:
+    description: How many layers to cut the image into, along its elements. By default 1.
+    default: ''
+  image-compression:
+    description: How layers are compressed, `gzip` or `zstd`. By default `gzip`.
+    default: ''
+  image-layout:
+    description: The path of an OCI layout in the artifact, to push as it is. `PATH:NAME` picks one of its images.
+    default: ''
+  attach-sbom:
+    description: Whether to attach the SPDX document to the image in its registry.
+    default: 'false'
+  index-images:
+    description: For `publish-index`, the images to join, one on each line.
+    default: ''
   registry-username:
-    description: The login for the registry of `publish-image` and of `cache-registry`. If they differ, it is for the image's.
+    description: The login for the registry of `publish-image` and of `cache-registry`. If there are several registries, it is for that of the first image.
     default: ''
   registry-password:
     description: Its password or token.
     default: ''
   github-token:
-    description: The token for `comment`, `track`, `publish-release`, and a `cache-registry` on ghcr.io.
+    description: The token for `comment`, `track`, `publish-release`, and images or a `cache-registry` on ghcr.io.
     default: ${{ github.token }}
 
 outputs:
@@ -191,6 +227,10 @@ outputs:
     description: The digest of the published files, as `hash/size`.
   location:
     description: Where they were published, one place on each line.
+  image-name:
+    description: The first image's repository, without a tag.
+  image-digest:
+    description: The digest of the image or the index, as `sha256:...`.
 
 runs:
   using: node24

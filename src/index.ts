@@ -35,6 +35,7 @@ export { type LogsResult, readLogs } from './commands/logs.js';
 export { plan, type PlanOptions, type PlanResult } from './commands/plan.js';
 export { pruneCache, type PruneOptions, type PruneResult } from './commands/prune.js';
 export { publish, type PublishOptions } from './commands/publish.js';
+export { publishIndex, type PublishIndexOptions } from './commands/publish-index.js';
 export { pushSources, type SourcePushResult } from './commands/push-sources.js';
 export { report, type ReportOptions } from './commands/report.js';
 export type { ProjectOptions } from './commands/session.js';

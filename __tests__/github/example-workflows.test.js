@@ -16,6 +16,7 @@ function needsOf({ uses = '', with: inputs = {} }) {
     ...(uses.includes('/upload-sarif@') ? ['security-events: write', 'actions: read'] : []),
     ...(inputs.comment ? ['pull-requests: write'] : []),
     ...(inputs.command === 'track' ? ['contents: write', 'pull-requests: write'] : []),
+    ...(inputs['publish-image'] ? ['packages: write'] : []),
     ...(inputs['publish-release'] ? ['contents: write'] : []),
   ];
 }

@@ -1,11 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import http from 'node:http';
 import path from 'node:path';
+import { uploadReleaseAsset } from '../../src/github/releases.js';
 import { publish } from '../../src/index.js';
 import { parseImageName } from '../../src/network/image-name.js';
 import { releasesApi, resultsService } from '../support/github.js';
 import { action, cli } from '../support/processes.js';
 import { executable, imports, readFiles, stack, symlink, temporaryFolder, TestProject } from '../support/project.js';
+import { serve } from '../support/servers.js';
 
 const FILES = {
   'app.bst': imports('app', { 'runtime-depends': ['library.bst', 'headers.bst'] }),
@@ -40,6 +43,27 @@ test('a folder and a tar file have the files and the key, and the outputs say so
   for (const labelled of [fs.readFileSync(`${folder}.key`), execFileSync('zcat', [tar])])
     expect(String(labelled)).toContain(`key=${key}`);
   expect(summary).toContain('### Published');
+});
+
+test('a place that is named twice is written twice, and any other flag that is replaced gets a warning', async () => {
+  const project = new TestProject(FILES);
+  const flags = ['--builders', '1', '--builders', '2', '--strict', '--no-strict', '--fetchers', '3', '--fetchers', '3'];
+  const { stdout } = await cli(project, [
+    ...flags,
+    'publish',
+    'image.bst',
+    '--tar',
+    'a.tar',
+    '--tar',
+    'b.tar',
+    '--json',
+  ]);
+  const { published, warnings } = JSON.parse(stdout);
+  expect(published.places.map(({ location }) => path.basename(location))).toEqual(['a.tar', 'b.tar']);
+  expect(warnings.filter(({ code }) => code === 'repeated-flag').map(({ message }) => message)).toEqual([
+    '"--builders 2" replaces "--builders 1"',
+    '"--no-strict" replaces "--strict"',
+  ]);
 });
 
 test('two machines publish the same tar file', async () => {
@@ -105,6 +129,63 @@ describe('a release asset', () => {
     expect(api.assets).toMatchObject([{ release: String(api.releases[0].id) }]);
   });
 
+  test('does not join the draft that another job has made for its own file, which that job may delete', async () => {
+    const api = await releasesApi();
+    let other;
+    api.beforePublishing = () => (other ??= { ...api.releases[0] });
+    await release(api);
+    const next = await releasesApi();
+    next.add({ tag_name: 'v1', draft: true, name: other.name });
+    await release(next);
+    expect(next.releases).toMatchObject([{ draft: true }, { draft: false, name: 'v1' }]);
+    expect(next.assets).toMatchObject([{ release: String(next.releases[1].id) }]);
+  });
+
+  test.each(
+    ['GET releases/tags', 'GET releases/\\d+/assets', 'POST releases/\\d+/uploads', 'PATCH releases'].flatMap((call) =>
+      ['reset', 502, 'lost answer'].map((fault) => [call, fault]),
+    ),
+  )('gets there once if %s meets the fault %s', async (call, fault) => {
+    const api = await releasesApi();
+    const faults = [fault];
+    api.faultFor = (line) => (new RegExp(`^${call}`).test(line) ? faults.pop() : undefined);
+    expect((await release(api)).report.errors).toEqual([]);
+    expect([faults, api.releases.map(({ draft }) => draft)]).toEqual([[], [false]]);
+    expect(api.assets.map(({ bytes }) => unpacked(bytes))).toEqual([IMAGE]);
+  });
+
+  test('fails, and keeps the other file, if another job attaches one of its name at the same time', async () => {
+    const api = await releasesApi();
+    api.add({ tag_name: 'v1' });
+    api.beforeUploading = (id, name) =>
+      api.assets.length > 0 || api.assets.push({ id: 99, release: id, name, bytes: 'theirs' });
+    expect((await release(api)).report).toMatchObject({
+      errors: [{ code: 'publish-failed', message: expect.stringContaining('another job') }],
+      published: { places: [] },
+    });
+    expect(api.assets).toMatchObject([{ bytes: 'theirs' }]);
+  });
+
+  test('goes through a proxy', async () => {
+    const api = await releasesApi();
+    const seen = [];
+    const proxy = await serve((request, response) => {
+      seen.push(request.method);
+      const { method, headers } = request;
+      const onward = http.request(request.url, { method, headers }, (answer) =>
+        answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+      );
+      request.pipe(onward);
+    });
+    expect((await release({ env: { ...api.env, http_proxy: proxy, no_proxy: '' } })).code).toBe(0);
+    expect(seen.filter((method) => method !== 'GET')).toEqual(['POST', 'POST', 'PATCH']);
+  });
+
+  test('of 2 GiB is refused before any call', async () => {
+    const asset = { tag: 'v1', name: 'large.tar.gz', label: '', file: '', digest: { hash: '', size: 2 ** 31 } };
+    await expect(uploadReleaseAsset(asset, 'token', {})).rejects.toThrow('less than 2 GiB');
+  });
+
   test('names the permission that a token lacks', async () => {
     expect(await release(await releasesApi(), {}, 'may-read')).toMatchObject({
       code: 1,
@@ -129,10 +210,28 @@ test('an SBOM has the elements that gave the image files, on a machine that has 
   ]);
 });
 
+test('an SBOM lists the image once, with its own sources', async () => {
+  const file = path.join(temporaryFolder(), 'sbom.json');
+  await publish(new TestProject(FILES).options({ target: 'app.bst', sbom: file }));
+  const { packages, relationships } = JSON.parse(fs.readFileSync(file, 'utf8'));
+  expect(packages.filter(({ name }) => name === 'app.bst')).toMatchObject([{ SPDXID: 'SPDXRef-image' }]);
+  expect(relationships).toContainEqual({
+    spdxElementId: 'SPDXRef-image',
+    relationshipType: 'GENERATED_FROM',
+    relatedSpdxElement: packages.find(({ name }) => name === 'app').SPDXID,
+  });
+});
+
 test.each([
   [{}, 'usage'],
   [{ folder: '.' }, 'destination-not-empty'],
   [{ image: 'no name' }, 'invalid-value'],
+  [{ image: ['localhost:1/a:good', 'localhost:1/a:not+good'] }, 'invalid-value'],
+  [{ image: `localhost:1/a@sha256:${'0'.repeat(64)}` }, 'invalid-value'],
+  [{ image: 'localhost:1/a', layers: 0 }, 'usage'],
+  [{ image: 'localhost:1/a', imageWorkdir: 'relative' }, 'invalid-value'],
+  [{ image: 'localhost:1/a', imagePlatform: 'linux/arm/64/x' }, 'invalid-value'],
+  [{ tar: 'a.tar', attachSbom: true }, 'usage'],
 ])('%j is refused before anything is built', async (settings, code) => {
   const report = await publish(new TestProject(FILES).options({ target: 'image.bst', ...settings }));
   expect(report.errors).toMatchObject([{ code }]);
@@ -142,6 +241,8 @@ test.each([
 test.each([
   ['registry.example/Owner/Name:V1', 'https://registry.example/owner/name', 'V1'],
   ['localhost:5000/name', 'http://localhost:5000/name', undefined],
+  ['[::1]:5000/a', 'http://[::1]:5000/a', undefined],
+  ['docker.io/a:1', 'https://registry-1.docker.io/library/a', '1'],
   ['http://inside:5000/a/b:c', 'http://inside:5000/a/b', 'c'],
 ])('the image %s is at %s', (name, address, tag) => {
   expect(parseImageName(name)).toMatchObject({ address, tag });

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { dump, load } from 'js-yaml';
 import { executingCasd, giteaCache } from '../support/cache-servers.js';
+import { inspect, layersAt, listing, unpackImage } from '../support/images.js';
 import { action, CLI, cli, REPOSITORY, run } from '../support/processes.js';
 import { temporaryFolder, TestProject, withStatus, writeFiles } from '../support/project.js';
 import { runStages, stagesOf } from '../support/shards.js';
@@ -108,6 +109,54 @@ test('hello runs from the image that skopeo and umoci read, and the SPDX tools a
   expect(names).toEqual(expect.arrayContaining(['apps/hello.bst', 'sdk.bst:components/cjson.bst']));
   expect(names).not.toContain('system/apps.bst');
 });
+
+test(
+  'in 8 layers the image unpacks to the same tree and runs, and a change makes few of them new',
+  async () => {
+    const name = `${new URL((await dockerRegistry()).address).host}/distro`;
+    const push = async (tag, layers = '8') => {
+      const words = ['publish', 'images/runtime.bst', '--image', `${name}:${tag}`, '--layers', layers, '--', 'hello'];
+      expect(await compositor(...words)).toMatchObject({ code: 0 });
+      const { history } = inspect(`${name}:${tag}`, '--config');
+      return layersAt(`${name}:${tag}`).map(({ digest, size }, index) => ({
+        digest,
+        size,
+        about: history[index].created_by,
+      }));
+    };
+    await push('one', '1');
+    const first = await push('eight');
+    const { root, process } = unpackImage(`${name}:eight`);
+    expect([first.length, listing(root)]).toEqual([8, listing(unpackImage(`${name}:one`).root)]);
+    expect(execFileSync('bwrap', ['--ro-bind', root, '/', ...process.args], { encoding: 'utf8' })).toBe(
+      'Hello, world!\n',
+    );
+
+    const newLayers = async (tag) =>
+      (await push(tag)).filter(({ digest }) => !first.some((each) => each.digest === digest));
+    const optimise = (element) => (element.variables['make-args'] = 'PLAT=linux MYCFLAGS="$CFLAGS -O0"');
+    await withEdit('elements/apps/lua.bst', optimise, async () => {
+      expect(await newLayers('lua')).toMatchObject([{ about: 'compositor: apps/lua.bst' }]);
+    });
+    for (const bytes of [100, 2_000_000]) {
+      const source = { kind: 'local', path: 'files/added', directory: 'usr/share' };
+      writeFiles(distro, {
+        'files/added': 'x'.repeat(bytes),
+        'elements/apps/added.bst': { kind: 'import', sources: [source] },
+      });
+      await withEdit(
+        'elements/system/apps.bst',
+        (element) => element.depends.push('apps/added.bst'),
+        async () => {
+          const added = await newLayers(`added-${bytes}`);
+          expect(added.length).toBeLessThanOrEqual(2);
+          expect(added.map(({ about }) => about).join()).toContain('apps/added.bst');
+        },
+      );
+    }
+  },
+  10 * MINUTES,
+);
 
 describe('will it run', () => {
   const findings = async (target) => JSON.parse((await compositor('build', '--json', target)).stdout).warnings;

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { REPOSITORY, run } from '../support/processes.js';
-import { BUSYBOX, conf, git, readFiles, runs, writeFiles } from '../support/project.js';
+import { BUSYBOX, conf, git, imports, readFiles, runs, writeFiles } from '../support/project.js';
 import { act, withAction } from '../support/act.js';
-import { distroCopy, plainFolder, TOOLS } from '../support/tools.js';
+import { digestAt, inspect, unpackImage } from '../support/images.js';
+import { distroCopy, dockerRegistry, plainFolder, TOOLS } from '../support/tools.js';
 
 const MINUTES = 60_000;
 
@@ -82,6 +83,40 @@ test(
     const summary = await summaryWith(2);
     expect(summary).toMatch(/^2 built, 1 reused, 1 restored, 1 not needed\b/m);
     expect(Number(/restored 2 artifacts \(([\d.]+) MB/.exec(summary)[1])).toBeLessThan(10);
+  },
+  10 * MINUTES,
+);
+
+test(
+  'the example workflow publishes an image for two architectures, with an SBOM for each',
+  async () => {
+    const [folder, name] = [plainFolder(), `${new URL((await dockerRegistry()).address).host}/o/r`];
+    withAction(folder);
+    const workflow = fs
+      .readFileSync(path.join(REPOSITORY, 'examples/workflows/image.yml'), 'utf8')
+      .replace(/ghcr\.io.*/, name)
+      .replace('ubuntu-24.04-arm', 'ubuntu-latest')
+      // A local Action is there only after a checkout.
+      .replace(/- uses: OWNER.*\n +id: index/, '- uses: actions/checkout@v5\n      $&')
+      .replaceAll('OWNER/compositor@main', './compositor');
+    // The second architecture is made up: its element runs no command.
+    const arch = { type: 'arch', description: 'The architecture', values: ['x86_64', 'aarch64'], variable: 'arch' };
+    writeFiles(folder, {
+      '.github/workflows/image.yml': workflow,
+      'project.conf': conf({ 'element-path': 'elements', options: { arch }, sandbox: { 'build-arch': '%{arch}' } }),
+      'elements/images/runtime.bst': imports('files/%{arch}'),
+      'files/x86_64/arch': 'x86_64',
+      'files/aarch64/arch': 'aarch64',
+    });
+    const { code, events } = await act(folder, home);
+    expect(code).toBe(0);
+    expect(events.map(({ msg }) => msg.trim())).toContain(`Published ${name}@${digestAt(`${name}:latest`)}`);
+    for (const [wanted, arch] of Object.entries({ amd64: 'x86_64', arm64: 'aarch64' }))
+      expect(readFiles(unpackImage(`${name}:latest`, '--override-arch', wanted).root)).toEqual({ arch });
+    for (const { digest } of inspect(`${name}:latest`, '--raw').manifests)
+      expect(inspect(`${name}:${digest.replace(':', '-')}`, '--raw').manifests).toMatchObject([
+        { artifactType: 'application/spdx+json' },
+      ]);
   },
   10 * MINUTES,
 );

@@ -68,6 +68,18 @@ export function pairs(name: string): Record<string, string> {
   return Object.fromEntries(lines(name).map(pairOf));
 }
 
+/** One `NAME=VALUE` on each line, where the name may have any other character. */
+export function assignments(name: string): Record<string, string> {
+  const pairOf = (line: string) => {
+    const [key, value] = line.split(/\s*=(.*)/s);
+    if (key && value !== undefined) return [key, value] as const;
+    throw failure('invalid-value', `the input ${quoted(name)} has the line ${quoted(line)}`, {
+      hint: 'write one NAME=VALUE on each line',
+    });
+  };
+  return Object.fromEntries(lines(name).map(pairOf));
+}
+
 /** Nothing if it is no JSON. */
 export function json(name: string): unknown {
   try {

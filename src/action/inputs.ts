@@ -1,23 +1,19 @@
 import { getInput } from '@actions/core';
 import type { Shard } from '../build/shards/planner.js';
-import { loginForCache, parseCacheRegistry, type RegistryOptions } from '../caches/registry/settings.js';
 import type { CheckOptions } from '../commands/check.js';
 import type { PlanOptions } from '../commands/plan.js';
 import type { ProjectOptions } from '../commands/session.js';
-import { failure } from '../diagnostics/diagnostic.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
 import { baseOfEvent, holdsSecretsForOthers, pullRequestOf } from '../github/event.js';
-import { loginOfDocker } from '../network/image-name.js';
-import { type Login, loginFor } from '../network/netrc.js';
 import { ERROR_POLICIES } from '../project/user-config.js';
 import type { PublishSettings } from '../publish/publication.js';
-import { PUBLISH_TYPES } from '../publish/publishers.js';
 import { PYTHON_MODES } from '../python/python.js';
 import { CREDENTIALS } from '../remote/spec.js';
 import { SANDBOX_MODES } from '../sandbox/sandbox.js';
 import { count, duration, flag, json, lines, pairs, refuseInput, secret, size, text, word } from './input-values.js';
+import { cacheRegistryInputs, publishInputs, registryLogin } from './publish-inputs.js';
 
-export const COMMANDS = ['build', 'check', 'affected', 'track', 'plan'] as const;
+export const COMMANDS = ['build', 'check', 'affected', 'track', 'plan', 'publish-index'] as const;
 
 const MOST_MATRIX_JOBS = 256;
 
@@ -44,6 +40,8 @@ export interface Inputs {
   readonly page: string | undefined;
   /** Absent if no place to publish to is named. */
   readonly publish: (PublishSettings & { readonly target: string | undefined }) | undefined;
+  /** The images that `publish-index` joins. */
+  readonly indexImages: readonly string[];
 }
 
 export function readInputs(): Inputs {
@@ -105,6 +103,7 @@ export function readInputs(): Inputs {
     summary: word('summary', ['always', 'on-failure', 'never']),
     page: pageName(),
     publish: publishInputs(login),
+    indexImages: lines('index-images'),
   };
 }
 
@@ -119,56 +118,6 @@ function targets(): string[] {
   // With no target, all would be built.
   if (isListOf(names, isText) && names.length > 0) return names;
   return refuseInput('targets', 'a JSON list must hold names, and at least one');
-}
-
-function registryLogin(): Login | undefined {
-  const [user, password] = [text('registry-username'), secret('registry-password')];
-  if (user && password) return { user, password };
-  // A pull request from a fork gets no secrets, and may still be able to read the cache.
-  const isUsed = publishesSomewhere() || (text('cache-registry') !== undefined && password !== undefined);
-  if (isUsed && (user ?? password))
-    throw failure('invalid-value', 'the inputs "registry-username" and "registry-password" need each other');
-  return undefined;
-}
-
-function cacheRegistryInputs(given: Login | undefined): RegistryOptions {
-  const cacheRegistry = text('cache-registry');
-  if (cacheRegistry === undefined) return {};
-  const { registry, address } = parseCacheRegistry(cacheRegistry).name;
-  const login =
-    loginForCache(given, cacheRegistry, text('publish-image')) ??
-    loginOfDocker(registry) ??
-    loginFor(new URL(address)) ??
-    jobLoginAt(registry);
-  return { cacheRegistry, cacheRegistryLogin: login };
-}
-
-/** GitHub's registry takes the job's token. That of an Enterprise Server is not sent there. */
-function jobLoginAt(registry: string): Login | undefined {
-  const { GITHUB_SERVER_URL: server, GITHUB_ACTOR: user = 'github-actions' } = process.env;
-  const password = text('github-token');
-  return registry === 'ghcr.io' && server === 'https://github.com' && password ? { user, password } : undefined;
-}
-
-function publishesSomewhere(): boolean {
-  return PUBLISH_TYPES.some((type) => text(`publish-${type}`));
-}
-
-function publishInputs(login: Login | undefined): Inputs['publish'] {
-  const places = PUBLISH_TYPES.flatMap((type) =>
-    text(`publish-${type}`) ? [[type, text(`publish-${type}`)] as const] : [],
-  );
-  const [target, command] = [text('publish'), lines('image-command')];
-  if (places.length === 0 && target === undefined) return undefined;
-  if (places.length === 0)
-    throw failure('invalid-value', 'the input "publish" needs a place, such as `publish-tar` or `publish-image`');
-  return {
-    ...Object.fromEntries(places),
-    target,
-    imageCommand: command.length > 0 ? command : undefined,
-    registryLogin: login,
-    githubToken: text('github-token'),
-  };
 }
 
 function pageName(): string | undefined {

@@ -21,7 +21,8 @@ interface Setting {
 export function handOn(report: Report, { folder, workspace, summary }: Setting): void {
   const file = path.join(folder, 'report.json');
   fs.writeFileSync(file, `${JSON.stringify(report, undefined, 2)}\n`);
-  const { key, digest, places } = report.published ?? {};
+  const { key, digest, places = report.publishedIndex } = report.published ?? {};
+  const [imageName, imageDigest] = places?.find(({ type }) => type === 'image')?.location.split('@') ?? [];
   const outputs = {
     report: file,
     'pull-request': report.pullRequest,
@@ -32,7 +33,9 @@ export function handOn(report: Report, { folder, workspace, summary }: Setting):
         : undefined,
     key,
     digest,
-    location: places?.map(({ location }) => location).join('\n'),
+    location: places && [...new Set(places.map(({ location }) => location))].join('\n'),
+    'image-name': imageName,
+    'image-digest': imageDigest,
   };
   const { elements, targets } = report.affected ?? {};
   const changes = {

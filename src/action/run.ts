@@ -63,6 +63,10 @@ async function runCommand(
   signal: AbortSignal,
 ): Promise<Report> {
   const { targets, publish, base, onlyAffected, deps, planned } = inputs;
+  if (inputs.command === 'publish-index') {
+    const { publishIndex } = await import('../commands/publish-index.js');
+    return publishIndex({ ...inputs.project, ...publish, members: inputs.indexImages, signal });
+  }
   const setup = isHostedRunner(process.env) ? hostedRunnerSetup(core.info, signal) : undefined;
   const project = { ...inputs.project, targets, page, signal, setup };
   const { cacheGap, ...services } = runnerServices(inputs, signal);

@@ -10,7 +10,7 @@ import { addGlobalFlags } from './flags.js';
 import { addMachineCommands } from './machine.js';
 import { addPlanCommand } from './plan.js';
 import { addProjectCommands } from './project.js';
-import { addPublishCommand } from './publish.js';
+import { addPublishCommands } from './publish.js';
 import { addSourceCommands } from './source.js';
 import { addMissingCommands, type Define } from './subcommands.js';
 
@@ -34,7 +34,7 @@ export function programOf(bind: Define): Command {
   addProjectCommands(program, define);
   addChangeCommands(program, define);
   addPlanCommand(program, define);
-  addPublishCommand(program, define);
+  addPublishCommands(program, define);
   addArtifactCommands(program.command('artifact').description('look into built artifacts'), define);
   addSourceCommands(program.command('source').description('fetch, push, track and check out sources'), define);
   addCacheCommands(program.command('cache').description('look after the cache registry'), define);

@@ -2,7 +2,6 @@ import { diagnosticsOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { inScope, type Scope } from '../elements/scope.js';
-import { contributorsOf } from '../publish/contributors.js';
 import type { PublishedPlace, PublishSettings } from '../publish/publication.js';
 import { publishersFor } from '../publish/publishers.js';
 import type { Report } from '../report/report.js';
@@ -47,11 +46,13 @@ export function publishing(
       await obtain([element, ...staged]);
       const files = await stagedRoot(workshopFor(element, loaded), staged, settings.integrate ?? true);
       const key = artifacts.get(element).keys.strong;
-      const contributors = () => contributorsOf(files, element, staged, filesOf);
+      const projectFolder = loaded.graph.project.folder.root;
+      const job = { element, key, files, staged, projectFolder, store, network: fetcher.network, warn, filesOf };
+      const sboms = new (await import('../publish/sboms.js')).Sboms(job, settings);
       const places: PublishedPlace[] = [];
       for (const publisher of publishers) {
         try {
-          places.push(await publisher({ element, key, files, store, network: fetcher.network, contributors }));
+          places.push(...(await publisher(job, sboms)));
         } catch (error) {
           if (signal?.aborted || diagnosticsOf(error).some(({ code }) => code === DAMAGED)) throw error;
           diagnosticsOf(error).forEach(warn);

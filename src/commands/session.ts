@@ -12,6 +12,7 @@ import { Mapping } from '../document/nodes.js';
 import type { Element } from '../elements/element.js';
 import { type Graph, type GraphRequest, loadGraph, touchedByComposites } from '../graph/graph.js';
 import type { LoadContext } from '../graph/loader.js';
+import type { NetworkSettings } from '../network/retries.js';
 import { type CompositesDocument, givenComposites } from '../project/composites-file.js';
 import { locateProject, type Location } from '../project/location.js';
 import { loadUserConfig, type Tuning, type UserConfig } from '../project/user-config.js';
@@ -89,6 +90,7 @@ export class Session {
   readonly store: Store;
   readonly eviction: Eviction;
   readonly caches: Caches;
+  readonly network: NetworkSettings;
   /** Every finding so far. */
   readonly said: Diagnostic[] = [];
   readonly warn: Warn;
@@ -109,11 +111,11 @@ export class Session {
     this.config = loadUserConfig(options.config, options);
     this.store = new Store(this.config.storeFolder);
     this.eviction = new Eviction(this.store, this.config.storeLimits, warn);
-    const network = {
+    const network = (this.network = {
       retries: this.config.networkRetries,
       stallSeconds: this.config.networkTimeout,
       signal: options.signal,
-    };
+    });
     this.fetcher = new Fetcher(this.store, network);
     this.python = new Python({
       mode: options.pythonPlugins ?? 'auto',

@@ -1,65 +1,89 @@
+// Finds the element that made each file of an image. The SBOM lists these elements, and layers are cut along them.
 import type { Element } from '../elements/element.js';
 import { buildScope } from '../elements/scope.js';
 import { present, remembered } from '../host/collections.js';
-import { walkTree } from '../store/tree-paths.js';
-import type { FileEntry, LinkEntry, Tree } from '../store/tree.js';
+import type { Entry, Tree } from '../store/tree.js';
 
-/** A file, at the path that it has in some artifact. */
-type Located = readonly [path: string, entry: FileEntry | LinkEntry];
+/** A file, a symlink or an empty folder of an image. */
+export interface Leaf {
+  readonly path: string;
+  readonly entry: Entry;
+}
 
-/** Gives the artifacts' files, and gets those that are not at hand. */
-export type FilesOf = (elements: readonly Element[]) => Promise<Tree[]>;
+/** A leaf, with the path that it has in the artifact that it has been followed to. */
+interface Followed extends Leaf {
+  pathInArtifact: string;
+}
+
+export interface Origins {
+  /** The element that gets the files that none of `staged` has. */
+  readonly owner: Element;
+  readonly staged: readonly Element[];
+  filesOf(elements: readonly Element[]): Promise<Tree[]>;
+}
 
 /**
- * How many of an image's files each element made. An element without sources, such as a compose, a filter or a script,
+ * The leaves of an image that each element made. An element without sources, such as a compose, a filter or a script,
  * mostly passes on the files of its dependencies, so a file is followed through it: by its path, or else by its content.
  */
-export async function contributorsOf(
-  image: Tree,
-  owner: Element,
-  staged: readonly Element[],
-  filesOf: FilesOf,
-): Promise<Map<Element, number>> {
-  const made = new Map<Element, number>();
-  const count = (element: Element, files: number) => files > 0 && made.set(element, (made.get(element) ?? 0) + files);
+export async function contributorsOf(image: Tree, origins: Origins): Promise<Map<Element, Leaf[]>> {
+  const made = new Map<Element, Leaf[]>();
+  const add = (element: Element, leaves: readonly Leaf[]) => {
+    if (leaves.length > 0) made.set(element, (made.get(element) ?? []).concat(leaves));
+  };
 
-  async function follow(files: readonly Located[], taker: Element, givers: readonly Element[]): Promise<void> {
-    const { given, rest } = shareOut(files, givers, await filesOf(givers));
-    count(taker, rest);
-    for (const [giver, own] of given) {
-      if (giver.sources.length > 0) count(giver, own.length);
-      else await follow(own, giver, buildScope(giver));
+  async function follow(leaves: readonly Followed[], element: Element, inputs: readonly Element[]): Promise<void> {
+    const found = findAmong(await origins.filesOf(inputs), leaves);
+    add(element, found.get(undefined) ?? []);
+    for (const [index, input] of inputs.entries()) {
+      const own = found.get(index);
+      if (own && input.sources.length > 0) add(input, own);
+      else if (own) await follow(own, input, buildScope(input));
     }
   }
 
-  await follow(leavesOf(image), owner, staged);
+  const leaves: Followed[] = [];
+  visitLeaves(image, '', (path, entry) => leaves.push({ path, entry, pathInArtifact: path }));
+  await follow(leaves, origins.owner, origins.staged);
   return made;
 }
 
-function shareOut(files: readonly Located[], givers: readonly Element[], trees: readonly Tree[]) {
-  const offers = trees.flatMap((tree, index) =>
-    leavesOf(tree).map((located) => ({ giver: present(givers[index]), located })),
+/** Groups leaves by the index of the tree that has each, and moves them to their paths there. Later trees come first. */
+function findAmong(trees: readonly Tree[], leaves: readonly Followed[]): Map<number | undefined, Followed[]> {
+  const found = new Map<number | undefined, Followed[]>();
+  /** Takes the leaves that a tree has an entry with the same key for. Gives the others. */
+  const match = (wanted: readonly Followed[], keyOf: (path: string, entry: Entry) => string | undefined) => {
+    const waiting = new Map<string | undefined, Followed[]>();
+    for (const leaf of wanted) remembered(waiting, keyOf(leaf.pathInArtifact, leaf.entry), () => []).push(leaf);
+    for (let index = trees.length - 1; index >= 0 && waiting.size > Number(waiting.has(undefined)); index--) {
+      visitLeaves(present(trees[index]), '', (path, entry) => {
+        const key = keyOf(path, entry);
+        if (key === undefined) return;
+        for (const leaf of waiting.get(key) ?? []) {
+          leaf.pathInArtifact = path;
+          remembered(found, index, () => []).push(leaf);
+        }
+        waiting.delete(key);
+      });
+    }
+    return [...waiting.values()].flat();
+  };
+  const moved = match(leaves, (path, entry) => `${path}\0${contentOf(entry)}`);
+  // Any two elements can have an empty file, or a link to the same place.
+  const unfound = match(moved, (_, entry) =>
+    entry.type === 'file' && entry.digest.size > 0 ? entry.digest.hash : undefined,
   );
-  const identity = ([, entry]: Located) => (entry.type === 'file' ? entry.digest.hash : `-> ${entry.target}`);
-  // Of several, the one that is staged last stays.
-  const byPath = new Map(offers.map((offer) => [`${offer.located[0]}\0${identity(offer.located)}`, offer]));
-  const byContent = new Map(offers.map((offer) => [identity(offer.located), offer]));
-  const given = new Map<Element, Located[]>();
-  let rest = 0;
-  for (const file of files) {
-    const [location, entry] = file;
-    // Any two elements can have an empty file, or a link to the same place.
-    const isTelling = entry.type === 'file' && entry.digest.size > 0;
-    const offer =
-      byPath.get(`${location}\0${identity(file)}`) ?? (isTelling ? byContent.get(identity(file)) : undefined);
-    if (offer) remembered(given, offer.giver, () => []).push(offer.located);
-    else rest++;
-  }
-  return { given, rest };
+  return found.set(undefined, unfound);
 }
 
-function leavesOf(tree: Tree): Located[] {
-  return [...walkTree(tree)].flatMap(([location, entry]) =>
-    entry.type === 'directory' ? [] : [[location, entry] as const],
-  );
+function contentOf(entry: Entry): string {
+  if (entry.type === 'directory') return '/';
+  return entry.type === 'file' ? entry.digest.hash : `-> ${entry.target}`;
+}
+
+function visitLeaves(tree: Tree, prefix: string, visit: (path: string, entry: Entry) => void): void {
+  for (const [name, entry] of tree.entries) {
+    if (entry.type === 'directory' && !entry.isEmpty) visitLeaves(entry, `${prefix}${name}/`, visit);
+    else visit(prefix + name, entry);
+  }
 }

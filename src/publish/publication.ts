@@ -1,33 +1,72 @@
+import type { Warn } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import type { NetworkSettings } from '../network/retries.js';
 import type { Store } from '../store/store.js';
 import type { Tree } from '../store/tree.js';
 
-/** Where to publish an element's files. Any number of these can be given. */
+type OneOrMore = string | readonly string[];
+
+/** Where to publish an element's files. Any number of these can be given, and several of each. */
 export interface PublishTargets {
   /** A folder that is empty or does not exist. */
-  readonly folder?: string;
+  readonly folder?: OneOrMore;
   /** A tar file. Its ending says how it is compressed. */
-  readonly tar?: string;
+  readonly tar?: OneOrMore;
   /** The name of a workflow artifact. */
-  readonly artifact?: string;
+  readonly artifact?: OneOrMore;
   /** The tag of a release of this workflow's repository. */
-  readonly release?: string;
+  readonly release?: OneOrMore;
   /** As in `registry.example/owner/name:tag`. */
-  readonly image?: string;
+  readonly image?: OneOrMore;
   /** The file for an SPDX document. */
-  readonly sbom?: string;
+  readonly sbom?: OneOrMore;
 }
 
-export interface PublishSettings extends PublishTargets {
-  /** Whether to write into a folder that is not empty, and over files. */
-  readonly force?: boolean;
+export const LAYER_COMPRESSIONS = ['gzip', 'zstd'] as const;
+
+export interface RegistryAccess {
+  /** For the registry of the first image. By default the one that Docker's configuration or `.netrc` has. */
+  readonly registryLogin?: { readonly user: string; readonly password: string };
+  /** For a release, and for ghcr.io if that has no other login. By default `GITHUB_TOKEN`. */
+  readonly githubToken?: string;
+}
+
+/** How an image is made. An OCI layout is pushed as it is, and takes only `imageLayout` and `attachSbom`. */
+export interface ImageSettings {
+  /** The most layers that it is cut into, along its elements. By default 1. */
+  readonly layers?: number;
+  /** By default `gzip`. */
+  readonly layerCompression?: (typeof LAYER_COMPRESSIONS)[number];
   /** The words that a container of the image runs. */
   readonly imageCommand?: readonly string[];
-  /** By default the one that Docker's configuration or `.netrc` has for the registry. */
-  readonly registryLogin?: { readonly user: string; readonly password: string };
-  /** For a release. By default `GITHUB_TOKEN`. */
-  readonly githubToken?: string;
+  readonly imageEntrypoint?: readonly string[];
+  readonly imageEnv?: Readonly<Record<string, string>>;
+  readonly imageUser?: string;
+  readonly imageWorkdir?: string;
+  readonly imageLabels?: Readonly<Record<string, string>>;
+  /** A name may start with the levels that it is for, as in `manifest:NAME` or `manifest,index:NAME`. */
+  readonly imageAnnotations?: Readonly<Record<string, string>>;
+  /** As in `linux/arm64`. By default that of the element's sandbox. */
+  readonly imagePlatform?: string;
+  /** The path of an OCI layout in the artifact. `PATH:NAME` picks one of its images. */
+  readonly imageLayout?: string;
+  /** Whether to attach the SBOM to the image in its registry. */
+  readonly attachSbom?: boolean;
+}
+
+export interface PublishSettings extends PublishTargets, ImageSettings, RegistryAccess {
+  /** Whether to write into a folder that is not empty, and over files. */
+  readonly force?: boolean;
+}
+
+/** What an update from the tag's previous image downloads. */
+export interface ImageUpdate {
+  /** The digest of the previous image. */
+  readonly from: string;
+  readonly layers: number;
+  readonly bytes: number;
+  readonly totalLayers: number;
+  readonly totalBytes: number;
 }
 
 export interface PublishedPlace {
@@ -36,6 +75,12 @@ export interface PublishedPlace {
   readonly location: string;
   /** Set if nothing had to be uploaded. */
   readonly wasThere?: boolean;
+  /** The rest is for an image. */
+  readonly tag?: string;
+  /** Absent if the tag is new, or had this image. */
+  readonly update?: ImageUpdate;
+  /** The attached SBOM's manifest, as a name with a digest. */
+  readonly sbom?: string;
 }
 
 export interface Publication {
@@ -46,11 +91,19 @@ export interface Publication {
   readonly places: readonly PublishedPlace[];
 }
 
-/** @internal What is published. */
-export interface Release {
+/** @internal What is published, and what that takes. */
+export interface PublishJob {
   readonly element: Element;
   readonly key: string;
+  /** The element's artifact, staged with its dependencies. */
   readonly files: Tree;
+  /** The elements that `files` was staged from. */
+  readonly staged: readonly Element[];
+  /** The folder of the top project. */
+  readonly projectFolder: string;
   readonly store: Store;
   readonly network: NetworkSettings;
+  readonly warn: Warn;
+  /** Gives the files of artifacts, and restores or builds those that are not in the store. */
+  filesOf(elements: readonly Element[]): Promise<Tree[]>;
 }

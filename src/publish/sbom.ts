@@ -6,22 +6,31 @@ import { flatName } from '../elements/scope.js';
 import { byCodePoint } from '../host/collections.js';
 import { VERSION } from '../host/version.js';
 import { sbomRecords } from '../sources/info.js';
-import type { Release } from './publication.js';
+import type { ElementSource } from '../sources/source.js';
+import type { Leaf } from './contributors.js';
+import { packageOf, packageUrlOf } from './package-url.js';
+import type { PublishJob } from './publication.js';
 
 const UNKNOWN = 'NOASSERTION';
 const IMAGE = 'SPDXRef-image';
 
 /** An SPDX 2.3 document: the image, the elements that made its files, and the sources of each. */
 export async function sbomOf(
-  { element, key, files }: Release,
-  contributors: ReadonlyMap<Element, number>,
+  { element, key, files }: PublishJob,
+  contributors: ReadonlyMap<Element, readonly Leaf[]>,
+  created: string,
 ): Promise<object> {
   const image = { SPDXID: IMAGE, name: element.name, versionInfo: key, primaryPackagePurpose: 'OPERATING-SYSTEM' };
-  const parts = await Promise.all(
-    [...contributors]
-      .sort(([a], [b]) => byCodePoint(a.name, b.name))
-      .map(([contributor, count], index) => packagesOf(contributor, count, `SPDXRef-element-${index + 1}`)),
-  );
+  const others = [...contributors]
+    .map(([each, leaves]) => ({ each, count: leaves.filter(({ entry }) => entry.type !== 'directory').length }))
+    .filter(({ each, count }) => each !== element && count > 0)
+    .sort((a, b) => byCodePoint(a.each.name, b.each.name));
+  const parts = [
+    { own: image, sources: await sourcePackagesOf(element, IMAGE) },
+    ...(await Promise.all(
+      others.map(({ each, count }, index) => packagesOf(each, count, `SPDXRef-element-${index + 1}`)),
+    )),
+  ];
   const relation = (from: string, relationshipType: string, to: string) => ({
     spdxElementId: from,
     relationshipType,
@@ -34,42 +43,61 @@ export async function sbomOf(
     SPDXID: 'SPDXRef-DOCUMENT',
     name,
     documentNamespace: `https://spdx.org/spdxdocs/${name.replace(/[^\w.-]/g, '_')}-${key}-${files.digest.hash.slice(0, 16)}`,
-    creationInfo: { creators: [`Tool: compositor-${VERSION}`], created: creationTime() },
-    packages: [image, ...parts.flatMap(({ own, sources }) => [own, ...sources])].map((each) => ({
-      downloadLocation: UNKNOWN,
-      ...each,
-      filesAnalyzed: false,
-    })),
+    creationInfo: { creators: [`Tool: compositor-${VERSION}`], created },
+    packages: parts
+      .flatMap(({ own, sources }) => [own, ...sources])
+      .map((each) => ({
+        downloadLocation: UNKNOWN,
+        ...each,
+        filesAnalyzed: false,
+      })),
     relationships: [
       relation('SPDXRef-DOCUMENT', 'DESCRIBES', IMAGE),
       ...parts.flatMap(({ own, sources }) => [
-        relation(IMAGE, 'CONTAINS', own.SPDXID),
+        ...(own === image ? [] : [relation(IMAGE, 'CONTAINS', own.SPDXID)]),
         ...sources.map(({ SPDXID }) => relation(own.SPDXID, 'GENERATED_FROM', SPDXID)),
       ]),
     ],
   };
 }
 
-async function packagesOf({ name, sources, publicData }: Element, files: number, SPDXID: string) {
-  const records = (await sbomRecords(sources)).map(mappingOf);
-  const versions = [
-    publicData.mapping('cpe').optionalString('version'),
-    ...records.map((record) => record.optionalString('version-guess')),
-  ];
+async function packagesOf(element: Element, files: number, SPDXID: string) {
+  const { name, sources, publicData } = element;
+  const guesses = (await sbomRecords(sources)).map((record) => mappingOf(record).optionalString('version-guess'));
+  const versionInfo = [publicData.mapping('cpe').optionalString('version'), ...guesses].find(Boolean);
+  const own = { SPDXID, name, versionInfo, comment: `Gives the image ${counted(files, 'file')}.` };
+  return { own, sources: await sourcePackagesOf(element, SPDXID) };
+}
+
+async function sourcePackagesOf({ sources }: Element, ownerId: string) {
+  const packages = [];
+  for (const source of sources) {
+    for (const record of await sbomRecords([source]))
+      packages.push({
+        SPDXID: `${ownerId}-source-${packages.length + 1}`,
+        ...describeSource(mappingOf(record), source),
+      });
+  }
+  return packages;
+}
+
+function describeSource(record: Mapping, source: ElementSource): object {
+  const [downloadLocation, version] = [downloadLocationOf(record), record.string('version')];
+  const known = packageOf(record, source, downloadLocation !== UNKNOWN);
+  const referenceLocator = known && packageUrlOf(known);
+  // An index knows its own packages' names and versions. Those of other sources are guessed from their addresses.
+  const indexed = known && ['cargo', 'pypi', 'cpan', 'golang'].includes(known.type) ? known : undefined;
   return {
-    own: { SPDXID, name, versionInfo: versions.find(Boolean), comment: `Gives the image ${counted(files, 'file')}.` },
-    sources: records.map((record, index) => ({
-      SPDXID: `${SPDXID}-source-${index + 1}`,
-      name: (productOf(record) ?? '') || record.string('url'),
-      versionInfo: record.optionalString('version-guess') ?? record.string('version'),
-      primaryPackagePurpose: 'SOURCE',
-      downloadLocation: downloadLocationOf(record),
-      sourceInfo: `${record.string('kind')} source ${record.string('url')}`,
-      checksums:
-        record.string('version-type') === 'sha256'
-          ? [{ algorithm: 'SHA256', checksumValue: record.string('version') }]
-          : undefined,
-    })),
+    name: indexed?.name ?? ((productOf(record) ?? '') || record.string('url')),
+    versionInfo: indexed?.version ?? record.optionalString('version-guess') ?? version,
+    primaryPackagePurpose: 'SOURCE',
+    downloadLocation,
+    sourceInfo: `${record.string('kind')} source ${record.string('url')}`,
+    checksums:
+      record.string('version-type') === 'sha256' ? [{ algorithm: 'SHA256', checksumValue: version }] : undefined,
+    externalRefs: referenceLocator && [
+      { referenceCategory: 'PACKAGE-MANAGER', referenceType: 'purl', referenceLocator },
+    ],
   };
 }
 
@@ -80,9 +108,4 @@ function downloadLocationOf(record: Mapping): string {
   return record.string('medium') === 'git'
     ? `${url.startsWith('git:') ? '' : 'git+'}${url}@${record.string('version')}`
     : url;
-}
-
-function creationTime(): string {
-  const seconds = Number(process.env.SOURCE_DATE_EPOCH) || Math.floor(Date.now() / 1000);
-  return new Date(seconds * 1000).toISOString().replace('.000', '');
 }

@@ -50,10 +50,10 @@ export async function* compressed(chunks: Chunks, compression: Compression | und
   if (compression === undefined) yield* chunks;
   else if (compression === 'gz')
     yield* pipeline(Readable.from(chunks), createGzip({ chunkSize: STREAM_CHUNK }), () => undefined);
-  else yield* through(PROGRAMS[compression], chunks);
+  else yield* compressedBy(PROGRAMS[compression], chunks);
 }
 
-function through([name, ...flags]: readonly [string, ...string[]], chunks: Chunks): Chunks {
+export function compressedBy([name, ...flags]: readonly [string, ...string[]], chunks: Chunks): Chunks {
   const program = findProgram(name);
   if (!program) throw failure('missing-tool', `this compression needs ${name}, which is not installed`);
   return filteredBy([program, ...flags, '-c'], chunks, (complaint) =>

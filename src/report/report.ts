@@ -14,7 +14,7 @@ import type { CacheUse } from '../caches/cache.js';
 import type { Affected } from '../changes/affected.js';
 import { placed, withoutRepeats } from '../diagnostics/diagnostic.js';
 import type { PlainMapping } from '../document/nodes.js';
-import type { Publication } from '../publish/publication.js';
+import type { Publication, PublishedPlace } from '../publish/publication.js';
 import type { ExecutionUse } from '../sandbox/sandbox.js';
 import { type CriticalPath, criticalPathOf } from './critical-path.js';
 import { type Findings, splitFindings } from './findings.js';
@@ -32,7 +32,7 @@ export interface ElementReport extends ElementData, Partial<ArtifactData & Compo
 /** The result of a command that reports. Every rendering of it, and the Action's `report` file, is made from this. */
 export interface Report extends Findings, CompositeData {
   readonly version: 1;
-  readonly command: 'build' | 'check' | 'affected' | 'track' | 'plan' | 'report';
+  readonly command: 'build' | 'check' | 'affected' | 'track' | 'plan' | 'report' | 'publish-index';
   readonly outcome: 'success' | 'failure';
   /** Absent if the project did not load. */
   readonly project?: string;
@@ -40,6 +40,8 @@ export interface Report extends Findings, CompositeData {
   /** Those that the run used, or would have. */
   readonly caches: readonly CacheUse[];
   readonly published?: Publication;
+  /** Where `publish-index` has pushed its index. */
+  readonly publishedIndex?: readonly PublishedPlace[];
   readonly affected?: Affected;
   readonly plan?: Plan;
   /** The stages of an earlier plan, and how far each shard got. */

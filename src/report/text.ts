@@ -4,6 +4,7 @@ import type { CacheUse } from '../caches/cache.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { counted, formatBytes, formatCount, formatSeconds, listed } from '../diagnostics/wording.js';
 import { sum } from '../host/collections.js';
+import type { ImageUpdate } from '../publish/publication.js';
 import type { Report } from './report.js';
 
 export const STATUS_WORDS: Readonly<Record<Status, string>> = {
@@ -25,6 +26,7 @@ const VERDICTS = {
   track: ['Refs tracked', 'Tracking failed'],
   plan: ['Shards planned', 'Planning failed'],
   report: ['Report written', 'Report has errors'],
+  'publish-index': ['Index published', 'Publishing failed'],
 } as const;
 
 /**
@@ -106,10 +108,18 @@ export function unsavedLines(uses: readonly CacheUse[]): string[] {
   });
 }
 
-export function publishedLines({ published }: Report): string[] {
-  return (published?.places ?? []).map(
-    ({ type, location, wasThere }) => `${type}: ${location}${wasThere ? ' (there already)' : ''}`,
-  );
+export function publishedLines({ published, publishedIndex = [] }: Report): string[] {
+  const places = published?.places ?? publishedIndex;
+  const lines = places.map(({ type, location, tag, wasThere, update }) => {
+    const notes = [tag && `tag ${tag}`, wasThere && 'there already'].filter(Boolean).join(', ');
+    return `${type}: ${location}${notes && ` (${notes})`}${update ? `. ${updateText(update)}` : ''}`;
+  });
+  return [...lines, ...new Set(places.flatMap(({ sbom }) => (sbom ? `attached SBOM: ${sbom}` : [])))];
+}
+
+function updateText({ layers, bytes, totalLayers, totalBytes }: ImageUpdate): string {
+  const share = `${formatBytes(bytes)} of ${formatBytes(totalBytes)}, in ${layers} of ${counted(totalLayers, 'layer')}`;
+  return `An update from the tag's previous image downloads ${share}.`;
 }
 
 export function executionLines({ execution }: Report): string[] {

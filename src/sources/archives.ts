@@ -5,14 +5,14 @@ import { globMatcher } from '../document/glob.js';
 import { sorted } from '../host/collections.js';
 import { folderAt } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
-import type { FetchContext, UnpackOptions } from './source.js';
-import type { Archive } from './unpacked.js';
+import type { UnpackOptions } from './source.js';
+import type { Archive, UnpackContext } from './unpacked.js';
 
 /** Its members stream straight into the store. */
 export async function readArchive(
   file: string,
   { format, baseDir = '', exclude = [] }: UnpackOptions,
-  context: FetchContext,
+  context: UnpackContext,
 ): Promise<Tree> {
   const read = format === 'zip' ? (await import('./unzip.js')).unzip : (await import('./untar.js')).untar;
   try {

@@ -21,6 +21,11 @@ export function requireRoomFor(member: string, bytes: number, { folder }: Store)
     throw diskFull(`the archive's member ${quoted(member)} needs ${formatBytes(bytes)}`);
 }
 
+export interface UnpackContext {
+  readonly store: Store;
+  readonly signal?: AbortSignal;
+}
+
 export interface Archive {
   readonly tree: Tree;
   /** The absolute paths that `base-dir` is matched against. */

@@ -7,13 +7,12 @@ import type { BlobDraft } from '../store/blobs.js';
 import type { Store } from '../store/store.js';
 import { walkTree } from '../store/tree-paths.js';
 import { decompressed } from './decompress.js';
-import type { FetchContext } from './source.js';
-import { type Archive, requireRoomFor, Unpacked } from './unpacked.js';
+import { type Archive, requireRoomFor, type UnpackContext, Unpacked } from './unpacked.js';
 
 const FILE_TYPES = ['File', 'OldFile', 'ContiguousFile'];
 
 /** Reads a tar file, compressed or not. */
-export async function untar(file: string, { store, signal }: FetchContext, unwanted: RegExp): Promise<Archive> {
+export async function untar(file: string, { store, signal }: UnpackContext, unwanted: RegExp): Promise<Archive> {
   const unpacked = new Unpacked();
   const seen = { root: false, end: false };
   let lastDraft: BlobDraft | undefined;

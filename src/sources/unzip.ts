@@ -1,10 +1,9 @@
 import path from 'node:path';
 import yauzl from 'yauzl';
-import type { FetchContext } from './source.js';
-import { type Archive, requireRoomFor, Unpacked } from './unpacked.js';
+import { type Archive, requireRoomFor, type UnpackContext, Unpacked } from './unpacked.js';
 
 /** As with the Python plugin, no member is executable, and a symlink is a file with its target in it. */
-export async function unzip(file: string, { store, signal }: FetchContext): Promise<Archive> {
+export async function unzip(file: string, { store, signal }: UnpackContext): Promise<Archive> {
   const unpacked = new Unpacked();
   // A folder's own entry keeps its slash, so `*` matches only a folder that has a file below it.
   const folders = new Set<string>();

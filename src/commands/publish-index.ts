@@ -1,0 +1,51 @@
+import { diagnosticsOf } from '../diagnostics/caught.js';
+import { failure } from '../diagnostics/diagnostic.js';
+import { present } from '../host/collections.js';
+import { parseImageName, withDefaultRegistry } from '../network/image-name.js';
+import { copyMember, indexOf, type Member, membersOf } from '../publish/image/multi-platform.js';
+import { explained, RemoteRepository } from '../publish/image/remote-repository.js';
+import { accessTo, annotationsFor, namesByRepository, splitNames } from '../publish/image/settings.js';
+import { pushUnderTag } from '../publish/image/tags.js';
+import type { ImageSettings, PublishedPlace, PublishTargets, RegistryAccess } from '../publish/publication.js';
+import type { Report } from '../report/report.js';
+import { inSession } from './in-session.js';
+import { Reporting } from './reporting.js';
+import type { ProjectOptions, Session } from './session.js';
+
+export interface PublishIndexOptions
+  extends ProjectOptions, RegistryAccess, Pick<PublishTargets, 'image'>, Pick<ImageSettings, 'imageAnnotations'> {
+  /** The images to join, each by its tag or its digest. */
+  readonly members: readonly string[];
+}
+
+/** Pushes one index over images of different platforms. It needs no project. */
+export async function publishIndex(options: PublishIndexOptions): Promise<Report> {
+  const reporting = new Reporting('publish-index', options);
+  const places: PublishedPlace[] = [];
+
+  async function work({ store, network, warn }: Session): Promise<object> {
+    const repositories = namesByRepository([options.image ?? []].flat());
+    const sources = splitNames(options.members).map((text) => parseImageName(withDefaultRegistry(text)));
+    const first = repositories[0]?.[0];
+    if (!first || sources.length === 0) throw failure('usage', 'an index needs a name, and at least one image');
+    const members: Member[] = [];
+    for (const name of sources)
+      members.push(...(await membersOf(new RemoteRepository(name, network, accessTo(name, first, options), false))));
+    const index = indexOf(members, annotationsFor('index', options.imageAnnotations));
+    for (const names of repositories) {
+      const name = present(names[0]);
+      const target = new RemoteRepository(name, network, accessTo(name, first, options));
+      try {
+        for (const member of members) await store.scratch.withFolder((folder) => copyMember(member, target, folder));
+        for (const { tag } of names) places.push(await pushUnderTag(target, index, tag));
+      } catch (error) {
+        options.signal?.throwIfAborted();
+        diagnosticsOf(explained(error, 'push to', name.repository)).forEach(warn);
+      }
+    }
+    return {};
+  }
+
+  const findings = await inSession(options, {}, work);
+  return { ...(await reporting.finish(findings)), publishedIndex: places };
+}

@@ -1,0 +1,50 @@
+import { readArchive } from '../../sources/archives.js';
+import { mergeTrees } from '../../store/merge.js';
+import { Tree } from '../../store/tree.js';
+import type { Manifest } from '../../network/oci.js';
+import type { PublishJob } from '../publication.js';
+import { manifestsBelow } from './copy.js';
+import type { Layout } from './layout.js';
+
+/** Unpacks the images of layouts, to learn which files they hold. An image on top of another shares its layers, which are read once. */
+export class LayoutContents {
+  private readonly layers = new Map<string, Tree>();
+
+  constructor(private readonly job: PublishJob) {}
+
+  /** For an index, the files of all its images together. */
+  async of(layout: Layout, top: Manifest): Promise<Tree> {
+    const { store, network } = this.job;
+    const roots: Tree[] = [];
+    for (const { layers } of await manifestsBelow(top, layout)) {
+      let root = Tree.EMPTY;
+      for (const layer of layers.filter((each) => /\btar\b/.test(each.mediaType) && layout.blob(each))) {
+        const read = async () =>
+          readArchive(await store.blobs.soundFile(layout.fileOf(layer).digest), {}, { store, signal: network.signal });
+        const files = this.layers.get(layer.digest) ?? (await read());
+        this.layers.set(layer.digest, files);
+        root = withLayer(root, files);
+      }
+      roots.push(root);
+    }
+    return mergeTrees(roots.map((tree) => ({ owner: tree, tree }))).tree;
+  }
+}
+
+const WHITEOUT = '.wh.';
+const OPAQUE = '.wh..wh..opq';
+
+/** Applies a layer as the image format says: a whiteout removes a name, and an opaque folder hides all that was in it. */
+function withLayer(below: Tree, layer: Tree): Tree {
+  const entries = new Map(layer.entries.has(OPAQUE) ? [] : below.entries);
+  for (const name of layer.entries.keys()) if (name.startsWith(WHITEOUT)) entries.delete(name.slice(WHITEOUT.length));
+  for (const [name, entry] of layer.entries) {
+    if (name.startsWith(WHITEOUT)) continue;
+    const old = entries.get(name);
+    entries.set(
+      name,
+      entry.type === 'directory' ? withLayer(old?.type === 'directory' ? old : Tree.EMPTY, entry) : entry,
+    );
+  }
+  return Tree.of(entries);
+}

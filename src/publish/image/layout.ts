@@ -1,0 +1,148 @@
+// Reads an OCI layout that a project has built: `index.json`, and the blobs under `blobs/`.
+import { failure } from '../../diagnostics/diagnostic.js';
+import { counted, quoted } from '../../diagnostics/wording.js';
+import { present } from '../../host/collections.js';
+import type { BlobContent } from '../../network/blob-upload.js';
+import type { ImageName } from '../../network/image-name.js';
+import { type Descriptor, type Manifest, parseManifest, platformName } from '../../network/oci.js';
+import { readArchive } from '../../sources/archives.js';
+import { resolveEntry, walkTree } from '../../store/tree-paths.js';
+import type { FileEntry, Tree } from '../../store/tree.js';
+import type { PublishJob } from '../publication.js';
+import type { ImageSource } from './copy.js';
+import { blobInFile } from './remote-repository.js';
+
+const REF_NAME = 'org.opencontainers.image.ref.name';
+const MOST_MANIFEST_BYTES = 16 * 2 ** 20;
+const MOST_SUGGESTED = 5;
+
+export function isLayout(tree: Tree): boolean {
+  return tree.entries.has('oci-layout') && tree.entries.has('index.json');
+}
+
+/** The layout that `setting` names, or else the one that the artifact is. Nothing if it is an ordinary tree of files. */
+export async function findLayout(job: PublishJob, setting: string | undefined): Promise<Layout | undefined> {
+  const trees = [...(await job.filesOf([job.element])), job.files];
+  if (setting === undefined) {
+    const tree = trees.find(isLayout);
+    return tree && new Layout(tree, job);
+  }
+  const [path = '', choice] = setting.split(/:(.*)/s);
+  const entry = trees.map((tree) => resolveEntry(tree, path)).find(Boolean);
+  const tree =
+    entry?.type === 'file'
+      ? await readArchive(await job.store.blobs.soundFile(entry.digest), {}, { ...job, ...job.network })
+      : entry;
+  if (tree?.type === 'directory' && isLayout(tree)) return new Layout(tree, job, choice);
+  const others = layoutPathsIn(job.files).map(quoted).join(', ');
+  throw failure('invalid-layout', `${job.element.name} has no OCI layout at ${quoted(path)}`, {
+    hint: others
+      ? `it has one at ${others}`
+      : 'a layout is a folder, or a tar file, with `oci-layout` and `index.json`',
+  });
+}
+
+export function layoutPathsIn(tree: Tree): string[] {
+  const paths = isLayout(tree) ? ['/'] : [];
+  for (const [path, entry] of walkTree(tree, '/')) if (entry.type === 'directory' && isLayout(entry)) paths.push(path);
+  return paths.slice(0, MOST_SUGGESTED);
+}
+
+export class Layout implements ImageSource {
+  readonly index: Manifest;
+
+  /** `choice` is the name or the digest of the image that the user wants. */
+  constructor(
+    private readonly tree: Tree,
+    private readonly job: Pick<PublishJob, 'element' | 'store'>,
+    private readonly choice?: string,
+  ) {
+    this.index = this.parse('index.json', this.fileAt('index.json'));
+  }
+
+  /** The image to push under a name. Several images that differ only in their platform go as their index. */
+  async imageFor(name?: ImageName): Promise<Manifest> {
+    const { choice, index } = this;
+    const all = index.manifests ?? [];
+    const named = (...names: (string | undefined)[]) =>
+      all.filter((each) => names.some((text) => isCalled(each, text)));
+    const tried = choice
+      ? [named(choice)]
+      : [all, named(name && `${name.repository}:${name.tag ?? ''}`), named(name?.tag)];
+    const chosen = tried.find((some) => new Set(some.map(({ digest }) => digest)).size === 1);
+    if (chosen) return this.manifest(present(chosen[0]));
+    if (tried[0]?.length === all.length && areVariantsOfOneImage(all)) return index;
+    const problem = choice ? `no single image called ${quoted(choice)}` : counted(all.length, 'image');
+    throw failure('ambiguous-layout', `the OCI layout of ${this.job.element.name} has ${problem}`, {
+      details: all.map(describe),
+      hint:
+        all.length > 0
+          ? 'pick one by its name or digest, as in `--layout PATH:NAME` or the input `image-layout`'
+          : undefined,
+    });
+  }
+
+  /** The image that the user has picked, or else the index of all. */
+  async chosenOrAll(): Promise<Manifest> {
+    return this.choice ? this.imageFor() : this.index;
+  }
+
+  manifest(descriptor: Descriptor): Promise<Manifest> {
+    return Promise.resolve(this.parse(pathOf(descriptor), this.fileOf(descriptor), descriptor.mediaType));
+  }
+
+  blob(descriptor: Descriptor): BlobContent | undefined {
+    if (descriptor.urls?.length && !resolveEntry(this.tree, pathOf(descriptor))) return undefined;
+    const { digest } = this.fileOf(descriptor);
+    return blobInFile(descriptor, () => this.job.store.blobs.soundFile(digest));
+  }
+
+  /** The store names files by their SHA-256 too, so a blob is checked without being read. */
+  fileOf(descriptor: Descriptor): FileEntry {
+    const file = this.fileAt(pathOf(descriptor));
+    const hasOtherHash = descriptor.digest.startsWith('sha256:') && descriptor.digest !== `sha256:${file.digest.hash}`;
+    if (hasOtherHash || file.digest.size !== descriptor.size)
+      throw this.invalid(`${pathOf(descriptor)} does not have the digest and size that it is listed with`);
+    return file;
+  }
+
+  private fileAt(path: string): FileEntry {
+    const entry = resolveEntry(this.tree, path);
+    if (entry?.type !== 'file') throw this.invalid(`${path} is missing`);
+    return entry;
+  }
+
+  private parse(path: string, { digest }: FileEntry, mediaType?: string): Manifest {
+    if (digest.size > MOST_MANIFEST_BYTES) throw this.invalid(`${path} is too large for a manifest`);
+    const bytes = this.job.store.blobs.read(digest);
+    try {
+      return parseManifest(bytes, mediaType);
+    } catch {
+      throw this.invalid(`${path} is not a valid manifest or index`);
+    }
+  }
+
+  private invalid(problem: string): Error {
+    return failure('invalid-layout', `in the OCI layout of ${this.job.element.name}, ${problem}`);
+  }
+}
+
+function pathOf({ digest }: Descriptor): string {
+  return `blobs/${digest.replace(':', '/')}`;
+}
+
+/** A layout names an image by a tag alone, or by a whole name with its tag. */
+function isCalled({ digest, annotations }: Descriptor, text: string | undefined): boolean {
+  const name = annotations?.[REF_NAME];
+  return text !== undefined && (text === digest || text === name || text === name?.split(':').at(-1));
+}
+
+function areVariantsOfOneImage(images: readonly Descriptor[]): boolean {
+  const platforms = new Set(images.flatMap(({ platform }) => (platform ? platformName(platform) : [])));
+  const names = new Set(images.map(({ annotations }) => annotations?.[REF_NAME]));
+  return platforms.size === images.length && names.size === 1;
+}
+
+function describe({ digest, annotations, platform }: Descriptor): string {
+  return [annotations?.[REF_NAME], platform && platformName(platform), digest].filter(Boolean).join(' ');
+}

@@ -1,0 +1,106 @@
+// Joins images that were pushed for different platforms under one name.
+import fs from 'node:fs';
+import path from 'node:path';
+import { failure } from '../../diagnostics/diagnostic.js';
+import { present } from '../../host/collections.js';
+import { NetworkFault } from '../../network/faults.js';
+import type { ImageName } from '../../network/image-name.js';
+import { objectFrom } from '../../network/json.js';
+import {
+  type Annotations,
+  type Descriptor,
+  type Manifest,
+  newManifest,
+  OCI_TYPES,
+  type Platform,
+  platformName,
+} from '../../network/oci.js';
+import { copyContent, type ImageSource } from './copy.js';
+import { blobInFile, explained, type RemoteRepository } from './remote-repository.js';
+import { sortedByName } from './settings.js';
+
+/** An image for the index, and the repository that has it. */
+export interface Member {
+  readonly descriptor: Descriptor & { readonly platform: Platform };
+  readonly repository: RemoteRepository;
+}
+
+/** The images that a name stands for. An index gives each of its own, but for the attestations that BuildKit adds. */
+export async function membersOf(repository: RemoteRepository): Promise<Member[]> {
+  const { name } = repository;
+  try {
+    const top = await required(repository, name.digest ?? name.tag ?? 'latest');
+    const listed = top.manifests?.filter(({ platform }) => platform?.os !== 'unknown') ?? [top.descriptor];
+    const members: Member[] = [];
+    for (const { mediaType, digest, size, platform } of listed) {
+      const own = platform ?? (await platformOf(repository, top.manifests ? await required(repository, digest) : top));
+      members.push({ descriptor: { mediaType, digest, size, platform: own }, repository });
+    }
+    return members;
+  } catch (error) {
+    throw explained(error, 'read', fullName(name));
+  }
+}
+
+/** In the order of their platforms, so that the index does not depend on which job ended first. */
+export function indexOf(members: readonly Member[], annotations: Annotations): Manifest {
+  const byPlatform = new Map<string, Member>();
+  for (const member of members) {
+    const platform = platformName(member.descriptor.platform);
+    const other = byPlatform.get(platform);
+    if (other && other.descriptor.digest !== member.descriptor.digest) {
+      const names = [other, member].map(({ repository }) => fullName(repository.name)).join(' and ');
+      throw failure('publish-failed', `${names} are both for ${platform}`, {
+        hint: 'an image has the architecture of its sandbox, unless `--platform` or the input `image-platform` names another',
+      });
+    }
+    byPlatform.set(platform, member);
+  }
+  const manifests = [...byPlatform.keys()].sort().map((platform) => present(byPlatform.get(platform)).descriptor);
+  const isAnnotated = Object.keys(annotations).length > 0;
+  return newManifest(OCI_TYPES.index, { manifests, annotations: isAnnotated ? sortedByName(annotations) : undefined });
+}
+
+/** An index can name only images of its own repository, so others are copied there. Layers pass through `folder` if need be. */
+export async function copyMember(
+  { descriptor, repository }: Member,
+  target: RemoteRepository,
+  folder: string,
+): Promise<void> {
+  if (repository.name.address === target.name.address) return;
+  const [from, to] = [new URL(repository.name.address), new URL(target.name.address)];
+  const source: ImageSource = {
+    mountFrom: from.origin === to.origin ? from.pathname.slice(1) : undefined,
+    manifest: ({ digest }) => required(repository, digest),
+    blob(blob) {
+      const file = path.join(folder, blob.digest);
+      const download = async () => {
+        if (!fs.existsSync(file))
+          await repository.downloadBlob(blob, `${file}.part`).then(() => fs.promises.rename(`${file}.part`, file));
+        return file;
+      };
+      return blob.urls?.length ? undefined : blobInFile(blob, download);
+    },
+  };
+  const manifest = await source.manifest(descriptor);
+  await copyContent(manifest, source, target);
+  await target.putManifest(descriptor.digest, manifest);
+}
+
+async function required(repository: RemoteRepository, reference: string): Promise<Manifest> {
+  const manifest = await repository.manifest(reference);
+  if (!manifest) throw new NetworkFault(`the registry has no image ${reference}`);
+  return manifest;
+}
+
+async function platformOf(repository: RemoteRepository, { config }: Manifest): Promise<Platform> {
+  const { architecture, os, variant }: Partial<Platform> = config
+    ? objectFrom((await repository.readBlob(config)).toString())
+    : {};
+  if (!architecture || !os) throw new NetworkFault('its configuration names no platform');
+  return { architecture, os, variant };
+}
+
+function fullName({ repository, tag, digest }: ImageName): string {
+  return `${repository}${tag ? `:${tag}` : ''}${digest ? `@${digest}` : ''}`;
+}

@@ -1,0 +1,116 @@
+// Publishes an element as an OCI image. An artifact that is an OCI layout goes as it is (layout.ts, copy.ts). Of any other,
+// own-image.ts makes an image. remote-repository.ts talks to the registry, and multi-platform.ts joins pushed images.
+import { diagnosticsOf } from '../../diagnostics/caught.js';
+import { failure, warning } from '../../diagnostics/diagnostic.js';
+import { listed, quoted } from '../../diagnostics/wording.js';
+import { present } from '../../host/collections.js';
+import { NetworkFault } from '../../network/faults.js';
+import type { ImageName } from '../../network/image-name.js';
+import type { Manifest } from '../../network/oci.js';
+import { DAMAGED } from '../../store/blobs.js';
+import type { PublishedPlace, PublishJob, PublishSettings } from '../publication.js';
+import type { Sboms } from '../sboms.js';
+import { copyContent } from './copy.js';
+import { type Layout, layoutPathsIn } from './layout.js';
+import { OwnImage } from './own-image.js';
+import { attachSbom } from './referrers.js';
+import { explained, RemoteRepository } from './remote-repository.js';
+import { accessTo, describeChanges } from './settings.js';
+import { pushUnderTag } from './tags.js';
+
+/** Pushes to each repository in turn. One that fails, or a tag that is refused, does not keep the image from the others. */
+export async function pushImage(
+  job: PublishJob,
+  repositories: readonly (readonly ImageName[])[],
+  settings: PublishSettings,
+  sboms: Sboms,
+): Promise<PublishedPlace[]> {
+  const [layout, provenance] = [await sboms.layout(), await sboms.provenance()];
+  const own = new OwnImage(job, settings, provenance);
+  if (layout) await checkLayout(layout, repositories.flat(), job, settings);
+  else warnOfWrappedLayout(job);
+  const places: PublishedPlace[] = [];
+  const orWarn = (name: string, work: () => Promise<void>) =>
+    work().catch((error: unknown) => {
+      const diagnostics = diagnosticsOf(explained(error, 'push to', name));
+      if (job.network.signal?.aborted || diagnostics.some(({ code }) => code === DAMAGED)) throw error;
+      diagnostics.forEach(job.warn);
+    });
+
+  async function pushTo(names: readonly ImageName[], first: ImageName): Promise<void> {
+    const target = new RemoteRepository(first, job.network, accessTo(first, repositories[0]?.[0], settings));
+    const keyTag = `bst-${job.key}`;
+    const tags = [...names.flatMap(({ tag }) => tag ?? []), keyTag];
+    const made = layout ? undefined : await own.sendTo(target, tags, { isLast: names === repositories.at(-1) });
+    const pushed = new Map<string, { manifest: Manifest; places: PublishedPlace[] }>();
+    for (const name of names) {
+      const manifest = made ?? (await present(layout).imageFor(name));
+      const { digest } = manifest.descriptor;
+      if (layout && !pushed.has(digest)) await copyContent(manifest, layout, target);
+      await orWarn(`${name.repository}${name.tag ? `:${name.tag}` : ''}`, async () => {
+        const place = await pushUnderTag(target, manifest, name.tag);
+        pushed.set(digest, { manifest, places: [...(pushed.get(digest)?.places ?? []), place] });
+      });
+    }
+    for (const { manifest, places: tagged } of pushed.values()) {
+      // The key stands for the whole artifact, and not for one of several images in it.
+      if (pushed.size === 1) await tagWithKey(target, manifest, keyTag, job);
+      let sbom: string | undefined;
+      await orWarn(first.repository, async () => {
+        if (!settings.attachSbom) return;
+        const document = await sboms.of(layout && manifest);
+        sbom = `${first.repository}@${await attachSbom(target, manifest.descriptor, document, provenance.created)}`;
+      });
+      places.push(...tagged.map((place) => ({ ...place, sbom })));
+    }
+  }
+
+  for (const names of repositories) await orWarn(present(names[0]).repository, () => pushTo(names, present(names[0])));
+  return places;
+}
+
+/** Finds what is wrong for any name before anything is pushed. */
+async function checkLayout(
+  layout: Layout,
+  names: readonly ImageName[],
+  { element }: PublishJob,
+  settings: PublishSettings,
+) {
+  const changes = describeChanges(settings);
+  if (changes.length > 0) {
+    throw failure(
+      'publish-failed',
+      `${element.name} is an OCI layout, which is pushed as it is and cannot be given ${listed(changes, 'or')}`,
+      {
+        hint: 'set that where the layout is made, or publish the element with the files instead',
+      },
+    );
+  }
+  for (const name of names) await layout.imageFor(name);
+}
+
+/** An artifact with nothing in it but a layout further down was probably meant to be pushed as that. */
+function warnOfWrappedLayout({ element, files, warn }: PublishJob): void {
+  const [path] = files.entries.size <= 2 && !files.entries.has('usr') ? layoutPathsIn(files) : [];
+  if (path === undefined) return;
+  const hint = `to push that layout itself, name it with \`--layout ${path}\` or the input \`image-layout\``;
+  warn(
+    warning('wrapped-layout', `the image of ${element.name} holds an OCI layout at ${quoted(path)} as files`, { hint }),
+  );
+}
+
+/** This tag is a convenience. A registry may refuse it, as its tags cannot change or must follow a pattern. */
+async function tagWithKey(
+  target: RemoteRepository,
+  manifest: Manifest,
+  tag: string,
+  { warn }: PublishJob,
+): Promise<void> {
+  try {
+    await pushUnderTag(target, manifest, tag);
+  } catch (error) {
+    if (!(error instanceof NetworkFault)) throw error;
+    const message = `${target.name.repository} did not take the tag with the cache key: ${error.message}`;
+    warn({ severity: 'notice', code: 'key-tag-refused', message });
+  }
+}

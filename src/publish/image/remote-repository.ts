@@ -1,0 +1,162 @@
+import fs from 'node:fs';
+import { failure } from '../../diagnostics/diagnostic.js';
+import { formatBytes } from '../../diagnostics/wording.js';
+import { jobLoginAt } from '../../github/runner.js';
+import { once } from '../../host/collections.js';
+import { type Answer, answerOf } from '../../network/answer.js';
+import { type BlobContent, BlobUploader } from '../../network/blob-upload.js';
+import { AccessDenied, NetworkFault } from '../../network/faults.js';
+import { inPieces, type Request, withBody } from '../../network/http.js';
+import type { ImageName } from '../../network/image-name.js';
+import { objectFrom } from '../../network/json.js';
+import { loginFor } from '../../network/netrc.js';
+import { type Descriptor, descriptorOf, type Manifest, parseManifest } from '../../network/oci.js';
+import { ACCEPT_MANIFESTS, Repository } from '../../network/registry.js';
+import { type NetworkSettings, ServerHealth, withRetries } from '../../network/retries.js';
+import { storedLogin } from '../../network/stored-logins.js';
+import type { RegistryAccess } from '../publication.js';
+
+/** The largest layer that a registry takes, where its documentation names one. */
+const MOST_LAYER_BYTES: Readonly<Record<string, number>> = { 'ghcr.io': 10 * 2 ** 30 };
+
+/** One repository of a registry, as publishing uses it. Each call is tried again after a fault that may pass. */
+export class RemoteRepository {
+  hasSentBlobs = false;
+  private readonly repository: Repository;
+  private readonly uploader: BlobUploader;
+  private readonly health = new ServerHealth();
+
+  /** `access.registryLogin` must be meant for this registry. */
+  constructor(
+    readonly name: ImageName,
+    private readonly network: NetworkSettings,
+    { registryLogin, githubToken = process.env.GITHUB_TOKEN }: RegistryAccess,
+    toPush = true,
+  ) {
+    const login =
+      registryLogin ??
+      storedLogin(name) ??
+      loginFor(new URL(name.address)) ??
+      jobLoginAt(name.registry, githubToken, process.env);
+    this.repository = new Repository(name.address, network, { login, toPush });
+    this.uploader = new BlobUploader(this.repository, network, this.health);
+  }
+
+  /** Nothing if the registry does not have it. */
+  async manifest(reference: string): Promise<Manifest | undefined> {
+    const { status, headers, body } = await this.call(`manifests/${reference}`, [200, 404], {
+      headers: ACCEPT_MANIFESTS,
+    });
+    if (status === 404) return undefined;
+    const manifest = parseManifest(body, headers['content-type']?.split(';')[0]);
+    if (reference.startsWith('sha256:') && manifest.descriptor.digest !== reference)
+      throw new NetworkFault(`it sent other content for the manifest ${reference}`);
+    return manifest;
+  }
+
+  /** Like `manifest`, where a refusal only means that more has to be sent. A login may be allowed nothing but pushing. */
+  earlierManifest(reference: string): Promise<Manifest | undefined> {
+    return this.manifest(reference).catch(unlessLasting);
+  }
+
+  /** Gives the digest of the manifest's `subject`, if the registry has taken note of that. */
+  async putManifest(reference: string, { descriptor, bytes }: Manifest): Promise<string | undefined> {
+    try {
+      const request = withBody('PUT', descriptor.mediaType, bytes);
+      const { headers } = await this.call(`manifests/${reference}`, [200, 201, 202], request);
+      const stored = String(headers['docker-content-digest'] ?? '');
+      if (/^sha256:[0-9a-f]{64}$/.test(stored) && stored !== descriptor.digest)
+        throw new NetworkFault(`it has changed the manifest ${descriptor.digest} into ${stored}`);
+      return headers['oci-subject']?.toString();
+    } catch (error) {
+      // A tag that cannot change is refused on a second try, even if the first has set it.
+      const isRefusal = error instanceof NetworkFault && error.kind === 'lasting';
+      if (isRefusal && (await this.earlierManifest(reference))?.descriptor.digest === descriptor.digest)
+        return undefined;
+      throw error;
+    }
+  }
+
+  /** The first page of tags, or none if the registry does not list them. */
+  async someTags(): Promise<string[]> {
+    const read = async (): Promise<{ tags?: unknown }> =>
+      objectFrom((await this.call('tags/list?n=1000', [200])).body.toString());
+    const { tags } = (await read().catch(unlessLasting)) ?? {};
+    return Array.isArray(tags)
+      ? tags.filter((tag): tag is string => typeof tag === 'string' && /^\w[\w.-]*$/.test(tag))
+      : [];
+  }
+
+  hasBlob({ digest }: Pick<Descriptor, 'digest'>): Promise<boolean> {
+    return this.retried(() => this.uploader.isThere(digest));
+  }
+
+  /** For a small blob, such as an image's configuration. */
+  async readBlob({ digest }: Descriptor): Promise<Buffer> {
+    return (await this.call(`blobs/${digest}`, [200])).body;
+  }
+
+  downloadBlob({ digest }: Descriptor, file: string): Promise<void> {
+    return this.retried(async () => {
+      const response = await this.repository.send(`blobs/${digest}`);
+      if (response.status !== 200) await answerOf(response, []);
+      await fs.promises.writeFile(file, response.body);
+    });
+  }
+
+  /** Uploads a blob unless the registry has it. */
+  async putBlob(blob: BlobContent, mountFrom?: string): Promise<void> {
+    if (await this.hasBlob(blob)) return;
+    this.refuseIfTooLarge(blob);
+    await this.uploader.upload(blob, mountFrom);
+    this.hasSentBlobs = true;
+  }
+
+  async putBytes(mediaType: string, bytes: Buffer): Promise<Descriptor> {
+    const descriptor = descriptorOf(mediaType, bytes);
+    await this.putBlob({
+      ...descriptor,
+      open: () => Promise.resolve((start, end) => inPieces(bytes.subarray(start, end))),
+    });
+    return descriptor;
+  }
+
+  refuseIfTooLarge({ digest, size }: Pick<Descriptor, 'digest' | 'size'>): void {
+    const { registry } = this.name;
+    const most = Object.hasOwn(MOST_LAYER_BYTES, registry) ? MOST_LAYER_BYTES[registry] : undefined;
+    if (most === undefined || size <= most) return;
+    const message = `the layer ${digest} has ${formatBytes(size)}, and ${registry} takes at most ${formatBytes(most)}`;
+    throw failure('publish-failed', message, { hint: 'cut the image into more layers' });
+  }
+
+  private call(location: string, statuses: readonly number[], request?: Request): Promise<Answer> {
+    return this.retried(() => this.repository.call(location, statuses, request));
+  }
+
+  private async retried<T>(attempt: () => Promise<T>): Promise<T> {
+    const result = await withRetries(this.network, attempt, this.health);
+    this.health.noteAnswer();
+    return result;
+  }
+}
+
+/** A blob whose bytes are in a file. `file` is called only if the registry needs them. */
+export function blobInFile({ digest, size }: Descriptor, file: () => Promise<string>): BlobContent {
+  const open = async (): ReturnType<BlobContent['open']> => {
+    const path = await file();
+    return (start, end) => fs.createReadStream(path, { start, end: end - 1, highWaterMark: 2 ** 18 });
+  };
+  return { digest, size, open: once(open) };
+}
+
+function unlessLasting(error: unknown): undefined {
+  if (error instanceof NetworkFault && error.kind === 'lasting') return undefined;
+  throw error;
+}
+
+/** Turns a fault of the network into an error that says what could not be done. Any other error stays as it is. */
+export function explained(error: unknown, verb: 'push to' | 'read', name: string): unknown {
+  if (!(error instanceof NetworkFault)) return error;
+  const hint = error instanceof AccessDenied ? `give a login that may ${verb} it` : undefined;
+  return failure('publish-failed', `cannot ${verb} ${name}: ${error.message}`, { hint });
+}
