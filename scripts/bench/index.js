@@ -1,10 +1,11 @@
 // Times Compositor beside the real bst. docs/performance.md has the method.
-//   npm run bench -- [--rounds N] [--real-projects FOLDER] [distro] [buildbox] [load] [large] [scale] [staging] [registry]
+//   npm run bench -- [--rounds N] [--real-projects FOLDER] [distro] [buildbox] [load] [large] [image] [scale] [staging] [registry]
 import os from 'node:os';
 import { parseArgs } from 'node:util';
 import { buildbox } from './buildbox.js';
 import { remove, scratch } from './contest.js';
 import { distro } from './distro.js';
+import { image } from './image.js';
 import { large } from './large.js';
 import { load } from './load.js';
 import { registry } from './registry.js';
@@ -19,7 +20,7 @@ const settings = { rounds: Number(flags.rounds), realProjects: flags['real-proje
 try {
   console.log(`${os.availableParallelism()} cores (${os.cpus()[0].model}), Node ${process.version}\n`);
   console.log('| Work | bst | Compositor | Times faster |\n| --- | --- | --- | --- |');
-  for (const part of [distro, buildbox, load, large, scale, staging, registry])
+  for (const part of [distro, buildbox, load, large, image, scale, staging, registry])
     if (wanted.length === 0 || wanted.includes(part.name)) await part(settings);
 } finally {
   remove(scratch);

@@ -1,25 +1,17 @@
-import { execFile, spawn } from 'node:child_process';
-import os from 'node:os';
+import { execFile } from 'node:child_process';
 import path from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { writeFiles } from '../../__tests__/support/files.js';
-import { freePort, isListening } from '../../__tests__/support/ports.js';
 import { COMPOSITOR, envOf, scratch, withEmptyStore } from './contest.js';
 import { distantLine } from './distant-line.js';
+import { localRegistry } from './local-registry.js';
 
-const TOOLS = path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache'), 'compositor-dev');
 const ELEMENTS = 1000;
 const ROUND_TRIP_MS = 50;
 
 /** How long it takes to look up 1,000 keys in docker-registry, 50 ms away. Each time is that of the whole command. */
 export async function registry({ rounds }) {
-  const [folder, port] = [path.join(scratch, 'registry'), await freePort()];
-  const storage = { filesystem: { rootdirectory: folder } };
-  writeFiles(folder, { 'config.yml': { version: '0.1', storage, http: { addr: `127.0.0.1:${port}` } } });
-  const server = spawn(path.join(TOOLS, 'debian/usr/bin/docker-registry'), ['serve', `${folder}/config.yml`], {
-    stdio: 'ignore',
-  });
+  const { port, close } = await localRegistry();
   const line = await distantLine(port, ROUND_TRIP_MS);
   const seconds = async (...words) => {
     const [program, ...args] = withEmptyStore(COMPOSITOR).command;
@@ -37,7 +29,6 @@ export async function registry({ rounds }) {
   const row = async (title, words) =>
     console.log(`| ${title} | ${await median(words)} | ${await median([...through(line.port), ...words])} |`);
   try {
-    while (!(await isListening(port))) await sleep(30);
     const [chain, flat] = [project('chain', true), project('flat', false)];
     console.log('\n| 1,000 keys | No registry | Registry |\n| --- | --- | --- |');
     await row('`plan` of a chain 1,000 deep, all missing', ['-C', chain, 'plan', '--shards', '1', '999.bst']);
@@ -46,7 +37,7 @@ export async function registry({ rounds }) {
     await row('The same, all there', ['-C', flat, 'plan', '--shards', '1']);
   } finally {
     line.close();
-    server.kill();
+    close();
   }
 }
 
