@@ -51,15 +51,20 @@ export async function contributorsOf(image: Tree, origins: Origins): Promise<Map
 /** Groups leaves by the index of the tree that has each, and moves them to their paths there. Later trees come first. */
 function findAmong(trees: readonly Tree[], leaves: readonly Followed[]): Map<number | undefined, Followed[]> {
   const found = new Map<number | undefined, Followed[]>();
-  /** Takes the leaves that a tree has an entry with the same key for. Gives the others. */
+  /** Takes the leaves that a tree has an entry with the same key and content for. Gives the others. */
   const match = (wanted: readonly Followed[], keyOf: (path: string, entry: Entry) => string | undefined) => {
     const waiting = new Map<string | undefined, Followed[]>();
-    for (const leaf of wanted) remembered(waiting, keyOf(leaf.pathInArtifact, leaf.entry), () => []).push(leaf);
+    for (const leaf of wanted) {
+      const key = keyOf(leaf.pathInArtifact, leaf.entry);
+      // An array that starts empty would reserve room for 16 more.
+      if (!waiting.get(key)?.push(leaf)) waiting.set(key, [leaf]);
+    }
     for (let index = trees.length - 1; index >= 0 && waiting.size > Number(waiting.has(undefined)); index--) {
       visitLeaves(present(trees[index]), '', (path, entry) => {
         const key = keyOf(path, entry);
-        if (key === undefined) return;
-        for (const leaf of waiting.get(key) ?? []) {
+        const same = key === undefined ? undefined : waiting.get(key);
+        if (!same || contentOf(present(same[0]).entry) !== contentOf(entry)) return;
+        for (const leaf of same) {
           leaf.pathInArtifact = path;
           remembered(found, index, () => []).push(leaf);
         }
@@ -68,7 +73,7 @@ function findAmong(trees: readonly Tree[], leaves: readonly Followed[]): Map<num
     }
     return [...waiting.values()].flat();
   };
-  const moved = match(leaves, (path, entry) => `${path}\0${contentOf(entry)}`);
+  const moved = match(leaves, (path) => path);
   // Any two elements can have an empty file, or a link to the same place.
   const unfound = match(moved, (_, entry) =>
     entry.type === 'file' && entry.digest.size > 0 ? entry.digest.hash : undefined,
