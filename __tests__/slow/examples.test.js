@@ -85,12 +85,17 @@ describe('on examples/distro', () => {
     expect(fs.readdirSync(path.join(distro, 'src/apps-hello'))).toContain('configure');
   });
 
-  const [command, job] = [example('publishing', 'compositor publish'), load(example('publishing', 'uses:'))];
-  test('both examples of publishing.md push an image', async () => {
+  const [command, job] = [example('publishing', 'compositor publish '), load(example('publishing', 'uses:'))];
+  const joining = example('publishing', 'compositor publish-index');
+  test('the examples of publishing.md push an image and an index', async () => {
     const { host } = new URL((await dockerRegistry()).address);
     expect(await shell(command.replace('localhost:5000', host))).toMatchObject({ code: 0 });
-    const { outputs } = await runStep(job.steps, { directory: 'distro', 'publish-image': `${host}/o/r:latest` });
-    expect(outputs.location).toMatch(/runtime\.spdx\.json\n.*\/o\/r@sha256:/);
+    const { outputs } = await runStep(job.steps, {
+      directory: 'distro',
+      'publish-image': `${host}/runtime:1.0-x86_64`,
+    });
+    expect(outputs.location).toMatch(/runtime\.spdx\.json\n.*\/runtime@sha256:/);
+    expect(await shell(joining.replaceAll('localhost:5000', host))).toMatchObject({ code: 0 });
   });
 });
 
