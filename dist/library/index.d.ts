@@ -772,32 +772,66 @@ interface ShardProgress extends Shard {
 	/** The sum of the recorded times of the others. */
 	readonly builtSeconds: number;
 }
+type OneOrMore = string | readonly string[];
 interface PublishTargets {
 	/** A folder that is empty or does not exist. */
-	readonly folder?: string;
+	readonly folder?: OneOrMore;
 	/** A tar file. Its ending says how it is compressed. */
-	readonly tar?: string;
+	readonly tar?: OneOrMore;
 	/** The name of a workflow artifact. */
-	readonly artifact?: string;
+	readonly artifact?: OneOrMore;
 	/** The tag of a release of this workflow's repository. */
-	readonly release?: string;
+	readonly release?: OneOrMore;
 	/** As in `registry.example/owner/name:tag`. */
-	readonly image?: string;
+	readonly image?: OneOrMore;
 	/** The file for an SPDX document. */
-	readonly sbom?: string;
+	readonly sbom?: OneOrMore;
 }
-interface PublishSettings extends PublishTargets {
-	/** Whether to write into a folder that is not empty, and over files. */
-	readonly force?: boolean;
-	/** The words that a container of the image runs. */
-	readonly imageCommand?: readonly string[];
-	/** By default the one that Docker's configuration or `.netrc` has for the registry. */
+declare const LAYER_COMPRESSIONS: readonly [
+	"gzip",
+	"zstd"
+];
+interface RegistryAccess {
+	/** For the registry of the first image. By default the one that Docker's configuration or `.netrc` has. */
 	readonly registryLogin?: {
 		readonly user: string;
 		readonly password: string;
 	};
-	/** For a release. By default `GITHUB_TOKEN`. */
+	/** For a release, and for ghcr.io if that has no other login. By default `GITHUB_TOKEN`. */
 	readonly githubToken?: string;
+}
+interface ImageSettings {
+	/** The most layers that it is cut into, along its elements. By default 1. */
+	readonly layers?: number;
+	/** By default `gzip`. */
+	readonly layerCompression?: (typeof LAYER_COMPRESSIONS)[number];
+	/** The words that a container of the image runs. */
+	readonly imageCommand?: readonly string[];
+	readonly imageEntrypoint?: readonly string[];
+	readonly imageEnv?: Readonly<Record<string, string>>;
+	readonly imageUser?: string;
+	readonly imageWorkdir?: string;
+	readonly imageLabels?: Readonly<Record<string, string>>;
+	/** A name may start with the levels that it is for, as in `manifest:NAME` or `manifest,index:NAME`. */
+	readonly imageAnnotations?: Readonly<Record<string, string>>;
+	/** As in `linux/arm64`. By default that of the element's sandbox. */
+	readonly imagePlatform?: string;
+	/** The path of an OCI layout in the artifact. `PATH:NAME` picks one of its images. */
+	readonly imageLayout?: string;
+	/** Whether to attach the SBOM to the image in its registry. */
+	readonly attachSbom?: boolean;
+}
+interface PublishSettings extends PublishTargets, ImageSettings, RegistryAccess {
+	/** Whether to write into a folder that is not empty, and over files. */
+	readonly force?: boolean;
+}
+interface ImageUpdate {
+	/** The digest of the previous image. */
+	readonly from: string;
+	readonly layers: number;
+	readonly bytes: number;
+	readonly totalLayers: number;
+	readonly totalBytes: number;
 }
 interface PublishedPlace {
 	readonly type: keyof PublishTargets;
@@ -805,6 +839,12 @@ interface PublishedPlace {
 	readonly location: string;
 	/** Set if nothing had to be uploaded. */
 	readonly wasThere?: boolean;
+	/** The rest is for an image. */
+	readonly tag?: string;
+	/** Absent if the tag is new, or had this image. */
+	readonly update?: ImageUpdate;
+	/** The attached SBOM's manifest, as a name with a digest. */
+	readonly sbom?: string;
 }
 interface Publication {
 	readonly element: string;
@@ -830,7 +870,7 @@ export interface ElementReport extends ElementData, Partial<ArtifactData & Compo
 /** The result of a command that reports. Every rendering of it, and the Action's `report` file, is made from this. */
 export interface Report extends Findings, CompositeData {
 	readonly version: 1;
-	readonly command: "build" | "check" | "affected" | "track" | "plan" | "report";
+	readonly command: "build" | "check" | "affected" | "track" | "plan" | "report" | "publish-index";
 	readonly outcome: "success" | "failure";
 	/** Absent if the project did not load. */
 	readonly project?: string;
@@ -838,6 +878,8 @@ export interface Report extends Findings, CompositeData {
 	/** Those that the run used, or would have. */
 	readonly caches: readonly CacheUse[];
 	readonly published?: Publication;
+	/** Where `publish-index` has pushed its index. */
+	readonly publishedIndex?: readonly PublishedPlace[];
 	readonly affected?: Affected;
 	readonly plan?: Plan;
 	/** The stages of an earlier plan, and how far each shard got. */
@@ -1260,6 +1302,12 @@ export interface PublishOptions extends Omit<BuildOptions, "targets">, PublishSe
 }
 /** Builds an element, and publishes it with the dependencies in `deps`. */
 export declare function publish(options: PublishOptions): Promise<Report>;
+export interface PublishIndexOptions extends ProjectOptions, RegistryAccess, Pick<PublishTargets, "image">, Pick<ImageSettings, "imageAnnotations"> {
+	/** The images to join, each by its tag or its digest. */
+	readonly members: readonly string[];
+}
+/** Pushes one index over images of different platforms. It needs no project. */
+export declare function publishIndex(options: PublishIndexOptions): Promise<Report>;
 type PushStatus = "pushed" | "local" | "skipped";
 export interface SourcePushResult extends Findings {
 	/** Those that have sources. */
