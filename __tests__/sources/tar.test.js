@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { DOWNLOADS, sha256, tarOf } from '../support/archives.js';
 import { cli } from '../support/processes.js';
@@ -7,7 +8,7 @@ import { conf, temporaryFolder, TestProject, writeFiles } from '../support/proje
 const MEMBERS = [
   { name: 'pkg-1/README', text: 'read me\n'.repeat(200_000), mode: 0o664 },
   { name: 'pkg-1/bin/run', text: 'run', mode: 0o700 },
-  { name: 'pkg-1/bin/again', type: 'link', linkname: 'pkg-1/bin/run' },
+  { name: 'pkg-1/bin/again', type: 'link', linkname: 'pkg-1/bin/run', mode: 0o700 },
   { name: 'pkg-1/abs', type: 'symlink', linkname: '/etc/passwd' },
   { name: 'pkg-1/pipe', type: 'fifo' },
 ];
@@ -50,6 +51,8 @@ test.each([
   ['*', [{ name: 'b/x' }, { name: 'a/y' }], { y: '' }],
   ['*', [{ name: './a/y' }], { y: '' }],
   ['*', [{ name: './', type: 'directory' }, { name: './a/y' }], { 'a/y': '' }],
+  ['*', [{ name: '.vscode/x' }, { name: 'app/y' }], { y: '' }],
+  ['*', [{ name: 'a/y' }, { name: 'b/../../outside' }], { y: '' }],
   ['*/sub', [{ name: 'a/x' }, { name: 'a/sub/y' }], { y: '' }],
   [
     '',
@@ -81,11 +84,39 @@ test('what follows the end of an archive is not part of it', async () => {
   expect(await projectWith(bytes).files('e.bst')).toEqual({ one: '' });
 });
 
-test.each(['gnu', 'posix'])('a sparse member in the %s format is refused, not unpacked wrongly', async (format) => {
-  const cwd = writeFiles(temporaryFolder(), { 'a/holes': '' });
-  execFileSync('truncate', ['--size=3M', 'a/holes'], { cwd });
-  const bytes = execFileSync('tar', ['--sparse', `--format=${format}`, '-c', 'a'], { cwd });
-  expect((await projectWith(bytes).build('e.bst')).errors).toMatchObject([
-    { code: 'invalid-archive', message: expect.stringMatching(/sparse/i) },
-  ]);
+test.each(['gnu', 'posix', 'posix --sparse-version=0.0', 'posix --sparse-version=0.1'])(
+  'a sparse member in the format %s gets its holes back',
+  async (format) => {
+    const text = `${'\0'.repeat(100_000)}data`.repeat(30);
+    const cwd = writeFiles(temporaryFolder(), { full: `${text}${'\0'.repeat(50_000)}`, 'a/after': 'after' });
+    execFileSync('cp', ['--sparse=always', 'full', 'a/0-holes'], { cwd });
+    const bytes = execFileSync('tar', ['--sparse', '--sort=name', ...`--format=${format}`.split(' '), '-c', 'a'], {
+      cwd,
+    });
+    expect(bytes.length).toBeLessThan(text.length / 10);
+    const { '0-holes': holes, after } = await projectWith(bytes).files('e.bst');
+    expect([sha256(holes), after]).toEqual([sha256(fs.readFileSync(`${cwd}/full`)), 'after']);
+  },
+);
+
+test('a gzip file may have several members, zeros between them, and other bytes at its end', async () => {
+  const plain = await tarOf(MEMBERS);
+  const parts = [gzipSync(plain.subarray(0, 700)), Buffer.alloc(9), gzipSync(plain.subarray(700)), Buffer.from('junk')];
+  expect(await projectWith(Buffer.concat(parts)).files('e.bst')).toEqual(FILES);
+});
+
+test('a member that comes again is written through the links to it', async () => {
+  const members = [
+    { name: 'a/file', text: 'old' },
+    { name: 'a/hard', type: 'link', linkname: 'a/file' },
+    { name: 'a/soft', type: 'symlink', linkname: 'file' },
+    { name: 'a/soft', text: 'new' },
+  ];
+  expect(await projectWith(await tarOf(members)).files('e.bst')).toEqual({ file: 'new', hard: 'new', soft: '-> file' });
+});
+
+test('folders may be 500 deep, and no deeper', async () => {
+  const deep = async (depth) => projectWith(await tarOf([{ name: `a/${'d/'.repeat(depth - 1)}f` }]));
+  expect(Object.keys(await (await deep(500)).files('e.bst'))).toHaveLength(1);
+  expect((await (await deep(501)).build('e.bst')).errors).toMatchObject([{ code: 'too-deep' }]);
 });

@@ -6,7 +6,7 @@ import { readSmallFile } from '../host/files.js';
 import { Pacer } from '../host/pacer.js';
 import type { BlobSink } from './blobs.js';
 import { STREAM_CHUNK, streamFile } from './digest.js';
-import { type Entry, Tree } from './tree.js';
+import { type Entry, MOST_DEPTH, tooDeep, Tree } from './tree.js';
 
 export interface CaptureOptions {
   /** For folders of our own: a build may leave files that even their owner cannot read. */
@@ -28,22 +28,24 @@ export class Capture {
     private readonly options: CaptureOptions = {},
   ) {}
 
-  async folder(folder: string): Promise<Tree> {
+  /** `depth` counts the folders above it in the tree. */
+  async folder(folder: string, depth = 0): Promise<Tree> {
+    if (depth > MOST_DEPTH) throw tooDeep(folder.split('/').slice(-depth).join('/'));
     if (this.options.unlock) fs.chmodSync(folder, 0o755);
     const skipped = await this.options.namesToSkip?.(folder);
     const entries = new Map<string, Entry>();
     for (const name of namesIn(folder, skipped)) {
       const file = `${folder}/${name}`;
-      const entry = this.options.shows?.(file) === false ? undefined : await this.entry(file);
+      const entry = this.options.shows?.(file) === false ? undefined : await this.entry(file, depth + 1);
       if (entry) entries.set(name, entry);
     }
     return Tree.of(entries);
   }
 
-  async entry(file: string): Promise<Entry | undefined> {
+  async entry(file: string, depth = 0): Promise<Entry | undefined> {
     await this.pacer.pause();
     const stats = fs.lstatSync(file);
-    if (stats.isDirectory()) return this.folder(file);
+    if (stats.isDirectory()) return this.folder(file, depth);
     if (stats.isSymbolicLink()) return { type: 'symlink', target: textOf(fs.readlinkSync(file, 'buffer'), file) };
     if (!stats.isFile()) return undefined;
     if (this.options.unlock && !(stats.mode & 0o400)) fs.chmodSync(file, stats.mode | 0o400);

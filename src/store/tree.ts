@@ -18,6 +18,13 @@ export interface LinkEntry {
 
 export type Entry = FileEntry | LinkEntry | Tree;
 
+/** How deep folders may lie in each other. Most work on trees recurses, and the call stack must hold it. */
+export const MOST_DEPTH = 500;
+
+export function tooDeep(location: string): Error {
+  return failure('too-deep', `${quoted(location.slice(0, 120))}... lies more than ${MOST_DEPTH} folders deep`);
+}
+
 /** A folder of the Merkle tree. It never changes; it is read when first looked into, and hashed when first named. */
 export class Tree {
   /** @internal */

@@ -1,4 +1,5 @@
-import { readArchive } from '../../sources/archives.js';
+import { readTarMembers } from '../../sources/archive/tar-members.js';
+import { Unpacked } from '../../sources/archive/unpacked.js';
 import { mergeTrees } from '../../store/merge.js';
 import { Tree } from '../../store/tree.js';
 import type { Manifest } from '../../network/oci.js';
@@ -14,13 +15,12 @@ export class LayoutContents {
 
   /** For an index, the files of all its images together. */
   async of(layout: Layout, top: Manifest): Promise<Tree> {
-    const { store, network } = this.job;
+    const { blobs } = this.job.store;
     const roots: Tree[] = [];
     for (const { layers } of await manifestsBelow(top, layout)) {
       let root = Tree.EMPTY;
       for (const layer of layers.filter((each) => /\btar\b/.test(each.mediaType) && layout.blob(each))) {
-        const read = async () =>
-          readArchive(await store.blobs.soundFile(layout.fileOf(layer).digest), {}, { store, signal: network.signal });
+        const read = async () => filesOfLayer(await blobs.soundFile(layout.fileOf(layer).digest), this.job);
         const files = this.layers.get(layer.digest) ?? (await read());
         this.layers.set(layer.digest, files);
         root = withLayer(root, files);
@@ -29,6 +29,17 @@ export class LayoutContents {
     }
     return mergeTrees(roots.map((tree) => ({ owner: tree, tree }))).tree;
   }
+}
+
+/** A layer's files and symlinks. A hard link may lead into a lower layer, and names no other content, so it is left out. */
+async function filesOfLayer(file: string, { store, network }: PublishJob): Promise<Tree> {
+  const members = await readTarMembers(file, { store, signal: network.signal }, (name) => /\p{Surrogate}/u.test(name));
+  const unpacked = new Unpacked();
+  for (const { name, type, digest, executable, target } of members) {
+    const node = digest ? { type: 'file' as const, digest, executable } : { type: 'symlink' as const, target };
+    if (digest ?? type === 'symlink') unpacked.slotAt(name, name, { followsLast: false }).set(node);
+  }
+  return unpacked.tree();
 }
 
 const WHITEOUT = '.wh.';

@@ -1,0 +1,115 @@
+// Gives the tree that `bst` gets from a tar file. tar-members.ts reads the members, and this file puts them in their places.
+import path from 'node:path';
+import { quoted } from '../../diagnostics/wording.js';
+import { once, present, remembered } from '../../host/collections.js';
+import { MAX_LINKS_FOLLOWED } from '../../store/tree-paths.js';
+import type { Tree } from '../../store/tree.js';
+import { basePrefix, impliedFolders } from './base-dir.js';
+import { readTarMembers, type TarMember, withoutEndSlashes } from './tar-members.js';
+import { refusal, type UnpackContext, Unpacked } from './unpacked.js';
+
+/** Linux takes no longer target for a symlink. */
+const MOST_TARGET_BYTES = 4095;
+
+export async function untar(file: string, baseDir: string, context: UnpackContext, unwanted: RegExp): Promise<Tree> {
+  const all = await readTarMembers(file, context, (name) => unwanted.test(`/${withoutEndSlashes(name)}`));
+  const prefix = baseDir === '' ? '' : basePrefix(foldersOf(all), baseDir);
+  const members = all.map((member) => relativeTo(prefix, member));
+  const extraction = new Extraction(members);
+  for (const [index, member] of members.entries()) if (member.isInside) extraction.extract(index);
+  return extraction.unpacked.tree();
+}
+
+/** `bst` takes all dots and slashes off the start of each name. So `.git` sorts as `git`, and `./` is the whole archive. */
+function foldersOf(members: readonly TarMember[]): string[] {
+  const names = new Set(members.map(({ name }) => name));
+  const trimmed = (isFolder: boolean) =>
+    members.filter(({ type }) => (type === 'folder') === isFolder).map(({ name }) => name.replace(/^[./]+/, ''));
+  return [...trimmed(true), ...impliedFolders(trimmed(false), (folder) => names.has(withoutEndSlashes(folder)))];
+}
+
+interface PlacedMember extends TarMember {
+  /** The name without the base folder, if it is inside that. */
+  readonly location: string;
+  readonly isInside: boolean;
+}
+
+function relativeTo(prefix: string, member: TarMember): PlacedMember {
+  if (prefix === '') return { ...member, location: member.name, isInside: true };
+  const [name, target] = [member.name, member.target].map((text) => text.replace(/^\.\//, '')) as [string, string];
+  const shortened = (text: string) => (text.startsWith(prefix) ? text.slice(prefix.length) : text);
+  const isInside = name.startsWith(prefix);
+  const ownTarget = member.type !== 'hardlink' ? member.target : isInside ? shortened(target) : target;
+  return { ...member, location: shortened(name), target: ownTarget, isInside };
+}
+
+class Extraction {
+  readonly unpacked = new Unpacked();
+
+  constructor(private readonly members: readonly PlacedMember[]) {}
+
+  extract(index: number): void {
+    const { name, location, type } = present(this.members[index]);
+    if (type === 'device') return;
+    // A member is unsafe also where it would replace a symlink that leads outside.
+    this.unpacked.slotAt(location, name, { followsLast: true });
+    this.place(index, location, name, 0);
+  }
+
+  /** Puts a member at `location`, which is another than its own where it stands in for a link. `name` is for errors. */
+  private place(index: number, location: string, name: string, depth: number): void {
+    const member = present(this.members[index]);
+    const { type, executable } = member;
+    if (depth > MAX_LINKS_FOLLOWED) throw refusal(name, 'links to itself');
+    if (type === 'unknown') throw new Error(`its member ${quoted(member.name)} is of an unknown type`);
+    if (type === 'file') this.unpacked.writeFile(location, name, present(member.digest), executable);
+    if (type === 'folder') this.unpacked.makeFolder(location, name);
+    if (type !== 'symlink' && type !== 'hardlink') return;
+
+    const isLinked = type === 'symlink' ? this.symlink(member, location, name) : this.hardLink(member, location, name);
+    // Where a link cannot be made, Python unpacks the member that it names once more.
+    const original = isLinked ? undefined : this.targetOf(index);
+    if (original !== undefined) this.place(original, location, name, depth + 1);
+    if (type === 'symlink') return;
+    const { node } = this.unpacked.slotAt(location, name, { followsLast: true });
+    if (!isLinked && original === undefined && !node)
+      throw refusal(name, `links to ${quoted(member.target)}, which the archive lacks`);
+    if (node && 'executable' in node) node.executable = executable;
+  }
+
+  private symlink({ target }: PlacedMember, location: string, name: string): boolean {
+    const slot = this.unpacked.slotAt(location, name, { followsLast: false });
+    if (slot.node instanceof Map || target === '' || Buffer.byteLength(target) > MOST_TARGET_BYTES) return false;
+    slot.set({ type: 'symlink', target });
+    return true;
+  }
+
+  private hardLink({ target }: PlacedMember, location: string, name: string): boolean {
+    if (target.startsWith('/')) throw refusal(name, 'points outside the archive');
+    const nodeAt = (place: string, followsLast: boolean) => this.unpacked.slotAt(place, name, { followsLast }).node;
+    const [source, original] = [true, false].map((followsLast) => nodeAt(normalized(target), followsLast));
+    if (!source || !original || original instanceof Map || nodeAt(location, false)) return false;
+    this.unpacked.slotAt(location, name, { followsLast: false }).set(original);
+    return true;
+  }
+
+  /** The last member that a link names. That of a hard link must come before it. */
+  private targetOf(index: number): number | undefined {
+    const { type, location, target } = present(this.members[index]);
+    const wanted = type === 'symlink' ? `${path.posix.dirname(location)}/${target}` : target;
+    return this.indexesByLocation()
+      .get(normalized(wanted))
+      ?.findLast((each) => type === 'symlink' || each < index);
+  }
+
+  private readonly indexesByLocation = once(() => {
+    const table = new Map<string, number[]>();
+    for (const [index, { location }] of this.members.entries())
+      remembered(table, normalized(location), () => []).push(index);
+    return table;
+  });
+}
+
+function normalized(location: string): string {
+  return withoutEndSlashes(path.posix.normalize(location));
+}
