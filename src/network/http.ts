@@ -5,10 +5,12 @@ import { pipeline } from 'node:stream';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
-import { messageOf } from '../diagnostics/caught.js';
+import { messageOf, systemCode } from '../diagnostics/caught.js';
 import { timerMs } from '../host/signals.js';
 import { NetworkFault, statusFault } from './faults.js';
+import { MOST_HEAD_BYTES, repairNextHead } from './lax-head.js';
 import { basicAuthorization, defaultLogin, loginFor } from './netrc.js';
+import { redirectOf, targetOf } from './request-target.js';
 import type { NetworkSettings } from './retries.js';
 
 const MOST_REDIRECTS = 20;
@@ -16,8 +18,13 @@ const PIECE_BYTES = 2 ** 16;
 /** A server may think for minutes, and a hosted runner's network forgets a connection that is silent for about four. */
 const TCP_KEEPALIVE_MS = 30_000;
 
+/** What `bst` asks with. Servers choose by these whether to compress, and whether to answer with a page for browsers. */
+const DOWNLOAD_HEADERS = { 'accept-encoding': 'identity', 'user-agent': 'BuildStream/2' };
+
 export interface Request {
   readonly method?: string;
+  /** The path and query to send, in place of those of the URL. */
+  readonly target?: string;
   readonly headers?: Readonly<Record<string, string>>;
   /** Called for each time that it is sent. */
   readonly body?: () => Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
@@ -25,6 +32,7 @@ export interface Request {
 
 export interface Response {
   readonly url: URL;
+  readonly target?: string;
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
   /** It must be read, or else discarded. */
@@ -35,27 +43,25 @@ export interface Response {
 /** The content at an address. It logs in as the address or `.netrc` says, with `usesBearer` by the password alone. */
 export async function get(
   address: string,
-  headers: Request['headers'],
+  more: Request['headers'],
   settings: NetworkSettings,
   usesBearer = false,
 ): Promise<Response> {
   const url = urlOf(address);
   const token = usesBearer ? loginFor(url)?.password : undefined;
-  let response = await send(
-    url,
-    { headers: { ...headers, ...(token && { authorization: `Bearer ${token}` }) } },
-    settings,
-  );
+  const headers = { ...DOWNLOAD_HEADERS, ...more };
+  const request = {
+    headers: { ...headers, ...(token && { authorization: `Bearer ${token}` }) },
+    target: targetOf(address),
+  };
+  let response = await send(url, request, settings);
   const fallback = response.status === 401 && !loginFor(response.url) ? defaultLogin() : undefined;
   if (fallback) {
     response.discard();
-    response = await send(
-      response.url,
-      { headers: { ...headers, authorization: basicAuthorization(fallback) } },
-      settings,
-    );
+    const withLogin = { headers: { ...headers, authorization: basicAuthorization(fallback) }, target: response.target };
+    response = await send(response.url, withLogin, settings);
   }
-  return expecting([200], response);
+  return expecting(response.status < 300 ? [response.status] : [], response);
 }
 
 export function urlOf(address: string, base?: URL): URL {
@@ -73,24 +79,34 @@ export function expecting(statuses: readonly number[], response: Response): Resp
 /** Follows redirects. An `authorization` header stays with the server that it was meant for. */
 export async function send(first: URL, request: Request, settings: NetworkSettings): Promise<Response> {
   const { authorization, ...headers } = request.headers ?? {};
-  let url = first;
+  let [url, target] = [first, request.target];
   for (let redirects = 0; ; redirects++) {
     const login = loginFor(url);
     const own = (url.origin === first.origin ? authorization : undefined) ?? (login && basicAuthorization(login));
-    const response = await exchange(
-      url,
-      { ...request, headers: { ...headers, ...(own && { authorization: own }) } },
-      settings,
-    );
-    const { location } = response.headers;
+    const hop = { ...request, target, headers: { ...headers, ...(own && { authorization: own }) } };
+    const response = await exchange(url, hop, settings).catch((error: unknown) => {
+      if (error instanceof MalformedAnswer && (request.method ?? 'GET') === 'GET')
+        return exchange(url, hop, settings, { isLax: true });
+      throw error;
+    });
+    const location = response.headers.location ?? response.headers.uri?.toString();
     if (response.status < 300 || response.status >= 400 || !location || redirects >= MOST_REDIRECTS) return response;
     response.discard();
-    url = urlOf(location, url);
+    const redirect = redirectOf(location, url);
+    [url, target] = [urlOf(redirect.address, url), redirect.target];
   }
 }
 
+/** The head of an answer breaks HTTP's rules. */
+class MalformedAnswer extends NetworkFault {}
+
 /** Not by `fetch`: that knows no proxy, and unpacks a tarball that a server labels as gzip-encoded. */
-async function exchange(url: URL, { method, headers, body }: Request, settings: NetworkSettings): Promise<Response> {
+async function exchange(
+  url: URL,
+  { method, headers, body, target }: Request,
+  settings: NetworkSettings,
+  { isLax = false } = {},
+): Promise<Response> {
   const { stallSeconds, signal } = settings;
   signal?.throwIfAborted();
   const stop = new AbortController();
@@ -129,10 +145,15 @@ async function exchange(url: URL, { method, headers, body }: Request, settings: 
     {
       method,
       headers: { accept: '*/*', 'user-agent': 'compositor', ...headers },
-      agent,
+      ...(target !== undefined && { path: target }),
+      // A repaired answer gets a connection of its own.
+      agent: agent ?? (isLax ? false : undefined),
+      insecureHTTPParser: isLax,
+      maxHeaderSize: MOST_HEAD_BYTES,
       signal: stop.signal,
     },
   );
+  if (isLax) outgoing.once('socket', repairNextHead);
   outgoing.setSocketKeepAlive(true, TCP_KEEPALIVE_MS);
   // Later faults reach whoever reads the response.
   outgoing.on('error', () => undefined);
@@ -143,10 +164,17 @@ async function exchange(url: URL, { method, headers, body }: Request, settings: 
       release();
       message.destroy();
     };
-    return { url, status: message.statusCode ?? 0, headers: message.headers, body: contentOf(message), discard };
+    return {
+      url,
+      target,
+      status: message.statusCode ?? 0,
+      headers: message.headers,
+      body: contentOf(message),
+      discard,
+    };
   } catch (error) {
     release();
-    throw faultOf(error, 'outage');
+    throw systemCode(error)?.startsWith('HPE_') ? new MalformedAnswer(reasonOf(error)) : faultOf(error, 'outage');
   }
 }
 

@@ -115,8 +115,9 @@ export class Fetcher implements FetchContext {
           await requireHash(streamFile(localFile(address)), sha256);
           return localFile(address);
         }
-        const { get } = await import('../network/http.js');
-        const { body } = await get(address, {}, this.network, usesBearer);
+        const body = /^ftp:/i.test(address)
+          ? (await import('../network/ftp.js')).ftpContent(address, this.network)
+          : (await (await import('../network/http.js')).get(address, {}, this.network, usesBearer)).body;
         return saved(body, path.join(folder, 'download'), sha256);
       });
       return work(file);

@@ -1,0 +1,47 @@
+// Node's HTTP parser refuses answers that Python reads, such as one with two lengths. So that `bst` can download nothing that
+// Compositor cannot, the head of such an answer is rewritten before the parser sees it.
+import type { Socket } from 'node:net';
+
+/** As in Python: 100 lines of 64 KiB. */
+export const MOST_HEAD_BYTES = 100 * 2 ** 16;
+
+const STATUS_LINE = /^HTTP\/\S*\s+(\d{3})(?:\s|$)/;
+const FIELD = /^([!#-'*+.\w^`|~-]+):(.*)$/s;
+
+/** Has a socket pass on the next answer with a head that is valid. */
+export function repairNextHead(socket: Socket): void {
+  const push = socket.push.bind(socket);
+  let held = '';
+  socket.push = (chunk: Buffer | null) => {
+    held += chunk?.toString('latin1') ?? '';
+    for (let end; (end = /\n\r?\n/.exec(held));) {
+      const head = repaired(held.slice(0, end.index));
+      held = held.slice(end.index + end[0].length);
+      // An interim answer is followed by the real one.
+      if (/^HTTP\/1.1 1/.test(head)) continue;
+      socket.push = push;
+      return push(Buffer.from(head + held, 'latin1'));
+    }
+    if (chunk !== null && held.length < MOST_HEAD_BYTES) return true;
+    socket.push = push;
+    return push(chunk && Buffer.from(held, 'latin1'));
+  };
+}
+
+/** Keeps the fields that can be read, and of those that frame the body, the first that makes sense. */
+function repaired(head: string): string {
+  const [first = '', ...lines] = head.replace(/\r?\n[ \t]+/g, ' ').split('\n');
+  const status = STATUS_LINE.exec(first)?.[1];
+  if (status === undefined) return `${head}\r\n\r\n`;
+  const fields = new Map<string, string>();
+  for (const line of lines) {
+    const [, name = '', value = ''] = FIELD.exec(line) ?? [];
+    if (name !== '' && !fields.has(name.toLowerCase()))
+      fields.set(name.toLowerCase(), value.replace(/[^ -~\x80-\xff]/g, ' ').trim());
+  }
+  const isChunked = fields.get('transfer-encoding')?.toLowerCase() === 'chunked';
+  if (!isChunked) fields.delete('transfer-encoding');
+  if (isChunked || !/^\d+$/.test(fields.get('content-length') ?? '')) fields.delete('content-length');
+  fields.set('connection', 'close');
+  return [`HTTP/1.1 ${status} `, ...[...fields].map(([name, value]) => `${name}: ${value}`), '', ''].join('\r\n');
+}
