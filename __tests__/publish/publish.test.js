@@ -3,8 +3,10 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import { uploadReleaseAsset } from '../../src/github/releases.js';
+import { hostArchitecture } from '../../src/host/platform.js';
 import { publish } from '../../src/index.js';
 import { parseImageName } from '../../src/network/image-name.js';
+import { parsePlatform } from '../../src/publish/image/settings.js';
 import { releasesApi, resultsService } from '../support/github.js';
 import { action, cli } from '../support/processes.js';
 import { executable, imports, readFiles, stack, symlink, temporaryFolder, TestProject } from '../support/project.js';
@@ -166,6 +168,16 @@ describe('a release asset', () => {
     expect(api.assets).toMatchObject([{ bytes: 'theirs' }]);
   });
 
+  test('waits for a file of its name that another job is uploading, and does not replace it', async () => {
+    const api = await releasesApi();
+    const theirs = { id: 99, release: String(api.add({ tag_name: 'v1' }).id), bytes: 'theirs', state: 'starter' };
+    api.assets.push(Object.assign(theirs, { name: `image-${hostArchitecture()}.tar.gz` }));
+    let listings = 0;
+    api.faultFor = (line) => void (line.endsWith('/assets') && ++listings === 2 && (theirs.state = 'uploaded'));
+    expect((await release(api)).report.errors).toMatchObject([{ message: expect.stringContaining('another job') }]);
+    expect(api.assets).toEqual([theirs]);
+  });
+
   test('goes through a proxy', async () => {
     const api = await releasesApi();
     const seen = [];
@@ -231,6 +243,7 @@ test.each([
   [{ image: 'localhost:1/a', layers: 0 }, 'usage'],
   [{ image: 'localhost:1/a', imageWorkdir: 'relative' }, 'invalid-value'],
   [{ image: 'localhost:1/a', imagePlatform: 'linux/arm/64/x' }, 'invalid-value'],
+  [{ image: 'localhost:1/a', imagePlatform: 'linux' }, 'invalid-value'],
   [{ tar: 'a.tar', attachSbom: true }, 'usage'],
 ])('%j is refused before anything is built', async (settings, code) => {
   const report = await publish(new TestProject(FILES).options({ target: 'image.bst', ...settings }));
@@ -246,4 +259,13 @@ test.each([
   ['http://inside:5000/a/b:c', 'http://inside:5000/a/b', 'c'],
 ])('the image %s is at %s', (name, address, tag) => {
   expect(parseImageName(name)).toMatchObject({ address, tag });
+});
+
+test.each([
+  ['linux/arm64', { os: 'linux', architecture: 'arm64' }],
+  ['arm/v7', { os: 'linux', architecture: 'arm', variant: 'v7' }],
+  ['x86_64', { os: 'linux', architecture: 'amd64' }],
+  ['Linux/s390x', { os: 'linux', architecture: 's390x' }],
+])('the platform %s', (text, platform) => {
+  expect(parsePlatform(text)).toEqual(platform);
 });

@@ -75,6 +75,14 @@ describe('an OCI layout', () => {
     );
   });
 
+  test('is not picked by a tag that it has in another repository', async () => {
+    const [project, name] = [withLayout(['example/sdk:latest', 'example/platform:1.0']), newName()];
+    const { errors } = await publish(project.options({ target: 'oci.bst', image: `${name}/platform:latest` }));
+    expect(errors).toMatchObject([{ code: 'ambiguous-layout' }]);
+    await pushed(project, 'oci.bst', { image: `${name}/platform:1.0` });
+    expect(inspect(`${name}/platform:1.0`)).toMatchObject({ Digest: project.digests[1], RepoTags: ['1.0'] });
+  });
+
   test('below the top of the artifact, or in a tar file, is pushed if its path is named', async () => {
     const [project, name] = [withLayout(['only'], 'layout/out/image'), newName()];
     execFileSync('tar', ['-C', 'out/image', '-cf', 'image.tar', '.'], { cwd: path.join(project.directory, 'layout') });

@@ -185,3 +185,31 @@ test("a layer past the limit of GitHub's registry is refused", () => {
   expect(() => repository.refuseIfTooLarge({ digest: 'sha256:a', size: 11e9 })).toThrow('takes at most 10.7 GB');
   expect(() => repository.refuseIfTooLarge({ digest: 'sha256:a', size: 9e9 })).not.toThrow();
 });
+
+test.each(['/manifests/bst-', '/tags/list'])('a registry that fails for %s still gets the image', async (part) => {
+  const intercept = (request, response) =>
+    request.url.includes(part) && refuse(request, response, 500, 'UNKNOWN', 'oops');
+  expect(await pushBehind(small, intercept, { networkRetries: 0 })).toMatchObject({ errors: [], isThere: true });
+});
+
+test('the reason for refusing a login is passed on', async () => {
+  const intercept = (request, response) =>
+    refuse(request, response, 401, 'UNAUTHORIZED', 'expired', { 'www-authenticate': 'Basic' });
+  const { errors } = await pushBehind(small, intercept, { registryLogin: { user: 'a', password: 'b' } });
+  expect(errors).toMatchObject([{ message: expect.stringContaining('UNAUTHORIZED: expired') }]);
+});
+
+test('an upload that is cut starts again if the registry will not say how far it got', async () => {
+  const cut = atNth(2, /^PATCH/, reset);
+  const isStatus = ({ method, url }) => method === 'GET' && url.includes('/uploads/');
+  const intercept = (request, response) =>
+    cut(request, response) || (isStatus(request) && response.writeHead(403).end());
+  expect(await pushBehind(large, intercept)).toMatchObject({ errors: [], isThere: true });
+});
+
+test('a layer that is too large as a whole is sent once', async () => {
+  const intercept = (request, response) =>
+    request.url.includes('digest=') && refuse(request, response, 413, 'SIZE_INVALID', 'too large');
+  const { errors, requests } = await pushBehind(large, intercept);
+  expect([errors.length, requests.filter((line) => line.startsWith('PATCH')).length]).toEqual([1, 3]);
+});

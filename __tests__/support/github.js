@@ -142,8 +142,9 @@ export async function releasesApi() {
   };
   const positionOf = (id) => assets.findIndex((each) => each.id === Number(id));
   const releaseOf = (id) => releases.find((each) => each.id === Number(id));
-  const shown = ({ id, name, bytes, release }) => ({
+  const shown = ({ id, name, bytes, release, state = 'uploaded' }) => ({
     id,
+    state,
     name,
     digest: `sha256:${createHash('sha256').update(bytes).digest('hex')}`,
     browser_download_url: `${address}download/${releaseOf(release).draft ? 'untagged' : releaseOf(release).tag_name}/${name}`,

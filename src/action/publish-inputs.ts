@@ -46,18 +46,19 @@ export function publishInputs(
   const hasImage = text('publish-image') !== undefined;
   return {
     ...Object.fromEntries(places()),
-    ...image,
-    attachSbom: hasImage && image.attachSbom,
+    ...(hasImage ? image : { imageLayout: image.imageLayout }),
     target,
     registryLogin: login,
     githubToken: text('github-token'),
   };
 }
 
-function places(): (readonly [string, string | string[]])[] {
+function places(): (readonly [string, string[]])[] {
   return PUBLISH_TYPES.flatMap((type) => {
     const written = text(`publish-${type}`);
-    return written === undefined ? [] : [[type, type === 'image' ? lines('publish-image') : written] as const];
+    return written === undefined
+      ? []
+      : [[type, type === 'image' ? lines('publish-image') : written.split(/\s*\n\s*/)] as const];
   });
 }
 

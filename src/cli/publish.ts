@@ -46,6 +46,11 @@ export function addPublishCommands(program: Command, define: Define): void {
     withRemotes(publishing),
     async ({ project, output, operands: [target = '', ...command], flags }) => {
       const { publish } = await import('../commands/publish.js');
+      const [first = ''] = command;
+      if (/^[\w-]+[.:][\w.:-]+\/.*:[\w.-]+$/.test(first))
+        throw failure('usage', `${quoted(first)} would be the image's command`, {
+          hint: 'give each name an --image of its own',
+        });
       const settings = {
         imageCommand: command.length > 0 ? command : undefined,
         imageEntrypoint: flags.entrypoint,

@@ -35,12 +35,17 @@ export async function publishIndex(options: PublishIndexOptions): Promise<Report
     for (const names of repositories) {
       const name = present(names[0]);
       const target = new RemoteRepository(name, network, accessTo(name, first, options));
+      const report = (error: unknown, tag?: string) => {
+        options.signal?.throwIfAborted();
+        diagnosticsOf(explained(error, 'push to', `${name.repository}${tag ? `:${tag}` : ''}`)).forEach(warn);
+        return [];
+      };
       try {
         for (const member of members) await store.scratch.withFolder((folder) => copyMember(member, target, folder));
-        for (const { tag } of names) places.push(await pushUnderTag(target, index, tag));
+        for (const { tag } of names)
+          places.push(...[await pushUnderTag(target, index, tag).catch((error: unknown) => report(error, tag))].flat());
       } catch (error) {
-        options.signal?.throwIfAborted();
-        diagnosticsOf(explained(error, 'push to', name.repository)).forEach(warn);
+        report(error);
       }
     }
     return {};

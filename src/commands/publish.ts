@@ -3,7 +3,7 @@ import { failure } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { inScope, type Scope } from '../elements/scope.js';
 import type { PublishedPlace, PublishSettings } from '../publish/publication.js';
-import { publishersFor } from '../publish/publishers.js';
+import { PUBLISH_TYPES, publishersFor } from '../publish/publishers.js';
 import type { Report } from '../report/report.js';
 import { DAMAGED } from '../store/blobs.js';
 import { formatDigest } from '../store/digest.js';
@@ -31,7 +31,7 @@ export function publishing(
     const { artifacts, store, fetcher, signal, warn } = loaded;
     const element = choose(loaded);
     const publishers = publishersFor(settings);
-    if (publishers.length === 0)
+    if (PUBLISH_TYPES.every((type) => !settings[type]?.length))
       throw failure('usage', 'no place to publish to is named', { hint: 'see `compositor publish --help`' });
     const staged = inScope([element], settings.deps ?? 'run');
     if (![element, ...staged].every((each) => loaded.caches.mayShare(each))) {
@@ -48,11 +48,11 @@ export function publishing(
       const key = artifacts.get(element).keys.strong;
       const projectFolder = loaded.graph.project.folder.root;
       const job = { element, key, files, staged, projectFolder, store, network: fetcher.network, warn, filesOf };
-      const sboms = new (await import('../publish/sboms.js')).Sboms(job, settings);
+      const shared = new (await import('../publish/shared-work.js')).SharedWork(job, settings);
       const places: PublishedPlace[] = [];
       for (const publisher of publishers) {
         try {
-          places.push(...(await publisher(job, sboms)));
+          places.push(...(await publisher(job, shared)));
         } catch (error) {
           if (signal?.aborted || diagnosticsOf(error).some(({ code }) => code === DAMAGED)) throw error;
           diagnosticsOf(error).forEach(warn);

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 import { answerOf } from '../network/answer.js';
 import { NetworkFault } from '../network/faults.js';
 import { send, urlOf } from '../network/http.js';
@@ -6,6 +7,8 @@ import { objectFrom } from '../network/json.js';
 import { type NetworkSettings, withRetries } from '../network/retries.js';
 import type { Digest } from '../store/digest.js';
 import { type Api, statusOf } from './api.js';
+
+const POLL_MS = 2000;
 
 export interface ReleaseAsset {
   readonly tag: string;
@@ -32,6 +35,7 @@ interface ListedAsset {
   readonly browser_download_url: string;
   /** `uploaded`, unless the upload is running or was cut. */
   readonly state?: string;
+  readonly size?: number;
   /** Older servers give none. */
   readonly digest?: string | null;
 }
@@ -43,8 +47,10 @@ export interface Attached extends Pick<ListedAsset, 'id' | 'browser_download_url
 /** Uploads a file, in place of an older one of its name. It does not replace one that another job attaches meanwhile. */
 export async function attach(asset: ReleaseAsset, release: Release, uploader: Uploader): Promise<Attached> {
   const { client, repository } = uploader;
-  const earlier = await findAsset(asset.name, release, uploader);
+  const listed = await findAsset(asset.name, release, uploader);
+  const earlier = await onceUploaded(listed, release, uploader);
   if (earlier && holds(earlier, asset)) return { ...earlier, wasThere: true };
+  if (earlier && earlier !== listed) throw lostRace();
   if (!earlier) return { ...(await upload(asset, asset.name, release, uploader)), wasThere: false };
 
   // The old asset goes only once the new one is there.
@@ -73,20 +79,43 @@ function upload(asset: ReleaseAsset, name: string, release: Release, uploader: U
     'content-type': 'application/gzip',
     'content-length': String(asset.digest.size),
   };
-  let tries = 0;
+  let last: 'cut' | 'name taken' | undefined;
   return withRetries(network, async () => {
+    const listed = last && (await findAsset(name, release, uploader));
     // An upload that was cut may have left a part under the name, or have ended with only its answer lost.
-    const left = tries++ > 0 ? await findAsset(name, release, uploader) : undefined;
-    if (left && holds(left, asset)) return left;
-    if (left?.digest && isWhole(left)) throw lostRace();
-    if (left) await remove(left, uploader);
+    const isOwnPart = last === 'cut' && listed !== undefined && !isWhole(listed);
+    if (isOwnPart) await remove(listed, uploader);
+    const left = isOwnPart ? undefined : await onceUploaded(listed, release, uploader);
+    if (left && (holds(left, asset) || (last === 'cut' && !left.digest && left.size === asset.digest.size)))
+      return left;
+    if (left) throw lostRace();
+    last = 'cut';
     const response = await send(url, { method: 'POST', headers, body: () => fs.createReadStream(asset.file) }, network);
     const answer = await answerOf(response, [200, 201]).catch((error: unknown) => {
-      const isNameTaken = error instanceof NetworkFault && error.message.includes('already_exists');
-      throw isNameTaken ? new NetworkFault(error.message, 'passing') : error;
+      if (!(error instanceof NetworkFault && error.message.includes('already_exists'))) throw error;
+      last = 'name taken';
+      throw new NetworkFault(error.message, 'passing');
     });
     return objectFrom(answer.body.toString()) as ListedAsset;
   });
+}
+
+/** Waits for an asset that another job is uploading. One that is not whole within the time-out is taken for a leftover, and removed. */
+async function onceUploaded(
+  listed: ListedAsset | undefined,
+  release: Release,
+  uploader: Uploader,
+): Promise<ListedAsset | undefined> {
+  const { stallSeconds, signal } = uploader.network;
+  const deadline = performance.now() + stallSeconds * 1000;
+  let asset = listed;
+  while (asset && !isWhole(asset) && performance.now() < deadline) {
+    await setTimeout(POLL_MS, undefined, { signal });
+    asset = await findAsset(asset.name, release, uploader);
+  }
+  if (!asset || isWhole(asset)) return asset;
+  await remove(asset, uploader);
+  return undefined;
 }
 
 async function findAsset(name: string, { id }: Release, { client, repository }: Api): Promise<ListedAsset | undefined> {

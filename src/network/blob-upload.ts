@@ -39,9 +39,11 @@ export class BlobUploader {
     private readonly health: ServerHealth,
   ) {}
 
-  /** Some registries refuse this question while the repository does not exist. An upload then gets the real reason. */
+  /** A refusal counts as a no. Its answer has no body, and the upload that follows gets the registry's reason. */
   async isThere(digest: string): Promise<boolean> {
-    const { status } = await this.repository.call(`blobs/${digest}`, [200, 400, 403, 404, 405], { method: 'HEAD' });
+    const { status } = await this.repository.call(`blobs/${digest}`, [200, 400, 401, 403, 404, 405], {
+      method: 'HEAD',
+    });
     this.health.noteAnswer();
     return status === 200;
   }
@@ -66,18 +68,26 @@ export class BlobUploader {
         const hasAdvanced = session !== undefined && session.offset > furthest;
         furthest = Math.max(furthest, session?.offset ?? 0);
         if (hasAdvanced) retries = new Retries(this.settings, this.health);
-        if (session && this.adaptTo(error, blob, chunkBytes, hasAdvanced)) [session, furthest] = [undefined, 0];
+        if (session && this.adaptTo(error, blob, session, chunkBytes, hasAdvanced))
+          [session, furthest] = [undefined, 0];
         else await retries.pauseAfter(session ? asPassingIfSessionIsLost(error) : error);
       }
     }
   }
 
   /** Changes the size of requests after a refusal of one. False if no other size would help. */
-  private adaptTo(fault: NetworkFault, { size }: BlobContent, usedBytes: number, hasAdvanced: boolean): boolean {
+  private adaptTo(
+    fault: NetworkFault,
+    { size }: BlobContent,
+    { offset }: Session,
+    usedBytes: number,
+    hasAdvanced: boolean,
+  ): boolean {
     if (fault.kind !== 'lasting' || fault instanceof AccessDenied || usedBytes === Infinity) return false;
     if (fault.status === TOO_LARGE) {
       const smaller = Math.floor(Math.min(usedBytes, size) / 2);
-      if (smaller < CHUNK_BYTES.least) return false;
+      // With all chunks taken, it is the whole blob that is too large.
+      if (smaller < CHUNK_BYTES.least || offset === size) return false;
       this.chunkBytes = Math.min(this.chunkBytes, smaller);
       return true;
     }
@@ -102,7 +112,7 @@ export class BlobUploader {
   /** The session as the registry has it after a fault. Nothing if the upload must start again. */
   private async resumed(session: Session, { size }: BlobContent): Promise<Session | undefined> {
     if (size <= this.chunkBytes) return undefined;
-    const answer = await this.repository.call(session.location.href, [200, 202, 204, 400, 404, 405, 416, 501]);
+    const answer = await this.repository.call(session.location.href, [...ACCEPTED, 400, 401, 403, 404, 405, 416, 501]);
     // `0-0` stands for no bytes as well as for one.
     const last = Number(/^(?:bytes=)?0-(\d+)$/.exec(answer.headers.range ?? '')?.[1] ?? 0);
     if (answer.status >= 300 || last === 0 || last >= size) return undefined;

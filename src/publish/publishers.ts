@@ -1,19 +1,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { failure } from '../diagnostics/diagnostic.js';
-import { quoted } from '../diagnostics/wording.js';
+import { failure, warning } from '../diagnostics/diagnostic.js';
+import { listed, quoted } from '../diagnostics/wording.js';
 import { flatName } from '../elements/scope.js';
 import { digestOfStream, formatDigest, streamFile } from '../store/digest.js';
-import { checkImageSettings, namesByRepository } from './image/settings.js';
+import { checkImageSettings, describeChanges, namesByRepository } from './image/settings.js';
 import { Destination } from './output.js';
 import type { PublishedPlace, PublishJob, PublishSettings, PublishTargets } from './publication.js';
-import type { Sboms } from './sboms.js';
+import type { SharedWork } from './shared-work.js';
 
 /** Checks what it can before anything is built, and gives what does the work. */
 type Publisher = (
   target: string,
   settings: PublishSettings,
-) => (job: PublishJob, sboms: Sboms) => Promise<Omit<PublishedPlace, 'type'>>;
+) => (job: PublishJob, shared: SharedWork) => Promise<Omit<PublishedPlace, 'type'>>;
 
 const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
   folder(target, { force }) {
@@ -36,8 +36,8 @@ const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
 
   sbom(target, { force }) {
     const { location } = new Destination({ tar: path.resolve(target), force }, '');
-    return async (_, sboms) => {
-      const document = await sboms.of();
+    return async (_, shared) => {
+      const document = await shared.sbom();
       fs.mkdirSync(path.dirname(location), { recursive: true });
       fs.writeFileSync(location, document);
       return { location };
@@ -93,13 +93,13 @@ export const PUBLISH_TYPES = [...Object.keys(PUBLISHERS), 'image'] as (keyof Pub
 /** One for each place, and one for all images. */
 export function publishersFor(
   settings: PublishSettings,
-): ((job: PublishJob, sboms: Sboms) => Promise<PublishedPlace[]>)[] {
+): ((job: PublishJob, shared: SharedWork) => Promise<PublishedPlace[]>)[] {
   return PUBLISH_TYPES.flatMap((type) => {
     const targets = [...new Set([settings[type] ?? []].flat())].filter(Boolean);
     if (type === 'image') return imagePublisher(targets, settings);
     return targets.map((target) => {
       const publish = PUBLISHERS[type](target, settings);
-      return async (job: PublishJob, sboms: Sboms) => [{ type, ...(await publish(job, sboms)) }];
+      return async (job: PublishJob, shared: SharedWork) => [{ type, ...(await publish(job, shared)) }];
     });
   });
 }
@@ -109,10 +109,17 @@ function imagePublisher(targets: readonly string[], settings: PublishSettings): 
   checkImageSettings(settings);
   if (repositories.length > 0)
     return [
-      async (job, sboms) => (await import('./image/push-image.js')).pushImage(job, repositories, settings, sboms),
+      async (job, shared) => (await import('./image/push-image.js')).pushImage(job, repositories, settings, shared),
     ];
   if (settings.attachSbom) throw failure('usage', 'the SBOM can be attached only to an image, and none is named');
-  return [];
+  const unused = describeChanges(settings);
+  if (unused.length === 0) return [];
+  return [
+    ({ warn }) => {
+      warn(warning('unused-setting', `no image is named, so there is nothing to give ${listed(unused, 'or')}`));
+      return Promise.resolve([]);
+    },
+  ];
 }
 
 function labelOf({ element, key, files }: PublishJob): string {

@@ -19,6 +19,7 @@ export async function sbomOf(
   { element, key, files }: PublishJob,
   contributors: ReadonlyMap<Element, readonly Leaf[]>,
   created: string,
+  imageDigest?: string,
 ): Promise<object> {
   const image = { SPDXID: IMAGE, name: element.name, versionInfo: key, primaryPackagePurpose: 'OPERATING-SYSTEM' };
   const others = [...contributors]
@@ -42,7 +43,7 @@ export async function sbomOf(
     dataLicense: 'CC0-1.0',
     SPDXID: 'SPDXRef-DOCUMENT',
     name,
-    documentNamespace: `https://spdx.org/spdxdocs/${name.replace(/[^\w.-]/g, '_')}-${key}-${files.digest.hash.slice(0, 16)}`,
+    documentNamespace: `https://spdx.org/spdxdocs/${name.replace(/[^\w.-]/g, '_')}-${key}-${(imageDigest ?? files.digest.hash).replace(/.*:/, '').slice(0, 16)}`,
     creationInfo: { creators: [`Tool: compositor-${VERSION}`], created },
     packages: parts
       .flatMap(({ own, sources }) => [own, ...sources])

@@ -63,7 +63,7 @@ export function valueText(value: unknown): string {
 }
 
 /** Such as `3 built, 12 cached, 1 warning`. */
-export function tallyOf({ command, elements, errors, warnings }: Report): string {
+export function tallyOf({ command, elements, errors, warnings, publishedIndex = [] }: Report): string {
   const statuses = Object.entries(STATUS_WORDS).flatMap(([status, word]) => {
     const count = elements.filter((element) => element.status === status).length;
     return count > 0 ? `${formatCount(count)} ${word}` : [];
@@ -71,6 +71,7 @@ export function tallyOf({ command, elements, errors, warnings }: Report): string
   const notices = warnings.filter(({ severity }) => severity === 'notice').length;
   const counts = {
     element: elements.some(({ status }) => status) || command === 'build' ? 0 : elements.length,
+    name: publishedIndex.length,
     error: errors.length,
     warning: warnings.length - notices,
     notice: notices,

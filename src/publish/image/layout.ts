@@ -1,4 +1,5 @@
 // Reads an OCI layout that a project has built: `index.json`, and the blobs under `blobs/`.
+import { diagnosticsOf, messageOf } from '../../diagnostics/caught.js';
 import { failure } from '../../diagnostics/diagnostic.js';
 import { counted, quoted } from '../../diagnostics/wording.js';
 import { present } from '../../host/collections.js';
@@ -29,16 +30,21 @@ export async function findLayout(job: PublishJob, setting: string | undefined): 
   }
   const [path = '', choice] = setting.split(/:(.*)/s);
   const entry = trees.map((tree) => resolveEntry(tree, path)).find(Boolean);
-  const tree =
-    entry?.type === 'file'
-      ? await readArchive(await job.store.blobs.soundFile(entry.digest), {}, { ...job, ...job.network })
-      : entry;
+  const tree = entry?.type === 'file' ? await unpacked(entry, path, job) : entry;
   if (tree?.type === 'directory' && isLayout(tree)) return new Layout(tree, job, choice);
   const others = layoutPathsIn(job.files).map(quoted).join(', ');
   throw failure('invalid-layout', `${job.element.name} has no OCI layout at ${quoted(path)}`, {
     hint: others
       ? `it has one at ${others}`
       : 'a layout is a folder, or a tar file, with `oci-layout` and `index.json`',
+  });
+}
+
+async function unpacked({ digest }: FileEntry, path: string, { element, store, network }: PublishJob): Promise<Tree> {
+  const file = await store.blobs.soundFile(digest);
+  return readArchive(file, {}, { store, signal: network.signal }).catch((error: unknown) => {
+    if (diagnosticsOf(error)[0]?.code !== 'invalid-archive') throw error;
+    throw failure('invalid-layout', `${quoted(path)} of ${element.name} is no OCI layout: ${messageOf(error)}`);
   });
 }
 
@@ -64,11 +70,9 @@ export class Layout implements ImageSource {
   async imageFor(name?: ImageName): Promise<Manifest> {
     const { choice, index } = this;
     const all = index.manifests ?? [];
-    const named = (...names: (string | undefined)[]) =>
-      all.filter((each) => names.some((text) => isCalled(each, text)));
     const tried = choice
-      ? [named(choice)]
-      : [all, named(name && `${name.repository}:${name.tag ?? ''}`), named(name?.tag)];
+      ? [all.filter((each) => isCalled(each, choice))]
+      : [all, all.filter((each) => name !== undefined && isMeantFor(each, name))];
     const chosen = tried.find((some) => new Set(some.map(({ digest }) => digest)).size === 1);
     if (chosen) return this.manifest(present(chosen[0]));
     if (tried[0]?.length === all.length && areVariantsOfOneImage(all)) return index;
@@ -80,6 +84,13 @@ export class Layout implements ImageSource {
           ? 'pick one by its name or digest, as in `--layout PATH:NAME` or the input `image-layout`'
           : undefined,
     });
+  }
+
+  /** Whether this manifest is all that the layout holds. */
+  consistsOf({ descriptor }: Manifest): boolean {
+    return [[this.index.descriptor], this.index.manifests ?? []].some((all) =>
+      all.every(({ digest }) => digest === descriptor.digest),
+    );
   }
 
   /** The image that the user has picked, or else the index of all. */
@@ -131,10 +142,19 @@ function pathOf({ digest }: Descriptor): string {
   return `blobs/${digest.replace(':', '/')}`;
 }
 
-/** A layout names an image by a tag alone, or by a whole name with its tag. */
-function isCalled({ digest, annotations }: Descriptor, text: string | undefined): boolean {
+/** A layout names an image by a tag alone, or by a whole name with its tag. A user may give either. */
+function isCalled({ digest, annotations }: Descriptor, text: string): boolean {
   const name = annotations?.[REF_NAME];
-  return text !== undefined && (text === digest || text === name || text === name?.split(':').at(-1));
+  return text === digest || text === name || text === name?.split(':').at(-1);
+}
+
+/** The tag alone is not enough where the layout names a repository too: many images are `latest`. */
+function isMeantFor({ annotations }: Descriptor, { repository, tag }: ImageName): boolean {
+  const name = annotations?.[REF_NAME];
+  const lastPart = (text: string) => text.slice(text.lastIndexOf('/') + 1);
+  return (
+    name !== undefined && tag !== undefined && (name === tag || lastPart(name) === `${lastPart(repository)}:${tag}`)
+  );
 }
 
 function areVariantsOfOneImage(images: readonly Descriptor[]): boolean {

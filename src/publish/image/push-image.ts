@@ -9,7 +9,7 @@ import type { ImageName } from '../../network/image-name.js';
 import type { Manifest } from '../../network/oci.js';
 import { DAMAGED } from '../../store/blobs.js';
 import type { PublishedPlace, PublishJob, PublishSettings } from '../publication.js';
-import type { Sboms } from '../sboms.js';
+import type { SharedWork } from '../shared-work.js';
 import { copyContent } from './copy.js';
 import { type Layout, layoutPathsIn } from './layout.js';
 import { OwnImage } from './own-image.js';
@@ -23,9 +23,9 @@ export async function pushImage(
   job: PublishJob,
   repositories: readonly (readonly ImageName[])[],
   settings: PublishSettings,
-  sboms: Sboms,
+  shared: SharedWork,
 ): Promise<PublishedPlace[]> {
-  const [layout, provenance] = [await sboms.layout(), await sboms.provenance()];
+  const [layout, provenance] = [await shared.layout(), await shared.provenance()];
   const own = new OwnImage(job, settings, provenance);
   if (layout) await checkLayout(layout, repositories.flat(), job, settings);
   else warnOfWrappedLayout(job);
@@ -54,11 +54,11 @@ export async function pushImage(
     }
     for (const { manifest, places: tagged } of pushed.values()) {
       // The key stands for the whole artifact, and not for one of several images in it.
-      if (pushed.size === 1) await tagWithKey(target, manifest, keyTag, job);
+      if (layout?.consistsOf(manifest) ?? true) await tagWithKey(target, manifest, keyTag, job);
       let sbom: string | undefined;
       await orWarn(first.repository, async () => {
         if (!settings.attachSbom) return;
-        const document = await sboms.of(layout && manifest);
+        const document = await shared.sbom(layout && manifest);
         sbom = `${first.repository}@${await attachSbom(target, manifest.descriptor, document, provenance.created)}`;
       });
       places.push(...tagged.map((place) => ({ ...place, sbom })));

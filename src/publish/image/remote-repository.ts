@@ -56,7 +56,7 @@ export class RemoteRepository {
 
   /** Like `manifest`, where a refusal only means that more has to be sent. A login may be allowed nothing but pushing. */
   earlierManifest(reference: string): Promise<Manifest | undefined> {
-    return this.manifest(reference).catch(unlessLasting);
+    return this.manifest(reference).catch(unlessUnreachable);
   }
 
   /** Gives the digest of the manifest's `subject`, if the registry has taken note of that. */
@@ -81,7 +81,7 @@ export class RemoteRepository {
   async someTags(): Promise<string[]> {
     const read = async (): Promise<{ tags?: unknown }> =>
       objectFrom((await this.call('tags/list?n=1000', [200])).body.toString());
-    const { tags } = (await read().catch(unlessLasting)) ?? {};
+    const { tags } = (await read().catch(unlessUnreachable)) ?? {};
     return Array.isArray(tags)
       ? tags.filter((tag): tag is string => typeof tag === 'string' && /^\w[\w.-]*$/.test(tag))
       : [];
@@ -149,8 +149,9 @@ export function blobInFile({ digest, size }: Descriptor, file: () => Promise<str
   return { digest, size, open: once(open) };
 }
 
-function unlessLasting(error: unknown): undefined {
-  if (error instanceof NetworkFault && error.kind === 'lasting') return undefined;
+/** For a look-up that a push can do without. Only a registry that gives no answer at all ends the push. */
+function unlessUnreachable(error: unknown): undefined {
+  if (error instanceof NetworkFault && (error.kind === 'lasting' || error.status !== undefined)) return undefined;
   throw error;
 }
 

@@ -8,6 +8,9 @@ import { type ImageName, parseImageName, withDefaultRegistry } from '../../netwo
 import type { Annotations, Platform } from '../../network/oci.js';
 import { type ImageSettings, LAYER_COMPRESSIONS, type RegistryAccess } from '../publication.js';
 
+const SYSTEMS = 'linux|windows|freebsd|darwin|wasip1';
+const PLATFORM = new RegExp(String.raw`^(?:(${SYSTEMS})/)?(?!(?:${SYSTEMS}|v\d+)$)([\w-]+)(?:/(v[\d.]+))?$`);
+
 /** The settings that make an image, each as a user would call it. */
 const DESCRIPTIONS: Readonly<Record<keyof Omit<ImageSettings, 'imageLayout' | 'attachSbom'>, string>> = {
   layers: 'a number of layers',
@@ -77,12 +80,11 @@ export function describeChanges(settings: ImageSettings): string[] {
 
 /** The architecture may have BuildStream's name too. */
 export function parsePlatform(text: string): Platform {
-  const [, os = 'linux', name, variant] = /^(?:([a-z]+)\/)?([\w-]+)(?:\/(v[\d.]+))?$/.exec(text.toLowerCase()) ?? [];
+  const [, os = 'linux', name, variant] = PLATFORM.exec(text.toLowerCase()) ?? [];
   if (name === undefined)
     throw failure('invalid-value', `${quoted(text)} is no platform`, {
       hint: 'write it as in linux/arm64 or linux/arm/v7',
     });
-  // For BuildStream, `ppc64` and `arm` are spellings too, and lead back to themselves.
   return { architecture: ociArchitecture(canonicalArchitecture(name) ?? name), os, variant };
 }
 

@@ -14,7 +14,7 @@ export async function pushUnderTag(
   const isNew = previous?.descriptor.digest !== digest;
   if (isNew) await target.putManifest(tag ?? digest, manifest);
   const update = previous && isNew ? updateFrom(previous, manifest) : undefined;
-  const wasThere = !target.hasSentBlobs && !(isNew && manifest.manifests);
+  const wasThere = !target.hasSentBlobs && !(isNew && (previous ?? manifest.manifests));
   return { type: 'image', location: `${target.name.repository}@${digest}`, wasThere, tag, update };
 }
 

@@ -10,8 +10,8 @@ import { findLayout, isLayout, Layout } from './image/layout.js';
 import { provenanceOf, sourceDateEpoch, timestampOf } from './image/provenance.js';
 import type { ImageSettings, PublishJob } from './publication.js';
 
-/** Makes each SBOM of a publication once, for files and images alike. It also keeps what both need to know of the artifact. */
-export class Sboms {
+/** What several places of one publication need, each worked out once: the artifact's layout, its provenance and its SBOMs. */
+export class SharedWork {
   private readonly documents = new Map<string | undefined, Promise<string>>();
 
   constructor(
@@ -23,13 +23,13 @@ export class Sboms {
   readonly provenance = once(() => provenanceOf(this.job.projectFolder));
 
   /** The SPDX document as text. `image` is one image of the artifact's layout. */
-  of(image?: Manifest): Promise<string> {
+  sbom(image?: Manifest): Promise<string> {
     return remembered(this.documents, image?.descriptor.digest, async () => {
       const { sbomOf } = await import('./sbom.js');
       // An attached SBOM with the time of the run would be a new one in each run.
       const now = timestampOf(sourceDateEpoch() ?? Date.now() / 1000);
       const created = this.settings.attachSbom ? (await this.provenance()).created : now;
-      return `${JSON.stringify(await sbomOf(this.job, await this.contributors(image), created), undefined, 2)}\n`;
+      return `${JSON.stringify(await sbomOf(this.job, await this.contributors(image), created, image?.descriptor.digest), undefined, 2)}\n`;
     });
   }
 
