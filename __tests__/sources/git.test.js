@@ -153,3 +153,22 @@ describe('after the merge of a branch from before the tag', () => {
     ).toEqual([]);
   });
 });
+
+test.each(['git', 'git_tag'])(
+  '%s fetches from a SHA-256 repository, by a hash or by what tracking wrote',
+  async (kind) => {
+    const name = `sha256-${kind}`;
+    git(server, 'init', '--object-format=sha256', '--initial-branch=main', name);
+    const hash = commit(path.join(server, name), { a: 'a' });
+    git(path.join(server, name), 'tag', 'v1');
+    expect(await projectWith([{ kind, url: `up:${name}`, ref: hash }]).files('e.bst')).toMatchObject({ a: 'a' });
+    const tracked = projectWith([{ kind, url: `up:${name}`, track: 'main' }]);
+    await trackRefs(tracked.options({ targets: ['e.bst'] }));
+    expect(await tracked.files('e.bst')).toMatchObject({ a: 'a' });
+  },
+);
+
+test('a staged .git has the places that builds write to', async () => {
+  const files = await projectWith([{ kind: 'git_repo', url: 'up:app', ref: pinned }]).files('e.bst');
+  expect(files).toMatchObject({ '.git/hooks': '/', '.git/info/exclude': '' });
+});

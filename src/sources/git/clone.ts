@@ -7,6 +7,7 @@ import { NetworkFault } from '../../network/faults.js';
 import { Tree } from '../../store/tree.js';
 import type { FetchContext } from '../source.js';
 import type { Upstream } from '../upstream.js';
+import { parseGitmodules } from './gitmodules.js';
 import { partsOfRef } from './refs.js';
 import { talkToServer } from './remote.js';
 import { runGit } from './run-git.js';
@@ -54,25 +55,22 @@ export class Clone {
     if (!pin.wholeHistory) await clone.cutHistoryAt(partsOfRef(pin.ref).tag);
     // FETCH_HEAD holds the address, with any login in it.
     for (const file of [attributes, path.join(folder, '.git', 'FETCH_HEAD')]) fs.rmSync(file, { force: true });
+    clone.addUsualFiles();
     return clone;
   }
 
-  /** Those that both `.gitmodules` and the commit's tree know. */
+  /** Those that both `.gitmodules` and the commit's tree know. Each path is spelled as that file has it. */
   async submodules(): Promise<Submodule[]> {
-    const listing = await runGit(
-      ['config', '--blob', 'HEAD:.gitmodules', '--null', '--list'],
-      this.folder,
-      this.context.signal,
-    );
-    const settings = new Map(
-      listing.stdout.split('\0').map((entry) => entry.split('\n', 2) as [string, string | undefined]),
-    );
-    const links = (await this.git('ls-files', '--stage', '-z')).matchAll(/(?<=^|\0)160000 (\w+) 0\t([^\0]*)/g);
-    return [...links].flatMap(([, commit = '', location = '']) => {
-      const [key] = [...settings].find(([name, value]) => name.endsWith('.path') && value === location) ?? [];
-      const url = key && settings.get(key.replace(/path$/, 'url'));
-      return url ? [{ path: location, url, commit }] : [];
-    });
+    const ask = async (...args: string[]) => (await runGit(args, this.folder, this.context.signal)).stdout;
+    const found: Submodule[] = [];
+    for (const listed of parseGitmodules(await ask('show', 'HEAD:.gitmodules'))) {
+      const [, commit, location] =
+        /^160000 commit (\w+)\t([^\0]*)/.exec(await ask('ls-tree', '-z', 'HEAD', '--', listed.path)) ?? [];
+      // The path must name the submodule itself, and not the folder around it.
+      if (commit && location === path.posix.join(listed.path, '.').replace(/\/$/, ''))
+        found.push({ ...listed, commit });
+    }
+    return found;
   }
 
   /** Makes `git describe` depend on the listed tags alone, whatever the server has by now. */
@@ -92,7 +90,8 @@ export class Clone {
     );
     for (const name of ['refs', 'packed-refs'])
       fs.rmSync(path.join(this.folder, '.git', name), { recursive: true, force: true });
-    fs.mkdirSync(path.join(this.folder, '.git', 'refs'));
+    for (const name of ['heads', 'tags'])
+      fs.mkdirSync(path.join(this.folder, '.git', 'refs', name), { recursive: true });
     const tagger = ['-c', 'user.name=Compositor', '-c', 'user.email=compositor@localhost'];
     for (const { name, commit, annotated } of tags)
       await this.git(
@@ -116,19 +115,34 @@ export class Clone {
     );
   }
 
+  /** Builds install hooks and add to `info/exclude`, and count on the places that `git init` makes for that. */
+  private addUsualFiles(): void {
+    const inGit = (name: string) => path.join(this.folder, '.git', name);
+    for (const name of ['hooks', 'branches']) fs.mkdirSync(inGit(name), { recursive: true });
+    for (const name of ['description', 'info/exclude']) fs.writeFileSync(inGit(name), '');
+  }
+
   private endHistoryAt(commits: readonly string[]): void {
     for (const commit of commits) fs.appendFileSync(path.join(this.folder, '.git', 'shallow'), `${commit}\n`);
   }
 
-  /** Gives the commit. */
-  private async fetch(address: string, { ref, wholeHistory }: Pin): Promise<string> {
+  /** Gives the commit. A ref that is a name, or a shortened hash, does not tell the repository's hash function. */
+  private async fetch(address: string, pin: Pin): Promise<string> {
+    if (partsOfRef(pin.ref).commit?.length === 64) return this.fetchAs('sha256', address, pin);
+    return this.fetchAs('sha1', address, pin).catch((error: unknown) => {
+      if (hasOtherHashFunction(error)) return this.fetchAs('sha256', address, pin);
+      throw error;
+    });
+  }
+
+  private async fetchAs(format: 'sha1' | 'sha256', address: string, { ref, wholeHistory }: Pin): Promise<string> {
     const { tag, distance = '0', commit } = partsOfRef(ref);
     const tagSpecs = tag === undefined ? [] : [`+refs/tags/${tag}:refs/tags/${tag}`];
     const everything = ['+refs/heads/*:refs/remotes/origin/*', '+refs/tags/*:refs/tags/*'];
     const attempt = async (flags: readonly string[], wanted: readonly string[]) => {
       // What a cut transfer left would get in the way of the next.
       fs.rmSync(path.join(this.folder, '.git'), { recursive: true, force: true });
-      await this.git('init', '--quiet', '--template=');
+      await this.git('init', '--quiet', '--template=', `--object-format=${format}`);
       const args = [
         '-c',
         'core.logAllRefUpdates=false',
@@ -157,7 +171,7 @@ export class Clone {
       try {
         return await way();
       } catch (error) {
-        if (!(error instanceof NetworkFault) || error.kind === 'outage') throw error;
+        if (!(error instanceof NetworkFault) || error.kind === 'outage' || hasOtherHashFunction(error)) throw error;
       }
     }
     return attempt([], [...everything, '+refs/*:refs/others/*']);
@@ -170,4 +184,11 @@ export class Clone {
     if (/no space left/i.test(result.stderr)) throw diskFull('git cannot write');
     throw failure('git-failed', 'git cannot check out this source', { details: outputLines(result) });
   }
+}
+
+function hasOtherHashFunction(error: unknown): boolean {
+  return (
+    error instanceof NetworkFault &&
+    /mismatched algorithms|does not support algorithm|object format/.test(error.message)
+  );
 }

@@ -34,9 +34,30 @@ export async function newestRef(
     [...refs].flatMap(([each, at]) => (each.startsWith(TAGS) ? [[at, each.slice(TAGS.length)]] : [])),
   );
   // Not `git describe`: the plugin takes the first tag that it meets in the log, and counts the lines before it.
-  const log = (await History.use(address, context, (history) => history.ask('rev-list', commit)))?.split('\n') ?? [];
-  const distance = log.findIndex((each) => tags.has(each));
-  return distance < 0 ? commit : `${tags.get(log[distance] ?? '') ?? ''}-${distance}-g${commit}`;
+  const listing = await History.use(address, context, (history) =>
+    history.ask('rev-list', '--timestamp', '--parents', commit),
+  );
+  let distance = 0;
+  for (const each of newestFirst(commit, listing ?? '')) {
+    if (tags.has(each)) return `${tags.get(each) ?? ''}-${distance}-g${commit}`;
+    distance++;
+  }
+  return commit;
+}
+
+/** Walks a history as the plugin's library does. Of commits with one time it takes the lowest hash, where git would not. */
+function* newestFirst(start: string, listing: string): Iterable<string> {
+  const rows = listing.split('\n').map((line) => line.split(' '));
+  const commits = new Map(rows.map(([time, hash = '', ...parents]) => [hash, { time: Number(time), parents }]));
+  const timeOf = (hash: string) => commits.get(hash)?.time ?? 0;
+  const [waiting, seen] = [[start], new Set([start])];
+  for (let next; (next = waiting.pop()) !== undefined;) {
+    yield next;
+    const parents = commits.get(next)?.parents.filter((each) => !seen.has(each)) ?? [];
+    for (const parent of parents) seen.add(parent);
+    waiting.push(...parents);
+    waiting.sort((a, b) => timeOf(a) - timeOf(b) || byCodePoint(b, a));
+  }
 }
 
 function matches(ref: string, pattern: string): boolean {

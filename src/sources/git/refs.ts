@@ -5,7 +5,7 @@ import type { Upstream } from '../upstream.js';
 import { guessVersion } from '../versions.js';
 
 /** A commit, alone or as `git describe --long` names it. */
-const COMMIT_REF = /^(?:(.*)-(\d+)-g)?([0-9a-f]{40})/;
+const COMMIT_REF = /^(?:(.*)-(\d+)-g)?([0-9a-f]{64}|[0-9a-f]{40})/;
 
 export function partsOfRef(ref: string): { tag?: string; distance?: string; commit?: string } {
   const [, tag, distance, commit] = COMMIT_REF.exec(ref) ?? [];

@@ -53,7 +53,10 @@ export class SubmoduleChoices {
     const clones: Clone[] = [];
     for (const { path: location, ...pin } of await this.chosenIn(parent, prefix)) {
       const clone = await Clone.make(path.join(parent.folder, location), { ...pin, ...how }, parent.context);
-      clones.push(clone, ...(how.nested ? await this.checkOut(clone, how, `${prefix}${location}/`) : []));
+      clones.push(
+        clone,
+        ...(how.nested ? await this.checkOut(clone, how, `${prefix}${location.replace(/\/?$/, '/')}`) : []),
+      );
     }
     return clones;
   }

@@ -1,4 +1,5 @@
 import type { Mapping } from '../../document/nodes.js';
+import { byCodePoint } from '../../host/collections.js';
 import { checkOut, Clone } from '../git/clone.js';
 import { History } from '../git/history.js';
 import { looseRef, needsWholeHistory, taggedCommit } from '../git/refs.js';
@@ -56,7 +57,7 @@ export const gitTag: SourceKind = (definition) => {
 /** Of the tracked branches' ends, or with `track-tags` of their last tags, the one committed last. */
 async function newestOf(history: History, config: Mapping): Promise<string | undefined> {
   const filters = ['match', 'exclude'].flatMap((key) => config.strings(key).map((pattern) => `--${key}=${pattern}`));
-  const candidates: { ref: string; time: number }[] = [];
+  const candidates: { ref: string; time: string }[] = [];
   for (const branch of [config.string('track'), ...config.strings('track-extra')]) {
     const end = await history.commitOf(branch);
     const name = config.boolean('track-tags')
@@ -64,8 +65,9 @@ async function newestOf(history: History, config: Mapping): Promise<string | und
       : end;
     if (name === undefined) continue;
     const commit = await history.commitOf(name);
-    const time = Number(await history.ask('log', '-1', '--format=%ct', commit));
+    const time = (await history.ask('log', '-1', '--format=%ct', commit)) ?? '';
     candidates.push({ ref: await history.describe(commit, filters), time });
   }
-  return candidates.sort((a, b) => b.time - a.time)[0]?.ref;
+  // The plugin compares the times as text, and takes the first of equal ones.
+  return candidates.sort((a, b) => byCodePoint(b.time, a.time))[0]?.ref;
 }

@@ -37,7 +37,10 @@ export const git: SourceKind = (definition) => {
     // `bst` writes the tags in any order.
     const listed = tags.map(({ name }) => name);
     found.sort((a, b) => listed.indexOf(a.tag) - listed.indexOf(b.tag));
-    return { ref: described ? await history.describe(commit) : commit, tags: found.length > 0 ? found : undefined };
+    return {
+      ref: described ? await history.describe(commit, ['--always']) : commit,
+      tags: found.length > 0 ? found : undefined,
+    };
   }
 
   async function track(context: FetchContext) {

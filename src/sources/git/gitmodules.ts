@@ -1,0 +1,20 @@
+const SECTION = /^\[(.+)\]/;
+const SETTING = /^(.*?)\s*[=:]\s*(.*)$/;
+
+/**
+ * The `path` and `url` of each submodule in a `.gitmodules`. The plugins read it as an INI file, and not as git does: quotes
+ * and comments at the end of a line are part of the value. A submodule that they miss stays empty, and so it must here.
+ */
+export function parseGitmodules(text: string): { path: string; url: string }[] {
+  const sections = new Map<string, Map<string, string>>();
+  let settings: Map<string, string> | undefined;
+  for (const line of text.split(/\r\n?|\n/).map((each) => each.trim())) {
+    const [name, setting] = [SECTION.exec(line)?.[1], /^[#;]/.test(line) ? null : SETTING.exec(line)];
+    if (name !== undefined) sections.set(name, (settings = sections.get(name) ?? new Map<string, string>()));
+    else if (setting) settings?.set(setting[1]?.toLowerCase() ?? '', setting[2] ?? '');
+  }
+  return [...sections].flatMap(([name, own]) => {
+    const [path, url] = ['path', 'url'].map((key) => own.get(key) ?? sections.get('DEFAULT')?.get(key));
+    return /^submodule ".*"/.test(name) && path && url ? { path, url } : [];
+  });
+}
