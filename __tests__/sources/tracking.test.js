@@ -107,7 +107,7 @@ describe('across a junction', () => {
     const { stdout } = await cli(project, ['source', 'track', '--deps', 'all', '-J', 'e.bst']);
     expect(stdout).toBe(`sub.bst:lib.bst: no ref -> ${sha256('other')}\ne.bst: old -> ${NEW}\n`);
     expect(read(project, 'project.refs')).toBe(
-      `${refs.replace('old', NEW)}  sub:\n    lib.bst:\n    - {}\n    - ref: ${sha256('other')}\n`,
+      refs.replace('old', NEW).replace('  test:', `  sub:\n    lib.bst:\n    - {}\n    - ref: ${sha256('other')}\n$&`),
     );
 
     const destination = temporaryFolder();
@@ -149,4 +149,18 @@ test('elements that include one source get a ref each, and cannot track two into
   expect((await track(project, ['a.bst', 'b.bst'], { fetchers: 1 })).errors).toMatchObject([
     { code: 'conflicting-refs', file: 'b.bst' },
   ]);
+});
+
+test('project.refs does not depend on the order in which elements are tracked', async () => {
+  const refsAfter = async (...names) => {
+    const project = projectWith(Object.fromEntries(names.map((name) => [name, remote('a')])), {
+      'ref-storage': 'project.refs',
+    });
+    project.write({ 'project.refs': 'projects:\n  test:\n    # Kept\n    c.bst:\n    - ref: old\n' });
+    for (const name of names) await track(project, name);
+    return read(project, 'project.refs');
+  };
+  const refs = await refsAfter('a.bst', 'b.bst', 'd.bst', 'e.bst');
+  expect(refs.match(/\w\.bst/g).join()).toBe('a.bst,b.bst,c.bst,d.bst,e.bst');
+  expect(await refsAfter('e.bst', 'b.bst', 'd.bst', 'a.bst')).toBe(refs);
 });

@@ -34,9 +34,9 @@ export class EditableFile {
     return TextFile.decode(this.identity, Buffer.from(this.text));
   }
 
-  /** `undefined` removes the key. */
-  set(route: Route, value: Value | undefined): void {
-    const edited = withValue(this.text, route, value);
+  /** `undefined` removes the key. With `isSorted`, a new key goes before the first that sorts after it, and else to the end. */
+  set(route: Route, value: Value | undefined, how: { isSorted?: boolean } = {}): void {
+    const edited = withValue(this.text, route, value, how);
     let read: Mapping | undefined;
     try {
       read = parseDocument(TextFile.decode(this.identity, Buffer.from(edited)));

@@ -25,7 +25,7 @@ interface Slot {
  * The text with the value at a route set, or removed. The library's own writer would lay the whole file out anew,
  * so it only finds the places, and all else keeps its bytes.
  */
-export function withValue(text: string, route: Route, value: Value | undefined): string {
+export function withValue(text: string, route: Route, value: Value | undefined, { isSorted = false } = {}): string {
   let slot: Slot = { node: parseDocument(text, { schema: 'failsafe' }).contents, isInFlow: false };
   for (const [depth, step] of route.entries()) {
     const { node } = slot;
@@ -33,7 +33,14 @@ export function withValue(text: string, route: Route, value: Value | undefined):
     if (!next) {
       if (value === undefined) return text;
       const rest = nested(route.slice(depth + 1), value);
-      if (isFilled(node) && isMap(node)) return withEntry(text, node, { [step]: rest });
+      if (isFilled(node) && isMap(node)) {
+        const later = isSorted
+          ? node.items.findIndex(({ key }) => isScalar(key) && String(key.value) > String(step))
+          : -1;
+        return later < 0
+          ? withEntry(text, node, { [step]: rest })
+          : withEntryBefore(text, node, later, { [step]: rest });
+      }
       if (isFilled(node) && isSeq(node))
         return withItems(text, node, [...padding(Number(step) - node.items.length), rest]);
       return replaced(text, slot, nested([step], rest));
@@ -121,6 +128,15 @@ function withEntry(text: string, map: YAMLMap.Parsed, fields: ValueFields): stri
   const end = endOfLast(text, map);
   if (map.flow) return splice(text, end, end, `, ${inline(fields, undefined, true).slice(1, -1)}`);
   return withLines(text, end, columnOf(text, map.range[0]), fields);
+}
+
+/** The comments above the entry at `index` stay with that. */
+function withEntryBefore(text: string, map: YAMLMap.Parsed, index: number, fields: ValueFields): string {
+  const [before, start] = [map.items[index - 1], map.items[index]?.key.range[0] ?? 0];
+  if (map.flow) return splice(text, start, start, `${inline(fields, undefined, true).slice(1, -1)}, `);
+  const indent = columnOf(text, start);
+  if (before) return withLines(text, endOfEntry(text, before), indent, fields);
+  return splice(text, start, start, `${block(fields, indent)}\n${' '.repeat(indent)}`);
 }
 
 function withItems(text: string, list: YAMLSeq.Parsed, items: readonly Value[]): string {

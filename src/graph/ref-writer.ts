@@ -13,6 +13,8 @@ interface Spot {
   readonly file: EditableFile;
   readonly path: string;
   readonly route: Route;
+  /** Set for a new entry of a refs file, which must not depend on the order in which servers answer. */
+  readonly isSorted?: boolean;
 }
 
 /** Writes new refs where the old ones were read: in an element, a file that it includes, or a refs file. */
@@ -28,13 +30,13 @@ export class RefWriter {
       const { declaration, pinning } = present(element.sources[index]);
       const written = this.top.outline.refsInFiles ? pinning?.stored : declaration.asMapping();
       const changed = Object.entries(fields).filter(([key, value]) => !sameValue(written?.get(key)?.plain(), value));
-      return changed.map(([key, value]) => ({
+      return changed.map(([key, value], position) => ({
         value,
-        ...(written ? this.spotIn(written, key) : this.newEntry(element, index, key)),
+        ...(written ? this.spotIn(written, key) : this.newEntry(element, index, key, position === 0)),
       }));
     });
     for (const edit of edits.flat()) this.claim(element, edit, edit.value);
-    for (const { file, route, value } of edits.flat()) file.set(route, value);
+    for (const { file, route, value, isSorted } of edits.flat()) file.set(route, value, { isSorted });
     for (const file of new Set(edits.flat().map((edit) => edit.file))) file.save();
     return edits.map(([first]) => first?.path ?? '');
   }
@@ -68,13 +70,14 @@ export class RefWriter {
     };
   }
 
-  private newEntry({ kind, project, localName }: Element, index: number, key: string): Spot {
+  private newEntry({ kind, project, localName }: Element, index: number, key: string, isFirstKey: boolean): Spot {
     const name = kind === 'junction' ? 'junction.refs' : 'project.refs';
     const location = path.join(this.top.folder.root, name);
     return {
       file: this.open(location, name),
       path: location,
       route: ['projects', project.name, localName, index, key],
+      isSorted: isFirstKey,
     };
   }
 

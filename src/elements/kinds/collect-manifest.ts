@@ -1,5 +1,5 @@
 import { asciiOnly, type KeyFields } from '../../document/key-encoding.js';
-import type { Mapping } from '../../document/nodes.js';
+import { Mapping, mappingOf, type Node, Scalar, Sequence } from '../../document/nodes.js';
 import type { ElementKind } from '../kind.js';
 import { type Listing, listingsOf, MODULES_DOMAIN, PROVENANCE_DOMAIN } from '../manifest/modules.js';
 import { spdxOf } from '../manifest/spdx.js';
@@ -34,20 +34,36 @@ export const collectManifest: ElementKind = {
         const listings: Listing[] = [];
         for (const each of workshop.withRuntime(buildDependencies))
           listings.push(...(await listingsOf(each, workshop, withProvenance)));
-        const manifest = { '//NOTE': NOTE, modules: listings.map(({ module }) => module.plain()) };
-        const provenance = { 'element-infos': listings.map((listing) => listing.provenance?.plain() ?? '') };
-        const text = asciiOnly(JSON.stringify(isSpdx ? spdxOf(listings, info) : manifest, withNullSources, 2));
+        const manifest = mappingOf({ '//NOTE': NOTE }).with(
+          'modules',
+          new Sequence(listings.map(({ module }) => module)),
+        );
+        const text = asciiOnly(isSpdx ? JSON.stringify(spdxOf(listings, info), undefined, 2) : jsonOf(manifest));
+        const infos = new Sequence(listings.map(({ provenance }) => provenance ?? new Scalar('')));
+        const publicData = Mapping.EMPTY.with(MODULES_DOMAIN, manifest);
         return {
           files: location ? files.put(files.empty, location, files.file(text)) : files.empty,
-          publicData: { [MODULES_DOMAIN]: manifest, ...(withProvenance && { [PROVENANCE_DOMAIN]: provenance }) },
+          publicData: withProvenance
+            ? publicData.with(PROVENANCE_DOMAIN, Mapping.EMPTY.with('element-infos', infos))
+            : publicData,
         };
       },
     };
   },
 };
 
-function withNullSources(key: string, value: unknown): unknown {
-  return key === 'sources' && Array.isArray(value) ? value.map((each: unknown) => (each === '' ? null : each)) : value;
+/** As `JSON.stringify` indents it, with keys that are numbers left in their places. An empty item of `sources` is `null`. */
+function jsonOf(node: Node, indent = '', key = ''): string {
+  if (node instanceof Scalar) return JSON.stringify(node.text);
+  const inner = `${indent}  `;
+  const isNull = (item: Node) => key === 'sources' && item instanceof Scalar && item.text === '';
+  const [brackets, items] =
+    node instanceof Sequence
+      ? ['[]', node.items.map((item) => (isNull(item) ? 'null' : jsonOf(item, inner)))]
+      : ['{}', [...node.entries].map(([name, child]) => `${JSON.stringify(name)}: ${jsonOf(child, inner, name)}`)];
+  return items.length === 0
+    ? brackets
+    : brackets.replace(/^./, (open) => `${open}\n${inner}${items.join(`,\n${inner}`)}\n${indent}`);
 }
 
 function spdxFields(info: Mapping): KeyFields {

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { Mapping, mappingOf, type PlainMapping, Scalar } from '../../document/nodes.js';
+import { Mapping, mappingOf, nodeOf, type PlainMapping, Scalar } from '../../document/nodes.js';
 import { withoutAbsent } from '../../sources/info.js';
 import type { Location } from '../../sources/source.js';
 import { partsOf, pythonPattern } from '../../sources/versions.js';
@@ -40,7 +40,9 @@ export async function listingsOf(element: Element, workshop: Workshop, withProve
   };
   return [
     {
-      module: mappingOf({ name: element.localName, 'x-cpe': cpeOf(element, data.mapping('cpe'), workshop), sources }),
+      module: mappingOf({ name: element.localName })
+        .with('x-cpe', cpeOf(element, data.mapping('cpe'), workshop))
+        .with('sources', nodeOf(sources)),
       provenance: withProvenance ? mappingOf(provenance) : undefined,
     },
   ];
@@ -78,9 +80,9 @@ function locationOf(record: Mapping, workshop: Workshop): PlainMapping | '' {
   return '';
 }
 
-function cpeOf(element: Element, declared: Mapping, workshop: Workshop): PlainMapping {
-  const cpe = { ...declared.without('version-match').plain() };
-  if (!declared.get('product')) cpe.product = path.posix.basename(element.localName, '.bst');
+function cpeOf(element: Element, declared: Mapping, workshop: Workshop): Mapping {
+  const product = declared.get('product') ?? new Scalar(path.posix.basename(element.localName, '.bst'));
+  const cpe = declared.without('version-match').with('product', product);
   if (declared.get('version') || element.sources.length === 0) return cpe;
   const written = declared.optionalScalar('version-match');
   const pattern = pythonPattern(written ?? USUAL_VERSION);
@@ -91,7 +93,7 @@ function cpeOf(element: Element, declared: Mapping, workshop: Workshop): PlainMa
   }
   if (!match) workshop.warn({ code: 'no-version', message: `no version is known for ${element.name}` });
   const version = match && partsOf(match).join('.');
-  return version ? { ...cpe, version } : cpe;
+  return version ? cpe.with('version', new Scalar(version)) : cpe;
 }
 
 /** The parts of its sources that may hold a version. */

@@ -1,10 +1,17 @@
-import { parse, type TomlTable, type TomlValue } from 'smol-toml';
+import { type AST, parseTOML } from 'toml-eslint-parser';
 import { messageOf } from '../../diagnostics/caught.js';
 import { failure } from '../../diagnostics/diagnostic.js';
 import type { Files } from '../../store/files.js';
 import type { Tree } from '../../store/tree.js';
 
-export type Table = TomlTable;
+type TomlValue = string | number | bigint | boolean | Date | TomlValue[] | Table;
+
+export interface Table {
+  [key: string]: TomlValue;
+}
+
+/** An object puts keys that are numbers before all others. With this before them, they keep their place. */
+const NUMBER_KEY_MARK = '\0';
 
 export function isTable(value: TomlValue | undefined): value is Table {
   return typeof value === 'object' && !Array.isArray(value) && !(value instanceof Date);
@@ -30,10 +37,49 @@ export function textIn(owner: Table, key: string): string | undefined {
 export function readToml(tree: Tree, location: string, files: Files): Table | undefined {
   const text = files.text(tree, location);
   try {
-    return text === undefined ? undefined : parse(text.replace(/^\uFEFF/, ''), { integersAsBigInt: true });
+    return text === undefined ? undefined : documentOf(parseTOML(text.replace(/^\uFEFF/, '')));
   } catch (error) {
     throw failure('invalid-toml', `${location} in the sources is not valid: ${messageOf(error).split('\n')[0] ?? ''}`);
   }
+}
+
+function documentOf({ body: [top] }: AST.TOMLProgram): Table {
+  const root = newTable();
+  for (const node of top.body) {
+    if (node.type === 'TOMLKeyValue') addPairs(root, [node]);
+    else addPairs(tableAt(root, node.resolvedKey), node.body);
+  }
+  return root;
+}
+
+function addPairs(table: Table, pairs: readonly AST.TOMLKeyValue[]): Table {
+  for (const { key, value } of pairs) {
+    const names = key.keys.map((part) => (part.type === 'TOMLBare' ? part.name : part.value));
+    tableAt(table, names.slice(0, -1))[marked(names.at(-1) ?? '')] = valueOf(value);
+  }
+  return table;
+}
+
+function valueOf(node: AST.TOMLContentNode): TomlValue {
+  if (node.type === 'TOMLArray') return node.elements.map(valueOf);
+  if (node.type === 'TOMLInlineTable') return addPairs(newTable(), node.body);
+  return node.kind === 'integer' ? node.bigint : node.value;
+}
+
+/** Makes what is missing on the way. A number is an index into a list of tables. */
+function tableAt(root: Table, route: readonly (string | number)[]): Table {
+  return route.reduce<Table>((owner, step, index) => {
+    const key = typeof step === 'number' ? step : marked(step);
+    return (owner[key] ??= typeof route[index + 1] === 'number' ? [] : newTable()) as Table;
+  }, root);
+}
+
+function newTable(): Table {
+  return Object.create(null) as Table;
+}
+
+function marked(key: string): string {
+  return /^\d+$/.test(key) ? NUMBER_KEY_MARK + key : key;
 }
 
 /** Laid out as Python's tomlkit does it, since these bytes are part of a source. No library here does that. */
@@ -65,7 +111,8 @@ function isSection(value: TomlValue): boolean {
   return isTable(value) || (Array.isArray(value) && value.length > 0 && value.every(isTable));
 }
 
-function keyOf(key: string): string {
+function keyOf(marked: string): string {
+  const key = marked.replace(NUMBER_KEY_MARK, '');
   return /^[\w-]+$/.test(key) ? key : inline(key);
 }
 
