@@ -1,4 +1,5 @@
 import { globMatcher } from '../../src/document/glob.js';
+import { pathFilter } from '../../src/document/path-filter.js';
 import { refusal } from '../support/documents.js';
 
 test.each([
@@ -19,6 +20,13 @@ test.each([
   ['/a', '/a\n', false],
 ])('%j on %j is %s', (pattern, path, expected) => {
   expect(globMatcher([pattern]).test(path)).toBe(expected);
+  // A pattern with many stars is matched in another way.
+  expect(globMatcher([`${'x*'.repeat(5)}${pattern}`]).test(`xxxxx${path}`)).toBe(expected);
+});
+
+test('a pattern with many stars is matched at once', () => {
+  const matcher = pathFilter([`**/${'*a'.repeat(40)}b`]);
+  expect([matcher.test(`x/${'a'.repeat(200)}`), matcher.test(`x/${'a'.repeat(200)}b`)]).toEqual([false, true]);
 });
 
 test('a backwards range is refused', () => {

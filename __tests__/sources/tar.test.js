@@ -115,6 +115,11 @@ test('a member that comes again is written through the links to it', async () =>
   expect(await projectWith(await tarOf(members)).files('e.bst')).toEqual({ file: 'new', hard: 'new', soft: '-> file' });
 });
 
+test('a hard link to a folder that no member names is left out', async () => {
+  const members = [{ name: 'a/folder/file' }, { name: 'a/link', type: 'link', linkname: 'a/folder' }];
+  expect(await projectWith(await tarOf(members)).files('e.bst')).toEqual({ 'folder/file': '' });
+});
+
 test('folders may be 500 deep, and no deeper', async () => {
   const deep = async (depth) => projectWith(await tarOf([{ name: `a/${'d/'.repeat(depth - 1)}f` }]));
   expect(Object.keys(await (await deep(500)).files('e.bst'))).toHaveLength(1);

@@ -1,4 +1,5 @@
 import { wildcardMatcher } from '../document/glob.js';
+import { pathFilter } from '../document/path-filter.js';
 import type { Compositor } from './compositor.js';
 import type { Answer } from './trait.js';
 
@@ -24,10 +25,14 @@ export function nameOfDiscovery({ discoveryName, name }: DiscoveryClass): string
   return discoveryName ?? name;
 }
 
-/** Tests a text against a query: as a whole if the query has `*` or `?`, and otherwise as a substring. */
+/** Tests a text against a query: as a whole if the query has `*`, `?` or choices in braces, and otherwise as a substring. */
 export function queryMatcher(query: string): (text: string) => boolean {
-  const pattern = /[*?]/.test(query) ? wildcardMatcher(query) : undefined;
-  return (text) => pattern?.test(text) ?? text.includes(query);
+  if (/[*?]/.test(query)) {
+    const pattern = pathFilter([query], wildcardMatcher(query));
+    return (text) => pattern.test(text);
+  }
+  const choices = /\{.*,.*\}/.test(query) ? pathFilter([query]) : undefined;
+  return (text) => text.includes(query) || choices?.test(text) === true;
 }
 
 /** @internal A query without a slash is about the last name of a path. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Place } from '../diagnostics/diagnostic.js';
-import { wildcardMatcher } from '../document/glob.js';
+import { type Matcher, wildcardMatcher } from '../document/glob.js';
 import { encodingOf } from '../document/text-file.js';
 import { once } from '../host/collections.js';
 import { unlessMissing } from '../host/files.js';
@@ -40,6 +40,11 @@ export class ProjectFiles {
       this.mentions().patterns.some((pattern) => pattern.test(name)) ||
       (/[\s,:=<>;|[\]{}()]/.test(name) && this.texts().some(({ text }) => text.includes(name)))
     );
+  }
+
+  /** Whether a file that has includes names it. */
+  isIncluded(name: string): boolean {
+    return this.texts().some(({ text }) => text.includes('(@)') && text.includes(name));
   }
 
   /** Whether a recipe takes it as a part of a folder, or through a symlink. */
@@ -102,6 +107,6 @@ function fileNamesIn(text: string): string[] {
 }
 
 /** A variable can stand for anything. */
-function patternOf(written: string): RegExp {
+function patternOf(written: string): Matcher {
   return wildcardMatcher(written.replace(/[*?[]/g, '[$&]').replace(/%\{[\w-]+\}/g, '*'));
 }

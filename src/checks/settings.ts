@@ -4,17 +4,19 @@ import { messageOf } from '../diagnostics/caught.js';
 import { type Diagnostic, type Severity, warning } from '../diagnostics/diagnostic.js';
 import { didYouMean, nearest, quoted } from '../diagnostics/wording.js';
 import { requireFormatVersion } from '../document/format-version.js';
-import { globMatcher } from '../document/glob.js';
+import type { Matcher } from '../document/glob.js';
 import { Mapping, type Node, type Scalar } from '../document/nodes.js';
 import { readDocument } from '../document/parse.js';
+import { pathFilter } from '../document/path-filter.js';
 import { isInside } from '../host/files.js';
+import { readChoice } from '../host/typed-input.js';
 
 const FILE_NAME = 'checks.yml';
 const FORMAT_VERSION = 1;
 const SEVERITIES = ['error', 'warning', 'notice', 'off'] as const;
 
 export interface NamePattern {
-  readonly applies: RegExp;
+  readonly applies: Matcher;
   readonly pattern: RegExp;
   readonly message: string | undefined;
 }
@@ -22,20 +24,20 @@ export interface NamePattern {
 /** A project's `checks.yml`. */
 export class CheckSettings {
   readonly names: readonly NamePattern[];
-  private readonly ignored: RegExp;
+  private readonly ignored: Matcher;
   private readonly written: Mapping;
-  private readonly rules: ReadonlyMap<string, { severity?: Severity | 'off'; ignored?: RegExp }>;
+  private readonly rules: ReadonlyMap<string, { severity?: Severity | 'off'; ignored?: Matcher }>;
 
   constructor(private readonly root: string) {
     const file = path.join(root, FILE_NAME);
     const document = fs.existsSync(file) ? readDocument({ name: FILE_NAME, path: file }) : Mapping.EMPTY;
     requireFormatVersion(document, FORMAT_VERSION, 'unsupported-checks');
     document.allowOnly(['version', 'ignore', 'rules', 'names']);
-    this.ignored = globMatcher(document.strings('ignore'));
+    this.ignored = pathFilter(document.strings('ignore'));
     this.written = document.mapping('rules');
     this.rules = new Map([...this.written.entries].map(([code, node]) => [code, ruleSettings(node)]));
     this.names = document.mappings('names').map((entry) => ({
-      applies: globMatcher([entry.allowOnly(['elements', 'pattern', 'message']).optionalString('elements') ?? '**']),
+      applies: pathFilter([entry.allowOnly(['elements', 'pattern', 'message']).optionalString('elements') ?? '**']),
       pattern: expressionOf(entry.scalar('pattern')),
       message: entry.optionalString('message'),
     }));
@@ -70,11 +72,16 @@ export class CheckSettings {
 }
 
 function ruleSettings(node: Node) {
-  if (!(node instanceof Mapping)) return { severity: node.asScalar('a rule').oneOf(SEVERITIES, 'a severity') };
+  if (!(node instanceof Mapping)) return { severity: severityOf(node.asScalar('a rule')) };
+  const severity = node.allowOnly(['severity', 'ignore']).optionalScalar('severity');
   return {
-    severity: node.allowOnly(['severity', 'ignore']).oneOf('severity', SEVERITIES),
-    ignored: globMatcher(node.strings('ignore')),
+    severity: severity && severityOf(severity),
+    ignored: pathFilter(node.strings('ignore')),
   };
+}
+
+function severityOf(node: Scalar): (typeof SEVERITIES)[number] {
+  return readChoice(node.text, SEVERITIES) ?? node.oneOf(SEVERITIES, 'a severity');
 }
 
 function expressionOf(node: Scalar): RegExp {

@@ -6,22 +6,63 @@ const PIECE = /\*\*|[*?]|\[(!?)(\]?[^\]]*)\]|[^]/gu;
 const RANGE = /(.)-(.)/gsu;
 const WILDCARDS: Readonly<Record<string, string>> = { '**': '.*', '*': '[^/]*', '?': '[^/]' };
 
+/** With more stars, a regular expression can take hours to find that a path does not match. */
+export const MOST_STARS = 4;
+
+export interface Matcher {
+  test(path: string): boolean;
+}
+
 /**
  * Matches whole paths against any of BuildStream's globs. They are not minimatch's: dot files match,
  * braces are literal, and `**` crosses folders wherever it stands.
  */
-export function globMatcher(patterns: readonly string[]): RegExp {
-  return new RegExp(`^(?:${patterns.map(translate).join('|')})$`, 'su');
+export function globMatcher(patterns: readonly string[]): Matcher {
+  const isPlain = (pattern: string) => pattern.length < 1000 && starsIn(pattern) <= MOST_STARS;
+  const sources = patterns.filter(isPlain).map((pattern) => piecesOf(pattern).join(''));
+  const expression = new RegExp(`^(?:${sources.join('|')})$`, 'su');
+  const others = patterns.filter((pattern) => !isPlain(pattern)).map(stepwiseMatcher);
+  if (others.length === 0) return expression;
+  return { test: (path) => (sources.length > 0 && expression.test(path)) || others.some((each) => each.test(path)) };
 }
 
 /** Like a shell's `case`: `*` matches a slash too. */
-export function wildcardMatcher(pattern: string): RegExp {
+export function wildcardMatcher(pattern: string): Matcher {
   return globMatcher([pattern.replace(/\*+/g, '**')]);
 }
 
-function translate(pattern: string): string {
-  return pattern.replace(PIECE, (piece, negation: string | undefined, members: string | undefined) => {
-    if (!members) return WILDCARDS[piece] ?? piece.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+export function starsIn(pattern: string): number {
+  return pattern.match(/\*\*?/g)?.length ?? 0;
+}
+
+/** Follows all ways through the pattern at once, so its time grows only with the product of the two lengths. */
+function stepwiseMatcher(pattern: string): Matcher {
+  const steps = piecesOf(pattern).map((source) => ({
+    repeats: source === WILDCARDS['*'] || source === WILDCARDS['**'],
+    fits: new RegExp(`^${source}$`, 'su'),
+  }));
+  return {
+    test(path) {
+      const characters = Array.from(path);
+      // For each length, whether the steps so far match that much of the path.
+      let reached = [true];
+      for (const { repeats, fits } of steps) {
+        const next = [repeats && reached[0] === true];
+        for (const [at, character] of characters.entries()) {
+          const goesOn = (repeats ? next : reached)[at] === true && fits.test(character);
+          next.push(goesOn || (repeats && reached[at + 1] === true));
+        }
+        reached = next;
+      }
+      return reached[characters.length] === true;
+    },
+  };
+}
+
+/** A regular expression for each character, wildcard and class of the pattern. */
+function piecesOf(pattern: string): string[] {
+  return [...pattern.matchAll(PIECE)].flatMap(([piece, negation, members]) => {
+    if (!members) return WILDCARDS[piece] ?? Array.from(piece, (each) => each.replace(/[\\^$.*+?()[\]{}|]/, '\\$&'));
     if ([...members.matchAll(RANGE)].some(([, first = '', last = '']) => byCodePoint(first, last) > 0)) {
       throw failure('invalid-glob', `the pattern ${quoted(pattern)} has a range that runs backwards`);
     }

@@ -1,4 +1,4 @@
-import { globMatcher } from '../document/glob.js';
+import { globMatcher, type Matcher } from '../document/glob.js';
 import type { Mapping } from '../document/nodes.js';
 import { filterTree } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
@@ -38,7 +38,7 @@ export function chosenFiles(artifact: { files: Tree; publicData(): Mapping }, ch
 
 /** Sorts the files of one artifact into domains. */
 export class SplitRules {
-  private readonly matchers: [domain: string, matcher: RegExp][];
+  private readonly matchers: [domain: string, matcher: Matcher][];
 
   constructor(publicData: Mapping) {
     const rules = publicData.mapping('bst').mapping('split-rules');

@@ -1,6 +1,6 @@
 import { failure, warning } from '../diagnostics/diagnostic.js';
 import { counted, listed } from '../diagnostics/wording.js';
-import { globMatcher } from '../document/glob.js';
+import { globMatcher, type Matcher } from '../document/glob.js';
 import { byCodePoint, remembered, sorted } from '../host/collections.js';
 import { type Clash, mergeTrees } from '../store/merge.js';
 import { absolute, placedAt } from '../store/tree-paths.js';
@@ -62,7 +62,7 @@ function reportOverlaps(
   replaced: readonly Clash<Placement>[],
   isDropped: StagingOptions['isDropped'],
 ): void {
-  const whitelists = new Map<Element, RegExp>();
+  const whitelists = new Map<Element, Matcher>();
   const overlaps = replaced.filter(({ path, below, above: { element, location } }) => {
     // A whitelist only speaks for what is staged in the same place.
     if (below.location !== location) return true;

@@ -1,6 +1,7 @@
 // Gives the tree that `bst` gets from a tar file. tar-members.ts reads the members, and this file puts them in their places.
 import path from 'node:path';
 import { quoted } from '../../diagnostics/wording.js';
+import type { Matcher } from '../../document/glob.js';
 import { once, present, remembered } from '../../host/collections.js';
 import { MAX_LINKS_FOLLOWED } from '../../store/tree-paths.js';
 import type { Tree } from '../../store/tree.js';
@@ -11,7 +12,7 @@ import { refusal, type UnpackContext, Unpacked } from './unpacked.js';
 /** Linux takes no longer target for a symlink. */
 const MOST_TARGET_BYTES = 4095;
 
-export async function untar(file: string, baseDir: string, context: UnpackContext, unwanted: RegExp): Promise<Tree> {
+export async function untar(file: string, baseDir: string, context: UnpackContext, unwanted: Matcher): Promise<Tree> {
   const all = await readTarMembers(file, context, (name) => unwanted.test(`/${withoutEndSlashes(name)}`));
   const prefix = baseDir === '' ? '' : basePrefix(foldersOf(all), baseDir);
   const members = all.map((member) => relativeTo(prefix, member));
@@ -71,8 +72,10 @@ class Extraction {
     const original = isLinked ? undefined : this.targetOf(index);
     if (original !== undefined) this.place(original, location, name, depth + 1);
     if (type === 'symlink') return;
-    const { node } = this.unpacked.slotAt(location, name, { followsLast: true });
-    if (!isLinked && original === undefined && !node)
+    const [node, source] = [location, normalized(member.target)].map(
+      (each) => this.unpacked.slotAt(each, name, { followsLast: true }).node,
+    );
+    if (original === undefined && !source)
       throw refusal(name, `links to ${quoted(member.target)}, which the archive lacks`);
     if (node && 'executable' in node) node.executable = executable;
   }
