@@ -2,7 +2,16 @@ import { getInput, setSecret } from '@actions/core';
 import { failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { Scalar } from '../document/nodes.js';
-import { amountOf, secondsOf } from '../project/amounts.js';
+import {
+  readBoolean,
+  readChoice,
+  readCount,
+  type Reading,
+  readLines,
+  readPath,
+  readSize,
+  readTime,
+} from '../host/typed-input.js';
 
 export function text(name: string): string | undefined {
   return getInput(name) || undefined;
@@ -17,44 +26,48 @@ export function secret(name: string): string | undefined {
 
 /** The first choice is the default. */
 export function word<const T extends string>(name: string, choices: readonly [T, ...T[]]): T {
-  return new Scalar(text(name) ?? choices[0]).oneOf(choices, `the input ${quoted(name)}`);
+  const written = text(name) ?? choices[0];
+  return readChoice(written, choices) ?? new Scalar(written).oneOf(choices, `the input ${quoted(name)}`);
 }
 
 export function flag(name: string, usual: boolean): boolean {
-  return text(name) === undefined ? usual : word(name, ['true', 'false']) === 'true';
+  return read(name, readBoolean) ?? usual;
+}
+
+/** For an input that switches something on, or names it. `true` is given as it is, and `false` as nothing. */
+export function switchOrName(name: string): string | true | undefined {
+  const switched = readBoolean(text(name) ?? 'false');
+  return 'value' in switched ? switched.value || undefined : text(name);
 }
 
 export function duration(name: string): number | undefined {
-  const written = text(name);
-  return written === undefined
-    ? undefined
-    : (secondsOf(written) ?? refuseInput(name, 'write a time such as 90s, 45m or 2h'));
+  return read(name, readTime);
 }
 
 export function size(name: string): number | undefined {
+  return read(name, readSize);
+}
+
+export function count(name: string, most: number): number | undefined {
+  return read(name, (written) => readCount(written, 1, most));
+}
+
+export function location(name: string): string | undefined {
+  return read(name, (written) => ({ value: readPath(written) }));
+}
+
+export function lines(name: string): string[] {
+  return readLines(getInput(name));
+}
+
+function read<T>(name: string, reader: (written: string) => Reading<T>): T | undefined {
   const written = text(name);
-  const amount = /^\d+(\.\d+)?[KMGT]?$/.test(written ?? '') ? amountOf(new Scalar(written ?? '')) : undefined;
-  if (amount && 'bytes' in amount) return amount.bytes;
-  return written === undefined ? undefined : refuseInput(name, 'write a size such as 800M or 5G');
+  const reading = written === undefined ? undefined : reader(written);
+  return reading && ('value' in reading ? reading.value : refuseInput(name, reading.advice));
 }
 
 export function refuseInput(name: string, hint: string): never {
   throw failure('invalid-value', `the input ${quoted(name)} cannot be ${quoted(getInput(name))}`, { hint });
-}
-
-export function lines(name: string): string[] {
-  return getInput(name)
-    .split('\n')
-    .map((line) => line.trim())
-    .filter((line) => line !== '' && !line.startsWith('#'));
-}
-
-export function count(name: string, most: number): number | undefined {
-  const written = text(name);
-  if (written === undefined) return undefined;
-  return /^[1-9]\d*$/.test(written) && Number(written) <= most
-    ? Number(written)
-    : refuseInput(name, `write a whole number from 1 to ${most}`);
 }
 
 export function pairs(name: string): Record<string, string> {

@@ -5,12 +5,27 @@ import type { PlanOptions } from '../commands/plan.js';
 import type { ProjectOptions } from '../commands/session.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
 import { baseOfEvent, holdsSecretsForOthers, pullRequestOf } from '../github/event.js';
+import { readElementNames } from '../host/typed-input.js';
 import { ERROR_POLICIES } from '../project/user-config.js';
 import type { PublishSettings } from '../publish/publication.js';
 import { PYTHON_MODES } from '../python/python.js';
 import { CREDENTIALS } from '../remote/spec.js';
 import { SANDBOX_MODES } from '../sandbox/sandbox.js';
-import { count, duration, flag, json, lines, pairs, refuseInput, secret, size, text, word } from './input-values.js';
+import {
+  count,
+  duration,
+  flag,
+  json,
+  lines,
+  location,
+  pairs,
+  refuseInput,
+  secret,
+  size,
+  switchOrName,
+  text,
+  word,
+} from './input-values.js';
 import { cacheRegistryInputs, publishInputs, registryLogin } from './publish-inputs.js';
 
 export const COMMANDS = ['build', 'check', 'affected', 'track', 'plan', 'publish-index'] as const;
@@ -50,7 +65,7 @@ export function readInputs(): Inputs {
     flag('only-affected', false),
     flag('only-new', false),
   ];
-  const comment = text('comment') === 'false' ? undefined : text('comment');
+  const comment = switchOrName('comment')?.toString();
   const isReviewed = pullRequestOf(process.env) !== undefined && (command === 'check' || comment !== undefined);
   const needsBase = command === 'affected' || onlyAffected || onlyNew || isReviewed;
   const ignoresProjects = !flag('project-remotes', true);
@@ -59,7 +74,7 @@ export function readInputs(): Inputs {
     command,
     base: text('base') ?? (needsBase ? baseOfEvent(process.env) : undefined),
     onlyAffected,
-    check: { allOptions: flag('all-options', false), onlyNew, sarif: text('sarif') },
+    check: { allOptions: flag('all-options', false), onlyNew, sarif: location('sarif') },
     comment,
     trackBranch: text('track-branch') ?? 'compositor/track',
     plan: {
@@ -71,12 +86,12 @@ export function readInputs(): Inputs {
     deps: text('deps') === undefined ? undefined : word('deps', SCOPES),
     githubToken: text('github-token'),
     project: {
-      directory: text('directory') ?? '.',
+      directory: location('directory') ?? '.',
       options: pairs('options'),
-      config: text('config'),
+      config: location('config'),
       composites: text('composites') && getInput('composites', { trimWhitespace: false }),
       shareComposites: flag('share-composites', false),
-      traits: text('traits'),
+      traits: location('traits'),
       trustProjectCode: flag('trust-project-code', !holdsSecretsForOthers(process.env)),
       pythonPlugins: word('python-plugins', PYTHON_MODES),
       sandbox: word('sandbox', SANDBOX_MODES),
@@ -109,11 +124,7 @@ export function readInputs(): Inputs {
 
 function targets(): string[] {
   const written = text('targets') ?? '';
-  // A name may hold spaces and commas, but not after `.bst`.
-  if (!/^\[\s*["\]]/.test(written))
-    return lines('targets')
-      .flatMap((line) => line.split(/(?<=\.bst)[\s,]+/))
-      .filter(Boolean);
+  if (!/^\[\s*["\]]/.test(written)) return readElementNames(written);
   const names = json('targets');
   // With no target, all would be built.
   if (isListOf(names, isText) && names.length > 0) return names;
@@ -121,10 +132,10 @@ function targets(): string[] {
 }
 
 function pageName(): string | undefined {
-  const name = text('page');
-  if (name === undefined || name === 'false') return undefined;
+  const name = switchOrName('page');
+  if (typeof name !== 'string') return name && 'compositor-report.html';
   if (/["*:<>?\\|/\r\n]/.test(name)) refuseInput('page', 'write `true`, or a name for the workflow artifact');
-  return `${name === 'true' ? 'compositor-report' : name.replace(/\.html$/, '')}.html`;
+  return `${name.replace(/\.html$/i, '')}.html`;
 }
 
 function plannedStages(): Inputs['planned'] {

@@ -2,6 +2,7 @@
 import { loginForCache, parseCacheRegistry, type RegistryOptions } from '../caches/registry/settings.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { jobLoginAt } from '../github/runner.js';
+import { readPath } from '../host/typed-input.js';
 import { type Login, loginFor } from '../network/netrc.js';
 import { storedLogin } from '../network/stored-logins.js';
 import { splitNames } from '../publish/image/settings.js';
@@ -58,7 +59,7 @@ function places(): (readonly [string, string[]])[] {
     const written = text(`publish-${type}`);
     return written === undefined
       ? []
-      : [[type, type === 'image' ? lines('publish-image') : written.split(/\s*\n\s*/)] as const];
+      : [[type, type === 'image' ? lines('publish-image') : written.split(/\s*\n\s*/).map(readPath)] as const];
   });
 }
 

@@ -2,8 +2,8 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { ProjectOptions } from '../commands/session.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
+import { readChoice, readCount, type Reading, readPath, readTime } from '../host/typed-input.js';
 import type { Login } from '../network/netrc.js';
-import { secondsOf } from '../project/amounts.js';
 import { ERROR_POLICIES } from '../project/user-config.js';
 import { PYTHON_MODES } from '../python/python.js';
 import { SANDBOX_MODES } from '../sandbox/sandbox.js';
@@ -50,20 +50,32 @@ export function repeated(word: string, earlier: readonly string[] = []): string[
 }
 
 export function atLeast(least: number): (word: string) => number {
-  return (word) => {
-    if (/^\d+$/.test(word) && Number(word) >= least) return Number(word);
-    throw new InvalidArgumentError(`It takes a whole number, ${least} or more.`);
-  };
+  return (word) => valueOf(readCount(word, least));
 }
 
 export function duration(word: string): number {
-  const seconds = secondsOf(word);
-  if (seconds !== undefined) return seconds;
-  throw new InvalidArgumentError('It takes a time such as 90s, 45m or 2h.');
+  return valueOf(readTime(word));
 }
 
 export function durationOrZero(word: string): number {
-  return /^0+[smh]?$/.test(word) ? 0 : duration(word);
+  return valueOf(readTime(word, { mayBeZero: true }));
+}
+
+function valueOf<T>(reading: Reading<T>): T {
+  if ('value' in reading) return reading.value;
+  throw new InvalidArgumentError(`${reading.advice.replace(/^./, (first) => first.toUpperCase())}.`);
+}
+
+/** Has every flag with choices take their other spellings, and every flag for a file or a folder take `~`. */
+export function acceptOtherSpellings(command: Command): void {
+  for (const option of command.options) {
+    const { argChoices: choices, flags } = option;
+    const parse = option.parseArg?.bind(option) ?? ((word: string) => word);
+    if (choices) option.argParser((word, earlier: unknown) => parse(readChoice(word, choices) ?? word, earlier));
+    else if (/<(file|folder)>/.test(flags))
+      option.argParser((word, earlier: unknown) => parse(readPath(word), earlier));
+  }
+  command.commands.forEach(acceptOtherSpellings);
 }
 
 export function exceptOption(): Option {

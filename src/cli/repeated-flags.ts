@@ -16,8 +16,9 @@ export function watchRepeatedFlags(program: Command): Diagnostic[] {
   const watch = (command: Command) => {
     const given = new Map<string, string>();
     for (const option of command.options.filter(({ hidden }) => !hidden)) {
+      const isList = option.variadic || [repeated, pairs].some((parser) => parser === option.parseArg);
       command.on(`option:${option.name()}`, (value?: string) => {
-        const subject = subjectOf(option, value);
+        const subject = subjectOf(option, isList, value);
         if (subject === undefined) return;
         const words = withoutLogin(
           [option.long, value?.replace('\0', ' ')].filter((each) => each !== undefined).join(' '),
@@ -34,8 +35,7 @@ export function watchRepeatedFlags(program: Command): Diagnostic[] {
 }
 
 /** What a flag sets. Nothing if each use of it adds to a list. */
-function subjectOf(option: Option, value = ''): string | undefined {
+function subjectOf(option: Option, isList: boolean, value = ''): string | undefined {
   if (NAMING_FLAGS.includes(option.long ?? '')) return `${option.name()} ${value.split(/[=\0]/)[0] ?? ''}`;
-  const isList = option.variadic || [repeated, pairs].some((parser) => parser === option.parseArg);
   return isList ? undefined : option.attributeName();
 }

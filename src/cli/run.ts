@@ -3,7 +3,7 @@ import { loginForCache } from '../caches/registry/settings.js';
 import { hostedRunnerSetup, MAY_SET_UP } from '../commands/hosted-runner.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, failure } from '../diagnostics/diagnostic.js';
-import { type GlobalFlags, joinPairs, registryLoginOf } from './flags.js';
+import { acceptOtherSpellings, type GlobalFlags, joinPairs, registryLoginOf } from './flags.js';
 import { Output } from './output.js';
 import { programOf } from './program.js';
 import { watchRepeatedFlags } from './repeated-flags.js';
@@ -18,6 +18,7 @@ export async function runCli(words: readonly string[], signal: AbortSignal): Pro
     });
   });
   const replaced = watchRepeatedFlags(program);
+  acceptOtherSpellings(program);
   try {
     await program.parseAsync(joinPairs(words), { from: 'user' });
     return exitCode;

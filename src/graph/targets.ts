@@ -1,7 +1,10 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { failure } from '../diagnostics/diagnostic.js';
 import { didYouMean, nearest, quoted } from '../diagnostics/wording.js';
 import { globMatcher } from '../document/glob.js';
 import type { Scalar } from '../document/nodes.js';
+import { isInside } from '../host/files.js';
 import type { Project } from '../project/project.js';
 
 export interface TargetName {
@@ -18,7 +21,8 @@ export function defaultTargets(project: Project): TargetName[] {
 }
 
 /** The names that a target stands for: itself, or the elements that its wildcards match. */
-export function expandTarget(project: Project, target: TargetName): TargetName[] {
+export function expandTarget(project: Project, written: TargetName): TargetName[] {
+  const target = written.reference ? written : { name: elementNameOf(project, written.name) };
   const { name, reference } = target;
   if (!name.endsWith('.bst')) {
     throw failure('invalid-element-names', `the target ${quoted(name)} does not end in .bst`, {
@@ -36,4 +40,14 @@ export function expandTarget(project: Project, target: TargetName): TargetName[]
     ...reference?.place,
     hint: '`*` stays in one folder; `**` crosses folders',
   });
+}
+
+/** A shell completes the path of an element's file. That stands for the element, unless an element has this very name. */
+function elementNameOf({ outline: { elementFolder }, folder }: Project, typed: string): string {
+  const [file = '', ...inJunction] = typed.split(':');
+  const isThere = (whole: string) => fs.existsSync(/[*?]/.test(whole) ? whole.replace(/[^/]*[*?].*/s, '') : whole);
+  if (!path.isAbsolute(file) && isThere(path.join(elementFolder, file))) return typed;
+  const candidates = [folder.root, '.'].map((base) => path.resolve(base, file));
+  const found = candidates.find((each) => isInside(elementFolder, each) && isThere(each));
+  return found === undefined ? typed : [path.relative(elementFolder, found), ...inJunction].join(':');
 }

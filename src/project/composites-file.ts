@@ -7,6 +7,7 @@ import { Mapping, type Node, Scalar } from '../document/nodes.js';
 import { parseDocument, readDocument } from '../document/parse.js';
 import { TextFile } from '../document/text-file.js';
 import { isDirectory } from '../host/files.js';
+import { readBoolean } from '../host/typed-input.js';
 
 const FILE_NAME = 'composites.yml';
 const FORMAT_VERSION = 1;
@@ -85,8 +86,8 @@ export function findCompositesFile(projectRoot: string, repositoryRoot: string):
 
 /** The file is ours, so it takes every spelling that YAML has had. */
 function isEnabled(node: Scalar | undefined): boolean | undefined {
-  if (/^(true|yes|on)$/i.test(node?.text ?? '')) return true;
-  return /^(false|no|off)$/i.test(node?.text ?? '') ? false : node?.boolean('"enabled"');
+  const reading = node && readBoolean(node.text);
+  return reading && ('value' in reading ? reading.value : node.boolean('"enabled"'));
 }
 
 function isBlank(node: Node | undefined): boolean {

@@ -1,7 +1,14 @@
 export const COMPRESSIONS = ['gz', 'xz', 'bz2', 'zst'] as const;
 export type Compression = (typeof COMPRESSIONS)[number];
 
+const ENDINGS: Readonly<Record<Compression, RegExp>> = {
+  gz: /\.(gz|tgz|gzip)$/i,
+  xz: /\.t?xz$/i,
+  bz2: /\.(bz2|tbz2?|bzip2)$/i,
+  zst: /\.t?zstd?$/i,
+};
+
 /** The one that a file's ending stands for. */
 export function compressionOf(file: string): Compression | undefined {
-  return file.endsWith('.tgz') ? 'gz' : COMPRESSIONS.find((each) => file.endsWith(`.${each}`));
+  return COMPRESSIONS.find((each) => ENDINGS[each].test(file));
 }

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { failure, type Place } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { type Mapping, mappingOf } from '../document/nodes.js';
+import { readBoolean } from '../host/typed-input.js';
 import { withoutLogin } from '../network/faults.js';
 
 export const CREDENTIALS = ['server-cert', 'client-cert', 'client-key', 'access-token'] as const;
@@ -70,7 +71,9 @@ export function parseRemoteSpec(text: string): RemoteSpec {
   const isCredential = ([name]: string[]) => CREDENTIALS.some((each) => each === name);
   const fields = (list: string[][]) => Object.fromEntries(list) as Record<string, string>;
   const own = fields(pairs.filter((pair) => !isCredential(pair)));
-  return readRemoteSpec(mappingOf({ push: 'true', ...own, auth: fields(pairs.filter(isCredential)) }), process.cwd());
+  const reading = readBoolean(own.push ?? 'true');
+  const push = 'value' in reading ? String(reading.value) : (own.push ?? '');
+  return readRemoteSpec(mappingOf({ ...own, push, auth: fields(pairs.filter(isCredential)) }), process.cwd());
 }
 
 /** The services of a build farm. */

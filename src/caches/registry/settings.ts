@@ -1,6 +1,7 @@
 import { failure } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
 import { holdsSecretsForOthers, isPullRequest, pullRequestOf } from '../../github/event.js';
+import { readBoolean } from '../../host/typed-input.js';
 import { withoutLogin } from '../../network/faults.js';
 import { type ImageName, parseImageName, withDefaultRegistry } from '../../network/image-name.js';
 import type { Login } from '../../network/netrc.js';
@@ -31,9 +32,9 @@ export function registrySettings(options: RegistryOptions, env = process.env): R
 }
 
 export function parseCacheRegistry(text: string): { name: ImageName; push: boolean } {
-  const [, address = '', push] = /^(?:url=)?([^,]*)(?:,push=(true|false))?$/.exec(text) ?? [];
-  const name = imageNameOrNone(address);
-  if (name && name.tag === undefined && name.digest === undefined) return { name, push: push !== 'false' };
+  const [, address = '', written = 'true'] = /^(?:url=)?([^,]*)(?:, *push=(\w+))?$/.exec(text) ?? [];
+  const [name, push] = [imageNameOrNone(address), readBoolean(written)];
+  if (name && 'value' in push && name.tag === undefined && name.digest === undefined) return { name, push: push.value };
   throw failure('invalid-value', `the cache registry cannot be ${quoted(withoutLogin(text))}`, {
     hint: 'name a repository without a tag, as in registry.example/owner/cache or url=registry.example/owner/cache,push=false',
   });
