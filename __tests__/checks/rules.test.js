@@ -47,6 +47,18 @@ const CASES = [
     { 'Libs/a.bst': stack(), 'libs/b.bst': stack() },
     { 'Libs/a.bst': stack(), 'Libs/b.bst': stack() },
   ],
+  [
+    'refused-by-bst',
+    'warning elements/a.bst:2',
+    { 'a.bst': 'kind: stack\ndepends: [j.bst:inner.bst]', 'j.bst': junction('sub') },
+    { 'a.bst': 'kind: stack\ndepends: ["j.bst:inner.bst"]', 'j.bst': junction('sub') },
+  ],
+  [
+    'refused-by-bst',
+    'warning elements/a.bst:1',
+    { 'a.bst': Buffer.from('kind: stack', 'utf16le') },
+    { 'a.bst': stack() },
+  ],
   ['reserved-name', 'warning libs/Aux.bst:1', { 'libs/Aux.bst': stack() }, { 'libs/auxiliary.bst': stack() }],
   ['name-pattern', 'error libs/a_b.bst:1', { ...NAMES, 'libs/a_b.bst': stack() }, { ...NAMES, 'libs/ab.bst': stack() }],
   [

@@ -3,6 +3,7 @@ import type { Rule, Subject } from './rule.js';
 import { compositeOutside } from './rules/composites.js';
 import { danglingOverride, unopenedJunction } from './rules/junctions.js';
 import { badCharacters, badSuffix, caseClash, namePattern, reservedName } from './rules/names.js';
+import { refusedByBst } from './rules/portability.js';
 import { misplacedPublicData, unknownDomain } from './rules/public-data.js';
 import { missingRef } from './rules/sources.js';
 import { unusedElement, unusedInclude, unusedPatch } from './rules/unused.js';
@@ -22,6 +23,7 @@ export const RULES = [
   caseClash,
   reservedName,
   namePattern,
+  refusedByBst,
   ...GRAPH_RULES,
   unusedElement,
   unusedInclude,

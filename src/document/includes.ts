@@ -1,13 +1,22 @@
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Warn, warning } from '../diagnostics/diagnostic.js';
-import { quoted } from '../diagnostics/wording.js';
+import { formatCount, quoted } from '../diagnostics/wording.js';
 import { remembered } from '../host/collections.js';
 import { compose } from './compose.js';
 import type { Conditions } from './conditions.js';
 import { encodeKeyInput } from './key-encoding.js';
-import { Holds, Mapping, type Node, Scalar, Sequence } from './nodes.js';
+import { childrenOf, Holds, Mapping, type Node, Scalar, Sequence } from './nodes.js';
 import { stripped } from './parse.js';
 import { mapScalars, Variables } from './variables.js';
+
+const MOST_VALUES = 1_000_000;
+/** Both for the nesting of values, and for includes within includes. */
+const MOST_LEVELS = 200;
+
+interface Extent {
+  readonly values: number;
+  readonly levels: number;
+}
 
 /** A project, as far as includes need to know it. */
 export interface IncludeHost {
@@ -28,6 +37,7 @@ interface Context {
 
 /** Resolves `(@)` in the files of one project. What a file includes goes underneath what it says itself. */
 export class Includes {
+  private readonly extents = new WeakMap<Node, Extent>();
   private readonly resolved = new Map<IncludeHost, Map<string, Mapping>>();
 
   constructor(
@@ -56,7 +66,25 @@ export class Includes {
     for (const [key, child] of entries) {
       if (child.holds & Holds.includes) entries.set(key, await this.node(child, context));
     }
-    return new Mapping(entries, mapping.span);
+    const resolved = new Mapping(entries, mapping.span);
+    const { values, levels } = this.extentOf(resolved);
+    const excess =
+      values > MOST_VALUES ? `${formatCount(MOST_VALUES)} values` : levels > MOST_LEVELS ? `${MOST_LEVELS} levels` : '';
+    if (excess) throw mapping.error('limit-exceeded', `with its includes, this grows beyond the limit of ${excess}`);
+    return resolved;
+  }
+
+  /** A file that is included twice counts twice, though its nodes are shared. */
+  private extentOf(node: Node): Extent {
+    if (node instanceof Scalar) return { values: 1, levels: 0 };
+    return remembered(this.extents, node, () => {
+      const extent = { values: 1, levels: 1 };
+      for (const { values, levels } of childrenOf(node).map((child) => this.extentOf(child))) {
+        extent.values += values;
+        extent.levels = Math.max(extent.levels, levels + 1);
+      }
+      return extent;
+    });
   }
 
   private async node(node: Node, context: Context): Promise<Node> {
@@ -83,6 +111,8 @@ export class Includes {
       throw reference.error('recursive-include', `${quoted(reference.text)} includes itself: ${chain.join(' -> ')}`);
     }
     const open = [...context.open, file];
+    if (open.length > MOST_LEVELS)
+      throw reference.error('limit-exceeded', `includes within includes go beyond the limit of ${MOST_LEVELS} levels`);
     if (host === context.host) return this.document(file, { ...context, open });
     // A file from another project means what it would mean there.
     const { conditions, variables } = await host.complete(reference);

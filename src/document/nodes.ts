@@ -56,7 +56,13 @@ abstract class BaseNode {
 
   asSequence(subject = 'this'): Sequence {
     if (this instanceof Sequence) return this;
-    throw this.wrongType(subject, 'a list');
+    const edit = this instanceof Mapping ? ['(>)', '(<)', '(=)'].find((key) => this.entries.has(key)) : undefined;
+    if (edit === undefined) throw this.wrongType(subject, 'a list');
+    throw this.error(
+      'wrong-type',
+      `${subject} has ${edit}, and there is no list for it to change`,
+      'write a plain list',
+    );
   }
 
   asMapping(subject = 'this'): Mapping {

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import {
+  COLLECTION_STYLE,
   type Event,
   EVENT_ID,
   getScalarValue,
@@ -8,7 +9,7 @@ import {
   type ScalarEvent,
   YAMLException,
 } from 'js-yaml';
-import { type DiagnosticError, failure } from '../diagnostics/diagnostic.js';
+import { type DiagnosticError, failure, type Place } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { present } from '../host/collections.js';
 import { readSmallFile } from '../host/files.js';
@@ -74,8 +75,44 @@ function eventsOf(file: TextFile): Event[] {
         hint: 'type an ordinary one',
       });
     }
-    throw failure('invalid-yaml', `this is not valid YAML: ${error.reason}`, place);
+    throw failure('invalid-yaml', `this is not valid YAML: ${error.reason}`, {
+      ...place,
+      hint: quotingHint(place.excerpt),
+    });
   }
+}
+
+/** The line with its value in quotes, if YAML cannot take that value without them. */
+function quotingHint(line = ''): string | undefined {
+  const [, start, value = ''] = /^\s*((?:- +)*[\w.-]+: +|(?:- +)+)(.*)/.exec(line.slice(0, 400)) ?? [];
+  if (start === undefined || /^['"|>]/.test(value)) return undefined;
+  const inList = /^\[(.*)\]\s*$/.exec(value)?.[1];
+  const inQuotes = (text: string) => `'${text.trim().replaceAll("'", "''")}'`;
+  if (inList !== undefined && /[%*@]/.test(inList) && !/['"[]/.test(inList))
+    return `put the values in quotes: ${start}[${inList.split(',').map(inQuotes).join(', ')}]`;
+  return /^[%*&@`!]|^[^[{].*: |^[^[{].*:$/.test(value)
+    ? `put the value in quotes: ${start}${inQuotes(value)}`
+    : undefined;
+}
+
+/** Where a value inside `[]` or `{}` has a colon and no quotes. The YAML parser of `bst` refuses that. */
+export function colonsInFlow(file: TextFile): Place[] {
+  const places: Place[] = [];
+  const inFlow: boolean[] = [];
+  for (const event of eventsOf(file)) {
+    if (event.type === EVENT_ID.POP) inFlow.pop();
+    else if (event.type === EVENT_ID.SEQUENCE || event.type === EVENT_ID.MAPPING)
+      inFlow.push(event.style === COLLECTION_STYLE.FLOW);
+    else if (
+      event.type === EVENT_ID.SCALAR &&
+      event.style === SCALAR_STYLE.PLAIN &&
+      inFlow.at(-1) &&
+      event.valueStart >= 0
+    )
+      if (file.text.slice(event.valueStart, event.valueEnd).includes(':'))
+        places.push(file.place(event.valueStart, event.valueEnd));
+  }
+  return places;
 }
 
 class NodeReader {
@@ -105,8 +142,9 @@ class NodeReader {
   private node(): Node {
     const event = present(this.events[this.next++]);
     if ('anchorStart' in event && event.anchorStart >= 0) {
+      const quoting = quotingHint(this.file.place(event.anchorStart, event.anchorEnd).excerpt);
       throw this.error(event.anchorStart - 1, event.anchorEnd, 'BuildStream has no YAML anchors or aliases', {
-        hint: 'share values with a variable or an include; quote a value that starts with "*" or "&"',
+        hint: `share values with a variable or an include; if this is text, ${quoting ?? 'put it in quotes'}`,
       });
     }
     switch (event.type) {

@@ -36,7 +36,17 @@ export function mergeListed(first: Listed, second: Listed): Listed {
 function readItem(item: Node, implied: DependencyType | undefined): Listed[] {
   if (item instanceof Scalar) {
     const { build, runtime } = stages(implied);
-    return [{ path: item.text, reference: item, declaration: item, build, runtime, strict: false, configs: [] }];
+    return [
+      {
+        path: withoutEmptyJunction(item.text),
+        reference: item,
+        declaration: item,
+        build,
+        runtime,
+        strict: false,
+        configs: [],
+      },
+    ];
   }
   const entry = item.asMapping('a dependency');
   const junction = entry.optionalString('junction');
@@ -57,10 +67,15 @@ function readItem(item: Node, implied: DependencyType | undefined): Listed[] {
         'keep one of the two',
       );
     }
-    const path = junction === undefined ? name.text : `${junction}:${name.text}`;
+    const path = withoutEmptyJunction(junction === undefined ? name.text : `${junction}:${name.text}`);
     const reference = new Scalar(path, (name === filename ? entry : name).span);
     return { path, reference, declaration: entry, build, runtime, strict: strict ?? false, configs };
   });
+}
+
+/** `bst` takes `:a.bst` for `a.bst`. */
+function withoutEmptyJunction(path: string): string {
+  return path.lastIndexOf(':') === 0 ? path.slice(1) : path;
 }
 
 function stages(type: DependencyType = 'all'): { build: boolean; runtime: boolean } {

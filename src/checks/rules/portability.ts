@@ -1,0 +1,45 @@
+import fs from 'node:fs';
+import { DiagnosticError } from '../../diagnostics/diagnostic.js';
+import { colonsInFlow } from '../../document/parse.js';
+import { encodingOf, TextFile } from '../../document/text-file.js';
+import { unlessMissing } from '../../host/files.js';
+import type { ProjectFiles } from '../project-files.js';
+import type { Finding, Rule } from '../rule.js';
+
+const OWN_FILES = /^(\.github\/|(composites|checks)\.yml$)/;
+
+/** What Compositor loads, and `bst` does not. */
+export const refusedByBst: Rule = {
+  code: 'refused-by-bst',
+  severity: 'warning',
+  find: ({ files }) =>
+    files
+      .all()
+      .filter((name) => isReadByBst(name, files))
+      .flatMap((name) => findingsIn(name, files)),
+};
+
+function isReadByBst(name: string, files: ProjectFiles): boolean {
+  if (name.endsWith('.bst') || ['project.conf', 'project.refs', 'junction.refs'].includes(name)) return true;
+  return /\.(inc|ya?ml)$/.test(name) && !OWN_FILES.test(name) && files.isIncluded(name);
+}
+
+function findingsIn(name: string, files: ProjectFiles): Finding[] {
+  const place = files.placeOf(name);
+  const text = files.textOf(name);
+  const head = unlessMissing(() => (text === '' ? undefined : fs.readFileSync(place.path ?? name)));
+  if (head && encodingOf(head) !== 'utf-8')
+    return [{ message: 'bst cannot load a file in UTF-16', hint: 'save it as UTF-8', ...place }];
+  if (!/(?<!%)\{|\[/.test(text)) return [];
+  try {
+    return colonsInFlow(new TextFile({ name, path: place.path }, text.replace(/\r\n?/g, '\n'))).map((at) => ({
+      message: 'bst cannot load a value with a colon inside [] or {}, unless it has quotes',
+      hint: 'put it in quotes',
+      ...at,
+    }));
+  } catch (error) {
+    // Loading reports a file that is no YAML.
+    if (error instanceof DiagnosticError) return [];
+    throw error;
+  }
+}
