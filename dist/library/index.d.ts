@@ -90,7 +90,7 @@ export interface DiscoveryClass {
 	readonly discoveryName?: string;
 	new (compositor: Compositor): Discovery;
 }
-/** Tests a text against a query: as a whole if the query has `*` or `?`, and otherwise as a substring. */
+/** Tests a text against a query: as a whole if the query has `*`, `?` or choices in braces, and otherwise as a substring. */
 export declare function queryMatcher(query: string): (text: string) => boolean;
 export interface ConfigurationSettings {
 	/** Folders, which are searched to any depth for `.js`, `.mjs` and `.cjs` files. */
