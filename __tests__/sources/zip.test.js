@@ -30,3 +30,12 @@ test.each([0, 8, 12, 14])(
 test('a member that does not match its checksum is refused', async () => {
   await expect(textIn(zipOf(0).fill('?', 100, 101))).rejects.toThrow('does not match its checksum');
 });
+
+test.each([
+  ['a count of members that has wrapped', 8],
+  ['disk numbers', 4],
+])('an end record with %s loses no member', async (kind, offset) => {
+  const zip = zipOf(8);
+  zip.fill(kind === 'disk numbers' ? 1 : 0, zip.length - 22 + offset, zip.length - 22 + offset + 4);
+  expect(await textIn(zip)).toBe(TEXT);
+});

@@ -20,6 +20,11 @@ TAR_FORMATS = [tarfile.GNU_FORMAT, tarfile.PAX_FORMAT, tarfile.USTAR_FORMAT]
 ZIP_METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
 
 
+def lzma_alone(data):
+    settings = {"id": lzma.FILTER_LZMA1, "lc": len(data) // 512 % 3, "dict_size": 2**12}
+    return lzma.compress(data, lzma.FORMAT_ALONE, filters=[settings])
+
+
 def some_path(dice, tops):
     return "/".join([dice.choice(tops), *dice.choices(NAMES, k=dice.choice([0, 1, 1, 1, 1, 2, 2, 3]))])
 
@@ -157,7 +162,7 @@ def info_zip(dice):
 
 def packed_tar(dice, data):
     half = len(data) // 2
-    pack = dice.choice([bytes, bytes, gzip.compress, gzip.compress, bz2.compress, lzma.compress])
+    pack = dice.choice([bytes, bytes, gzip.compress, gzip.compress, bz2.compress, lzma.compress, lzma_alone])
     data = pack(data[:half]) + pack(data[half:]) if dice.random() < 0.2 else pack(data)
     return data + dice.choice([b"", b"", b"", bytes(100), b"left over"])
 

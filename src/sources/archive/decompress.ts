@@ -9,19 +9,21 @@ import { parseHeader } from './tar-header.js';
 type Chunks = AsyncIterable<Uint8Array>;
 
 interface Format {
-  readonly magic: string;
+  /** Matches the first bytes, in hexadecimal. */
+  readonly magic: RegExp;
   /** Preferred: they are faster, and work on another core. */
   readonly programs: readonly string[];
   readonly library?: (packed: Chunks) => Chunks;
 }
 
 const FORMATS = {
-  xz: { magic: 'fd377a585a00', programs: ['xz'], library: unxz },
-  bzip2: { magic: '425a68', programs: ['bzip2'], library: bunzip2 },
-  zstd: { magic: '28b52ffd', programs: ['zstd'], library: unzstd },
-  lzma: { magic: '5d0000', programs: ['xz'] },
+  xz: { magic: /^fd377a585a00/, programs: ['xz'], library: unxz },
+  bzip2: { magic: /^425a68/, programs: ['bzip2'], library: bunzip2 },
+  zstd: { magic: /^28b52ffd/, programs: ['zstd'], library: unzstd },
   // xz reads lzip's format from version 5.4 on.
-  lzip: { magic: '4c5a4950', programs: ['lzip', 'xz'] },
+  lzip: { magic: /^4c5a4950/, programs: ['lzip', 'xz'] },
+  // The .lzma format has no magic: five bytes of settings come before a size that is unknown, or below 2 ** 40.
+  lzma: { magic: /^(?!.{2}0{8}).{10}(f{16}|.{10}0{6})/, programs: ['xz'] },
 } as const satisfies Record<string, Format>;
 
 type FormatName = keyof typeof FORMATS;
@@ -32,7 +34,7 @@ export function decompressed(file: string): Chunks {
   // A plain tar file starts with a name, which could be anything.
   const start = parseHeader(head) ? '' : head.toString('hex');
   if (start.startsWith('1f8b')) return gunzip(file);
-  const name = (Object.keys(FORMATS) as FormatName[]).find((each) => start.startsWith(FORMATS[each].magic));
+  const name = (Object.keys(FORMATS) as FormatName[]).find((each) => FORMATS[each].magic.test(start));
   return name ? unpackedBy(name, streamFile(file)) : streamFile(file);
 }
 

@@ -9,7 +9,8 @@ const MOST_HEADER_BYTES = 2 ** 17;
 
 /**
  * Unpacks a gzip file member by member. Node's own `gunzip` drops the last of its output when other bytes follow a
- * member. Here such bytes are an error only for a reader that asks for more.
+ * member. Here such bytes are an error only for a reader that asks for more. A member's checksum is not verified: the ref covers
+ * the whole file.
  */
 export async function* gunzip(file: string): AsyncIterable<Uint8Array> {
   const { size } = fs.statSync(file);

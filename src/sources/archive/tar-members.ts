@@ -14,10 +14,10 @@ const TYPES: Readonly<Record<string, TarMember['type']>> = {
   '0': 'file',
   '1': 'hardlink',
   '2': 'symlink',
-  '3': 'device',
-  '4': 'device',
+  '3': 'skipped',
+  '4': 'skipped',
   '5': 'folder',
-  '6': 'device',
+  '6': 'skipped',
   '7': 'file',
   S: 'file',
 };
@@ -27,7 +27,8 @@ const PAX_TYPES = 'xXg';
 
 export interface TarMember {
   readonly name: string;
-  readonly type: 'file' | 'folder' | 'symlink' | 'hardlink' | 'device' | 'unknown';
+  /** Devices, pipes and unwanted names are `skipped`. */
+  readonly type: 'file' | 'folder' | 'symlink' | 'hardlink' | 'skipped' | 'unknown';
   readonly executable: boolean;
   readonly target: string;
   /** Of a file. */
@@ -54,7 +55,7 @@ export async function readTarMembers(
       const digest = hasContent ? await readContent(header, sparse, reader, isKept ? context : undefined) : undefined;
       members.push({
         name,
-        type: isUnwanted(name) ? 'device' : type,
+        type: isUnwanted(name) ? 'skipped' : type,
         executable: header.executable,
         target: header.target,
         digest,

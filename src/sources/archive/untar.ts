@@ -51,7 +51,7 @@ class Extraction {
 
   extract(index: number): void {
     const { name, location, type } = present(this.members[index]);
-    if (type === 'device') return;
+    if (type === 'skipped') return;
     // A member is unsafe also where it would replace a symlink that leads outside.
     this.unpacked.slotAt(location, name, { followsLast: true });
     this.place(index, location, name, 0);

@@ -25,6 +25,7 @@ export async function unzip(file: string, baseDir: string, { store, signal }: Un
     // With its own decoding, the library would turn a backslash into a folder.
     const settings = { decodeStrings: false, validateEntrySizes: false, autoClose: false };
     const zip = await yauzl.fromRandomAccessReaderPromise(window, window.size, settings);
+    zip.entryCount = window.countEntries();
     const members: { name: string; entry: Entry }[] = [];
     for await (const entry of zip.eachEntry()) members.push({ name: nameOf(entry), entry });
     const prefix = baseDir === '' ? '' : basePrefix(foldersOf(members.map(({ name }) => name)), baseDir);

@@ -6,12 +6,15 @@ import yauzl from 'yauzl';
 const END = {
   magic: Buffer.from('PK\x05\x06', 'latin1'),
   bytes: 22,
+  diskNumbers: 4,
   directorySize: 12,
   directoryOffset: 16,
   commentLength: 20,
 };
 const LOCATOR = { magic: 0x07064b50, bytes: 20 };
 const END_64 = { magic: 0x06064b50, bytes: 56, directorySize: 40, directoryOffset: 48 };
+/** An entry of the central directory. Its name, extra field and comment follow it, and it has their lengths. */
+const ENTRY = { bytes: 46, lengths: [28, 30, 32] };
 const MOST_BYTES_AFTER = 2 ** 16;
 
 /**
@@ -23,6 +26,7 @@ export class ZipWindow extends yauzl.RandomAccessReader {
   /** The position in the file that the archive's own offsets count from. */
   private readonly origin: number;
   private readonly endRecord: Buffer;
+  private readonly directory: { readonly offset: number; readonly size: number };
 
   constructor(private readonly descriptor: number) {
     super();
@@ -34,12 +38,27 @@ export class ZipWindow extends yauzl.RandomAccessReader {
     const at64 = at - LOCATOR.bytes - END_64.bytes;
     const is64 =
       at64 >= 0 && tail.readUInt32LE(at - LOCATOR.bytes) === LOCATOR.magic && tail.readUInt32LE(at64) === END_64.magic;
-    const directoryEnd = is64
-      ? Number(tail.readBigUInt64LE(at64 + END_64.directoryOffset) + tail.readBigUInt64LE(at64 + END_64.directorySize))
-      : tail.readUInt32LE(at + END.directoryOffset) + tail.readUInt32LE(at + END.directorySize);
-    this.origin = tailStart + (is64 ? at64 : at) - directoryEnd;
+    const field = (name: 'directoryOffset' | 'directorySize') =>
+      is64 ? Number(tail.readBigUInt64LE(at64 + END_64[name])) : tail.readUInt32LE(at + END[name]);
+    this.directory = { offset: field('directoryOffset'), size: field('directorySize') };
+    this.origin = tailStart + (is64 ? at64 : at) - this.directory.offset - this.directory.size;
     this.size = tailStart + at + END.bytes - this.origin;
-    this.endRecord = Buffer.from(tail.subarray(at, at + END.bytes)).fill(0, END.commentLength);
+    // Python ignores the disk numbers and the comment's length.
+    this.endRecord = Buffer.from(tail.subarray(at, at + END.bytes))
+      .fill(0, END.diskNumbers, END.diskNumbers + 4)
+      .fill(0, END.commentLength);
+  }
+
+  /** Counts the entries in the central directory, as Python does. The count in the end record wraps at 65,536 in some tools. */
+  countEntries(): number {
+    const { offset, size } = this.directory;
+    let count = 0;
+    for (let at = offset; at < offset + size; count++) {
+      const entry = this.windowAt(at, ENTRY.bytes);
+      if (entry.length < ENTRY.bytes || this.origin + at < 0) throw new Error('its list of members is cut short');
+      at += ENTRY.lengths.reduce((sum, field) => sum + entry.readUInt16LE(field), ENTRY.bytes);
+    }
+    return count;
   }
 
   override _readStreamForRange(start: number, end: number): Readable {

@@ -111,8 +111,8 @@ function isSection(value: TomlValue): boolean {
   return isTable(value) || (Array.isArray(value) && value.length > 0 && value.every(isTable));
 }
 
-function keyOf(marked: string): string {
-  const key = marked.replace(NUMBER_KEY_MARK, '');
+function keyOf(markedKey: string): string {
+  const key = markedKey.replace(NUMBER_KEY_MARK, '');
   return /^[\w-]+$/.test(key) ? key : inline(key);
 }
 
