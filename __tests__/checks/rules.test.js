@@ -59,6 +59,12 @@ const CASES = [
     { 'a.bst': Buffer.from('kind: stack', 'utf16le') },
     { 'a.bst': stack() },
   ],
+  ...['public: {a: [a?]}', '\t# why', 'description: |\n  a\u2028  b'].map((line) => [
+    'refused-by-bst',
+    `warning elements/a.bst:${line.split('\n').length + 1}`,
+    { 'a.bst': `kind: stack\n${line}\n` },
+    { 'a.bst': 'kind:\tstack\t# why\ndescription: |\n  a?\n  \tb\n' },
+  ]),
   ['reserved-name', 'warning libs/Aux.bst:1', { 'libs/Aux.bst': stack() }, { 'libs/auxiliary.bst': stack() }],
   ['name-pattern', 'error libs/a_b.bst:1', { ...NAMES, 'libs/a_b.bst': stack() }, { ...NAMES, 'libs/ab.bst': stack() }],
   [

@@ -72,3 +72,24 @@ test('a key named like a property of Object is an ordinary key', () => {
     ['constructor', 'b'],
   ]);
 });
+
+test.each([
+  ['a: [\n  b,\n]\n', { a: ['b'] }],
+  ['x:\n  a: [\nb,\nc\nd]\n', { x: { a: ['b', 'c d'] } }],
+  ['x:\n  a: "b\nc"\n  d: |\n    e\n', { x: { a: 'b c', d: 'e' } }],
+  ['x:\n  a: {\nb: c\n}\n', { x: { a: { b: 'c' } } }],
+  ['a: "b"#c\nd: [e,#f\n\tg]#h\ni: |#j\n  k\n', { a: 'b', d: ['e', 'g'], i: 'k' }],
+])('%j is read as bst reads it, though it lacks white space', (text, value) => {
+  expect(parse(text).plain()).toEqual(value);
+});
+
+test('a value after missing white space keeps its place', () => {
+  expect(parse('a: [\nb,\n]#c\nd: e\n').scalar('d').place).toMatchObject({ line: 4, column: 4, endColumn: 5 });
+});
+
+test.each([
+  ['echo note: this # why', "'echo note: this'"],
+  ['[ -f x ] && make', "'[ -f x ] && make'"],
+])('the command %s gets a hint with its quoted form', (command, form) => {
+  expect(refusal(() => parse(`a:\n- ${command}\n`).strings('a')).hint).toBe(`put the value in quotes: - ${form}`);
+});

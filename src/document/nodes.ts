@@ -1,5 +1,6 @@
 import { type DiagnosticError, failure, type Place } from '../diagnostics/diagnostic.js';
 import { choiceHint, quoted } from '../diagnostics/wording.js';
+import { quotingHint } from './quoting-hint.js';
 import type { TextFile } from './text-file.js';
 
 /** YAML as BuildStream reads it: every scalar is the string that was typed. Nodes never change, so they are shared. */
@@ -51,7 +52,8 @@ abstract class BaseNode {
 
   asScalar(subject = 'this'): Scalar {
     if (this instanceof Scalar) return this;
-    throw this.wrongType(subject, 'a single value');
+    // A colon in a command, as in `- echo note: this`, makes a mapping of it.
+    throw this.wrongType(subject, 'a single value', quotingHint(this.place?.excerpt));
   }
 
   asSequence(subject = 'this'): Sequence {
@@ -73,8 +75,8 @@ abstract class BaseNode {
   /** @internal What a message calls this sort of node. */
   abstract readonly noun: string;
 
-  private wrongType(subject: string, expected: string): DiagnosticError {
-    return this.error('wrong-type', `${subject} must be ${expected}, not ${this.noun}`);
+  private wrongType(subject: string, expected: string, hint?: string): DiagnosticError {
+    return this.error('wrong-type', `${subject} must be ${expected}, not ${this.noun}`, hint);
   }
 }
 

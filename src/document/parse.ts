@@ -1,24 +1,16 @@
 import fs from 'node:fs';
-import {
-  COLLECTION_STYLE,
-  type Event,
-  EVENT_ID,
-  getScalarValue,
-  parseEvents,
-  SCALAR_STYLE,
-  type ScalarEvent,
-  YAMLException,
-} from 'js-yaml';
-import { type DiagnosticError, failure, type Place } from '../diagnostics/diagnostic.js';
+import { type Event, EVENT_ID, getScalarValue, SCALAR_STYLE, type ScalarEvent } from 'js-yaml';
+import { type DiagnosticError, failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { present } from '../host/collections.js';
 import { readSmallFile } from '../host/files.js';
 import { readEverydayYaml } from './everyday-yaml.js';
 import { Mapping, type Node, Scalar, Sequence, type Span } from './nodes.js';
+import { quotingHint } from './quoting-hint.js';
 import { type FileName, TextFile } from './text-file.js';
+import { readYamlEvents } from './yaml-events.js';
 
 const MAX_FILE_MEBIBYTES = 16;
-const MAX_NESTING = 100;
 
 /** Reads a YAML file whose top level is a mapping. */
 export function readDocument(identity: FileName & { readonly path: string }): Mapping {
@@ -37,7 +29,7 @@ export function parseDocument(file: TextFile): Mapping {
 }
 
 export function parseAnyYaml(file: TextFile): Mapping {
-  return new NodeReader(file, eventsOf(file)).document();
+  return new NodeReader(file, readYamlEvents(file)).document();
 }
 
 /** Cuts white space off both ends, by Python's idea of it. */
@@ -52,67 +44,6 @@ export function stripped(text: string): string {
 function isSpace(code: number): boolean {
   if (code < 0x80) return (code >= 0x09 && code <= 0x0d) || (code >= 0x1c && code <= 0x20);
   return /\p{White_Space}/u.test(String.fromCharCode(code));
-}
-
-function eventsOf(file: TextFile): Event[] {
-  try {
-    return parseEvents(file.text, { maxDepth: MAX_NESTING });
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    const offset = Math.min(error.mark?.position ?? 0, file.text.trimEnd().length);
-    const place = file.place(offset, offset + 1);
-    if (error.reason.includes('maxDepth')) {
-      throw failure('limit-exceeded', `this file is nested deeper than the limit of ${MAX_NESTING} levels`, place);
-    }
-    if (/^ *\t/.test(place.excerpt ?? '')) {
-      throw failure('invalid-yaml', 'this line is indented with a tab', { ...place, hint: 'indent with spaces' });
-    }
-    const lookalike = file.text.search(/[:-]\u00a0|^ *\u00a0/m);
-    if (lookalike >= 0) {
-      const at = file.text.indexOf('\u00a0', lookalike);
-      throw failure('invalid-yaml', 'this is a no-break space', {
-        ...file.place(at, at + 1),
-        hint: 'type an ordinary one',
-      });
-    }
-    throw failure('invalid-yaml', `this is not valid YAML: ${error.reason}`, {
-      ...place,
-      hint: quotingHint(place.excerpt),
-    });
-  }
-}
-
-/** The line with its value in quotes, if YAML cannot take that value without them. */
-function quotingHint(line = ''): string | undefined {
-  const [, start, value = ''] = /^\s*((?:- +)*[\w.-]+: +|(?:- +)+)(.*)/.exec(line.slice(0, 400)) ?? [];
-  if (start === undefined || /^['"|>]/.test(value)) return undefined;
-  const inList = /^\[(.*)\]\s*$/.exec(value)?.[1];
-  const inQuotes = (text: string) => `'${text.trim().replaceAll("'", "''")}'`;
-  if (inList !== undefined && /[%*@]/.test(inList) && !/['"[]/.test(inList))
-    return `put the values in quotes: ${start}[${inList.split(',').map(inQuotes).join(', ')}]`;
-  return /^[%*&@`!]|^[^[{].*: |^[^[{].*:$/.test(value)
-    ? `put the value in quotes: ${start}${inQuotes(value)}`
-    : undefined;
-}
-
-/** Where a value inside `[]` or `{}` has a colon and no quotes. The YAML parser of `bst` refuses that. */
-export function colonsInFlow(file: TextFile): Place[] {
-  const places: Place[] = [];
-  const inFlow: boolean[] = [];
-  for (const event of eventsOf(file)) {
-    if (event.type === EVENT_ID.POP) inFlow.pop();
-    else if (event.type === EVENT_ID.SEQUENCE || event.type === EVENT_ID.MAPPING)
-      inFlow.push(event.style === COLLECTION_STYLE.FLOW);
-    else if (
-      event.type === EVENT_ID.SCALAR &&
-      event.style === SCALAR_STYLE.PLAIN &&
-      inFlow.at(-1) &&
-      event.valueStart >= 0
-    )
-      if (file.text.slice(event.valueStart, event.valueEnd).includes(':'))
-        places.push(file.place(event.valueStart, event.valueEnd));
-  }
-  return places;
 }
 
 class NodeReader {

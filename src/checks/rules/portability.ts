@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { DiagnosticError } from '../../diagnostics/diagnostic.js';
-import { colonsInFlow } from '../../document/parse.js';
+import { findLibyamlRefusals } from '../../document/libyaml-refusals.js';
 import { encodingOf, TextFile } from '../../document/text-file.js';
 import { unlessMissing } from '../../host/files.js';
 import type { ProjectFiles } from '../project-files.js';
@@ -30,13 +30,8 @@ function findingsIn(name: string, files: ProjectFiles): Finding[] {
   const head = unlessMissing(() => (text === '' ? undefined : fs.readFileSync(place.path ?? name)));
   if (head && encodingOf(head) !== 'utf-8')
     return [{ message: 'bst cannot load a file in UTF-16', hint: 'save it as UTF-8', ...place }];
-  if (!/(?<!%)\{|\[/.test(text)) return [];
   try {
-    return colonsInFlow(new TextFile({ name, path: place.path }, text.replace(/\r\n?/g, '\n'))).map((at) => ({
-      message: 'bst cannot load a value with a colon inside [] or {}, unless it has quotes',
-      hint: 'put it in quotes',
-      ...at,
-    }));
+    return findLibyamlRefusals(new TextFile({ name, path: place.path }, text.replace(/\r\n?/g, '\n')));
   } catch (error) {
     // Loading reports a file that is no YAML.
     if (error instanceof DiagnosticError) return [];

@@ -1,0 +1,75 @@
+import { type Event, parseEvents, YAMLException } from 'js-yaml';
+import { type DiagnosticError, failure } from '../diagnostics/diagnostic.js';
+import { quotingHint } from './quoting-hint.js';
+import type { TextFile } from './text-file.js';
+
+const MAX_NESTING = 100;
+/** Each repair parses the file again. This bounds the characters that are parsed for one file. */
+const MOST_REPARSED = 2 ** 26;
+
+/** Spaces that were added to the text, at an offset of the text as it was then. */
+interface Padding {
+  readonly offset: number;
+  readonly length: number;
+}
+
+/**
+ * The parser's events for a file. libyaml, which `bst` uses, asks for less white space than YAML 1.2 does: the further lines
+ * of `[]`, `{}` and quotes need no indentation, and a comment needs no space before it. Where js-yaml stops at such a place,
+ * spaces are added and the text is parsed again. The events' offsets are those of the file as it is written.
+ */
+export function readYamlEvents(file: TextFile): Event[] {
+  const paddings: Padding[] = [];
+  let [text, firstError] = [file.text, undefined as YAMLException | undefined];
+  for (;;) {
+    try {
+      const events = parseEvents(text, { maxDepth: MAX_NESTING });
+      return paddings.length === 0 ? events : events.map((event) => withoutPaddings(event, paddings));
+    } catch (error) {
+      if (!(error instanceof YAMLException)) throw error;
+      firstError ??= error;
+      const padding = paddingFor(error, text);
+      if (!padding || paddings.length * text.length > MOST_REPARSED) throw syntaxError(firstError, file);
+      text = text.slice(0, padding.offset) + ' '.repeat(padding.length) + text.slice(padding.offset);
+      paddings.push(padding);
+    }
+  }
+}
+
+function paddingFor({ reason, mark }: YAMLException, text: string): Padding | undefined {
+  const offset = mark?.position ?? 0;
+  if (text[offset] === '#' && /\S/.test(text[offset - 1] ?? ' ')) return { offset, length: 1 };
+  if (reason !== 'deficient indentation' || offset >= text.length) return undefined;
+  const lineStart = text.lastIndexOf('\n', offset - 1) + 1;
+  // The indentation that is needed is not reported, so it doubles until it is enough.
+  const length = Math.max(8, offset - lineStart);
+  return length > 2 ** 10 ? undefined : { offset: lineStart, length };
+}
+
+function withoutPaddings(event: Event, paddings: readonly Padding[]): Event {
+  const original = (padded: number) =>
+    paddings.reduceRight((at, { offset, length }) => (at > offset ? Math.max(offset, at - length) : at), padded);
+  const fields = Object.entries(event).map(([name, value]: [string, unknown]) => [
+    name,
+    typeof value === 'number' && /^start$|Start$|End$/.test(name) ? original(value) : value,
+  ]);
+  return Object.fromEntries(fields) as Event;
+}
+
+function syntaxError({ reason, mark }: YAMLException, file: TextFile): DiagnosticError {
+  const offset = Math.min(mark?.position ?? 0, file.text.trimEnd().length);
+  const place = file.place(offset, offset + 1);
+  if (reason.includes('maxDepth'))
+    return failure('limit-exceeded', `this file is nested deeper than the limit of ${MAX_NESTING} levels`, place);
+  if (/^ *\t/.test(place.excerpt ?? ''))
+    return failure('invalid-yaml', 'this line is indented with a tab', { ...place, hint: 'indent with spaces' });
+  const lookalike = file.text.search(/[:-]\u00a0|^ *\u00a0/m);
+  if (lookalike >= 0) {
+    const at = file.text.indexOf('\u00a0', lookalike);
+    return failure('invalid-yaml', 'this is a no-break space', {
+      ...file.place(at, at + 1),
+      hint: 'type an ordinary one',
+    });
+  }
+  return failure('invalid-yaml', `this is not valid YAML: ${reason}`, { ...place, hint: quotingHint(place.excerpt) });
+}
