@@ -36,6 +36,7 @@ test.each([
   ['bare line feeds', 'HTTP/1.0 200 OK\nContent-Length: 2\n\nhi'],
   ['two lengths', `${OK}Content-Length: 2\r\nContent-Length: 2\r\n\r\nhi`],
   ['a length beside chunks', `${OK}Content-Length: 99\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nhi\r\n0\r\n\r\n`],
+  ['lax chunks', `${OK}Transfer-Encoding: chunked\r\n\r\n1 \r\nh\r\n1\ni\r\n0\r\n\r\n`],
   ['a folded line', `${OK}X-A: b\r\n c\r\n\r\nhi`],
   ['a control byte', `${OK}Set-Cookie: a=\x01\r\n\r\nhi`],
   ['a space in a name', `${OK}Bad Name: a\r\n\r\nhi`],
@@ -94,6 +95,11 @@ describe('FTP', () => {
           );
       });
     });
+
+  test('can be where a redirect leads', async () => {
+    const address = `ftp://127.0.0.1:${await ftpServer()}/pub/a%20b`;
+    expect((await download('/', () => `HTTP/1.1 302 Found\r\nLocation: ${address}\r\n\r\n`)).text).toBe('content');
+  });
 
   test('gives a file, or the reason why not', async () => {
     const address = `ftp://127.0.0.1:${await ftpServer()}/pub/`;

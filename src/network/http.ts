@@ -14,6 +14,7 @@ import { redirectOf, targetOf } from './request-target.js';
 import type { NetworkSettings } from './retries.js';
 
 const MOST_REDIRECTS = 20;
+const FTP_ADDRESS = /^ftp:/i;
 const PIECE_BYTES = 2 ** 16;
 /** A server may think for minutes, and a hosted runner's network forgets a connection that is silent for about four. */
 const TCP_KEEPALIVE_MS = 30_000;
@@ -26,6 +27,8 @@ export interface Request {
   /** The path and query to send, in place of those of the URL. */
   readonly target?: string;
   readonly headers?: Readonly<Record<string, string>>;
+  /** Accepts an answer that bends HTTP's rules, such as one with a bare line feed after the size of a chunk. */
+  readonly isLenient?: boolean;
   /** Called for each time that it is sent. */
   readonly body?: () => Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 }
@@ -53,13 +56,19 @@ export async function get(
   const request = {
     headers: { ...headers, ...(token && { authorization: `Bearer ${token}` }) },
     target: targetOf(address),
+    isLenient: true,
   };
   let response = await send(url, request, settings);
   const fallback = response.status === 401 && !loginFor(response.url) ? defaultLogin() : undefined;
   if (fallback) {
     response.discard();
-    const withLogin = { headers: { ...headers, authorization: basicAuthorization(fallback) }, target: response.target };
-    response = await send(response.url, withLogin, settings);
+    const withLogin = { ...headers, authorization: basicAuthorization(fallback) };
+    response = await send(response.url, { ...request, headers: withLogin, target: response.target }, settings);
+  }
+  const location = locationOf(response);
+  if (location !== undefined && FTP_ADDRESS.test(location)) {
+    response.discard();
+    return { ...response, status: 200, body: (await import('./ftp.js')).ftpContent(location, settings) };
   }
   return expecting(response.status < 300 ? [response.status] : [], response);
 }
@@ -76,7 +85,7 @@ export function expecting(statuses: readonly number[], response: Response): Resp
   throw statusFault(response.status, undefined, response.headers['retry-after']);
 }
 
-/** Follows redirects. An `authorization` header stays with the server that it was meant for. */
+/** Follows redirects, except to FTP. An `authorization` header stays with the server that it was meant for. */
 export async function send(first: URL, request: Request, settings: NetworkSettings): Promise<Response> {
   const { authorization, ...headers } = request.headers ?? {};
   let [url, target] = [first, request.target];
@@ -86,15 +95,20 @@ export async function send(first: URL, request: Request, settings: NetworkSettin
     const hop = { ...request, target, headers: { ...headers, ...(own && { authorization: own }) } };
     const response = await exchange(url, hop, settings).catch((error: unknown) => {
       if (error instanceof MalformedAnswer && (request.method ?? 'GET') === 'GET')
-        return exchange(url, hop, settings, { isLax: true });
+        return exchange(url, hop, settings, { repairsHead: true });
       throw error;
     });
-    const location = response.headers.location ?? response.headers.uri?.toString();
-    if (response.status < 300 || response.status >= 400 || !location || redirects >= MOST_REDIRECTS) return response;
+    const location = locationOf(response);
+    if (!location || FTP_ADDRESS.test(location) || redirects >= MOST_REDIRECTS) return response;
     response.discard();
     const redirect = redirectOf(location, url);
     [url, target] = [urlOf(redirect.address, url), redirect.target];
   }
+}
+
+/** Where a redirect leads. */
+function locationOf({ status, headers }: Response): string | undefined {
+  return status >= 300 && status < 400 ? (headers.location ?? headers.uri?.toString()) : undefined;
 }
 
 /** The head of an answer breaks HTTP's rules. */
@@ -103,9 +117,9 @@ class MalformedAnswer extends NetworkFault {}
 /** Not by `fetch`: that knows no proxy, and unpacks a tarball that a server labels as gzip-encoded. */
 async function exchange(
   url: URL,
-  { method, headers, body, target }: Request,
+  { method, headers, body, target, isLenient = false }: Request,
   settings: NetworkSettings,
-  { isLax = false } = {},
+  { repairsHead = false } = {},
 ): Promise<Response> {
   const { stallSeconds, signal } = settings;
   signal?.throwIfAborted();
@@ -147,13 +161,13 @@ async function exchange(
       headers: { accept: '*/*', 'user-agent': 'compositor', ...headers },
       ...(target !== undefined && { path: target }),
       // A repaired answer gets a connection of its own.
-      agent: agent ?? (isLax ? false : undefined),
-      insecureHTTPParser: isLax,
+      agent: agent ?? (repairsHead ? false : undefined),
+      insecureHTTPParser: isLenient || repairsHead,
       maxHeaderSize: MOST_HEAD_BYTES,
       signal: stop.signal,
     },
   );
-  if (isLax) outgoing.once('socket', repairNextHead);
+  if (repairsHead) outgoing.once('socket', repairNextHead);
   outgoing.setSocketKeepAlive(true, TCP_KEEPALIVE_MS);
   // Later faults reach whoever reads the response.
   outgoing.on('error', () => undefined);

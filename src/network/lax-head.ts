@@ -1,5 +1,5 @@
-// Node's HTTP parser refuses answers that Python reads, such as one with two lengths. So that `bst` can download nothing that
-// Compositor cannot, the head of such an answer is rewritten before the parser sees it.
+// Node's HTTP parser refuses answers that Python reads, such as one with two lengths. `bst` downloads from such servers, so
+// the head of such an answer is rewritten before the parser sees it.
 import type { Socket } from 'node:net';
 
 /** As in Python: 100 lines of 64 KiB. */
