@@ -58,3 +58,17 @@ test.each(['**/elements/bad.bst', 'elements/{bad,other}.bst', './elements/*', 'e
     expect((await check(project.options())).errors).toEqual([]);
   },
 );
+
+test('a long chain of links is refused at a limit', async () => {
+  const link = (index) => [`${index}.bst`, { kind: 'link', config: { target: `${index + 1}.bst` } }];
+  const links = Object.fromEntries(Array.from({ length: 600 }, (_, index) => link(index)));
+  expect(await new TestProject({ ...links, '600.bst': stack() }).errors('0.bst')).toMatchObject([
+    { code: 'limit-exceeded' },
+  ]);
+});
+
+test('folders that nest too deep are refused at a limit', async () => {
+  expect(await new TestProject({ [`${'d/'.repeat(600)}e.bst`]: stack() }).errors([])).toMatchObject([
+    { code: 'too-deep' },
+  ]);
+});

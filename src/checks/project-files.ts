@@ -5,6 +5,7 @@ import { type Matcher, wildcardMatcher } from '../document/glob.js';
 import { encodingOf } from '../document/text-file.js';
 import { once } from '../host/collections.js';
 import { unlessMissing } from '../host/files.js';
+import { MOST_PROJECT_DEPTH, projectTooDeep } from '../project/names.js';
 
 const SKIPPED = new Set(['.git', '.bst', 'node_modules']);
 const YAML = /\.(bst|conf|inc|ya?ml)(\.in)?$/;
@@ -89,6 +90,7 @@ export class ProjectFiles {
   });
 
   private below(prefix: string): string[] {
+    if (prefix.split('/').length > MOST_PROJECT_DEPTH) throw projectTooDeep(prefix);
     const entries = fs.readdirSync(path.join(this.root, prefix), { withFileTypes: true });
     if (prefix !== '' && entries.some(({ name }) => name === 'project.conf')) return [];
     return entries.flatMap((entry) => {

@@ -3,6 +3,17 @@ import { remembered } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { ElementFile, ElementFiles } from './element-files.js';
 
+const MOST_LINKS = 500;
+
+/** Links and overrides are followed by recursion, so their chains need an end. */
+export function requireShortChain(passed: readonly ElementFile[], reference: Scalar): void {
+  if (passed.length > MOST_LINKS)
+    throw reference.error(
+      'limit-exceeded',
+      `links and overrides form a chain that is longer than the limit of ${MOST_LINKS}`,
+    );
+}
+
 export interface Override {
   /** The project whose junction declares it. */
   readonly owner: Project;
@@ -19,6 +30,7 @@ export function collectOverrides(
 ): Map<ElementFile, Override[]> {
   /** The file at a path, then those that it links to. */
   function filesAt(project: Project, path: string, reference: Scalar, trail: readonly ElementFile[]): ElementFile[] {
+    requireShortChain(trail, reference);
     const [first = '', ...rest] = path.split(':');
     const file = files.get(project, first, reference);
     const { linkTarget } = file;

@@ -3,7 +3,7 @@ import type { Scalar } from '../document/nodes.js';
 import { present, remembered } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import { type ElementFile, ElementFiles } from './element-files.js';
-import { collectOverrides, type Override } from './overrides.js';
+import { collectOverrides, type Override, requireShortChain } from './overrides.js';
 
 /** A project that junctions itself has no end. */
 const MAX_JUNCTION_DEPTH = 50;
@@ -81,6 +81,7 @@ export class ProjectTree {
     if (!next) return file;
     const trail = [...search.trail, file];
     if (search.trail.includes(file)) throw circular(trail.slice(trail.indexOf(file)), search.reference);
+    requireShortChain(trail, next);
     const found = await this.find(override?.owner ?? file.project, next.text, { ...search, reference: next, trail });
     if (override && found) this.replacements.set(file, found);
     return found;

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import type { Node } from '../document/nodes.js';
 
@@ -38,11 +39,19 @@ export function requireSymbol(name: string, purpose: string, node: Node, { dashe
   throw node.error('invalid-symbol-name', `${quoted(name)} is not a valid name for ${purpose}`, hint);
 }
 
+/** How deep a project's folders may nest. Far deeper ones have paths that the system cannot open. */
+export const MOST_PROJECT_DEPTH = 500;
+
+export function projectTooDeep(folder: string): Error {
+  return failure('too-deep', `${quoted(folder.slice(0, 120))}... lies more than ${MOST_PROJECT_DEPTH} folders deep`);
+}
+
 /**
  * The names of all element files, in the order that `bst` takes them as targets: a folder's files as the file
  * system lists them, then its subfolders. Symlinks to folders are not followed.
  */
 export function listElementFiles(root: string, prefix = ''): string[] {
+  if (prefix.split('/').length > MOST_PROJECT_DEPTH) throw projectTooDeep(prefix);
   const files: string[] = [];
   const folders: string[] = [];
   // Unlike `readdir`, this does not sort.
