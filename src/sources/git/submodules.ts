@@ -37,7 +37,9 @@ export class SubmoduleChoices {
 
   /** The submodules of a clone that are to be checked out. `prefix` is the clone's own path. */
   async chosenIn(parent: Clone, prefix = ''): Promise<(Pin & { path: string })[]> {
-    return (await parent.submodules()).flatMap(({ path: location, url, commit }) => {
+    // Two sections of `.gitmodules` may name one path.
+    const byPath = new Map((await parent.submodules()).map((submodule) => [submodule.path, submodule]));
+    return [...byPath.values()].flatMap(({ path: location, url, commit }) => {
       const choice = this.choices.get(prefix + location);
       const written = /^\.\.?\//.test(url)
         ? parent.upstream.map((address) => relativeTo(address, url))
