@@ -51,6 +51,8 @@ const INPUTS = [
       'a.bst b c.bst',
       'a.bst, b c.bst,',
       '["a.bst", "b c.bst"]',
+      '["a.bst", b c.bst]',
+      '["a.bst", "b c.bst",]',
       "[a.bst, 'b c.bst']",
       '- a.bst # one\r\n- b c.bst',
     ],
@@ -147,4 +149,8 @@ test("a target may be the path of an element's file", async () => {
     'elements/apps/*.bst',
   ])
     expect((await cli(project, ['show', '--format', '%{name}', target])).stdout).toBe('apps/a.bst\n');
+});
+
+test.each(['[]', '# a.bst'])('the targets %j are refused, since they would mean all', (targets) => {
+  expect(() => inputsWith({ targets })).toThrow('cannot be');
 });

@@ -124,11 +124,11 @@ export function readInputs(): Inputs {
 
 function targets(): string[] {
   const written = text('targets') ?? '';
-  if (!/^\[\s*["\]]/.test(written)) return readElementNames(written);
-  const names = json('targets');
-  // With no target, all would be built.
-  if (isListOf(names, isText) && names.length > 0) return names;
-  return refuseInput('targets', 'a JSON list must hold names, and at least one');
+  const isJson = /^\[\s*("[^]*")?\s*\]$/.test(written);
+  const names = isJson ? json('targets') : readElementNames(written);
+  // A list that came out empty must not mean that all is built.
+  if (isListOf(names, isText) && (names.length > 0 || written === '')) return names;
+  return refuseInput('targets', 'a list must hold names, and at least one');
 }
 
 function pageName(): string | undefined {
