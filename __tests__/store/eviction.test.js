@@ -70,7 +70,7 @@ test('a deleted artifact is gone, and the others stay whole', async () => {
   expect(Object.keys(await project.files('c.bst'))).toEqual(['data']);
 });
 
-test.each([{ quota: '5 GB' }, { quota: '101%' }, { 'low-watermark': '1G' }])(
+test.each([{ quota: '5 GX' }, { quota: '101%' }, { 'low-watermark': '1G' }])(
   '%j is refused at its line',
   async (cache) => {
     expect((await projectWith(cache).build()).errors).toMatchObject([{ code: 'invalid-value', line: 3 }]);
