@@ -3,7 +3,6 @@ import { failure } from '../diagnostics/diagnostic.js';
 import { choiceHint, quoted } from '../diagnostics/wording.js';
 import { type Mapping, type Node, nodeOf, type Scalar } from '../document/nodes.js';
 import { sorted } from '../host/collections.js';
-import { readBoolean } from '../host/typed-input.js';
 import { ARCHITECTURE_NAMES, canonicalArchitecture, hostArchitecture } from '../host/platform.js';
 import { requireSymbol } from './names.js';
 
@@ -41,10 +40,8 @@ const OPTION_TYPES = {
   bool(subject, definition) {
     const fromYaml = (node: Node) => node.asScalar(subject).boolean(subject);
     const initial = fromYaml(definition.allowOnly([...COMMON_KEYS, 'default']).required('default'));
-    const fromText = (text: string) => {
-      const reading = readBoolean(text);
-      return 'value' in reading ? reading.value : fromYaml(nodeOf(text));
-    };
+    const fromText = (text: string) =>
+      /^t/i.test(nodeOf(text).asScalar().oneOf(['true', 'false', 'True', 'False'], subject));
     return { values: [], fallback: () => initial, fromYaml, fromText };
   },
   enum(subject, definition) {
