@@ -14,10 +14,11 @@ export function addArtifactCommands(artifact: Command, define: Define): void {
     .description("write an artifact's files to a folder")
     .addOption(depsOption('run'))
     .option('--integrate', 'run the integration commands first (the default)')
-    .option('--no-integrate', 'do not run them');
+    .option('--no-integrate', 'do not run them')
+    .option('--use-buildtree', 'write the build tree of its last build, which has failed');
   // A checkout is always a copy, as a hard link would let an edit change the store.
   ignoreFlags(withRemotes(addOutputFlags(checkingOut), ['artifact']), '--hardlinks');
-  define<Pick<CheckoutOptions, 'deps' | 'integrate'> & OutputFlags>(
+  define<Pick<CheckoutOptions, 'deps' | 'integrate' | 'useBuildtree'> & OutputFlags>(
     checkingOut,
     async ({ project, output, operands, flags }) => {
       const { checkout } = await import('../commands/checkout.js');

@@ -4,7 +4,7 @@ import { failure } from '../diagnostics/diagnostic.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
 import { readChoice, readCount, type Reading, readPath, readTime } from '../host/typed-input.js';
 import type { Login } from '../network/netrc.js';
-import { ERROR_POLICIES } from '../project/user-config.js';
+import { BUILD_TREE_POLICIES, ERROR_POLICIES } from '../project/user-config.js';
 import { PYTHON_MODES } from '../python/python.js';
 import { SANDBOX_MODES } from '../sandbox/sandbox.js';
 import type { OutputFlags } from './output.js';
@@ -61,6 +61,11 @@ export function durationOrZero(word: string): number {
   return valueOf(readTime(word, { mayBeZero: true }));
 }
 
+function buildTreePolicy(word: string): string {
+  const value = readChoice(word, BUILD_TREE_POLICIES);
+  return valueOf(value ? { value } : { advice: 'write auto or never' });
+}
+
 function valueOf<T>(reading: Reading<T>): T {
   if ('value' in reading) return reading.value;
   throw new InvalidArgumentError(`${reading.advice.replace(/^./, (first) => first.toUpperCase())}.`);
@@ -112,6 +117,12 @@ export function addGlobalFlags(program: Command): void {
       ),
     )
     .option('--error-lines <count>', "how many lines of a failed build's log to show (default: 20)", atLeast(0))
+    .option('--verbose', 'print the output of builds as it comes')
+    .option(
+      '--cache-buildtrees <when>',
+      "with never, a failed build's tree is not kept (default: auto)",
+      buildTreePolicy,
+    )
     .option('--strict', 'rebuild an element when a dependency changes (the default)')
     .option('--no-strict', 'rebuild an element only when it changes itself')
     .option('--no-early-cutoff', 'build an element even if an earlier build had the same inputs')
@@ -127,8 +138,8 @@ export function addGlobalFlags(program: Command): void {
     .option('--colors', 'use colours even if the output is no terminal')
     .option('--no-colors', 'use no colours')
     .option('--no-interactive', 'print plain lines, with no live display');
-  ignoreFlags(program, '--verbose', '--no-verbose', '--debug', '--no-debug', '--pull-buildtrees');
-  ignoreFlags(program, '--pushers <count>', '--message-lines <count>', '--cache-buildtrees <when>');
+  ignoreFlags(program, '--no-verbose', '--debug', '--no-debug', '--pull-buildtrees');
+  ignoreFlags(program, '--pushers <count>', '--message-lines <count>');
 }
 
 /** Flags of `bst` that ask for what happens anyway, or tune what Compositor does not have. */

@@ -6,6 +6,7 @@ import { Artifact } from '../store/artifact.js';
 import { removeBuildTree } from '../store/build-trees.js';
 import { inSession } from './in-session.js';
 import type { InspectOptions } from './inspect.js';
+import { removeFailedTree } from '../store/failed-trees.js';
 
 export interface ArtifactsOptions extends InspectOptions {
   /** Which dependencies to take too. By default `none`. */
@@ -53,6 +54,7 @@ export function deleteArtifacts(options: ArtifactsOptions = {}): Promise<DeleteR
     const chosen = inScope(graph.targets, options.deps ?? 'none');
     for (const identity of chosen.map(identityOf)) {
       await removeBuildTree(store, identity);
+      removeFailedTree(store, identity);
       // The last build may have had the same jobs under another key.
       for (const isPrivate of [false, true]) Artifact.latest(store, identity, isPrivate)?.forgetJobs();
     }

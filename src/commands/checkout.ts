@@ -2,9 +2,13 @@ import { inScope, type Scope } from '../elements/scope.js';
 import { Destination, type OutputOptions } from '../publish/output.js';
 import type { Findings } from '../report/findings.js';
 import { inSession } from './in-session.js';
-import type { ProjectOptions } from './session.js';
+import type { Loaded, ProjectOptions } from './session.js';
 import { restoreMissing, stagedRoot, workshopFor } from './staged.js';
 import { onlyTarget } from './targets.js';
+import type { Element } from '../elements/element.js';
+import { folderAt } from '../store/tree-paths.js';
+import type { Tree } from '../store/tree.js';
+import { requireFailedTree } from './failed-tree.js';
 
 export interface CheckoutOptions extends ProjectOptions, OutputOptions {
   /** With no `destination`, it is written to a folder with this name, without `.bst`. */
@@ -13,6 +17,8 @@ export interface CheckoutOptions extends ProjectOptions, OutputOptions {
   readonly deps?: Scope;
   /** Whether to run the integration commands first. By default true. */
   readonly integrate?: boolean;
+  /** Whether to write the build tree of its last build, which has failed, in place of its artifact. */
+  readonly useBuildtree?: boolean;
 }
 
 export interface CheckoutResult extends Findings {
@@ -23,14 +29,27 @@ export interface CheckoutResult extends Findings {
 /** Writes copies of an artifact's files. Nothing is written unless all of it can be staged. */
 export function checkout(options: CheckoutOptions): Promise<CheckoutResult> {
   return inSession<{ destination?: string }>(options, {}, async (session) => {
-    const { target, deps = 'run', integrate = true, signal } = options;
+    const { target, signal } = options;
     const loaded = await session.load({ targets: [target] });
     const element = onlyTarget(loaded);
     const destination = new Destination(options, target.replace(/\.bst$/, ''));
-    const elements = inScope([element], deps);
-    await restoreMissing(elements, loaded);
-    const tree = await stagedRoot(workshopFor(element, loaded), elements, integrate);
+    const tree = options.useBuildtree ? failedBuildRoot(element, loaded) : await artifactRoot(element, loaded, options);
     await destination.write(tree, loaded.store, { signal });
     return { destination: destination.location };
   });
+}
+
+async function artifactRoot(
+  element: Element,
+  loaded: Loaded,
+  { deps = 'run', integrate = true }: CheckoutOptions,
+): Promise<Tree> {
+  const elements = inScope([element], deps);
+  await restoreMissing(elements, loaded);
+  return stagedRoot(workshopFor(element, loaded), elements, integrate);
+}
+
+function failedBuildRoot(element: Element, loaded: Loaded): Tree {
+  const { root, buildRoot } = requireFailedTree(element, loaded);
+  return folderAt(root, buildRoot) ?? root;
 }

@@ -12,6 +12,8 @@ import { inSession } from './in-session.js';
 import type { Loaded, ProjectOptions } from './session.js';
 import { restoreMissing, stagedRoot, workshopFor } from './staged.js';
 import { onlyTarget } from './targets.js';
+import { quoted } from '../diagnostics/wording.js';
+import { requireFailedTree } from './failed-tree.js';
 
 export interface ShellOptions extends ProjectOptions {
   readonly target: string;
@@ -19,6 +21,8 @@ export interface ShellOptions extends ProjectOptions {
   readonly command: readonly string[];
   /** Stage what the element is built with, and its sources, in place of what it runs with. */
   readonly build: boolean;
+  /** Open the tree of its last build, which has failed. */
+  readonly useBuildtree: boolean;
   /** No network and no file of the host, as in a build. */
   readonly isolate: boolean;
   readonly mounts: readonly HostMount[];
@@ -32,18 +36,21 @@ export function shell(options: ShellOptions): Promise<Findings & { exitCode?: nu
     const gap = architectureGap(element.platform);
     if (gap !== undefined) throw failure('unsupported-platform', `${element.name} cannot run here: ${gap}`);
     const settings = readShellSettings(loaded.graph.project.settings('full').conf);
-    const mounts = [...settings.hostFiles, ...options.mounts.map((mount) => ({ ...mount, optional: false }))].filter(
-      ({ hostPath, optional }) => {
-        const exists = fs.existsSync(hostPath);
-        if (!exists && !optional)
-          session.warn(warning('missing-host-file', `${hostPath} does not exist, and is not mounted`));
-        return exists;
-      },
-    );
+    const missing = options.mounts.find(({ hostPath }) => !fs.existsSync(hostPath));
+    if (missing)
+      throw failure('missing-host-file', `${quoted(missing.hostPath)} does not exist, and cannot be mounted`);
+    const hostFiles = settings.hostFiles.filter(({ hostPath, optional }) => {
+      const exists = fs.existsSync(hostPath);
+      if (!exists && !optional)
+        session.warn(warning('missing-host-file', `${hostPath} does not exist, and is not mounted`));
+      return exists;
+    });
     if (options.isolate && options.mounts.length > 0)
       session.warn(warning('ignored-flag', 'an isolated shell mounts nothing'));
-    const needs = options.build ? buildNeedsOf(element) : runNeedsOf(element);
-    const setting = await settingOf(element, loaded, needs, options.build);
+    const needs = options.build || options.useBuildtree ? buildNeedsOf(element) : runNeedsOf(element);
+    const setting = options.useBuildtree
+      ? requireFailedTree(element, loaded)
+      : await settingOf(element, loaded, needs, options.build);
     const exitCode = await loaded.sandbox.shell(
       {
         ...setting,
@@ -54,7 +61,7 @@ export function shell(options: ShellOptions): Promise<Findings & { exitCode?: nu
         },
         command: options.command.length > 0 ? options.command : settings.command,
         ...needs,
-        host: options.isolate ? undefined : { mounts },
+        host: options.isolate ? undefined : { mounts: [...hostFiles, ...options.mounts] },
       },
       options.signal,
     );
@@ -63,7 +70,7 @@ export function shell(options: ShellOptions): Promise<Findings & { exitCode?: nu
 }
 
 async function settingOf(element: Element, loaded: Loaded, needs: SandboxNeeds, forBuild: boolean) {
-  const workshop = workshopFor(element, loaded, needs);
+  const workshop = workshopFor(element, loaded, { needs, toleratesFailedIntegration: true });
   const elements = inScope([element], forBuild ? 'build' : 'run');
   await restoreMissing(elements, loaded);
   const prepared = forBuild ? await element.recipe?.prepare?.(workshop) : undefined;

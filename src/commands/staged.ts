@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { restore } from '../build/availability.js';
 import { runNeedsOf } from '../build/sandbox-needs.js';
-import { Workshops } from '../build/workshop.js';
+import { type Shift, Workshops } from '../build/workshop.js';
 import type { Element } from '../elements/element.js';
 import type { Workshop } from '../elements/kind.js';
 import { mapLimited } from '../host/collections.js';
@@ -9,10 +9,14 @@ import type { Tree } from '../store/tree.js';
 import type { Loaded } from './session.js';
 
 /** A workshop outside of a build. Its log is read only if a command fails. */
-export function workshopFor(element: Element, loaded: Loaded, needs = runNeedsOf(element)): Workshop {
+export function workshopFor(
+  element: Element,
+  loaded: Loaded,
+  options: Partial<Pick<Shift, 'needs' | 'toleratesFailedIntegration'>> = {},
+): Workshop {
   const log = loaded.store.scratch.newPath();
   fs.writeFileSync(log, '');
-  return new Workshops(loaded).open(element, { needs, log, signal: loaded.signal });
+  return new Workshops(loaded).open(element, { needs: runNeedsOf(element), ...options, log, signal: loaded.signal });
 }
 
 /** Gets from the caches those artifacts that the store lacks. If it lacks none, no connection is made. */

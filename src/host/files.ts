@@ -75,6 +75,20 @@ export async function removeFolder(root: string): Promise<void> {
   await remove(Buffer.from(root));
 }
 
+/** Whether the files below a folder add up to no more than `bytes`. Symlinks are not followed. */
+export async function holdsAtMost(root: string, bytes: number): Promise<boolean> {
+  const [pacer, folders] = [new Pacer(), [root]];
+  let left = bytes;
+  for (let folder; left >= 0 && (folder = folders.pop()) !== undefined; await pacer.pause()) {
+    for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+      const file = path.join(folder, entry.name);
+      if (entry.isDirectory()) folders.push(file);
+      else left -= fs.lstatSync(file).size;
+    }
+  }
+  return left >= 0;
+}
+
 /** The last lines of a file that may be too large to read whole. */
 export function lastLines(file: string, count: number): string[] {
   const descriptor = fs.openSync(file, 'r');

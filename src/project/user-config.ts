@@ -10,9 +10,12 @@ import { isRunAsBst } from '../host/bst-command.js';
 import type { StoreLimits } from '../store/limits.js';
 import { amountOf } from './amounts.js';
 import { checkTuning } from './tuning.js';
+import { readChoice } from '../host/typed-input.js';
 
 export const ERROR_POLICIES = ['continue', 'quit', 'terminate'] as const;
 export type ErrorPolicy = (typeof ERROR_POLICIES)[number];
+
+export const BUILD_TREE_POLICIES = ['auto', 'always', 'never'] as const;
 
 export const USUAL_NETWORK_TIMEOUT = 60;
 
@@ -38,6 +41,8 @@ export interface Tuning {
   readonly onError: ErrorPolicy;
   /** How many lines of a failed build's log to show. */
   readonly errorLines: number;
+  /** With `never`, the tree of a failed build is not kept. That of a successful one never is. */
+  readonly cacheBuildtrees: (typeof BUILD_TREE_POLICIES)[number];
 }
 
 export interface UserConfig extends Tuning {
@@ -120,6 +125,10 @@ export function loadUserConfig(file: string | undefined, overrides: Partial<Tuni
     fetchFrom: config.mapping('fetch').oneOf('source', ADDRESS_POLICIES) ?? 'all',
     trackFrom: config.mapping('track').oneOf('source', ADDRESS_POLICIES) ?? 'aliases',
     errorLines: overrides.errorLines ?? count(logging, 'error-lines', 0) ?? 20,
+    cacheBuildtrees:
+      overrides.cacheBuildtrees ??
+      readChoice(config.mapping('cache').optionalString('cache-buildtrees') ?? '', BUILD_TREE_POLICIES) ??
+      'auto',
     keyLength: count(logging, 'key-length', 0) ?? 8,
     elementFormat: logging.optionalString('element-format') ?? '%{state: >12} %{full-key} %{name}',
     document: config,

@@ -19,6 +19,7 @@ import type {
   SandboxName,
   SandboxNeeds,
 } from './sandbox.js';
+import { oomKillCount } from './oom.js';
 
 /** With this variable set, recc calls the compiler itself, and needs no socket. */
 export const PASS_THROUGH = 'RECC_PASSTHROUGH';
@@ -76,9 +77,11 @@ export class LocalSandbox implements Sandbox {
     this.used.add(sandbox);
     const added = sandbox === this.native ? passThrough(context) : {};
     const commands = job.commands.map((each) => ({ ...each, environment: { ...each.environment, ...added } }));
+    const oomKills = oomKillCount();
     const result = await sandbox.run({ ...job, commands }, context);
     if (result.ok) return result;
-    return { ...result, command: job.commands[commands.indexOf(result.command)] ?? result.command };
+    const command = job.commands[commands.indexOf(result.command)] ?? result.command;
+    return { ...result, command, sawOomKill: oomKillCount() > oomKills };
   }
 
   async removeIdleRoots(): Promise<void> {

@@ -12,9 +12,10 @@ import { collectedFrom, outputFolders } from './outputs.js';
 import { captureChanges, Overlay } from './overlay.js';
 import type { SandboxTools } from './probe.js';
 import { exitCodeOf, launch, runOnTerminal } from './process.js';
-import { resultOf } from './result.js';
+import { type JobOutput, resultOf } from './result.js';
 import { RootPool } from './root-pool.js';
 import type { Job, JobResult, RunContext, Setting } from './sandbox.js';
+import { holdsAtMost } from '../host/files.js';
 
 /** Bubblewrap on the real file system. Dependencies are hard links into the store, and an overlay makes them writable. */
 export class NativeSandbox {
@@ -28,7 +29,7 @@ export class NativeSandbox {
     this.pool = new RootPool(store);
   }
 
-  async run(job: Job, { platform, log, signal, kept }: RunContext): Promise<JobResult> {
+  async run(job: Job, { platform, log, signal, kept, mostFailedBytes }: RunContext): Promise<JobResult> {
     const invocation = jobInvocation(job, platform);
     const { root } = invocation;
     const { bwrap, overlay: overlayTools } = await this.tools();
@@ -36,12 +37,17 @@ export class NativeSandbox {
       const command = bubblewrapCommand(bwrap, invocation, mounts);
       return job.program ? afterPrelude(command) : command;
     };
-    const capture = new Capture(this.store.blobs, { unlock: true, removesLargeFiles: true });
-    const collect = async (view: string, read: (folder: string) => Promise<Tree>) => {
-      const outputs = new Map<string, Tree | undefined>();
-      for (const each of outputFolders(job)) outputs.set(each, isRealFolder(view, each) ? await read(each) : undefined);
-      return collectedFrom(root, job.collect, outputs);
-    };
+    const capture = new Capture(this.store.blobs, { unlock: true, removesLargeFiles: !kept });
+    /** `view` shows the root, and `written` has the files that are the job's own. */
+    const outputIn = (view: string, written: string, read: (folder: string) => Promise<Tree>): JobOutput => ({
+      async collect(collect) {
+        const outputs = new Map<string, Tree | undefined>();
+        for (const each of outputFolders({ ...job, collect }))
+          outputs.set(each, isRealFolder(view, each) ? await read(each) : undefined);
+        return collectedFrom(root, collect, outputs);
+      },
+      keepsFailedRoot: () => mostFailedBytes !== undefined && holdsAtMost(written, mostFailedBytes()),
+    });
 
     return this.store.scratch.withFolder(async (folder) => {
       const how = { log, signal, status: path.join(folder, 'status') };
@@ -51,18 +57,20 @@ export class NativeSandbox {
           return overlay.run(commandFor(['--bind', overlay.merged, '/']), how, (exitCode, view) => {
             const changes = (each: string) =>
               captureChanges(capture, folderAt(root, each) ?? Tree.EMPTY, overlay.upper + each, view + each);
-            return resultOf(job, exitCode, how, () => collect(view, changes));
+            return resultOf(job, exitCode, how, outputIn(view, overlay.upper, changes));
           });
         });
       }
       return this.withSplitRoot({ ...invocation, kept }, folder, async (mounts, view) => {
         const exitCode = await exitCodeOf(launch(commandFor(mounts), how));
+        const output = outputIn(view, view, (each) => capture.folder(view + each));
+        const result = await resultOf(job, exitCode, how, output);
         if (kept && isRealFolder(view, kept.location)) {
           // Moving a folder writes to it.
           fs.chmodSync(view + kept.location, 0o755);
           fs.renameSync(view + kept.location, kept.path);
         }
-        return resultOf(job, exitCode, how, () => collect(view, (each) => capture.folder(view + each)));
+        return result;
       });
     });
   }

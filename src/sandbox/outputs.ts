@@ -13,6 +13,11 @@ export function outputFolders({ writable, collect }: Collecting): string[] {
   return folders.filter((folder) => isInside(whole, folder) && isOutermost(folder)).sort();
 }
 
+/** The outermost folders that a job can change. */
+export function writableFolders({ writable }: Pick<Job, 'writable'>): string[] {
+  return outputFolders({ writable, collect: '/' });
+}
+
 /** What a job collects, given its root and its output folders as they ended. Nothing if the commands removed `collect`. */
 export function collectedFrom(
   root: Tree,

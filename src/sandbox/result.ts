@@ -10,21 +10,36 @@ import { failureIn } from './script.js';
 
 const FULL_DISK_BYTES = 2 ** 20;
 
+/** What a shell gives for a process that got SIGKILL. */
+export const SIGKILL_EXIT_CODE = 137;
+
 /** How the C library words ENOSPC. */
 export const NO_SPACE = 'No space left on device';
 
-/** The result of a job that has run on this machine. `collect` reads its output, and is called only if that is wanted. */
-export async function resultOf(
-  job: Job,
-  exitCode: number,
-  how: Launch,
-  collect: () => Promise<Tree | undefined>,
-): Promise<JobResult> {
+/** Reads what a job has left into the store. */
+export interface JobOutput {
+  /** A folder of the root. Nothing if the commands removed it. */
+  collect(folder: string): Promise<Tree | undefined>;
+  /** Whether the whole root is to be kept after a failure. */
+  keepsFailedRoot(): boolean | Promise<boolean>;
+}
+
+/** The result of a job that has run on this machine. */
+export async function resultOf(job: Job, exitCode: number, how: Launch, output: JobOutput): Promise<JobResult> {
   how.signal?.throwIfAborted();
-  if (exitCode === 0) return { ok: true, collected: await collect() };
+  if (exitCode === 0) return { ok: true, collected: await output.collect(job.collect) };
   const failed = failureIn(fs.readFileSync(how.status, 'utf8'), exitCode, job);
   if (!failed || isDiskFull(how)) throw sandboxFailure(exitCode, how);
-  return job.toleratesFailure ? { ...failed, collected: await collect() } : failed;
+  if (job.toleratesFailure) {
+    const collected = await output.collect(job.collect);
+    return { ...failed, collected, failedRoot: job.collect === '/' ? collected : undefined };
+  }
+  try {
+    return { ...failed, failedRoot: (await output.keepsFailedRoot()) ? await output.collect('/') : undefined };
+  } catch {
+    // A root that cannot be stored, as for a name that is not UTF-8, must not hide the command's failure.
+    return failed;
+  }
 }
 
 /** The error for a sandbox that ended for another reason than a command's failure. */
@@ -37,6 +52,8 @@ export function sandboxFailure(exitCode: number, how: Launch): unknown {
   fs.appendFileSync(how.log, said);
   return failure('sandbox-failed', `the sandbox ended with exit code ${exitCode} outside of any command`, {
     details: lastLines(how.log, 10),
+    hint:
+      exitCode === SIGKILL_EXIT_CODE ? 'it was killed, most likely because the machine ran out of memory' : undefined,
   });
 }
 

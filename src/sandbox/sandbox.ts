@@ -83,12 +83,25 @@ export interface RunContext extends SandboxNeeds {
   readonly onTimed?: (seconds: number) => void;
   readonly signal?: AbortSignal;
   readonly kept?: KeptFolder;
+  /** If a command fails, and the writable folders hold no more bytes than this, the result has `failedRoot`. */
+  readonly mostFailedBytes?: () => number;
 }
 
 export type JobResult =
   /** `collected` is absent if the commands removed that folder. */
-  | { readonly ok: true; readonly collected: Tree | undefined }
-  | { readonly ok: false; readonly command: Command; readonly exitCode: number; readonly collected?: Tree };
+  { readonly ok: true; readonly collected: Tree | undefined } | FailedJob;
+
+export interface FailedJob {
+  readonly ok: false;
+  readonly command: Command;
+  readonly exitCode: number;
+  /** Set if the job tolerates failure. */
+  readonly collected?: Tree;
+  /** The whole root as the command left it. */
+  readonly failedRoot?: Tree;
+  /** True if the kernel killed a process of this machine for lack of memory while the job ran. */
+  readonly sawOomKill?: boolean;
+}
 
 /** Runs commands on a tree, with no network and nothing of the host. */
 export interface Sandbox {

@@ -1,6 +1,6 @@
 import { shellQuoted } from '../host/shell-words.js';
 import { absolute } from '../store/tree-paths.js';
-import type { Environment, Job, JobResult } from './sandbox.js';
+import type { Environment, FailedJob, Job } from './sandbox.js';
 
 /** The script writes `INDEX EXIT_CODE` there when a command fails. */
 export const STATUS_DESCRIPTOR = 3;
@@ -27,11 +27,7 @@ export function scriptOf({ commands, workingDirectory }: Pick<Job, 'commands' | 
 }
 
 /** The command that made a job end with `exitCode`, if any did. `status` is what its script has reported. */
-export function failureIn(
-  status: string,
-  exitCode: number,
-  { commands, program }: Job,
-): Extract<JobResult, { ok: false }> | undefined {
+export function failureIn(status: string, exitCode: number, { commands, program }: Job): FailedJob | undefined {
   const [, index, code] = program ? ['', 0, exitCode] : (/^(\d+) (\d+)\n/m.exec(status) ?? []);
   const command = commands[Number(index)];
   return command && { ok: false, command, exitCode: Number(code) };

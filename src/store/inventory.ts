@@ -4,6 +4,7 @@ import { namesOrNone } from '../host/files.js';
 import { Artifact } from './artifact.js';
 import { REF_TABLES, type RefTable, Store } from './store.js';
 import { blobsOfTree } from './tree-paths.js';
+import { blobsOfFailedTree } from './failed-trees.js';
 
 export interface HeldRef {
   readonly table: RefTable;
@@ -25,7 +26,7 @@ export function* blobsIn({ folder }: Store): Generator<HeldBlob> {
   }
 }
 
-/** The most recently used first. */
+/** The most recently used first, and the trees of failed builds last. */
 export function refsIn({ folder }: Store): HeldRef[] {
   // Another `Store` reads each folder from disk, where the run's own may have it in memory.
   const reader = new Store(folder);
@@ -34,7 +35,7 @@ export function refsIn({ folder }: Store): HeldRef[] {
       const usedAt = fs.statSync(reader.refFile(table, key), { throwIfNoEntry: false })?.mtimeMs ?? 0;
       return { table, key, usedAt, needs: (known) => neededBy(reader, table, key, known) };
     }),
-  ).sort((a, b) => b.usedAt - a.usedAt);
+  ).sort((a, b) => Number(a.table === 'failed-trees') - Number(b.table === 'failed-trees') || b.usedAt - a.usedAt);
 }
 
 function neededBy(store: Store, table: RefTable, key: string, known: ReadonlySet<string>): string[] | undefined {
@@ -42,6 +43,7 @@ function neededBy(store: Store, table: RefTable, key: string, known: ReadonlySet
   if (!digest) return undefined;
   try {
     if (table === 'sources') return blobsOfTree(store.tree(digest), known).map(({ hash }) => hash);
+    if (table === 'failed-trees') return blobsOfFailedTree(store, digest, known)?.map(({ hash }) => hash);
     const artifact = new Artifact(store, digest);
     // The last build's time outlives its files.
     return (table === 'latest' ? artifact.description() : artifact.blobs(known)).map(({ hash }) => hash);

@@ -16,8 +16,9 @@ const FORMAT_VERSION = '1';
 /**
  * The tables of names for blobs. `failures` holds failed builds, apart from `artifacts` so that none replaces a success.
  * `latest` holds each element's last good build, whatever its key, and `jobs` the artifacts by the names of their jobs.
+ * `failed-trees` holds the sandbox of each element's last failed build.
  */
-export const REF_TABLES = ['artifacts', 'failures', 'sources', 'latest', 'jobs'] as const;
+export const REF_TABLES = ['artifacts', 'failures', 'sources', 'latest', 'jobs', 'failed-trees'] as const;
 export type RefTable = (typeof REF_TABLES)[number];
 
 /** Names a ref among those of all tables. */

@@ -83,10 +83,10 @@ export class JobNamespace {
     return [setpriv, '--pdeathsig', 'KILL', unshare, ...namespaces, '/bin/sh', '-c', script, 'sh', ...command];
   }
 
-  /** The lines that end the mount, and have buildbox-fuse store all of its tree but the `dropped` folders. */
+  /** The lines that end the mount, and have buildbox-fuse store all of its tree but, after a success, the `dropped` folders. */
   unmounting(dropped: readonly string[]): string[] {
     const removal = commandLine(['rm', '-rf', ...dropped.map((folder) => this.mountPoint + folder)]);
-    return [`${removal} 2>/dev/null`, 'kill $fuse; wait $fuse || rm -f output'];
+    return [`[ $code != 0 ] || ${removal} 2>/dev/null`, 'kill $fuse; wait $fuse || rm -f output'];
   }
 
   /** The digest of the tree that was unmounted. Nothing if buildbox-fuse could not store it. */

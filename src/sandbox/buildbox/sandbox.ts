@@ -15,13 +15,14 @@ import { Tree } from '../../store/tree.js';
 import { actionOf, inputRootOf } from '../action.js';
 import { bubblewrapCommand, bubblewrapTrial } from '../bubblewrap.js';
 import { type Invocation, jobInvocation } from '../invocation.js';
-import { collectedFrom, outputFolders } from '../outputs.js';
+import { collectedFrom, outputFolders, writableFolders } from '../outputs.js';
 import { exitCodeOf, launch, type Launch, runOnTerminal } from '../process.js';
 import { resultOf, sandboxFailure } from '../result.js';
 import type { Job, JobResult, RunContext } from '../sandbox.js';
 import { STATUS_DESCRIPTOR } from '../script.js';
 import { CasFolder } from './cas-folder.js';
 import { type BuildBoxTools, JobNamespace, SERVER_ADDRESS } from './namespace.js';
+import { sum } from '../../host/collections.js';
 
 /** The field numbers of the Remote Execution API's `ActionResult` and `OutputDirectory`. */
 const ACTION_RESULT = { outputFolders: 3, exitCode: 4 };
@@ -42,20 +43,26 @@ export class BuildBoxSandbox {
     readonly tools: BuildBoxTools,
   ) {}
 
-  run(job: Job, { platform, log, signal }: RunContext): Promise<JobResult> {
+  run(job: Job, { platform, log, signal, mostFailedBytes }: RunContext): Promise<JobResult> {
     const hasSocket = platform.remoteApisSocket !== undefined;
     const invocation = jobInvocation(job, platform, { twoStreams: hasSocket });
     return this.inNamespace(async (namespace, cas) => {
       const how = { log, signal, status: namespace.file('status') };
-      const run = { job, invocation, namespace, cas, how };
+      const run = { job, invocation, namespace, cas, how, readsFailedRoot: mostFailedBytes !== undefined };
       const outcome = await (hasSocket ? this.runThroughServer(run) : this.runOnMount(run));
-      return resultOf(job, outcome.exitCode, how, async () => {
-        const outputs = new Map<string, Tree | undefined>();
-        for (const folder of outputFolders(job)) {
-          const output = outcome.outputAt(folder);
-          outputs.set(folder, output && (await cas.adopt(output, entryAt(invocation.root, folder))));
-        }
-        return collectedFrom(invocation.root, job.collect, outputs);
+      const growthAt = (folder: string) =>
+        (outcome.outputAt(folder)?.size ?? 0) - (folderAt(invocation.root, folder)?.size ?? 0);
+      return resultOf(job, outcome.exitCode, how, {
+        async collect(collect) {
+          const outputs = new Map<string, Tree | undefined>();
+          for (const folder of outputFolders({ ...job, collect })) {
+            const output = outcome.outputAt(folder);
+            outputs.set(folder, output && (await cas.adopt(output, entryAt(invocation.root, folder))));
+          }
+          return collectedFrom(invocation.root, collect, outputs);
+        },
+        keepsFailedRoot: () =>
+          mostFailedBytes !== undefined && sum(writableFolders(job).map(growthAt)) <= mostFailedBytes(),
       });
     });
   }
@@ -86,9 +93,9 @@ export class BuildBoxSandbox {
     for (const { folder } of this.idle.splice(0)) await removeFolder(folder);
   }
 
-  private async runOnMount({ job, invocation, namespace, cas, how }: JobRun): Promise<JobOutcome> {
+  private async runOnMount({ job, invocation, namespace, cas, how, readsFailedRoot }: JobRun): Promise<JobOutcome> {
     const command = await this.onMount(invocation, namespace, cas, { capturesOutput: true });
-    const unlessFailed = job.toleratesFailure ? [] : ['[ $code = 0 ] || exit $code'];
+    const unlessFailed = job.toleratesFailure || readsFailedRoot ? [] : ['[ $code = 0 ] || exit $code'];
     const after = [...unlessFailed, ...namespace.unmounting(droppedFolders(job, invocation)), 'exit $code'];
     const exitCode = await runVerified(namespace.commandLineFor(command, { after }), cas, how);
     return {
@@ -101,8 +108,17 @@ export class BuildBoxSandbox {
     };
   }
 
-  private async runThroughServer({ job, invocation, namespace, cas, how }: JobRun): Promise<JobOutcome> {
-    const command = await this.throughServer(invocation, outputFolders(job), namespace, cas);
+  private async runThroughServer({
+    job,
+    invocation,
+    namespace,
+    cas,
+    how,
+    readsFailedRoot,
+  }: JobRun): Promise<JobOutcome> {
+    // An action names its outputs before it runs, so buildbox-run hashes the build root after a success too.
+    const wanted = readsFailedRoot ? writableFolders(job) : outputFolders(job);
+    const command = await this.throughServer(invocation, wanted, namespace, cas);
     const redirections = `${job.program ? '' : `2>&${STATUS_DESCRIPTOR}`} ${STATUS_DESCRIPTOR}>&-`;
     const exitCode = await runVerified(namespace.commandLineFor(command, { redirections }), cas, how);
     const result = exitCode === 0 ? actionResultOf(namespace) : undefined;
@@ -116,8 +132,8 @@ export class BuildBoxSandbox {
     return {
       exitCode: result.number(ACTION_RESULT.exitCode),
       outputAt(folder) {
-        const digest = outputs.get(folder);
-        return digest && cas.tree(digest);
+        const [outer, digest] = [...outputs].find(([each]) => isInside(each, folder)) ?? [];
+        return digest && folderAt(cas.tree(digest), folder.slice(outer?.length));
       },
     };
   }
@@ -183,6 +199,8 @@ interface JobRun {
   readonly namespace: JobNamespace;
   readonly cas: CasFolder;
   readonly how: Launch;
+  /** Whether all writable folders may be read if a command fails. */
+  readonly readsFailedRoot: boolean;
 }
 
 /** BuildBox makes the socket, but not the folder for it. */
