@@ -57,7 +57,8 @@ export const SETTINGS_EFFECTS = {
     // The hint of `name-pattern` is the file's own message.
     const line = ({ file, severity, code, hint }) =>
       `${file}: ${severity}[${code}]${code === 'name-pattern' && hint ? ` ${hint}` : ''}`;
-    return { findings: [...errors, ...warnings].map(line).sort() };
+    const atEachPlace = (each) => [each, ...(each.alsoAt ?? []).map((place) => ({ ...each, ...place }))];
+    return { findings: [...errors, ...warnings].flatMap(atEachPlace).map(line).sort() };
   },
 
   async 'traits.json'({ withAssets }, options) {

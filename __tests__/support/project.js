@@ -16,7 +16,7 @@ const folders = [];
 
 afterAll(async () => {
   for (const folder of folders) await removeFolder(folder);
-});
+}, 300_000);
 
 export function temporaryFolder(prefix = 'compositor test ') {
   const folder = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), prefix)));

@@ -4,7 +4,7 @@ import type { Element } from '../elements/element.js';
 import { needsSandbox, type Product } from '../elements/kind.js';
 import { buildScope, identityOf } from '../elements/scope.js';
 import { faultsOf } from '../image/faults.js';
-import type { SandboxName } from '../sandbox/sandbox.js';
+import type { FailedJob, Job, SandboxName } from '../sandbox/sandbox.js';
 import type { Artifact } from '../store/artifact.js';
 import { MACHINE_FAULTS } from '../store/blobs.js';
 import { streamFile } from '../store/digest.js';
@@ -20,6 +20,9 @@ import { reuseBuild } from './cutoff/reuse-build.js';
 import { KeptTree } from './incremental/kept-tree.js';
 import { type BuildDetails, newArtifact } from './new-artifact.js';
 import type { Facilities, Workshops } from './workshop.js';
+import { type FailedTree, removeFailedTree, saveFailedTree } from '../store/failed-trees.js';
+import { folderAt } from '../store/tree-paths.js';
+import { followLog } from './log-follower.js';
 
 type Context = Facilities & { readonly config: LogSettings };
 
@@ -32,6 +35,10 @@ export interface Terms {
   readonly earlier?: EarlierBuilds;
   /** Whether it may build in the tree of its last build. */
   readonly keepsTree: boolean;
+  /** The most bytes that the tree of a failed build may take. Absent if none is kept. */
+  readonly mostFailedBytes?: () => number;
+  /** Is given the lines of the log as they come. */
+  readonly onOutput?: (lines: readonly string[]) => void;
 }
 
 /** Builds one element whose dependencies are all there, unless an earlier build had the same inputs. */
@@ -53,7 +60,7 @@ async function runBuild(
   name: string | undefined,
   workshops: Workshops,
   facilities: Context,
-  { jobs, isWanted, earlier, keepsTree }: Terms,
+  { jobs, isWanted, earlier, keepsTree, mostFailedBytes, onOutput }: Terms,
 ): Promise<Artifact> {
   const { store, artifacts, config, signal, sandbox } = facilities;
   const builtAt = Date.now();
@@ -62,6 +69,9 @@ async function runBuild(
   const log = buildLog.file;
   const jobCache = earlier && new JobCache(element, earlier, store, log);
   const keptTree = keepsTree ? keptTreeOf(element, log, facilities) : undefined;
+  const stopFollowing = onOutput && followLog(log, onOutput);
+  let failedTree: Omit<FailedTree, 'key'> | undefined;
+  const onFailedJob = (job: Job, result: FailedJob) => (failedTree = failedTreeOf(element, job, result));
   let outcome = 'SUCCESS';
   let usedSandbox: SandboxName | undefined;
   let workerSeconds: number | undefined;
@@ -86,7 +96,10 @@ async function runBuild(
       onSandbox,
       jobCache,
       keptTree,
+      mostFailedBytes,
+      onFailedJob,
     });
+    removeFailedTree(store, identityOf(element));
     // The names say nothing of what an earlier build has left in the tree.
     const reuse = keptTree?.wasUsed ? undefined : jobCache && { build: name, ...jobCache.record(product.files) };
     const artifact = await keep(product, { reuse, isIncremental: keptTree?.wasUsed });
@@ -99,9 +112,13 @@ async function runBuild(
     if (isOwnFault && fs.statSync(log).size > 0) {
       const failed = await keep({ files: Tree.EMPTY }, { error: messageOf(error) });
       store.leases.forWholeRun(() => failed.register());
+      if (failedTree && mostFailedBytes)
+        saveFailedTree(store, identityOf(element), { ...failedTree, key: failed.keys.strong });
+      else removeFailedTree(store, identityOf(element));
     }
     throw error;
   } finally {
+    stopFollowing?.();
     buildLog.close(outcome);
   }
 }
@@ -112,6 +129,22 @@ export async function bringHome(element: Element, artifact: Artifact, facilities
   await sandbox.download?.(artifact.files);
   artifacts.set(element, artifact.register(caches.isPrivate(element)));
   artifacts.remote.delete(element);
+}
+
+function failedTreeOf(
+  element: Element,
+  job: Job,
+  { failedRoot: root, command }: FailedJob,
+): Omit<FailedTree, 'key'> | undefined {
+  if (!root) return undefined;
+  const buildRoot = job.buildRoot ?? element.variables.get('build-root') ?? '/';
+  return {
+    root,
+    buildRoot: folderAt(root, buildRoot) ? buildRoot : '/',
+    writable: job.writable,
+    workingDirectory: command.workingDirectory ?? job.workingDirectory,
+    environment: command.environment,
+  };
 }
 
 function summariesOfStaged(element: Element, { artifacts }: Facilities): Map<Element, ContentSummary> {

@@ -22,5 +22,7 @@ export interface Span {
 export type BuildEvent =
   | { readonly type: 'planned'; readonly cached: number; readonly toRestore: number; readonly toBuild: number }
   | { readonly type: 'started'; readonly element: string; readonly activity: Activity }
+  /** Only with the option `verbose`: what a build's commands have printed. */
+  | { readonly type: 'output'; readonly element: string; readonly lines: readonly string[] }
   | { readonly type: 'ended'; readonly element: string; readonly activity: Activity }
   | { readonly type: 'settled'; readonly element: string; readonly status: Status; readonly seconds: number };

@@ -6,13 +6,12 @@ import type { Sandbox } from '../sandbox/sandbox.js';
 import { alone, PYTHON_ADVICE, storedSources, unfetchable } from '../sources/gather.js';
 import type { Store } from '../store/store.js';
 import { buildNeedsOf } from './sandbox-needs.js';
+import type { Node } from '../document/nodes.js';
 
 /** Why an element has no key, as far as that is its own doing. */
 export function keyObstacles(element: Element): readonly Diagnostic[] {
   const { name, kind, rules, document } = element;
-  return rules
-    ? refObstacles(element)
-    : document.required('kind').error('unsupported-plugin', unknownKind(name, kind)).diagnostics;
+  return rules ? refObstacles(element) : unknownKind(name, kind, document.required('kind'));
 }
 
 /** Why an element's sources cannot be had. */
@@ -24,13 +23,14 @@ export function sourceObstacles(element: Element, store: Store): readonly Diagno
   return unfetchables.flatMap((each) => unfetchable(each).diagnostics);
 }
 
-function unknownKind(name: string, kind: string): string {
-  return `${name} uses the kind ${quoted(kind)}, whose Python plugin does not run`;
+function unknownKind(name: string, kind: string, { place }: Node): Diagnostic[] {
+  const message = `${name} uses the kind ${quoted(kind)}, whose Python plugin does not run`;
+  return [{ severity: 'error', code: 'unsupported-plugin', message, ...place, subject: kind }];
 }
 
 function refObstacles({ name, sources }: Element): Diagnostic[] {
   return sources.flatMap(({ source, kind: sourceKind, declaration }) => {
-    if (!source) return declaration.error('unsupported-plugin', unknownKind(name, sourceKind)).diagnostics;
+    if (!source) return unknownKind(name, sourceKind, declaration);
     if (source.key !== undefined) return [];
     return declaration.error(
       'inconsistent-pipeline',

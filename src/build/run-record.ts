@@ -4,7 +4,9 @@ import type { Element } from '../elements/element.js';
 import { remembered, sum } from '../host/collections.js';
 import type { Artifact } from '../store/artifact.js';
 import type { Activity, BuildEvent, Span, Status } from './events.js';
-import { placeOf } from './workshop.js';
+import { placeOf } from './element-place.js';
+import { causeOf } from '../diagnostics/merge.js';
+import { fullScope } from '../elements/scope.js';
 
 export interface Outcome {
   readonly status: Status;
@@ -40,7 +42,26 @@ export class RunRecord {
   }
 
   get errors(): Diagnostic[] {
-    return withoutRepeats(this.failures);
+    return withoutRepeats(this.failures).map((error) => {
+      const stops = this.skippedBecauseOf(this.failures.filter((each) => causeOf(each) === causeOf(error)));
+      return stops > 0 ? { ...error, stops } : error;
+    });
+  }
+
+  /** Counts the elements that were not built because they stage an element with one of these errors. */
+  private skippedBecauseOf(errors: readonly Diagnostic[]): number {
+    const failed = new Set(errors.map(({ element }) => element));
+    const unstageable = new Set<Element>();
+    let count = 0;
+    for (const element of fullScope([...this.results.keys()])) {
+      const isBlocked =
+        this.results.get(element)?.status === 'skipped' &&
+        element.buildDependencies.some((each) => unstageable.has(each));
+      if (isBlocked) count++;
+      if (isBlocked || failed.has(element.name) || element.runtimeDependencies.some((each) => unstageable.has(each)))
+        unstageable.add(element);
+    }
+    return count;
   }
 
   get outcomes(): Map<Element, Outcome> {
@@ -65,6 +86,13 @@ export class RunRecord {
       this.addSpan(element, activity, start);
       this.emit({ type: 'ended', element: element.name, activity });
     }
+  }
+
+  /** Gives a function that emits the lines of an element's log. */
+  outputOf({ name }: Element): (lines: readonly string[]) => void {
+    return (lines) => {
+      this.emit({ type: 'output', element: name, lines });
+    };
   }
 
   /** For work that ends now. */

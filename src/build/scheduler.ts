@@ -50,6 +50,8 @@ export interface BuildContext extends Facilities, RunListener {
   readonly keepsResults?: boolean;
   /** Whether a build is skipped if an earlier one had the same inputs. */
   readonly earlyCutoff: boolean;
+  /** Whether the output of builds is emitted. */
+  readonly verbose?: boolean;
 }
 
 export function buildElements(wanted: readonly Element[], context: BuildContext): Promise<BuildResult> {
@@ -248,7 +250,7 @@ class Scheduler {
 
   /** Builds in a slot that the caller holds. Dependencies that the store lacks by now are restored or built in it first. */
   private async buildNow(element: Element, jobs: number, makeRoom: MakeRoom): Promise<Artifact> {
-    const { artifacts, caches } = this.context;
+    const { artifacts, caches, config, eviction, verbose } = this.context;
     const supplier: InputSupplier = {
       restore: async (dependency) => {
         if ((await caches.find(dependency, artifacts.lookupKeys(dependency))) === undefined) return;
@@ -266,7 +268,16 @@ class Scheduler {
     await this.inputs.prepare(element, supplier, makeRoom);
     const keepsTree =
       artifacts.unshared.has(element) && element.sources.some(({ composite }) => composite !== undefined);
-    const terms = { jobs, isWanted: this.isWanted(element), earlier: this.cutoff?.earlier, keepsTree };
+    const mostFailedBytes = config.cacheBuildtrees === 'never' ? undefined : () => eviction.capacity / 2;
+    const onOutput = verbose ? this.record.outputOf(element) : undefined;
+    const terms = {
+      jobs,
+      isWanted: this.isWanted(element),
+      earlier: this.cutoff?.earlier,
+      keepsTree,
+      mostFailedBytes,
+      onOutput,
+    };
     return buildElement(element, this.workshops, this.facilities, terms);
   }
 

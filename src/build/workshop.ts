@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { Caches } from '../caches/caches.js';
-import { failure, type Place, placed, type Warn, warnOrFail } from '../diagnostics/diagnostic.js';
+import { failure, placed, type Warn, warnOrFail } from '../diagnostics/diagnostic.js';
 import { hashKeyInput } from '../document/key-encoding.js';
 import type { Element } from '../elements/element.js';
 import type { ElementCommand, RootOutcome, Workshop } from '../elements/kind.js';
@@ -8,11 +8,11 @@ import { runtimeScope } from '../elements/scope.js';
 import { stage } from '../elements/staging.js';
 import { platformFields } from '../graph/keys.js';
 import { once, present } from '../host/collections.js';
-import { lastLines } from '../host/files.js';
 import type { UserConfig } from '../project/user-config.js';
 import type {
   Command,
   Environment,
+  FailedJob,
   Job,
   JobResult,
   KeptFolder,
@@ -31,6 +31,8 @@ import type { JobCache } from './cutoff/job-cache.js';
 import type { ElementJob } from './cutoff/names.js';
 import type { KeptTree } from './incremental/kept-tree.js';
 import { SharedIntegrations } from './integrations.js';
+import { diagnosticsOf } from '../diagnostics/caught.js';
+import { placeOf } from './element-place.js';
 
 export interface Facilities {
   readonly store: Store;
@@ -54,6 +56,10 @@ export interface Shift extends Omit<RunContext, keyof SandboxNeeds | 'kept'> {
   readonly jobCache?: JobCache;
   /** Without it, every job starts from a clean build root. */
   readonly keptTree?: KeptTree;
+  /** Is told of each job whose command has failed. */
+  readonly onFailedJob?: (job: Job, result: FailedJob) => void;
+  /** If true, an integration command that fails costs only a warning. */
+  readonly toleratesFailedIntegration?: boolean;
 }
 
 /** Hands each element what its recipe works with, and shares between them what can be shared. */
@@ -92,7 +98,9 @@ export class Workshops {
     };
     const run = async (job: ElementJob) => {
       const own = { ...job, commands: job.commands.map(adjusted) };
-      const { collected, failed } = this.outcomeOf(await this.run(own, element, shift), own, element, shift.log);
+      const logStart = fs.statSync(shift.log).size;
+      const result = await this.run(own, element, shift);
+      const { collected, failed } = await this.outcomeOf(result, own, element, shift, logStart);
       return { root: await readable(collected), failed };
     };
     const log = (text: string) => {
@@ -138,12 +146,27 @@ export class Workshops {
       platformFields(shift.needs.platform),
       await this.sandboxFor(shift),
     ]);
-    const job = { root, commands, writable: ['/'], workingDirectory: '/', collect: '/' };
+    const job = {
+      root,
+      commands,
+      writable: ['/'],
+      workingDirectory: '/',
+      collect: '/',
+      toleratesFailure: shift.toleratesFailedIntegration,
+    };
+    const logStart = fs.statSync(shift.log).size;
     const run = async () => ({ result: await this.run(job, owner, shift), commands });
     const { result, commands: ran } = await this.integrations.resultOf(key, shift.log, run);
     // A failed command may be another element's copy of one of ours.
     const own = result.ok ? result : { ...result, command: commands[ran.indexOf(result.command)] ?? result.command };
-    return this.outcomeOf(own, job, owner, shift.log).collected;
+    const { collected, failed } = await this.outcomeOf(own, job, owner, shift, logStart);
+    for (const each of failed ? diagnosticsOf(failed.error) : [])
+      this.facilities.warn({
+        ...each,
+        severity: 'warning',
+        hint: 'the root is as that command left it, and no later one has run',
+      });
+    return collected;
   }
 
   private async sandboxFor({ needs, onSandbox }: Shift): Promise<SandboxName> {
@@ -155,7 +178,7 @@ export class Workshops {
   private async run(job: ElementJob, element: Element, shift: Shift): Promise<JobResult> {
     if (job.commands.length === 0) return { ok: true, collected: folderAt(job.root, job.collect) };
     const { sandbox } = this.facilities;
-    const { needs, log, signal, onTimed, jobCache, keptTree } = shift;
+    const { needs, log, signal, onTimed, mostFailedBytes, jobCache, keptTree } = shift;
     // The plan has checked this for every element that was known to run commands.
     const gap = element.recipe?.needsSandbox === false ? await sandbox.gap(needs) : undefined;
     if (gap)
@@ -163,63 +186,37 @@ export class Workshops {
         hint: gap.hint,
       });
     const place = { platform: needs.platform, sandbox: await this.sandboxFor(shift) };
-    const inSandbox = (given: Job, kept?: KeptFolder) => sandbox.run(given, { ...needs, log, signal, onTimed, kept });
+    const inSandbox = (given: Job, kept?: KeptFolder) =>
+      sandbox.run(given, { ...needs, log, signal, onTimed, mostFailedBytes, kept });
     const run = () => (keptTree && place.sandbox === 'native' ? keptTree.run(job, inSandbox) : inSandbox(job));
     return jobCache ? jobCache.resultOf(job, place, run) : run();
   }
 
-  /** Throws for a job that has failed, unless it tolerates that. */
-  private outcomeOf(
+  /** Throws for a job that has failed, unless it tolerates that. `logStart` is where its output begins in the log. */
+  private async outcomeOf(
     result: JobResult,
     job: ElementJob,
     element: Element,
-    log: string,
-  ): { collected: Tree } & Pick<RootOutcome, 'failed'> {
-    const failed = result.ok
-      ? undefined
-      : { exitCode: result.exitCode, error: this.errorOf(result, job, element, log) };
-    if (failed && !job.toleratesFailure) throw failed.error;
+    shift: Shift,
+    logStart: number,
+  ): Promise<{ collected: Tree } & Pick<RootOutcome, 'failed'>> {
+    let failed: RootOutcome['failed'];
+    if (!result.ok) {
+      const { sandbox, config } = this.facilities;
+      const integrator = job.commands.find((command) => command === result.command)?.integrator;
+      const about = {
+        log: shift.log,
+        logStart,
+        errorLines: config.errorLines,
+        isRemote: sandbox.download !== undefined,
+      };
+      const { commandError } = await import('./failures/command-error.js');
+      failed = { exitCode: result.exitCode, error: await commandError({ result, job, element, integrator, ...about }) };
+      shift.onFailedJob?.(job, result);
+      if (!job.toleratesFailure) throw failed.error;
+    }
     if (!result.collected)
       throw failure('missing-install-root', `the commands left no folder ${job.collect} to collect`);
     return { collected: result.collected, failed };
   }
-
-  private errorOf(result: JobResult & { ok: false }, job: ElementJob, element: Element, log: string): Error {
-    const { sandbox, config } = this.facilities;
-    const integrator = job.commands.find((command) => command === result.command)?.integrator;
-    const subject = integrator ? `an integration command of ${integrator.name}` : 'a command';
-    const details = lastLines(log, config.errorLines);
-    return failure(
-      'command-failed',
-      `${subject} ended with exit code ${result.exitCode}: ${headline(result.command)}`,
-      {
-        ...placeOfCommand(result.command, integrator ?? element),
-        details,
-        hint: adviceOn(details, element, sandbox),
-      },
-    );
-  }
-}
-
-export function placeOf({ document }: Element): Partial<Place> {
-  return document.placeOfKey('kind') ?? {};
-}
-
-/** A command from a plugin's defaults is best shown at the element that ran it. */
-function placeOfCommand({ origin }: Command, element: Element): Partial<Place> {
-  const own = placeOf(element);
-  const written = origin?.place;
-  return written && written.path === own.path ? written : own;
-}
-
-function adviceOn(details: readonly string[], { name }: Element, sandbox: Sandbox): string {
-  if (details.some((line) => /cross-device link/i.test(line)))
-    return "the native sandbox cannot hard-link a dependency's files: copy them, or set `sandbox` to `buildbox`";
-  const first = sandbox.download ? `after \`compositor build --deps build ${name}\`, ` : '';
-  return `${first}\`compositor shell --build ${name}\` opens its sandbox, and \`compositor artifact log\` has the whole log`;
-}
-
-function headline({ text }: Command): string {
-  const [first = '', ...rest] = text.trim().split('\n');
-  return rest.length > 0 ? `${first} ...` : first;
 }

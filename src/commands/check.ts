@@ -1,7 +1,6 @@
 import { unloadableIn } from '../checks/coverage.js';
 import { CODES } from '../checks/rules.js';
 import { type Diagnostic, failure } from '../diagnostics/diagnostic.js';
-import { splitFindings } from '../report/findings.js';
 import type { Report } from '../report/report.js';
 import { inSession } from './in-session.js';
 import { Inspection } from './inspection.js';
@@ -42,6 +41,5 @@ export async function checkWith(options: CheckOptions, services: Services): Prom
     return {};
   }
 
-  const { errors, warnings } = await inSession(options, {}, work, services);
-  return reporting.finish(splitFindings(sift([...errors, ...warnings])));
+  return reporting.finish(await inSession(options, {}, work, services, (found) => sift(found)));
 }

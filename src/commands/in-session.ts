@@ -4,13 +4,19 @@ import { counted } from '../diagnostics/wording.js';
 import { type Findings, splitFindings } from '../report/findings.js';
 import { DAMAGED } from '../store/blobs.js';
 import { type ProjectOptions, type Services, Session } from './session.js';
+import { mergeByCause } from '../diagnostics/merge.js';
+import { withOlderFormatHint } from '../project/older-format-hints.js';
 
-/** Runs a command's work. Nothing is thrown: whatever goes wrong is among the findings. */
+/**
+ * Runs a command's work. Nothing is thrown: whatever goes wrong is among the findings, with one error for each cause.
+ * `filter` sees each finding at its own place, before they are merged.
+ */
 export async function inSession<T extends object>(
   options: ProjectOptions,
   fallback: T,
   work: (session: Session) => Promise<T>,
   services?: Services,
+  filter: (found: Diagnostic[]) => Diagnostic[] = (found) => found,
 ): Promise<T & Findings> {
   const { signal } = options;
   const diagnostics: Diagnostic[] = [];
@@ -35,5 +41,5 @@ export async function inSession<T extends object>(
   const explained = diagnostics.map((each) =>
     each.code === 'disk-full' ? { ...each, details: open().eviction.describeSpace() } : each,
   );
-  return { ...result, ...splitFindings(withoutRepeats(explained)) };
+  return { ...result, ...splitFindings(mergeByCause(filter(withoutRepeats(explained).map(withOlderFormatHint)))) };
 }

@@ -26,6 +26,22 @@ export interface Diagnostic extends Partial<Place> {
   readonly details?: readonly string[];
   /** The element whose build this is about. */
   readonly element?: string;
+  /** For a failed command, the first real error in its output. */
+  readonly cause?: LogCause;
+  /** What is at fault, such as a missing file, if many places can report that. They are then one error. */
+  readonly subject?: string;
+  /** The other places that have this error. */
+  readonly alsoAt?: readonly Pick<Diagnostic, 'file' | 'path' | 'line' | 'element'>[];
+  /** How many elements cannot be loaded or built because of it. */
+  readonly stops?: number;
+}
+
+/** An error in a build's log. It has a place if it names a line of a local or composite source. */
+export interface LogCause extends Partial<Place> {
+  /** The line that states the error. */
+  readonly message: string;
+  /** That line, with those around it that belong to it. */
+  readonly lines: readonly string[];
 }
 
 export type DiagnosticExtras = Omit<Diagnostic, 'severity' | 'code' | 'message'>;

@@ -1,29 +1,46 @@
 import { diagnosticsOf } from './caught.js';
 import { type Diagnostic, refuse, withoutRepeats } from './diagnostic.js';
+import { causeOf } from './merge.js';
 
 /** Gathers independent errors, so that one run shows them all. */
 export class Problems {
   private readonly found = new Set<Diagnostic>();
+  /** By cause, what the failed work was about. */
+  private readonly owners = new Map<string, Set<object>>();
+  private readonly stopped = new Map<string, number>();
 
   constructor(private readonly signal?: AbortSignal) {}
 
-  add(error: unknown): void {
+  /** `owner` is what the error keeps from loading. */
+  add(error: unknown, owner?: object): void {
     this.signal?.throwIfAborted();
-    for (const diagnostic of diagnosticsOf(error)) this.found.add(diagnostic);
+    for (const diagnostic of diagnosticsOf(error)) {
+      this.found.add(diagnostic);
+      const cause = causeOf(diagnostic);
+      if (owner) this.owners.set(cause, (this.owners.get(cause) ?? new Set()).add(owner));
+    }
   }
 
   /** The result of `work`, or nothing if it failed. */
-  async attempt<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+  async attempt<T>(work: () => T | Promise<T>, owner?: object): Promise<T | undefined> {
     try {
       return await work();
     } catch (error) {
-      this.add(error);
+      this.add(error, owner);
       return undefined;
     }
   }
 
+  /** Gives each error the number of elements that it stops. `count` gets that from the owners of its cause. */
+  countStopped(count: (owners: ReadonlySet<object>) => number): void {
+    for (const [cause, owners] of this.owners) this.stopped.set(cause, count(owners));
+  }
+
   get all(): Diagnostic[] {
-    return withoutRepeats([...this.found]);
+    return withoutRepeats([...this.found]).map((each) => {
+      const stops = this.stopped.get(causeOf(each)) ?? 0;
+      return stops > 1 ? { ...each, stops } : each;
+    });
   }
 
   throwIfAny(): void {

@@ -63,3 +63,16 @@ export function formatSeconds(seconds: number): string {
   const minutes = Math.floor(whole / 60);
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
+
+/** Cuts a message at the backticks that mark code. Those in double quotes belong to a user's text, and stay. */
+export function splitAtCode(message: string): { text: string; isCode: boolean }[] {
+  const parts = message.match(/`[^`]+`|(?:"(?:[^"\\]|\\.)*"|[^`])+|`/g) ?? [];
+  return parts.map((part) =>
+    /^`.+`$/s.test(part) ? { text: part.slice(1, -1), isCode: true } : { text: part, isCode: false },
+  );
+}
+
+/** The codes whose message is a project's own text, in which a backtick marks nothing. */
+export function isVerbatim(code: string): boolean {
+  return code === 'command-failed' || code === 'user-assertion';
+}

@@ -32,7 +32,7 @@ export async function readDeclarations(
 
   async function enter(file: ElementFile): Promise<void> {
     seen.add(file);
-    const declaration = await problems.attempt(() => readDeclaration(file, tree, problems));
+    const declaration = await problems.attempt(() => readDeclaration(file, tree, problems), file);
     if (!declaration) return;
     path.push({ declaration, next: 0 });
     onPath.add(file);
@@ -46,7 +46,7 @@ export async function readDeclarations(
         onPath.delete(top.declaration.file);
         finished.push(present(path.pop()).declaration);
       } else if (onPath.has(edge.file)) {
-        problems.add(cycle([...onPath], edge));
+        problems.add(cycle([...onPath], edge), top.declaration.file);
       } else if (!seen.has(edge.file)) {
         await enter(edge.file);
       }
@@ -72,7 +72,9 @@ async function readDeclaration(file: ElementFile, tree: ProjectTree, problems: P
   for (const listed of listDependencies(document)) {
     const known = tree.knownElement(file.project, listed.path);
     const found =
-      known && known.kind !== 'junction' ? known : await problems.attempt(() => findDependency(file, listed, tree));
+      known && known.kind !== 'junction'
+        ? known
+        : await problems.attempt(() => findDependency(file, listed, tree), file);
     if (!found) {
       isWhole = false;
       continue;

@@ -70,14 +70,17 @@ function read(project: Project, localName: string, reference: Scalar | undefined
 }
 
 function missing(project: Project, localName: string, reference: Scalar | undefined): Error {
-  const names = project.elementNames();
+  const [names, subject] = [project.elementNames(), project.prefix + localName];
   if (names.includes(localName)) {
     const place = reference?.place ?? {
       file: project.prefix + localName,
       path: path.join(project.outline.elementFolder, localName),
       line: 1,
     };
-    return failure('missing-file', `the element ${quoted(localName)} is a symlink that leads to no file`, place);
+    return failure('missing-file', `the element ${quoted(localName)} is a symlink that leads to no file`, {
+      ...place,
+      subject,
+    });
   }
   // People often write the element folder too, or leave out a subfolder.
   const sameEnding = names.filter((name) => localName.endsWith(`/${name}`) || name.endsWith(`/${localName}`));
@@ -87,6 +90,7 @@ function missing(project: Project, localName: string, reference: Scalar | undefi
   const onlyCase = suggestions[0]?.toLowerCase() === localName.toLowerCase() ? ' (letter case matters)' : '';
   return failure('missing-file', `no element ${quoted(localName)} in ${where}${onlyCase}`, {
     ...reference?.place,
+    subject,
     hint: didYouMean(suggestions.map((name) => junctionPath + name)),
   });
 }

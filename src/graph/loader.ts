@@ -6,7 +6,7 @@ import { quoted } from '../diagnostics/wording.js';
 import type { Scalar } from '../document/nodes.js';
 import type { Element } from '../elements/element.js';
 import { junctionSettings } from '../elements/kinds/junction.js';
-import { present } from '../host/collections.js';
+import { once, postOrder, present, remembered } from '../host/collections.js';
 import { isDirectory } from '../host/files.js';
 import type { CompositeEntry } from '../project/composites-file.js';
 import { ProjectFolder, stepsTo } from '../project/folder.js';
@@ -76,10 +76,14 @@ export class Loader {
       const dependencies = order
         .sort({ ...declaration, edges })
         .map(({ listed, file }) => ({ listed, element: present(elements.get(file)) }));
-      const element = await problems.attempt(async () => (await starting).finish(dependencies, isWhole));
+      const element = await problems.attempt(
+        async () => (await starting).finish(dependencies, isWhole),
+        declaration.file,
+      );
       if (element) elements.set(declaration.file, element);
       if (element && !isWhole) this.incomplete.add(element);
     }
+    problems.countStopped(dependentCounter([...started.keys()]));
     return elements;
   }
 
@@ -122,9 +126,21 @@ export class Loader {
       const place = (reference ?? junction.document).place;
       throw failure('subproject-inconsistent', `a source of junction ${junction.name} has no ref`, {
         ...place,
+        subject: junction.name,
         hint: `run \`compositor source track ${junction.name}\``,
       });
     }
     return (second ? undefined : first?.source?.folder) ?? this.context.junctionFolder(junction);
   }
+}
+
+/** Gives a function that counts some element files together with all that depend on them. */
+function dependentCounter(declarations: readonly Declaration[]): (files: ReadonlySet<object>) => number {
+  const dependents = once(() => {
+    const table = new Map<object, object[]>();
+    for (const { file, edges } of declarations)
+      for (const edge of edges) remembered(table, edge.file, () => []).push(file);
+    return table;
+  });
+  return (files) => postOrder(files, (file) => dependents().get(file) ?? []).length;
 }

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { type Warn, warning } from '../diagnostics/diagnostic.js';
+import { failure, type Warn, warning } from '../diagnostics/diagnostic.js';
 import { didYouMean, nearest, quoted } from '../diagnostics/wording.js';
 import { Mapping, mappingOf, type Scalar } from '../document/nodes.js';
 import { readDocument } from '../document/parse.js';
@@ -173,5 +173,10 @@ function undeclared<Kind>(
 function notDeclared(project: Project, type: PluginType, kind: Scalar, builtIn?: readonly string[]): Error {
   const similar = builtIn && didYouMean(nearest(kind.text, [...builtIn, ...project.plugins[type].keys()]));
   const message = `the project has no ${type.slice(0, -1).replace('-', ' ')} kind ${quoted(kind.text)}`;
-  return kind.error('plugin-not-found', message, similar ?? 'declare it under `plugins` in project.conf');
+  const hint = similar ?? 'declare it under `plugins` in project.conf';
+  return failure('plugin-not-found', message, {
+    ...kind.place,
+    subject: `${project.prefix}${type}/${kind.text}`,
+    hint,
+  });
 }

@@ -60,7 +60,11 @@ export class ProjectFolder {
     const file = path.resolve(this.root, name);
     const document = this.document(file, name, reference, 'included');
     if (document) return document;
-    throw reference.error('missing-file', `there is no file ${quoted(name)} to include`, this.nearestTo(name));
+    throw this.missing(name, `there is no file ${quoted(name)} to include`, reference);
+  }
+
+  private missing(name: string, message: string, { place }: Scalar): DiagnosticError {
+    return failure('missing-file', message, { ...place, subject: this.label + name, hint: this.nearestTo(name) });
   }
 
   /** Whether a file that was loaded is one of this project's repository, and not of a fetched junction. */
@@ -80,11 +84,7 @@ export class ProjectFolder {
       node.error('proj-path-invalid', `${name} must be a relative path that stays inside the project`);
     if (path.isAbsolute(node.text) || !isInside(this.root, file)) throw outside();
     if (!stats || !this.shows(file))
-      throw node.error(
-        'missing-file',
-        `there is no ${expected ?? 'file or folder'} ${name} in the project`,
-        this.nearestTo(node.text),
-      );
+      throw this.missing(node.text, `there is no ${expected ?? 'file or folder'} ${name} in the project`, node);
     if (!isInside(this.root, kind === 'linked file' ? fs.realpathSync.native(file) : this.inRealFolder(file)))
       throw outside();
     const actual = stats.isFile() ? 'file' : stats.isDirectory() && 'folder';

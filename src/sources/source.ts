@@ -121,6 +121,8 @@ export interface Source {
   readonly ref?: string;
   /** @internal Set if the content is simply this folder, which a junction can then load in place. */
   readonly folder?: string;
+  /** @internal Set if the content is a file or a folder of the user's own. */
+  readonly localPath?: { readonly onDisk: string; readonly written: string };
   /** @internal For each file that it takes from the project, something that changes when the file does. */
   files?(): Record<string, string>;
   /** Set if it changes what the sources before it gave. `fetch` then gets that, and its result replaces it. */

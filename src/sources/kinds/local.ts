@@ -37,6 +37,7 @@ export async function localSource(file: string, origin: string, options?: Captur
   return {
     key: digest.hash,
     folder,
+    localPath: { onDisk: file, written: origin },
     files: () => fingerprints(hashed, folder ? origin : path.posix.dirname(origin)),
     describe: () => [{ url: origin, medium: 'local', versionType: 'cas-digest', version: formatDigest(digest) }],
     async fetch({ store }) {
