@@ -18,6 +18,7 @@ export { build, type BuildOptions } from './commands/build.js';
 export { check, type CheckOptions } from './commands/check.js';
 export { checkout, type CheckoutOptions, type CheckoutResult } from './commands/checkout.js';
 export { type CompositesEdit, type CompositesResult, editComposites } from './commands/composites.js';
+export { dependents, type DependentsOptions, type DependentsResult } from './commands/dependents.js';
 export { diffArtifacts, type DiffOptions, type DiffResult } from './commands/diff.js';
 export { doctor, type DoctorResult } from './commands/doctor.js';
 export { explainFile, type ExplainOptions, type ExplainResult } from './commands/explain.js';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { failure, type Warn, warning } from '../diagnostics/diagnostic.js';
-import { quoted } from '../diagnostics/wording.js';
-import { outputLines, type ProgramOptions } from '../host/programs.js';
+import { type Diagnostic, failure, type Warn, warning } from '../diagnostics/diagnostic.js';
+import { counted, quoted } from '../diagnostics/wording.js';
+import { outputLines, type ProgramResult, type ProgramOptions } from '../host/programs.js';
 import { ANY_OWNER, runGitAsUser } from '../sources/git/run-git.js';
 
 const ANCESTOR = /^(.+?)(?:\^1?|~(\d*))$/;
@@ -51,7 +51,8 @@ export class Repository {
     const env = { GIT_INDEX_FILE: `${destination}.index` };
     fs.mkdirSync(destination, { recursive: true });
     await this.required(['read-tree', '--no-sparse-checkout', commit], env);
-    await this.required(['checkout-index', '--all', `--prefix=${destination}/`], env);
+    const checkout = await this.git(['checkout-index', '--all', `--prefix=${destination}/`], env);
+    if (!checkout.ok) warn(fillUnreadableFiles(checkout, destination));
     fs.rmSync(env.GIT_INDEX_FILE);
     const listing = fs.existsSync(path.join(destination, '.gitmodules'))
       ? await this.required(['ls-tree', '-rz', commit])
@@ -116,4 +117,21 @@ export class Repository {
       { ...this.limits, env },
     );
   }
+}
+
+/** A partial clone may lack files of the base, and have no way to fetch them. They are left empty, so what uses them has changed. */
+function fillUnreadableFiles(checkout: ProgramResult, destination: string): Diagnostic {
+  const lines = checkout.stderr.split('\n');
+  const names = lines.flatMap(
+    (line) => /^error: unable to read sha1 file of (.*) \([0-9a-f]+\)$/.exec(line)?.[1] ?? [],
+  );
+  const hasOtherErrors = lines.filter((line) => line.startsWith('error: ')).length > names.length;
+  if (names.length === 0 || hasOtherErrors)
+    throw failure('git-failed', 'git checkout-index failed on the base', { details: outputLines(checkout) });
+  for (const name of names) {
+    fs.mkdirSync(path.dirname(path.join(destination, name)), { recursive: true });
+    fs.writeFileSync(path.join(destination, name), '', { flag: 'wx' });
+  }
+  const message = `this clone lacks ${counted(names.length, 'file')} of the base, taken to be empty`;
+  return warning('base-incomplete', message, { details: names.slice(0, 5) });
 }

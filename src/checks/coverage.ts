@@ -2,6 +2,7 @@ import { directDependencies } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
 import { sorted } from '../host/collections.js';
 import type { Project } from '../project/project.js';
+import type { Element } from '../elements/element.js';
 
 /** Each other value of each option, as it would be typed. A flag is switched alone. */
 export function optionVariations(project: Project): [name: string, value: string][] {
@@ -22,8 +23,15 @@ function othersOf(value: boolean | string | readonly string[], values: readonly 
 }
 
 /** The targets that have an error, or depend on something that has one. */
-export function unloadableIn({ requested, incomplete, elements }: Graph): string[] {
-  const broken = new Set(incomplete);
-  for (const element of elements) if (directDependencies(element).some((each) => broken.has(each))) broken.add(element);
-  return sorted([...requested].flatMap(([name, element]) => (element && !broken.has(element) ? [] : name)));
+export function unloadableIn(graph: Graph): string[] {
+  const broken = withDependents(graph, graph.incomplete);
+  return sorted([...graph.requested].flatMap(([name, element]) => (element && !broken.has(element) ? [] : name)));
+}
+
+/** Some elements, and all that depend on them. */
+export function withDependents({ elements }: Graph, some: Iterable<Element>): Set<Element> {
+  const found = new Set(some);
+  for (const element of found.size > 0 ? elements : [])
+    if (directDependencies(element).some((each) => found.has(each))) found.add(element);
+  return found;
 }

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { GraphOptions } from '../commands/graph.js';
 import type { WhyResult } from '../commands/why.js';
 import { affectedLines, reasonLines } from '../report/change-text.js';
-import { GRAPH_FORMATS } from '../report/graph-text.js';
+import { dependentLines, GRAPH_FORMATS } from '../report/graph-text.js';
 import { printable } from '../report/text.js';
 import { depsOption, exceptOption, type Pair, pairs } from './flags.js';
 import { type Define, withRemotes } from './subcommands.js';
@@ -27,6 +27,16 @@ export function addChangeCommands(program: Command, define: Define): void {
   define<{ base?: string }>(explaining, async ({ project, output, operands: [target = ''], flags: { base } }) => {
     const result = await (await import('../commands/why.js')).why({ ...project, base, target });
     return output.result(result, () => whyLines(result));
+  });
+
+  const listing = program
+    .command('dependents <target> [targets...]')
+    .description('list the elements that need an element, each with its shortest path to it');
+  define(listing, async ({ project, output, operands: [target = '', ...targets] }) => {
+    const result = await (await import('../commands/dependents.js')).dependents({ ...project, target, targets });
+    return output.result(result, () =>
+      result.element === undefined ? [] : dependentLines(result.element, result.dependents),
+    );
   });
 
   const drawing = program

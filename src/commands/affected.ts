@@ -4,11 +4,18 @@ import { changesOf } from '../changes/changes.js';
 import { fullScope } from '../elements/scope.js';
 import type { Findings } from '../report/findings.js';
 import type { Report } from '../report/report.js';
-import { Base } from './base.js';
+import { Base, type BaseGraph, firstErrors, incompleteBase } from './base.js';
 import { inSession } from './in-session.js';
 import type { InspectOptions } from './inspect.js';
 import { type ReportFiles, Reporting } from './reporting.js';
 import type { Loaded, Services, Session } from './session.js';
+import { pastOfGraph } from '../changes/past.js';
+import { unloadableIn, withDependents } from '../checks/coverage.js';
+import { onlyNew, signatureOf } from '../checks/novelty.js';
+import { refuse, type Warn, warning } from '../diagnostics/diagnostic.js';
+import { mergeByCause } from '../diagnostics/merge.js';
+import { counted } from '../diagnostics/wording.js';
+import type { Graph } from '../graph/graph.js';
 
 export interface AffectedOptions extends InspectOptions {
   /** The git commit to compare the work tree with. */
@@ -20,7 +27,7 @@ export type AffectedResult = Affected & Findings;
 /** The elements that are new or have another key than at the base. It builds nothing. */
 export function affected(options: AffectedOptions): Promise<AffectedResult> {
   return inSession<Affected>(options, { elements: [], targets: [], causes: [] }, async (session) => {
-    const loaded = await session.glance(options);
+    const loaded = await session.glance({ ...options, tolerant: !options.targets?.length });
     loaded.caches.expect(loaded.graph);
     return findAffected(options, loaded, session);
   });
@@ -30,7 +37,7 @@ export function affected(options: AffectedOptions): Promise<AffectedResult> {
 export async function affectedWith(options: AffectedOptions & ReportFiles, services: Services): Promise<Report> {
   const reporting = new Reporting('affected', options);
   async function work(session: Session): Promise<object> {
-    const loaded = reporting.begin(await session.glance(options));
+    const loaded = reporting.begin(await session.glance({ ...options, tolerant: !options.targets?.length }));
     loaded.caches.expect(loaded.graph);
     reporting.affected = await findAffected(options, loaded, session);
     return {};
@@ -38,19 +45,55 @@ export async function affectedWith(options: AffectedOptions & ReportFiles, servi
   return reporting.finish(await inSession(options, {}, work, services));
 }
 
+/** Elements that do not load are left out. Unless `sparesAllErrors`, it fails if they did load at the base. */
 export async function findAffected(
   { base, targets, earlyCutoff = true }: Pick<AffectedOptions, 'base' | 'targets' | 'earlyCutoff'>,
   loaded: Loaded,
   session: Session,
+  { sparesAllErrors = false } = {},
 ): Promise<Affected> {
   const { graph } = loaded;
   const earlier = await Base.of(base, loaded);
-  const past = await earlier.past(targets, session);
+  const before = await earlier.load(targets, session);
+  const unloadable = withDependents(graph, graph.incomplete);
+  if (graph.errors.length > 0 && !sparesAllErrors) refuseNewErrors(graph, before, loaded.warn);
+  const incomplete = before.errors.filter(
+    (each) => !graph.errors.some((own) => signatureOf(own) === signatureOf(each)),
+  );
+  if (incomplete.length > 0) loaded.warn(incompleteBase(incomplete));
   const changes = changesOf(
-    fullScope(graph.targets).filter(({ kind }) => kind !== 'junction'),
+    fullScope(graph.targets).filter((element) => element.kind !== 'junction' && !unloadable.has(element)),
     graph,
-    past,
+    pastOfGraph(before.graph, graph),
   );
   const cached = await availableAmong([...changes.keys()], loaded);
-  return { base: earlier.commit, ...affectedOf(changes, graph, cached, earlyCutoff) };
+  return {
+    base: earlier.commit,
+    ...affectedOf(
+      changes,
+      { ...graph, targets: graph.targets.filter((each) => !unloadable.has(each)) },
+      cached,
+      earlyCutoff,
+    ),
+  };
+}
+
+/** The errors that the base has too become one warning. */
+function refuseNewErrors(graph: Graph, before: BaseGraph, warn: Warn): void {
+  const wasBroken = new Set(before.graph && unloadableIn(before.graph));
+  const broken = unloadableIn(graph);
+  const judged = onlyNew(
+    graph.errors,
+    before.errors,
+    broken.filter((name) => !wasBroken.has(name)),
+  );
+  const old = mergeByCause(judged.filter(({ severity }) => severity !== 'error'));
+  if (old.length > 0) {
+    const count = broken.filter((name) => wasBroken.has(name)).length;
+    const message = `the base has ${counted(old.length, 'error')} too${count > 0 ? `, so the comparison leaves out ${counted(count, 'element')}` : ''}`;
+    warn(
+      warning('broken-in-base', message, { details: firstErrors(old), hint: '`compositor check` shows each in full' }),
+    );
+  }
+  refuse(judged.filter(({ severity }) => severity === 'error'));
 }

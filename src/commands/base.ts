@@ -10,8 +10,15 @@ import { findUpwards } from '../host/files.js';
 import type { Location } from '../project/location.js';
 import type { Project } from '../project/project.js';
 import type { Loaded, Session } from './session.js';
+import { mergeByCause } from '../diagnostics/merge.js';
 
 const MOST_DETAILS = 5;
+
+export interface BaseGraph {
+  /** Absent if the commit has no project, or its project.conf does not load. */
+  readonly graph: Graph | undefined;
+  readonly errors: readonly Diagnostic[];
+}
 
 /** The commit that a project's work tree is compared with. */
 export class Base {
@@ -47,7 +54,14 @@ export class Base {
 
   /** The same targets as the commit has them. What does not load there counts as new. */
   async past(targets: readonly string[] | undefined, session: Session): Promise<Past> {
-    const { graph, signal, warn } = this.loaded;
+    const { graph, errors } = await this.load(targets, session);
+    if (errors.length > 0) this.loaded.warn(incompleteBase(errors));
+    return pastOfGraph(graph, this.loaded.graph);
+  }
+
+  /** Loads as much of the targets as the commit allows. */
+  async load(targets: readonly string[] | undefined, session: Session): Promise<BaseGraph> {
+    const { signal } = this.loaded;
     const place = await this.export();
     const fallback = targets?.length
       ? (project: Project) => targets.flatMap((name) => expandedIn(project, name))
@@ -56,20 +70,25 @@ export class Base {
     let errors: readonly Diagnostic[];
     try {
       earlier = place && (await session.otherGraph({ fallback, tolerant: true }, { place, warn: () => undefined }));
-      // An error with no file is a target that is new.
-      errors = earlier?.errors.filter(({ file }) => file !== undefined) ?? [];
+      // A named target that is new gives an error with no file.
+      errors = earlier?.errors.filter(({ file }) => file !== undefined || !fallback) ?? [];
     } catch (error) {
       signal?.throwIfAborted();
       errors = diagnosticsOf(error);
     }
-    if (errors.length > 0) warn(incompleteBase(errors));
-    return pastOfGraph(earlier, graph);
+    return { graph: earlier, errors };
   }
 }
 
 export function incompleteBase(errors: readonly Diagnostic[]): Diagnostic {
-  const details = errors.slice(0, MOST_DETAILS).map(({ file = 'project.conf', message }) => `${file}: ${message}`);
+  const details = firstErrors(mergeByCause(errors));
   return warning('base-incomplete', 'a part of the base does not load, and counts as new', { details });
+}
+
+/** A line for each of the first few. */
+export function firstErrors(errors: readonly Diagnostic[]): string[] {
+  const lines = errors.slice(0, MOST_DETAILS).map(({ file = 'project.conf', message }) => `${file}: ${message}`);
+  return errors.length > MOST_DETAILS ? [...lines, `and ${errors.length - MOST_DETAILS} more`] : lines;
 }
 
 function expandedIn(project: Project, name: string) {

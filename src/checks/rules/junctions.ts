@@ -1,5 +1,5 @@
 import { diagnosticsOf } from '../../diagnostics/caught.js';
-import { placeOf } from '../../build/workshop.js';
+import { placeOf } from '../../build/element-place.js';
 import type { Finding, Rule } from '../rule.js';
 
 /** `bst` opens a junction only when something is needed from it. */
