@@ -1,7 +1,9 @@
-import { type Diagnostic, withoutRepeats } from '../diagnostics/diagnostic.js';
+import { inspect } from 'node:util';
+import { type Diagnostic, warning, withoutRepeats } from '../diagnostics/diagnostic.js';
 import { checked, completed, SHAPES } from './answers.js';
 import type { Compositor } from './compositor.js';
 import { type AssetAction, nameOfTrait, type Trait, type TraitClass } from './trait.js';
+import { quoted } from '../diagnostics/wording.js';
 
 type Method = keyof typeof SHAPES;
 type AnswerTo<M extends Method> = NonNullable<Awaited<ReturnType<NonNullable<Trait[M]>>>>;
@@ -14,6 +16,8 @@ export class Asset {
   private bound = new Map<string, Trait>();
   private light?: Promise<void>;
   private full?: Promise<void>;
+  /** The label for `toString`, which cannot wait for a trait, and the traits that gave it. */
+  private noted?: { readonly label: string; readonly traits: unknown };
   readonly identifier: string;
   readonly compositor: Compositor;
 
@@ -25,6 +29,16 @@ export class Asset {
 
   async label(): Promise<string> {
     return (await this.first('label')) ?? this.identifier;
+  }
+
+  /** Its label, as it was when the asset was loaded. */
+  toString(): string {
+    return this.noted?.label ?? this.identifier;
+  }
+
+  /** @internal */
+  [inspect.custom](): string {
+    return this.toString();
   }
 
   info(): Promise<string | undefined> {
@@ -61,10 +75,23 @@ export class Asset {
     return (await this.action(name)) !== undefined;
   }
 
-  async diagnostics(): Promise<Diagnostic[]> {
+  /** A trait that calls the asset invalid, and gives no diagnostic, is named in one. */
+  diagnostics(): Promise<Diagnostic[]> {
+    return this.diagnosticsOf(this.traitNames());
+  }
+
+  /** @internal */
+  async diagnosticsOf(traits: readonly string[]): Promise<Diagnostic[]> {
     const found: Diagnostic[] = [];
-    for (const name of this.bound.keys())
-      for (const each of (await this.ask(name, 'diagnostics')) ?? []) found.push(completed(each, name));
+    for (const name of traits.filter((each) => this.bound.has(each))) {
+      const own = ((await this.ask(name, 'diagnostics')) ?? []).map((each) => completed(each, name));
+      found.push(...own);
+      if (own.length > 0 || (await this.ask(name, 'isValid')) !== false) continue;
+      const reason = await this.ask(name, 'info');
+      found.push(
+        warning('invalid-asset', `the trait ${quoted(name)} says that it is not valid${reason ? `: ${reason}` : ''}`),
+      );
+    }
     return withoutRepeats(found);
   }
 
@@ -105,7 +132,29 @@ export class Asset {
   async fullyLoad(): Promise<this> {
     if (this.isAsking(BINDING)) return this;
     await (this.full ??= this.loadLightly().then(() => this.bind(false)));
+    await this.noteLabel();
     return this;
+  }
+
+  /** @internal */
+  async noteLabel(): Promise<void> {
+    const { bound } = this;
+    // A trait that gets an asset while it answers does not start a chain of further questions.
+    if (this.noted?.traits === bound || this.compositor.asking.getStore()) return;
+    this.noted = { label: await this.label(), traits: bound };
+  }
+
+  /** @internal False if none of these traits would bind. It spares binding the others, unless one of them looks at the asset. */
+  async mayBindAny(traits: readonly TraitClass[]): Promise<boolean> {
+    for (const trait of traits) {
+      try {
+        if (await trait.canBind(this.identifier, this.compositor)) return true;
+      } catch {
+        // Binding reports the fault.
+        return true;
+      }
+    }
+    return false;
   }
 
   /** @internal */

@@ -9,7 +9,7 @@ import { Asset } from './asset.js';
 import { Configuration } from './configuration.js';
 import { LocalDiskDiscovery } from './discoveries/local-disk.js';
 import { type Discovery, type DiscoveryClass, nameOfDiscovery } from './discovery.js';
-import { exportsIn } from './modules.js';
+import { exportsIn, isDiscovery, isTrait } from './modules.js';
 import { nameOfTrait, type TraitClass } from './trait.js';
 import { GitTrait } from './traits/git.js';
 import { FileSystemTrait, FileTrait, FolderTrait } from './traits/local-path.js';
@@ -48,7 +48,31 @@ export class Compositor {
   async get(identifier: string, { lightweight = false }: AssetOptions = {}): Promise<Asset> {
     const asset = remembered(this.assets, identifier, () => new Asset(identifier, this));
     await (lightweight ? asset.loadLightly() : asset.fullyLoad());
+    await asset.noteLabel();
     return asset;
+  }
+
+  /** @internal The user's traits that can find fault with an asset. */
+  async usersTraitsThatJudge(): Promise<TraitClass[]> {
+    const { traits } = await this.classes();
+    // A method may be a field of the instance, which only the class's source shows.
+    const judges = (trait: TraitClass) =>
+      ['diagnostics', 'isValid'].some(
+        (name) => name in (trait as unknown as { prototype: object }).prototype || sourceOf(trait).includes(name),
+      );
+    return traits.filter((trait) => !this.isBuiltIn(nameOfTrait(trait)) && judges(trait));
+  }
+
+  /** @internal What some traits say against an asset. An image has too many files to keep an asset for each, so none is kept. */
+  async diagnosticsFrom(traits: readonly TraitClass[], identifier: string): Promise<Diagnostic[]> {
+    const isKnown = this.assets.has(identifier);
+    const asset = remembered(this.assets, identifier, () => new Asset(identifier, this));
+    try {
+      if (!(await asset.mayBindAny(traits))) return [];
+      return await (await asset.fullyLoad()).diagnosticsOf(traits.map(nameOfTrait));
+    } finally {
+      if (!isKnown) this.assets.delete(identifier);
+    }
   }
 
   /** What any discovery finds, in the order of the identifiers. */
@@ -68,7 +92,12 @@ export class Compositor {
   /** @internal The traits are in binding order. */
   readonly classes = once(async (): Promise<Classes> => {
     const { configuration: own } = this;
-    const warn = (diagnostic: Diagnostic) => this.warnings.push(diagnostic);
+    // One folder may serve for traits and for discoveries, and its faults are said once.
+    const warn = (diagnostic: Diagnostic) => {
+      const { path: file, code } = diagnostic;
+      if (file === undefined || !this.warnings.some((each) => each.path === file && each.code !== code))
+        this.warnings.push(diagnostic);
+    };
     const { traits, discoveries } = this.builtIn();
     const allTraits = [...traits, ...(await exportsIn(own.traitPaths, 'trait', isTrait, warn)), ...own.traits];
     const allDiscoveries = [
@@ -117,11 +146,7 @@ export class Compositor {
   }
 }
 
-function isTrait(exported: unknown): exported is TraitClass {
-  return typeof exported === 'function' && 'canBind' in exported;
-}
-
-/** Its `search` may be static. */
-function isDiscovery(exported: unknown): exported is DiscoveryClass {
-  return typeof exported === 'function' && ('search' in exported || 'search' in Object(exported.prototype));
+/** The source text of a class and of those that it extends. */
+function sourceOf(type: unknown): string {
+  return typeof type === 'function' ? String(type) + sourceOf(Object.getPrototypeOf(type)) : '';
 }

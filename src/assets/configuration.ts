@@ -3,8 +3,9 @@ import path from 'node:path';
 import { failure } from '../diagnostics/diagnostic.js';
 import { requireFormatVersion } from '../document/format-version.js';
 import { readDocument } from '../document/parse.js';
-import type { DiscoveryClass } from './discovery.js';
-import type { TraitClass } from './trait.js';
+import { type DiscoveryClass, nameOfDiscovery } from './discovery.js';
+import { nameOfTrait, type TraitClass } from './trait.js';
+import { listed } from '../diagnostics/wording.js';
 
 const FORMAT_VERSION = 1;
 const KEYS = ['version', 'trait_paths', 'discovery_paths', 'disabled_traits', 'disabled_discoveries'];
@@ -54,8 +55,8 @@ export class Configuration implements ConfigurationSettings {
     });
   }
 
-  /** Classes that were registered in code cannot be saved. */
-  save(file: string): void {
+  /** Classes that were registered in code cannot be saved. It gives their names, and emits a process warning with them. */
+  save(file: string): string[] {
     const relative = (folder: string) => path.relative(path.dirname(file), folder).replaceAll(path.sep, '/') || '.';
     const content = {
       version: FORMAT_VERSION,
@@ -66,5 +67,12 @@ export class Configuration implements ConfigurationSettings {
     };
     fs.mkdirSync(path.dirname(file), { recursive: true });
     fs.writeFileSync(file, `${JSON.stringify(content, undefined, 2)}\n`);
+    const unsaved = [...this.traits.map(nameOfTrait), ...this.discoveries.map(nameOfDiscovery)];
+    if (unsaved.length > 0)
+      process.emitWarning(
+        `${file} leaves out ${listed(unsaved)}: only classes in a trait or discovery folder can be saved`,
+        { code: 'classes-not-saved' },
+      );
+    return unsaved;
   }
 }

@@ -32,13 +32,19 @@ export interface BuildOptions extends ProjectOptions, ReportFiles {
   /** The stages of a plan that other jobs have run. The report then says how far they got. */
   readonly planned?: Plan['stages'];
   readonly onEvent?: (event: BuildEvent) => void;
+  /** Whether `onEvent` also gets the output of builds. */
+  readonly verbose?: boolean;
 }
 
 /** What follows a build that succeeded. It is made first, so that it can refuse before any work is done. */
 export type Sequel = (
   loaded: Loaded,
   obtain: (elements: readonly Element[]) => Promise<void>,
-) => () => Promise<Publication>;
+) => {
+  /** The elements whose files it takes. */
+  readonly files: readonly Element[];
+  run(): Promise<Publication>;
+};
 
 export function build(options: BuildOptions = {}): Promise<Report> {
   return buildWith(options, {});
@@ -61,6 +67,7 @@ export async function buildWith(options: BuildOptions, services: Services, seque
         budget,
         keepsResults: sequel !== undefined,
         earlyCutoff: options.earlyCutoff ?? true,
+        verbose: options.verbose,
         emit: options.onEvent ?? (() => undefined),
         elapsed: reporting.elapsed,
       },
@@ -91,7 +98,9 @@ export async function buildWith(options: BuildOptions, services: Services, seque
       for (const finding of illegalNames(project))
         session.warn({ ...finding, severity: 'warning', code: badCharacters.code });
     }
-    const loaded = reporting.begin(await session.load({ targets: options.targets, onOpened }));
+    // The comparison then fails for the errors that the base does not have.
+    const tolerant = options.onlyAffected && !options.targets?.length;
+    const loaded = reporting.begin(await session.load({ targets: options.targets, onOpened, tolerant }));
     const affected = (reporting.affected = await compare(loaded, session));
     const targets = meantTargets(loaded, options).filter(
       ({ name }) => !options.onlyAffected || affected?.targets.includes(name),
@@ -103,8 +112,11 @@ export async function buildWith(options: BuildOptions, services: Services, seque
       const next = sequel?.(loaded, (elements) => obtain(elements, loaded, farm));
       await obtain(inScope(targets, options.deps ?? loaded.config.buildScope), loaded, farm);
       if (affected) reporting.affected = { ...affected, images: await sizeChanges(affected, loaded.graph, loaded) };
-      if (next) refuse(await reporting.objections());
-      reporting.published = await next?.();
+      if (next) {
+        reporting.hasBuilt = true;
+        refuse(await reporting.objections(next.files));
+        reporting.published = await next.run();
+      }
     } finally {
       await prepared;
       const executed = await farm?.sandbox.finish();

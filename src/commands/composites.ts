@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { failure } from '../diagnostics/diagnostic.js';
+import { type Diagnostic, failure } from '../diagnostics/diagnostic.js';
 import { choiceHint, quoted } from '../diagnostics/wording.js';
 import { EditableFile } from '../document/editable-file.js';
 import { Mapping, mappingOf, type Node, type Plain, Scalar } from '../document/nodes.js';
@@ -13,6 +13,8 @@ import { locateProject } from '../project/location.js';
 import type { Findings } from '../report/findings.js';
 import { inSession } from './in-session.js';
 import type { ProjectOptions, Session } from './session.js';
+import { shellQuoted } from '../host/shell-words.js';
+import { ANY_OWNER, runGitAsUser } from '../sources/git/run-git.js';
 
 export type CompositesEdit =
   | { readonly action: 'create' | 'enable' | 'disable' | 'delete' | 'list' }
@@ -59,6 +61,7 @@ export function editComposites(options: ProjectOptions & CompositesEdit): Promis
     if (options.action === 'remove')
       remove(file, (await entryFor(options.key, file, session)) ?? refuseUnknown(options.key, entriesOf(file)));
     if (action !== 'list') file.save();
+    if (action === 'create' || action === 'add') (await gitAdvice(place.path)).forEach(session.warn);
     const { enabled = false, entries: now } = listedIn(parseDocument(file.content));
     return {
       path: place.path,
@@ -139,4 +142,26 @@ function refuseUnknown(key: string, entries: Entries): never {
       entries.map(({ keys }) => keys.join('.')),
     ),
   });
+}
+
+/** Says how to keep the file out of commits, if git would offer it as a new one. A file that is committed is the team's. */
+async function gitAdvice(file: string): Promise<Diagnostic[]> {
+  const args = [
+    ...ANY_OWNER,
+    '--literal-pathspecs',
+    'ls-files',
+    '-z',
+    '--others',
+    '--exclude-standard',
+    '--full-name',
+    '--',
+    path.basename(file),
+  ];
+  const listing = await runGitAsUser(args, path.dirname(file)).catch(() => undefined);
+  const [name] = listing?.ok ? listing.stdout.split('\0') : [];
+  if (!name) return [];
+  const message = 'git does not ignore composites.yml, and its folders may exist only on this machine';
+  const pattern = `/${name.replace(/[\\*?[]/g, '\\$&')}`;
+  const hint = `to keep it out of commits, run \`echo ${shellQuoted(pattern)} >>"$(git rev-parse --git-path info/exclude)"\``;
+  return [{ severity: 'notice', code: 'composites-not-ignored', message, hint }];
 }

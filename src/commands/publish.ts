@@ -42,7 +42,7 @@ export function publishing(
       await obtain(elements);
       return elements.map((each) => artifacts.get(each).files);
     }
-    return async () => {
+    async function run() {
       await obtain([element, ...staged]);
       const files = await stagedRoot(workshopFor(element, loaded), staged, settings.integrate ?? true);
       const key = artifacts.get(element).keys.strong;
@@ -59,6 +59,7 @@ export function publishing(
         }
       }
       return { element: element.name, key, digest: formatDigest(files.digest), places };
-    };
+    }
+    return { files: staged, run };
   };
 }

@@ -15,6 +15,8 @@ import { type Report, reportOf } from '../report/report.js';
 import { renderSarif } from '../report/sarif.js';
 import type { Loaded, ProjectOptions } from './session.js';
 import { traitConfiguration } from './traits.js';
+import { fileFindingsOf } from '../assets/project/file-findings.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 
 export interface ReportFiles {
   /** A file to write the report to as an HTML page, after a failure too. */
@@ -34,7 +36,11 @@ export class Reporting {
   plan?: Report['plan'];
   shards?: Report['shards'];
   execution?: Report['execution'];
+  /** Set once all is built, and publishing begins. */
+  hasBuilt = false;
   private loaded?: Loaded;
+  /** What the user's traits have found in the files of each element that they were asked about. */
+  private fileFindings = new Map<Element, Diagnostic[]>();
   private configuration?: Configuration;
   private readonly started = performance.now();
 
@@ -47,14 +53,19 @@ export class Reporting {
 
   /** A command starts again after a repair of the store, and then calls this again. */
   begin(loaded: Loaded): Loaded {
-    [this.loaded, this.outcomes] = [loaded, undefined];
+    [this.loaded, this.outcomes, this.hasBuilt, this.fileFindings] = [
+      loaded,
+      undefined,
+      false,
+      new Map<Element, Diagnostic[]>(),
+    ];
     this.configuration = traitConfiguration(this.options, loaded.graph.project.folder.root, loaded.warn);
     return loaded;
   }
 
-  /** The errors that traits find in what was built so far. */
-  async objections(): Promise<Report['errors']> {
-    return (await this.reportOn(this.compositor({ errors: [], warnings: [] }))).errors;
+  /** The errors that traits find in what was built so far, and in the files of the elements that are to be `published`. */
+  async objections(published: readonly Element[]): Promise<Report['errors']> {
+    return (await this.reportOn(this.compositor({ errors: [], warnings: [] }), published)).errors;
   }
 
   async finish(findings: Findings): Promise<Report> {
@@ -87,8 +98,12 @@ export class Reporting {
     );
   }
 
-  private reportOn(compositor: ProjectCompositor): Promise<Report> {
-    return reportOf(compositor, {
+  private async reportOn(compositor: ProjectCompositor, published: readonly Element[] = []): Promise<Report> {
+    const images = [...(this.outcomes?.keys() ?? [])].filter(({ kind }) => kind === 'compose');
+    for (const element of this.options.signal?.aborted ? [] : [...images, ...published])
+      if (!this.fileFindings.has(element)) this.fileFindings.set(element, await fileFindingsOf(element, compositor));
+    return reportOf(compositor, [...this.fileFindings.values()].flat(), {
+      isBuilt: this.hasBuilt || undefined,
       command: this.command,
       seconds: this.elapsed(),
       caches: this.caches,

@@ -44,6 +44,12 @@ export class FileSystemTrait extends LocalPathTrait {
     return fs.existsSync(this.file);
   }
 
+  override diagnostics() {
+    return this.isValid()
+      ? []
+      : [{ code: 'invalid-asset', message: `it links to ${fs.readlinkSync(this.file)}, which does not exist` }];
+  }
+
   override customData() {
     const stats = fs.lstatSync(this.file);
     return {

@@ -62,6 +62,14 @@ export class ArtifactPathTrait extends PathTrait {
     return resolveEntry(this.place.files, this.place.location) !== undefined;
   }
 
+  override diagnostics() {
+    const { entry } = this;
+    const isDangling = entry.type === 'symlink' && !this.isValid();
+    return isDangling
+      ? [{ code: 'invalid-asset', message: `it links to ${entry.target}, which the artifact lacks` }]
+      : [];
+  }
+
   override actions() {
     const { entry, run } = this;
     return entry.type === 'file'

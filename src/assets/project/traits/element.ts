@@ -69,6 +69,16 @@ export class SourcesTrait extends RunTrait {
     return this.customData().sources.every(({ pinned }) => pinned);
   }
 
+  override diagnostics() {
+    return this.element.sources
+      .filter(({ source }) => source?.key === undefined)
+      .map(({ kind, source, declaration }) => ({
+        code: 'invalid-asset',
+        message: source ? `its ${kind} source has no ref` : `the plugin of its ${kind} source does not run`,
+        ...declaration.place,
+      }));
+  }
+
   override customData() {
     const sources = this.element.sources.map(({ kind, source, pinning }) => {
       // A source without a ref may describe nothing.
