@@ -1,6 +1,8 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { Mapping, type Node, Scalar, Sequence } from '../document/nodes.js';
 
+/** The last that BuildStream had, in a snapshot before 2.0. */
+const LAST_FORMAT_VERSION = 25;
 const JUNCTION_CACHE_KEYS = ['cache-junction-elements', 'ignore-junction-remotes'];
 
 /**
@@ -28,6 +30,11 @@ export class OlderFormat {
   }
 
   conf(conf: Mapping): Mapping {
+    const version = conf.integer('format-version') ?? 0;
+    if (version < 0 || version > LAST_FORMAT_VERSION) {
+      const message = `the older format has the versions 0 to ${LAST_FORMAT_VERSION}, and no version ${version}`;
+      throw conf.required('format-version').error('unsupported-project', message, 'write `min-version` in its place');
+    }
     let result = this.dropped(conf, 'format-version');
     const artifacts = conf.get('artifacts');
     if (artifacts instanceof Mapping) {
