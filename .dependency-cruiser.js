@@ -15,7 +15,7 @@ const LAYERS = [
     'project',
     'python',
   ],
-  ...['graph', 'caches', 'build', 'changes', 'assets', 'checks', 'publish', 'page', 'report', 'commands'],
+  ...['graph', 'caches', 'build', 'changes', 'assets', 'checks', 'publish', 'templates', 'page', 'report', 'commands'],
 ];
 const FRONTS = ['cli', 'action', 'index.ts'];
 

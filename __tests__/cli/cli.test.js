@@ -38,7 +38,9 @@ describe('on a built project', () => {
 
   test('build prints plain lines and the verdict, and nothing on standard output', () => {
     expect(built).toMatchObject({ code: 0, stdout: '' });
-    expect(built.stderr).toMatch(/^\[2\/2\] built +app\.bst [\d.]+ s\n\nBuild succeeded in [\d.]+ s: 2 built\n$/m);
+    expect(built.stderr).toMatch(
+      /^\[2\/2\] built +app\.bst [\d.]+ s\n\nCritical path, [\d.]+ s: base.bst -> app.bst\nBuild succeeded in [\d.]+ s: 2 built\n$/m,
+    );
   });
 
   test('show takes a format and options', async () => {

@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
 import type { BuildOptions } from '../commands/build.js';
 import type { CheckOptions } from '../commands/check.js';
-import type { InitOptions } from '../commands/init.js';
+import type { InitOptions, InitResult } from '../commands/init.js';
 import type { ShowOptions } from '../commands/show.js';
 import { printable } from '../report/text.js';
-import { depsOption, exceptOption, ignoreFlags, type Pair, pairs, refuseFlags } from './flags.js';
+import { depsOption, exceptOption, ignoreFlags, type Pair, pairs } from './flags.js';
 import { type Define, withRemotes } from './subcommands.js';
+import { TEMPLATE_NAMES } from '../templates/names.js';
 
 export function addProjectCommands(program: Command, define: Define): void {
   const building = program
@@ -85,21 +86,27 @@ export function addProjectCommands(program: Command, define: Define): void {
     .option('--project-name <name>', "(default: the folder's name)")
     .option('--min-version <version>', 'the BuildStream release that it needs')
     .option('--element-path <folder>', 'the folder for its elements (default: elements)')
-    .option('-f, --force', 'write over a project.conf');
+    .addOption(
+      new Option(
+        '--template <name>',
+        'a project that builds at once, and a workflow; in a project, only the workflow',
+      ).choices(TEMPLATE_NAMES),
+    )
+    .option('-f, --force', 'write over files');
   define<InitOptions>(starting, async ({ project, output, operands: [directory = project.directory], flags }) => {
     const result = (await import('../commands/init.js')).init({ ...flags, directory });
-    return output.result(result, () => (result.path === undefined ? [] : [printable(`Created ${result.path}`)]));
+    return output.result(result, () => initLines(result).map(printable));
   });
 
   const entering = program
     .command('shell <target> [command...]')
     .description("run a command in an element's sandbox; put -- before the command")
     .option('-b, --build', 'stage the build dependencies and the sources')
+    .option('-t, --use-buildtree', 'open the tree of its last build, which has failed')
     .option('--isolate', 'no network and no host files, as in a build')
     .option('--mount <host-path path>', 'mount a file or folder of the host; can be repeated', pairs);
-  refuseFlags(withRemotes(entering), 'use --build, which stages the sources afresh', '-t, --use-buildtree');
-  define<{ build?: boolean; isolate?: boolean; mount?: Pair[] }>(
-    entering,
+  define<{ build?: boolean; useBuildtree?: boolean; isolate?: boolean; mount?: Pair[] }>(
+    withRemotes(entering),
     async ({ project, output, operands, flags }) => {
       const { shell } = await import('../commands/shell.js');
       const [target = '', ...command] = operands;
@@ -110,9 +117,26 @@ export function addProjectCommands(program: Command, define: Define): void {
         command,
         mounts,
         build: flags.build ?? false,
+        useBuildtree: flags.useBuildtree ?? false,
         isolate: flags.isolate ?? false,
       });
       return output.result(result) || (result.exitCode ?? 0);
     },
   );
+}
+
+function initLines({ path, workflow }: InitResult): string[] {
+  const created = [path, workflow].flatMap((file) => (file === undefined ? [] : `Created ${file}`));
+  if (workflow === undefined) return created;
+  const next = [
+    '',
+    "In the project's folder, build and run it:",
+    '  compositor build',
+    '  compositor shell image.bst -- hello',
+  ];
+  return [
+    ...created,
+    'In the workflow, replace OWNER with the account that hosts Compositor.',
+    ...(path === undefined ? [] : next),
+  ];
 }

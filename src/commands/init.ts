@@ -3,12 +3,16 @@ import path from 'node:path';
 import { dump } from 'js-yaml';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
-import { quoted } from '../diagnostics/wording.js';
+import { choiceHint, quoted } from '../diagnostics/wording.js';
 import { mappingOf } from '../document/nodes.js';
-import { isInside } from '../host/files.js';
+import { findUpwards, isInside } from '../host/files.js';
 import { requireSymbol } from '../project/names.js';
 import { checkVersion, NEWEST_FORMAT } from '../project/outline.js';
 import type { Findings } from '../report/findings.js';
+import { TEMPLATE_NAMES, type TemplateName } from '../templates/names.js';
+import { PROJECT_TEMPLATES, type ProjectTemplate, type TemplateFile, workflowFor } from '../templates/templates.js';
+
+const USUAL_ELEMENT_PATH = 'elements';
 
 export interface InitOptions {
   /** By default the current folder. */
@@ -17,31 +21,87 @@ export interface InitOptions {
   readonly projectName?: string;
   readonly minVersion?: string;
   readonly elementPath?: string;
-  /** Whether to write over a project.conf. */
+  /** Whether to write over files. With `template`, an existing project stays as it is all the same. */
   readonly force?: boolean;
+  /** A project that builds at once, with a workflow. Where there is a project already, only the workflow is written. */
+  readonly template?: TemplateName;
 }
 
 export interface InitResult extends Findings {
   /** The project.conf that was written. */
   readonly path?: string;
+  /** With `template`, the workflow that was written. */
+  readonly workflow?: string;
 }
 
 export function init(options: InitOptions = {}): InitResult {
   try {
-    return { path: writeProject(options), errors: [], warnings: [] };
+    const root = path.resolve(options.directory ?? '.');
+    const written =
+      options.template === undefined ? writePlain(root, options) : writeTemplate(root, options.template, options);
+    return { ...written, errors: [], warnings: [] };
   } catch (error) {
     return { errors: diagnosticsOf(error), warnings: [] };
   }
 }
 
-function writeProject({
-  directory = '.',
-  projectName,
-  minVersion = NEWEST_FORMAT,
-  elementPath = 'elements',
-  force,
-}: InitOptions): string {
-  const root = path.resolve(directory);
+function writePlain(root: string, options: InitOptions): Pick<InitResult, 'path'> {
+  const [file, conf] = [path.join(root, 'project.conf'), confOf(root, options)];
+  if (!options.force && fs.existsSync(file))
+    throw failure('project-exists', `${file} exists already`, { hint: 'write over it with --force' });
+  fs.mkdirSync(path.resolve(root, options.elementPath ?? USUAL_ELEMENT_PATH), { recursive: true });
+  fs.writeFileSync(file, conf);
+  return { path: file };
+}
+
+function writeTemplate(root: string, name: TemplateName, options: InitOptions): Pick<InitResult, 'path' | 'workflow'> {
+  if (!TEMPLATE_NAMES.includes(name))
+    throw failure('usage', `there is no template ${quoted(name)}`, { hint: choiceHint(name, TEMPLATE_NAMES) });
+  const conf = path.join(root, 'project.conf');
+  const exists = fs.existsSync(conf);
+  if (!exists && name === 'workflow')
+    throw failure('project-not-loaded', `there is no project.conf in ${root}`, {
+      hint: 'start a project with --template minimal',
+    });
+  const repository = findUpwards(root, '.git') ?? root;
+  const workflow = path.join(repository, '.github', 'workflows', 'compositor.yml');
+  const files =
+    exists || name === 'workflow'
+      ? new Map<string, TemplateFile>()
+      : projectFiles(root, PROJECT_TEMPLATES[name], options);
+  files.set(workflow, workflowFor(path.relative(repository, root).replaceAll(path.sep, '/')));
+  const taken = [...files.keys()].find((file) => fs.lstatSync(file, { throwIfNoEntry: false }));
+  if (taken !== undefined && !options.force)
+    throw failure('file-exists', `${taken} exists already, so nothing is written`, {
+      hint: 'write over it with --force',
+    });
+  for (const [file, content] of files) writeFile(file, content);
+  return { path: exists ? undefined : conf, workflow };
+}
+
+/** By absolute path. */
+function projectFiles(root: string, template: ProjectTemplate, options: InitOptions): Map<string, TemplateFile> {
+  const below = (folder: string, files: Readonly<Record<string, TemplateFile>>) =>
+    Object.entries(files).map(([name, content]) => [path.join(root, folder, name), content] as const);
+  return new Map([
+    ...below('', { 'project.conf': `${confOf(root, options)}\n${template.conf}`, ...template.files() }),
+    ...below(options.elementPath ?? USUAL_ELEMENT_PATH, template.elements),
+  ]);
+}
+
+function writeFile(file: string, content: TemplateFile): void {
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.rmSync(file, { force: true });
+  if (typeof content === 'string') fs.writeFileSync(file, content);
+  else if ('linkTo' in content) fs.symlinkSync(content.linkTo, file);
+  else fs.writeFileSync(file, fs.readFileSync(content.copyOf), { mode: 0o755 });
+}
+
+/** The start of project.conf. */
+function confOf(
+  root: string,
+  { projectName, minVersion = NEWEST_FORMAT, elementPath = USUAL_ELEMENT_PATH }: InitOptions,
+): string {
   const name =
     projectName ??
     path
@@ -56,10 +116,5 @@ function writeProject({
       'invalid-element-path',
       `${quoted(elementPath)} must be a relative path that stays inside the project`,
     );
-  const file = path.join(root, 'project.conf');
-  if (!force && fs.existsSync(file))
-    throw failure('project-exists', `${file} exists already`, { hint: 'write over it with --force' });
-  fs.mkdirSync(path.resolve(root, elementPath), { recursive: true });
-  fs.writeFileSync(file, dump(conf.plain()));
-  return file;
+  return dump(conf.plain());
 }
