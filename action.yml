@@ -209,6 +209,8 @@ outputs:
     description: The path of the JSON report. It is set after a failure too.
   page:
     description: The path of the HTML page, if the input `page` asks for one.
+  logs:
+    description: A folder with the whole log of each build that failed, if one did.
   affected:
     description: The elements that are new or have another key than at the base, as a JSON list.
   affected-targets:

@@ -89,7 +89,11 @@ test('a failed command is annotated at its line, its output changes nothing, and
   });
   const { code, commands, report, summary, stdout } = await action(project, {}, env);
   expect(code).toBe(1);
-  expect(commands).toEqual([expect.stringMatching(/^::error title=command-failed in app\.bst,file=app\.bst,line=4,/)]);
+  expect(commands).toEqual([
+    '::group::The log of app.bst',
+    '::endgroup::',
+    expect.stringMatching(/^::error title=command-failed in app\.bst,file=app\.bst,line=4,/),
+  ]);
   expect(report).toMatchObject({ outcome: 'failure', caches: [{ saved: { artifacts: 1 } }] });
   expect(summary).toMatch(/^## ❌ Build failed[^]*```text\n[^]*set-output[^]*```/);
   expect(stdout + summary).not.toContain(env.ACTIONS_RUNTIME_TOKEN);

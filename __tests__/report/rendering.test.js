@@ -25,6 +25,10 @@ const element = (name, more) => ({
   bytes: 1,
   buildDependencies: [],
   runtimeDependencies: [],
+  spans: [
+    { activity: 'fetching', start: 0, end: 100 },
+    { activity: 'building', start: 100, end: 100 + (more?.seconds ?? 1) },
+  ],
   ...more,
 });
 
@@ -106,7 +110,7 @@ test('the graph has what was rebuilt, joined through what was not, and the criti
   const criticalPath = criticalPathOf(elements);
   expect(criticalPath).toEqual({ seconds: 8, elements: ['base.bst', 'app.bst', 'image.bst'] });
   const summary = renderSummary({ ...REPORT, elements, criticalPath }, '/');
-  expect(summary).toContain('The critical path took **8.0 s** of 9.0 s of work');
+  expect(summary).toContain('The critical path took **8.0 s** of 9.0 s of building');
   expect(summary).toContain('n3["image #183; failed"]:::failed\n  n0 --> n2\n  n1 --> n2\n  n2 --> n3\n  classDef');
 });
 

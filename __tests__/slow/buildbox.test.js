@@ -281,3 +281,16 @@ describe('installing it', () => {
     expect(report).toMatchObject({ errors: [], warnings, elements: [{}, { sandbox }] });
   });
 });
+
+test.each(WAYS)('the tree of a build that has failed %s is kept', async (_, more) => {
+  const project = new TestProject({ ...BUSYBOX, 'e.bst': runs(['echo why >%{build-root}/config.log', 'false'], more) });
+  expect((await resultOf(project, [...IN_BUILDBOX, 'build', 'e.bst'])).errors).toMatchObject([
+    { code: 'command-failed' },
+  ]);
+  const { stdout } = await cli(
+    project,
+    [...IN_BUILDBOX, 'shell', '--use-buildtree', 'e.bst', '--', 'cat', 'config.log'],
+    { env },
+  );
+  expect(stdout).toBe('why\n');
+});

@@ -12,6 +12,7 @@ import {
   BUSYBOX,
   commit,
   conf,
+  executable,
   git,
   imports,
   junction,
@@ -180,6 +181,36 @@ describe('what is printed', () => {
       'sdk/libs/zlib.bst': stack(),
     });
     expect((await cli(project, ['show', 'app.bst'])).stderr).toContain(error);
+  });
+
+  const failure = example('failures', 'error[');
+  test('about a failed build', async () => {
+    const said = ["src/parse.c:31:12: error: 'depth' undeclared", '   31 |     return depth;', 'cc -c other.c'];
+    const make = `#!/bin/sh\ncat <<END\n${said.join('\n')}\nmake: *** [Makefile:4: parse.o] Error 1\nEND\nexit 2\n`;
+    const users = Array.from({ length: 14 }, (_, index) => [
+      `elements/${index}.bst`,
+      runs('true', { 'build-depends': ['app.bst'] }),
+    ]);
+    const { 'base.bst': base, ...busybox } = BUSYBOX;
+    const project = new TestProject({
+      ...busybox,
+      'project.conf': conf({ 'element-path': 'elements' }),
+      'busybox/bin/make': executable(make),
+      'files/app/src/parse.c': '',
+      'elements/base.bst': base,
+      'elements/app.bst':
+        'kind: manual\nbuild-depends: [base.bst]\nsources:\n- kind: local\n  path: files/app\n\nconfig:\n  build-commands:\n  - make\n',
+      ...Object.fromEntries(users),
+    });
+    const { stderr } = await cli(project, ['--error-lines', '1', 'build']);
+    expect(stderr.replace(/^ +\d* \|.*\n/gm, '')).toContain(failure);
+  });
+
+  const paths = example('changes', '-(build)->');
+  test('about what needs an element', async () => {
+    expect((await shell('compositor dependents sdk.bst:components/lz4.bst')).stdout.split('\n')).toEqual(
+      expect.arrayContaining(paths.trim().split('\n')),
+    );
   });
 
   const setUp = example('sandbox', 'sudo');

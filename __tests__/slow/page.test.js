@@ -101,6 +101,7 @@ test("the Action uploads it after a failure too, and users' text stays text", as
   const { page, trouble, press } = await open(outputs.page);
   for (const place of ['.finding.error pre', '.details'])
     expect(await page.locator(place).textContent()).toContain(MARKUP);
+  expect(await page.locator('pre.log').textContent()).toContain(`\n${MARKUP}`);
   await press('/', ...'alert');
   expect(await page.getByRole('treeitem').textContent()).toContain('<img src=x');
   expect([await page.locator('img').count(), trouble]).toEqual([0, []]);
@@ -122,3 +123,18 @@ test('with 1,000 elements, each can be found and the page stays small', async ()
   await press('/', ...'e777.bst', 'Enter');
   expect([await shown(), await page.getByRole('status').textContent(), trouble]).toEqual(['e777.bst', '1 result', []]);
 }, 120_000);
+
+test("elements are grouped by folder, list what needs them, and have the terminal's critical path", async () => {
+  const project = new TestProject({
+    ...BUSYBOX,
+    'libs/z.bst': runs('sleep 0.2'),
+    'libs/y.bst': runs('true'),
+    'apps/a.bst': runs('true', { 'build-depends': ['libs/z.bst', 'libs/y.bst'] }),
+  });
+  const { stderr } = await cli(project, ['build', '--page', 'page.html']);
+  const { page, press } = await open(path.join(project.directory, 'page.html'));
+  expect(await page.locator('.tree .name').allTextContents()).toEqual(['test', 'apps', 'libs', 'base.bst']);
+  expect(stderr).toContain(`\n${(await page.locator('.path').textContent()).replaceAll('→', '->')}\n`);
+  await press('/', ...'z.bst', 'Enter');
+  expect(await page.locator('.details').textContent()).toContain('needed to buildapps/a.bst');
+});

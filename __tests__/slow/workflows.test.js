@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { REPOSITORY, run } from '../support/processes.js';
-import { BUSYBOX, conf, git, imports, readFiles, runs, writeFiles } from '../support/project.js';
+import { CLI, REPOSITORY, run } from '../support/processes.js';
+import { BUSYBOX, conf, git, imports, local, readFiles, runs, writeFiles } from '../support/project.js';
 import { act, withAction } from '../support/act.js';
 import { digestAt, inspect, unpackImage } from '../support/images.js';
 import { distroCopy, dockerRegistry, plainFolder, TOOLS } from '../support/tools.js';
@@ -19,8 +19,8 @@ async function runWorkflow(inputs, folder = repository) {
     '.github/workflows/build.yml': { on: 'push', jobs: { build: { 'runs-on': 'ubuntu-latest', steps } } },
   });
   fs.rmSync(path.join(home, '.cache/compositor'), { recursive: true, force: true });
-  const { code, summaries, annotations } = await act(folder, home);
-  return { code, summary: summaries[0], annotations };
+  const { code, summaries, annotations, events } = await act(folder, home);
+  return { code, summary: summaries[0], annotations, log: events.map(({ msg }) => msg).join('') };
 }
 
 test(
@@ -38,6 +38,83 @@ test(
   },
   10 * MINUTES,
 );
+
+describe('a failed build explains itself', () => {
+  const numbers = Array.from({ length: 60 }, (_, index) => index);
+  const original = (name) => fs.readFileSync(path.join(REPOSITORY, 'examples/distro/elements', name), 'utf8');
+  const FAULTS = [
+    {
+      fault: 'a C file under make -j',
+      files: {
+        ...Object.fromEntries(
+          numbers.map((each) => [
+            `files/many/${each}.c`,
+            `int f${each}(void) { return ${each === 3 ? 'depth' : 0}; }\n`,
+          ]),
+        ),
+        'files/many/Makefile': `all: ${numbers.map((each) => `${each}.o`).join(' ')}\n`,
+        'elements/broken.bst': {
+          kind: 'manual',
+          'build-depends': ['toolchain.bst'],
+          sources: local('files/many'),
+          config: { 'build-commands': ['make -k -j4'] },
+        },
+      },
+      cause: /3\.c:1:\d+: error: .depth. undeclared/,
+      place: 'files/many/3.c:1',
+      inLog: ['-o 0.o 0.c', '-o 59.o 59.c'],
+    },
+    {
+      fault: 'a configure check',
+      files: {
+        'elements/broken.bst': original('apps/hello.bst').replace(
+          'variables:',
+          'variables:\n  conf-local: LIBS=-labsent',
+        ),
+      },
+      cause: /configure: error: C compiler cannot create executables/,
+      place: 'elements/broken.bst:1',
+      inLog: ['checking for a BSD-compatible install', 'config.log'],
+      inTree: ['config.log', 'cannot find -labsent'],
+    },
+    {
+      fault: 'a link',
+      files: { 'elements/broken.bst': original('apps/jsonpack.bst').replace('--cflags --libs', '--cflags') },
+      cause: /undefined reference to `/,
+      inLog: ['+ cc ', 'ld returned 1 exit status'],
+    },
+  ];
+
+  afterAll(() => fs.rmSync(path.join(repository, 'elements/broken.bst')));
+
+  test.each(FAULTS)(
+    'after $fault',
+    async ({ files, cause, place = '', inLog, inTree }) => {
+      writeFiles(repository, files);
+      const { code, summary, annotations, log } = await runWorkflow({ targets: 'broken.bst' });
+      expect([code, annotations]).toEqual([1, [expect.stringContaining(`error ${place}`)]]);
+      expect(summary.split('\n').slice(0, 20).join('\n')).toMatch(cause);
+      for (const line of inLog) expect(log).toContain(line);
+      if (!inTree) return;
+      const words = [
+        CLI,
+        '-C',
+        repository,
+        'shell',
+        '--build',
+        '--use-buildtree',
+        'broken.bst',
+        '--',
+        'cat',
+        inTree[0],
+      ];
+      expect((await run(process.execPath, words, { env: { PATH: process.env.PATH, HOME: home } })).stdout).toContain(
+        inTree[1],
+      );
+    },
+    5 * MINUTES,
+  );
+});
 
 test(
   'a broken recipe and an illegal name are each annotated on their file',

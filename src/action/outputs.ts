@@ -9,16 +9,20 @@ import type { Report } from '../report/report.js';
 import { renderSummary } from '../report/summary.js';
 import type { Inputs } from './inputs.js';
 import { writeLaunchers } from './launchers.js';
+import { forDisplay } from '../report/findings.js';
+import type { SourceLinks } from '../report/links.js';
+import { copyFailedLogs } from './failed-logs.js';
 
 interface Setting {
   /** For this step's own files. */
   readonly folder: string;
   readonly workspace: string;
+  readonly links: SourceLinks | undefined;
   readonly summary: Inputs['summary'];
 }
 
 /** Leaves the report, the summary and the CLI for the steps and people that come after. */
-export function handOn(report: Report, { folder, workspace, summary }: Setting): void {
+export function handOn(report: Report, { folder, workspace, links, summary }: Setting): void {
   const file = path.join(folder, 'report.json');
   fs.writeFileSync(file, `${JSON.stringify(report, undefined, 2)}\n`);
   const { key, digest, places = report.publishedIndex } = report.published ?? {};
@@ -48,9 +52,13 @@ export function handOn(report: Report, { folder, workspace, summary }: Setting):
 
   const { GITHUB_STEP_SUMMARY } = process.env;
   const isWanted = summary === 'always' || (summary === 'on-failure' && report.outcome === 'failure');
-  if (GITHUB_STEP_SUMMARY && isWanted) fs.appendFileSync(GITHUB_STEP_SUMMARY, renderSummary(report, workspace));
+  if (GITHUB_STEP_SUMMARY && isWanted)
+    fs.appendFileSync(GITHUB_STEP_SUMMARY, renderSummary(forDisplay(report), workspace, links));
 
   addPath(writeLaunchers(folder));
+
+  const logs = path.join(folder, 'logs');
+  if (copyFailedLogs(report, logs)) setOutput('logs', logs);
 }
 
 /** A page that cannot be uploaded costs a warning. */

@@ -12,13 +12,15 @@ import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
 import { changeBlocks, renderComment, trackBlocks } from '../report/change-markdown.js';
 import type { Report } from '../report/report.js';
 import type { Inputs } from './inputs.js';
+import { forDisplay } from '../report/findings.js';
+import { Names } from '../report/links.js';
 
 function apiFor({ githubToken = '', project }: Inputs, signal: AbortSignal) {
   return apiOf(githubToken, project.networkTimeout ?? USUAL_NETWORK_TIMEOUT, signal);
 }
 
 /** A comment that cannot be written costs one warning. */
-export async function withComment(report: Report, inputs: Inputs, signal: AbortSignal): Promise<Report> {
+export async function withComment(report: Report, names: Names, inputs: Inputs, signal: AbortSignal): Promise<Report> {
   const { env } = process;
   const pull = pullRequestOf(env);
   if (!pull) return report;
@@ -30,7 +32,10 @@ export async function withComment(report: Report, inputs: Inputs, signal: AbortS
       inputs.project.directory,
       inputs.comment,
     ]);
-    return { ...report, comment: await writeComment(apiFor(inputs, signal), pull.number, name, renderComment(report)) };
+    return {
+      ...report,
+      comment: await writeComment(apiFor(inputs, signal), pull.number, name, renderComment(forDisplay(report), names)),
+    };
   } catch (error) {
     const hint = pull.isFromFork
       ? 'a pull request from a fork never gets `pull-requests: write`; the summary has the same'
@@ -51,6 +56,7 @@ export async function withProposal(report: Report, inputs: Inputs, signal: Abort
   const top = repositoryAround(path.dirname(files[0]));
   const nameOf = (file: string) => path.relative(top, file).replaceAll(path.sep, '/');
   const elements = new Set(tracked.map(({ element }) => element));
+  const names = new Names(report);
   try {
     const repository = new Repository(top, { signal });
     // A scheduled job runs on the default branch, and may have checked out another.
@@ -66,7 +72,7 @@ export async function withProposal(report: Report, inputs: Inputs, signal: Abort
       base: { branch: into, commit: await repository.commitOf('HEAD') },
       files: new Map(files.map((file) => [nameOf(file), file])),
       title: `Update the sources of ${elements.size === 1 ? [...elements].join('') : counted(elements.size, 'element')}`,
-      body: [...trackBlocks(tracked), ...(affected ? changeBlocks(affected) : [])].join('\n\n'),
+      body: [...trackBlocks(tracked, names), ...(affected ? changeBlocks(affected, names) : [])].join('\n\n'),
     });
     return { ...report, pullRequest };
   } catch (error) {

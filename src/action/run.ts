@@ -17,13 +17,17 @@ import { diagnosticsOf, messageOf } from '../diagnostics/caught.js';
 import { isHostedRunner } from '../github/runner.js';
 import { present } from '../host/collections.js';
 import { annotationsOf } from '../report/annotations.js';
-import { Progress } from '../report/progress.js';
+import { HEARTBEAT_POLL_MS, Progress } from '../report/progress.js';
 import type { Report } from '../report/report.js';
 import { renderReport, type TerminalStyle, terminalStyle } from '../report/terminal.js';
 import { printable } from '../report/text.js';
 import { COMMANDS, type Inputs, readInputs } from './inputs.js';
 import { handOn, withPageUploaded } from './outputs.js';
 import { readOnlyReason, runnerServices } from './services.js';
+import { forDisplay } from '../report/findings.js';
+import { Names, type SourceLinks } from '../report/links.js';
+import { printFailedLogs } from './failed-logs.js';
+import { sourceLinksFor } from './source-links.js';
 
 /** Gives the step's exit code. */
 export async function runAction(signal: AbortSignal): Promise<number> {
@@ -31,25 +35,33 @@ export async function runAction(signal: AbortSignal): Promise<number> {
   const style = terminalStyle(true, workspace);
   const folder = fs.mkdtempSync(path.join(process.env.RUNNER_TEMP ?? os.tmpdir(), 'compositor-'));
   let inputs: Inputs | undefined;
+  let links: SourceLinks | undefined;
   let report: Report;
   try {
     inputs = readInputs();
     const page = inputs.page && path.join(folder, inputs.page);
     report = await runCommand(inputs, page, style, signal);
+    links = await sourceLinksFor(inputs.project.directory ?? '.', process.env);
     if (page && fs.existsSync(page)) report = await withPageUploaded(report, page, inputs, signal);
     if (inputs.comment !== undefined)
-      report = await (await import('./pull-request.js')).withComment(report, inputs, signal);
+      report = await (
+        await import('./pull-request.js')
+      ).withComment(report, new Names(report, workspace, links), inputs, signal);
   } catch (error) {
     report = await new Reporting(COMMANDS.find((each) => each === core.getInput('command')) ?? 'build', {}).finish({
       errors: diagnosticsOf(error),
       warnings: [],
     });
   }
-  core.info(renderReport(report, style));
-  for (const { severity, message, ...properties } of annotationsOf(report, workspace))
+  const shown = forDisplay(report);
+  await printFailedLogs(report).catch((error: unknown) => {
+    core.warning(printable(`cannot read a build's log: ${messageOf(error)}`));
+  });
+  core.info(renderReport(shown, style));
+  for (const { severity, message, ...properties } of annotationsOf(shown, workspace))
     core[severity](message, properties);
   try {
-    handOn(report, { folder, workspace, summary: inputs?.summary ?? 'always' });
+    handOn(report, { folder, workspace, links, summary: inputs?.summary ?? 'always' });
   } catch (error) {
     core.warning(printable(`cannot write the report: ${messageOf(error)}`));
   }
@@ -82,6 +94,10 @@ async function runCommand(
     const said = progress.record(event, performance.now());
     if (said) core.info(said.line);
   };
+  setInterval(() => {
+    const line = progress.heartbeat(performance.now());
+    if (line !== undefined) core.info(line);
+  }, HEARTBEAT_POLL_MS).unref();
   if (inputs.command === 'track')
     return (await import('./pull-request.js')).withProposal(
       await updateWith({ ...project, onEvent }, services),
@@ -93,7 +109,7 @@ async function runCommand(
   const choose: typeof onlyTarget =
     publish?.target === undefined ? onlyTarget : ({ graph }) => present(graph.targets[0]);
   const report = await buildWith(
-    { ...project, targets: named, base, onlyAffected, deps, planned, onEvent },
+    { ...project, targets: named, base, onlyAffected, deps, planned, onEvent, verbose: core.isDebug() },
     services,
     publish && publishing(publish, choose),
   );

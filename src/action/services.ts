@@ -27,7 +27,7 @@ export function runnerServices(
   signal: AbortSignal,
 ): Services & { cacheGap?: string } {
   const { env } = process;
-  const cacheGap = cache === 'off' ? 'the input `cache` is off' : cacheServiceGap(env);
+  const cacheGap = cache === 'off' ? 'the input "cache" is off' : cacheServiceGap(env);
   if (cacheGap !== undefined) return { cacheGap };
   const limits = {
     journal: path.join(transferFolder(env), `compositor-${randomUUID()}.jsonl`),
@@ -70,6 +70,6 @@ export function cacheSettings({
 }
 
 export function readOnlyReason(cache: Inputs['cache'], env: NodeJS.ProcessEnv): string | undefined {
-  if (cache === 'read-only') return 'the input `cache` is read-only';
+  if (cache === 'read-only') return 'the input "cache" is read-only';
   return env.ACTIONS_CACHE_MODE === 'read' ? 'this job may only read the cache' : undefined;
 }

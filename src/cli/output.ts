@@ -3,8 +3,8 @@ import { isatty } from 'node:tty';
 import { stripVTControlCharacters } from 'node:util';
 import type { BuildEvent } from '../build/events.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { Progress } from '../report/progress.js';
-import type { Findings } from '../report/findings.js';
+import { HEARTBEAT_POLL_MS, Progress } from '../report/progress.js';
+import { type Findings, forDisplay } from '../report/findings.js';
 import type { Report } from '../report/report.js';
 import { renderDiagnostic, renderReport, type TerminalStyle, terminalStyle } from '../report/terminal.js';
 
@@ -38,13 +38,14 @@ export class Output {
   /** Prints a command's result, as JSON or as `text` words it, and gives the exit code. */
   result(given: Findings, text: () => readonly string[] = () => []): number {
     const result = this.withFlagWarnings(given);
-    for (const diagnostic of [...result.warnings, ...result.errors]) this.say(renderDiagnostic(diagnostic, this.style));
+    const { warnings, errors } = forDisplay(result);
+    for (const diagnostic of [...warnings, ...errors]) this.say(renderDiagnostic(diagnostic, this.style));
     return this.finish(result, text);
   }
 
   report(given: Report): number {
     const report = this.withFlagWarnings(given);
-    this.say(renderReport(report, this.style));
+    this.say(renderReport(forDisplay(report), this.style));
     return this.finish(report, () => []);
   }
 
@@ -59,7 +60,11 @@ export class Output {
       const lines = progress.liveLines(performance.now());
       if (lines.length > 0) live?.(lines.join('\n'));
     };
-    const timer = live && setInterval(redraw, REDRAW_MS);
+    const showHeartbeat = () => {
+      const line = progress.heartbeat(performance.now());
+      if (line !== undefined) this.say(line);
+    };
+    const timer = live ? setInterval(redraw, REDRAW_MS) : setInterval(showHeartbeat, HEARTBEAT_POLL_MS).unref();
     let lineCount = 0;
     try {
       return await work((event) => {

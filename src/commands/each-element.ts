@@ -1,5 +1,5 @@
 import type { Activity, BuildEvent } from '../build/events.js';
-import { placeOf } from '../build/workshop.js';
+import { placeOf } from '../build/element-place.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { placed } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';

@@ -1,4 +1,4 @@
-import { counted, formatBytes } from '../diagnostics/wording.js';
+import { counted, formatBytes, formatCount } from '../diagnostics/wording.js';
 import type { PageAsset, PageData, PageFile } from './data.js';
 
 export interface Item {
@@ -7,12 +7,12 @@ export interface Item {
   readonly icon?: string;
   /** Shown at the end of its row. */
   aside: string;
-  readonly traits: PageAsset['traits'];
+  traits: PageAsset['traits'];
   readonly parent?: Item;
   readonly children: Item[];
 }
 
-/** All assets and the files of images, by identifier and in the order of the tree. */
+/** All assets and the files of images, by identifier. Elements are grouped by junction and folder. */
 export function catalogueOf({ root, images }: PageData): Map<string, Item> {
   const items = new Map<string, Item>();
   const add = (item: Omit<Item, 'children'>): Item => {
@@ -21,15 +21,36 @@ export function catalogueOf({ root, images }: PageData): Map<string, Item> {
     items.set(item.identifier, made);
     return made;
   };
-  const addAsset = ({ statusIcons, children, label, ...asset }: PageAsset, parent?: Item) => {
-    const own = parent && label.startsWith(`${parent.identifier}:`) ? label.slice(parent.identifier.length + 1) : label;
-    const item = add({ ...asset, label: own, aside: statusIcons.join(' '), parent });
-    for (const child of children.toSorted(
-      (a, b) => Number(a.children.length === 0) - Number(b.children.length === 0) || a.label.localeCompare(b.label),
-    ))
-      addAsset(child, item);
+  /** The item for a folder of the elements of a project or a junction. */
+  const elementFolder = (owner: Item, path: string): Item => {
+    if (path === '') return owner;
+    const identifier = `${owner.parent ? `${owner.identifier}:` : ''}${path}/`;
+    const [above, label] = splitPath(path);
+    return (
+      items.get(identifier) ??
+      add({ identifier, label, icon: '📁', aside: '', traits: [], parent: elementFolder(owner, above) })
+    );
+  };
+  const addAsset = ({ statusIcons, children, label, ...asset }: PageAsset, owner?: Item) => {
+    const own = owner && label.startsWith(`${owner.identifier}:`) ? label.slice(owner.identifier.length + 1) : label;
+    // A label of a user's trait is no path.
+    const [folder, name] = label === asset.identifier && label.endsWith('.bst') ? splitPath(own) : ['', own];
+    const item = add({
+      ...asset,
+      label: name,
+      aside: statusIcons.join(' '),
+      parent: owner && elementFolder(owner, folder),
+    });
+    for (const child of children) addAsset(child, item);
   };
   addAsset(root);
+  for (const item of items.values()) {
+    item.children.sort(
+      (a, b) => Number(a.children.length === 0) - Number(b.children.length === 0) || a.label.localeCompare(b.label),
+    );
+    if (item.children.length > 0 && item.parent) item.aside = `${summaryOf(item)} ${item.aside}`;
+  }
+  addDependents(items);
 
   for (const { name, files, fileCount } of images) {
     const image = items.get(name);
@@ -47,6 +68,40 @@ export function catalogueOf({ root, images }: PageData): Map<string, Item> {
     if (files.length < fileCount) image.aside = `${counted(fileCount, 'file')}, not listed ${image.aside}`;
   }
   return items;
+}
+
+function splitPath(path: string): [folder: string, name: string] {
+  const cut = path.lastIndexOf('/');
+  return [path.slice(0, Math.max(cut, 0)), path.slice(cut + 1)];
+}
+
+/** How many elements lie below a folder or a junction, and whether one has failed. */
+function summaryOf(group: Item): string {
+  const leaves = (item: Item): Item[] => (item.children.length > 0 ? item.children.flatMap(leaves) : [item]);
+  const all = leaves(group);
+  return `${all.some(({ aside }) => aside.includes('❌')) ? '❌ ' : ''}${formatCount(all.length)}`;
+}
+
+/** Tells each element which others name it as a dependency. */
+function addDependents(items: ReadonlyMap<string, Item>): void {
+  for (const [needs, key] of [
+    ['buildDependencies', 'neededToBuild'],
+    ['runtimeDependencies', 'neededToRun'],
+  ] as const) {
+    const dependents = new Map<string, string[]>();
+    for (const { identifier, traits } of items.values()) {
+      const names = traits.find(({ name }) => name === 'element')?.fields.find((field) => field.key === needs)?.values;
+      for (const name of names ?? []) dependents.set(name, [...(dependents.get(name) ?? []), identifier]);
+    }
+    for (const [name, values] of dependents) {
+      const item = items.get(name);
+      const field = { key, values: values.sort() };
+      if (item)
+        item.traits = item.traits.map((each) =>
+          each.name === 'element' ? { ...each, fields: [...each.fields, field] } : each,
+        );
+    }
+  }
 }
 
 function fileFacts([, size, element, domain = '']: PageFile): Pick<Item, 'icon' | 'aside' | 'traits'> {

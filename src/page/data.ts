@@ -7,6 +7,9 @@ export interface PageData {
   readonly tally: string;
   readonly notes: readonly string[];
   readonly findings: readonly PageFinding[];
+  /** The logs of the builds that have failed. */
+  readonly logs: readonly { readonly element: string; readonly text: string }[];
+  readonly criticalPath?: { readonly seconds: number; readonly elements: readonly string[] };
   readonly root: PageAsset;
   readonly images: readonly PageImage[];
   readonly spans: readonly PageSpan[];
@@ -18,6 +21,10 @@ export interface PageFinding {
   readonly message: string;
   readonly place?: string;
   readonly hint?: string;
+  /** The first real error of a failed command. */
+  readonly cause?: string;
+  /** Its other places, and how many elements it stops. */
+  readonly extent?: string;
   readonly details?: readonly string[];
   readonly element?: string;
 }

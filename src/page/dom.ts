@@ -1,3 +1,5 @@
+import { splitAtCode } from '../diagnostics/wording.js';
+
 type Child = Node | string | false | undefined;
 type Attributes = Readonly<Record<string, string | number | undefined>>;
 
@@ -12,6 +14,11 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
     if (value !== undefined) element.setAttribute(name, String(value));
   for (const child of children.flat()) if (child) element.append(child);
   return element;
+}
+
+/** One of our own sentences, in which backticks mark code. */
+export function prose(message: string): Child[] {
+  return splitAtCode(message).map(({ text, isCode }) => (isCode ? h('code', {}, text) : text));
 }
 
 export function button(attributes: Attributes, onClick: () => void, ...children: readonly Child[]): HTMLButtonElement {

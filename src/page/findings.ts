@@ -1,6 +1,6 @@
-import { counted } from '../diagnostics/wording.js';
-import type { PageFinding } from './data.js';
-import { h, panel } from './dom.js';
+import { counted, isVerbatim } from '../diagnostics/wording.js';
+import type { PageData, PageFinding } from './data.js';
+import { h, panel, prose } from './dom.js';
 
 const MOST_UNFOLDED = 5;
 
@@ -18,13 +18,30 @@ export function findingsPanel(findings: readonly PageFinding[]): HTMLElement | f
   );
 }
 
-export function findingView({ severity, code, message, place, hint, details = [] }: PageFinding): HTMLElement {
+export function findingView({
+  severity,
+  code,
+  message,
+  place,
+  hint,
+  cause,
+  extent,
+  details = [],
+}: PageFinding): HTMLElement {
   return h(
     'article',
     { class: `finding ${severity}` },
     h('p', {}, h('b', {}, `${severity}: ${code}`), place && h('code', {}, place)),
-    h('p', {}, message),
+    h('p', {}, isVerbatim(code) ? message : prose(message)),
+    cause && h('p', {}, 'Cause: ', h('code', {}, cause)),
     details.length > 0 && h('pre', { tabindex: 0 }, details.join('\n')),
-    hint && h('p', { class: 'muted' }, `Hint: ${hint}`),
+    extent && h('p', { class: 'muted' }, extent),
+    hint && h('p', { class: 'muted' }, prose(`Hint: ${hint}`)),
   );
+}
+
+export function logsPanel(logs: PageData['logs']): HTMLElement | false {
+  const logView = ({ element, text }: PageData['logs'][number]) =>
+    h('details', {}, h('summary', {}, h('code', {}, element)), h('pre', { class: 'log', tabindex: 0 }, text));
+  return logs.length > 0 && panel('Logs of failed builds', logs.map(logView));
 }

@@ -2,7 +2,7 @@ import { catalogueOf } from './catalogue.js';
 import type { PageData } from './data.js';
 import { detailsOf } from './details.js';
 import { button, h, panel } from './dom.js';
-import { findingsPanel } from './findings.js';
+import { findingsPanel, logsPanel } from './findings.js';
 import { timelinePanel } from './timeline.js';
 import { AssetTree } from './tree.js';
 import { sizePanel } from './treemap.js';
@@ -47,8 +47,9 @@ document.body.append(
     ),
     data.notes.map((note) => h('p', { class: 'muted' }, note)),
     findingsPanel(data.findings),
+    logsPanel(data.logs),
     sizePanel(data.images, goTo),
-    timelinePanel(data.spans, goTo),
+    timelinePanel(data, goTo),
     panel(
       'Assets',
       h('div', { class: 'toolbar' }, tree.search, tree.count),

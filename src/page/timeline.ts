@@ -1,5 +1,5 @@
 import { formatSeconds, shortName } from '../diagnostics/wording.js';
-import type { PageSpan } from './data.js';
+import type { PageData, PageSpan } from './data.js';
 import { button, h, panel, swatch, withArrowKeys } from './dom.js';
 
 const MOST_TICKS = 8;
@@ -12,7 +12,10 @@ const COLOURS = {
 };
 
 /** A lane for each thing that ran at the same time, so a thousand elements take no more room than ten. */
-export function timelinePanel(spans: readonly PageSpan[], select: (identifier: string) => void): HTMLElement | false {
+export function timelinePanel(
+  { spans, criticalPath }: PageData,
+  select: (identifier: string) => void,
+): HTMLElement | false {
   const total = spans.reduce((most, { end }) => Math.max(most, end), 0);
   if (total === 0) return false;
   const share = (seconds: number) => `${(100 * seconds) / total}%`;
@@ -50,7 +53,19 @@ export function timelinePanel(spans: readonly PageSpan[], select: (identifier: s
     'Timeline',
     h('div', { class: 'toolbar' }, h('ul', { class: 'legend' }, legend)),
     withArrowKeys(h('div', { class: 'timeline' }, ticks, lanes)),
+    criticalPath && criticalPathView(criticalPath, select),
   );
+}
+
+function criticalPathView(
+  { seconds, elements }: NonNullable<PageData['criticalPath']>,
+  select: (identifier: string) => void,
+): HTMLElement | false {
+  const links = elements.flatMap((name, index) => [
+    index > 0 && ' → ',
+    button({ class: 'link' }, select.bind(undefined, name), name),
+  ]);
+  return elements.length > 1 && h('p', { class: 'path' }, `Critical path, ${formatSeconds(seconds)}: `, links);
 }
 
 function sortOf({ activity, hasFailed, isCritical }: PageSpan): keyof typeof COLOURS {

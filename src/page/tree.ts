@@ -140,7 +140,7 @@ export class AssetTree {
 function searchTextOf({ identifier, label, traits }: Item): string {
   const fields = traits
     .flatMap((trait) => trait.fields)
-    .filter(({ key }) => !/^(element|targets|\w+Dependencies)$/.test(key));
+    .filter(({ key }) => !/^(element|targets|\w+Dependencies|neededTo\w+)$/.test(key));
   const name = identifier.includes('.bst!/') ? identifier.slice(identifier.indexOf('!')) : identifier;
   return [name, label, ...traits.map(({ info }) => info), ...fields.flatMap(({ values }) => values)]
     .join('\n')

@@ -1,8 +1,8 @@
 import path from 'node:path';
-import type { Diagnostic, Severity } from '../diagnostics/diagnostic.js';
+import type { Diagnostic, Place, Severity } from '../diagnostics/diagnostic.js';
 import { isInside } from '../host/files.js';
 import type { Findings } from './findings.js';
-import { positionOf, printable } from './text.js';
+import { extentOf, positionOf, printable } from './text.js';
 
 /** GitHub shows this many of each severity for a step, and cuts longer messages. */
 const MOST_PER_SEVERITY = 10;
@@ -37,25 +37,28 @@ export function annotationsOf({ errors, warnings }: Findings, workspace: string)
 }
 
 /** A diagnostic's file relative to the workspace. The files of a fetched junction lie elsewhere. */
-export function workspaceFile(diagnostic: Diagnostic, workspace: string): string | undefined {
-  const { path: file } = diagnostic;
+export function workspaceFile({ path: file }: Partial<Place>, workspace: string): string | undefined {
   return file !== undefined && isInside(workspace, file)
     ? path.relative(workspace, file).replaceAll(path.sep, '/')
     : undefined;
 }
 
+/** It leads with the cause of a failed command, and stands at that if it lies in the workspace. */
 function annotationOf(diagnostic: Diagnostic, workspace: string): Annotation {
-  const { severity, code, element, line, column, endColumn, details = [], via = [], hint } = diagnostic;
-  const file = workspaceFile(diagnostic, workspace);
+  const { severity, code, element, cause, details = [], via = [], hint } = diagnostic;
+  const place = cause && workspaceFile(cause, workspace) !== undefined ? cause : diagnostic;
+  const { line, column, endColumn } = place;
+  const file = workspaceFile(place, workspace);
   const elsewhere =
     file === undefined && diagnostic.file !== undefined
       ? [`in ${positionOf(diagnostic, diagnostic.file)}`, ...via]
       : [];
-  const head = [...diagnostic.message.split('\n'), ...elsewhere, ...(hint === undefined ? [] : [`hint: ${hint}`])]
+  const notes = [extentOf(diagnostic), hint && `hint: ${hint}`].flatMap((each) => each ?? []);
+  const head = [...(cause ? [cause.message] : []), ...diagnostic.message.split('\n'), ...elsewhere, ...notes]
     .map(printable)
     .join('\n');
   // The end of a log says the most.
-  const tail = details
+  const tail = (cause?.lines ?? details)
     .map(printable)
     .join('\n')
     .slice(-Math.max(1, MOST_CHARACTERS - head.length));

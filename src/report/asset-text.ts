@@ -14,12 +14,14 @@ export function assetLines({
   children,
   actions,
   diagnostics,
+  isValid,
   traits,
 }: AssetDescription): string[] {
   const field = (key: string, value: unknown, indent = '  ') =>
     valueText(value) === '' ? [] : [`${indent}${key}: ${valueText(value)}`];
   return [
     [icon, identifier, ...statusIcons].filter(Boolean).join(' '),
+    ...field('valid', isValid ? '' : 'no'),
     ...field('parent', parent ?? ''),
     ...field('children', children.length > 0 ? String(children.length) : ''),
     ...field(

@@ -5,27 +5,30 @@ import type { Plain } from '../document/nodes.js';
 import { affectedNote, affectedTally, reasonPosition } from './change-text.js';
 import { code, folded, list, row, table, text } from './markdown.js';
 import type { Report } from './report.js';
-import { tallyOf, verdictOf } from './text.js';
+import { tallyOf, verdictOf, withShortHashes } from './text.js';
+import { findingBlocks } from './finding-markdown.js';
+import { Names } from './links.js';
 
 /** A comment or a pull request's text holds 65,536 characters. */
 const BYTE_BUDGETS = { refs: 20_000, causes: 20_000, sizes: 5000, names: 15_000 };
+const COMMENT_ERRORS = { inFull: 3, bytes: 15_000, restBytes: 5000 };
 
 /** What a change rebuilds, why, and what that does to images. */
-export function changeBlocks(affected: Affected): string[] {
+export function changeBlocks(affected: Affected, names: Names): string[] {
   const worded = (reason: Reason) =>
-    `${text(reason.message)}${reasonPosition(reason) && ` <sub>${text(reasonPosition(reason))}</sub>`}`;
+    `${text(withShortHashes(reason.message))}${reasonPosition(reason) && ` <sub>${text(reasonPosition(reason))}</sub>`}`;
   const causes = affected.causes.map(({ name, reasons, reach }) =>
-    row(code(name), reasons.map(worded).join('<br>'), formatCount(reach)),
+    row(names.element(name), reasons.map(worded).join('<br>'), formatCount(reach)),
   );
   const sizes = (affected.images ?? []).map(({ name, bytes, bytesBefore, parts }) =>
     row(
-      code(name),
+      names.element(name),
       formatBytes(bytes),
       bytesBefore === undefined ? 'not known' : formatGrowth(bytes - bytesBefore),
-      parts.map((part) => `${code(part.element)} ${formatGrowth(part.bytes)}`).join('<br>'),
+      parts.map((part) => `${names.element(part.element)} ${formatGrowth(part.bytes)}`).join('<br>'),
     ),
   );
-  const names = affected.elements.map((each) => code(each.name) + affectedNote(each));
+  const all = affected.elements.map((each) => names.element(each.name) + affectedNote(each));
   return [
     `${affectedTally(affected)}.`,
     ...table(
@@ -36,16 +39,26 @@ export function changeBlocks(affected: Affected): string[] {
       'root cause',
     ),
     ...table(['Image', 'Size', 'Change', 'Mostly'], [':--', '--:', '--:', ':--'], sizes, BYTE_BUDGETS.sizes, 'image'),
-    ...(names.length > 0 ? folded('All affected elements', list(names, BYTE_BUDGETS.names)) : []),
+    ...(all.length > 0 ? folded('All affected elements', list(all, BYTE_BUDGETS.names)) : []),
   ];
 }
 
-export function renderComment(report: Report): string {
+export function renderComment(report: Report, names = new Names(report)): string {
   const head = `### ${report.outcome === 'success' ? '✅' : '❌'} ${verdictOf(report)}${report.project === undefined ? '' : `: ${text(report.project)}`}`;
-  return [head, `${tallyOf(report)}.`, ...(report.affected ? changeBlocks(report.affected) : [])].join('\n\n');
+  const errors = findingBlocks(report.errors, names, COMMENT_ERRORS);
+  return [head, ...answerBlocks(report, names, errors)].join('\n\n');
 }
 
-export function trackBlocks(refs: NonNullable<Report['tracked']>): string[] {
+/** What a run has found: its count, the blocks for its errors, and what the change rebuilds. */
+function answerBlocks(report: Report, names: Names, errors: readonly string[]): string[] {
+  const [first = '', ...change] = report.affected ? changeBlocks(report.affected, names) : [];
+  const tally = `${tallyOf(report)}.`;
+  return (
+    report.command === 'affected' ? [first || tally, ...errors, ...change] : [tally, ...errors, first, ...change]
+  ).filter(Boolean);
+}
+
+export function trackBlocks(refs: NonNullable<Report['tracked']>, names: Names): string[] {
   const version = (fields: Plain | undefined): string => {
     const { ref = fields } = fields as { ref?: Plain };
     if (typeof ref === 'string')
@@ -56,7 +69,9 @@ export function trackBlocks(refs: NonNullable<Report['tracked']>): string[] {
           .map(version)
           .join(' ');
   };
-  const rows = refs.map(({ element, before, after }) => row(code(element), version(before) || 'none', version(after)));
+  const rows = refs.map(({ element, before, after }) =>
+    row(names.element(element), version(before) || 'none', version(after)),
+  );
   return rows.length > 0
     ? table(['Element', 'From', 'To'], [':--', ':--', ':--'], rows, BYTE_BUDGETS.refs, 'new ref')
     : ['Every ref is the newest.'];

@@ -1,5 +1,6 @@
 import { mermaidOf } from './mermaid.js';
 import { printable } from './text.js';
+import { counted, formatCount } from '../diagnostics/wording.js';
 
 export interface GraphData {
   /** Dependencies first. */
@@ -42,3 +43,21 @@ export const GRAPH_FORMATS = {
     return [JSON.stringify({ elements, edges, shortestPath }, undefined, 2)];
   },
 };
+
+export interface Dependent {
+  readonly name: string;
+  /** The dependencies that lead from it to the needed element, which is the last. Each says how the one before needs it. */
+  readonly path: readonly { readonly name: string; readonly build: boolean; readonly runtime: boolean }[];
+}
+
+/** A count, and a line for each dependent with its path, as in `image.bst -(build)-> app.bst -> zlib.bst`. */
+export function dependentLines(element: string, dependents: readonly Dependent[]): string[] {
+  const direct = dependents.filter(({ path }) => path.length === 1).length;
+  const arrow = ({ build, runtime }: Dependent['path'][number]) =>
+    build && runtime ? '->' : `-(${build ? 'build' : 'run'})->`;
+  const count = `${element} is needed by ${counted(dependents.length, 'element')}, ${formatCount(direct)} of them directly.`;
+  return [
+    ...dependents.map(({ name, path }) => [name, ...path.flatMap((step) => [arrow(step), step.name])].join(' ')),
+    dependents.length > 0 ? count : `No element needs ${element}.`,
+  ].map(printable);
+}

@@ -1,4 +1,4 @@
-import { counted, formatCount } from '../diagnostics/wording.js';
+import { counted, formatCount, splitAtCode } from '../diagnostics/wording.js';
 import { printable } from './text.js';
 
 const MOST_UNFOLDED_ROWS = 30;
@@ -13,6 +13,13 @@ export function text(raw: string): string {
 
 export function code(raw: string): string {
   return `<code>${text(raw)}</code>`;
+}
+
+/** Our own sentences, where backticks mark code. Those in double quotes belong to a user's text, and stay. */
+export function prose(raw: string): string {
+  return splitAtCode(raw)
+    .map((part) => (part.isCode ? code(part.text) : text(part.text)))
+    .join('');
 }
 
 export function fenced(lines: readonly string[], language = 'text'): string {

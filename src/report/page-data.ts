@@ -12,6 +12,7 @@ import { sizeOf } from '../store/tree.js';
 import type { ElementReport, Report } from './report.js';
 import {
   cacheLine,
+  extentOf,
   positionOf,
   publishedLines,
   STATUS_WORDS,
@@ -20,6 +21,7 @@ import {
   valueText,
   verdictOf,
 } from './text.js';
+import { failedLogsOf } from './failed-logs.js';
 
 /** For all images together. It keeps the page at a few megabytes. */
 const MOST_FILES = 50_000;
@@ -43,6 +45,8 @@ export async function pageDataOf(report: Report, compositor: ProjectCompositor):
       ...publishedLines(report),
     ],
     findings: [...report.errors, ...report.warnings].map(findingOf),
+    logs: (await failedLogsOf(report)).map(({ element, lines }) => ({ element, text: lines.join('\n') })),
+    criticalPath: report.criticalPath,
     root: await assetOf(PROJECT, compositor, new Set()),
     // The small ones first, so that one large image does not take the room of all others.
     images: images
@@ -59,13 +63,15 @@ export async function pageDataOf(report: Report, compositor: ProjectCompositor):
 }
 
 function findingOf(diagnostic: Diagnostic): PageFinding {
-  const { severity, code, message, hint, details, element, file } = diagnostic;
+  const { severity, code, message, hint, cause, element, file } = diagnostic;
   return {
     severity,
     code,
     message,
     hint,
-    details,
+    cause: cause?.message,
+    extent: extentOf(diagnostic),
+    details: cause?.lines ?? diagnostic.details,
     element,
     place: file === undefined ? undefined : positionOf(diagnostic, file),
   };

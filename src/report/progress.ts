@@ -1,21 +1,32 @@
 import type { Activity, BuildEvent } from '../build/events.js';
-import { formatSeconds } from '../diagnostics/wording.js';
+import { formatSeconds, listed } from '../diagnostics/wording.js';
 import type { Colors } from './terminal.js';
 import { printable, STATUS_WORDS } from './text.js';
 
 const MOST_LIVE_LINES = 12;
 const BAR_WIDTH = 24;
+const QUIET_MS = 60_000;
+
+/** How often a front asks for the `heartbeat`. */
+export const HEARTBEAT_POLL_MS = 5000;
 
 /** Follows a build's events, and words them. */
 export class Progress {
   private total = 0;
   private done = 0;
+  private lastLineAt = 0;
   private readonly running = new Map<string, { activity: Activity; since: number }>();
 
   constructor(private readonly colors: Colors) {}
 
   /** Takes an event in. `lasting` lines belong in any log; the others only where no live display shows them. */
   record(event: BuildEvent, now: number): { line: string; lasting: boolean } | undefined {
+    const said = this.wordingOf(event, now);
+    if (said) this.lastLineAt = now;
+    return said;
+  }
+
+  private wordingOf(event: BuildEvent, now: number): { line: string; lasting: boolean } | undefined {
     switch (event.type) {
       case 'planned':
         // A run plans again after a repair of the store.
@@ -30,6 +41,13 @@ export class Progress {
         return {
           line: `${' '.repeat(this.counter().length)} ${event.activity.padEnd(9)} ${printable(event.element)}`,
           lasting: false,
+        };
+      case 'output':
+        return {
+          line: event.lines
+            .map((line) => `${this.colors.dim(`${printable(event.element)} |`)} ${printable(line)}`)
+            .join('\n'),
+          lasting: true,
         };
       case 'ended':
         this.running.delete(event.element);
@@ -46,6 +64,17 @@ export class Progress {
         };
       }
     }
+  }
+
+  /** For a log: a line that says what is running, if nothing has been printed for a minute. */
+  heartbeat(now: number): string | undefined {
+    if (this.running.size === 0 || now - this.lastLineAt < QUIET_MS) return undefined;
+    this.lastLineAt = now;
+    const tasks = [...this.running].map(
+      ([element, { activity, since }]) => `${activity} ${printable(element)} (${formatSeconds((now - since) / 1000)})`,
+    );
+    const hidden = tasks.length - MOST_LIVE_LINES;
+    return `${' '.repeat(this.counter().length)} still ${listed([...tasks.slice(0, MOST_LIVE_LINES), ...(hidden > 0 ? [`${hidden} more`] : [])])}`;
   }
 
   /** What is going on, for a display that is drawn again and again. */

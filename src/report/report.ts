@@ -1,23 +1,24 @@
 import type { Asset } from '../assets/asset.js';
 import { type TraitReport, traitReports } from '../assets/description.js';
 import type { ProjectCompositor } from '../assets/project/compositor.js';
-import { PROJECT } from '../assets/project/run.js';
+import { PROJECT, type Run } from '../assets/project/run.js';
 import { type ArtifactData, artifactData } from '../assets/project/traits/artifact.js';
 import { type CompositeData, CompositeTrait, swapsOf } from '../assets/project/traits/composite.js';
-import { type ElementData, elementData } from '../assets/project/traits/element.js';
+import { type ElementData, elementData, SourcesTrait } from '../assets/project/traits/element.js';
 import { type ImageData, ImageTrait } from '../assets/project/traits/image.js';
 import { type OverrideData, OverrideTrait } from '../assets/project/traits/structure.js';
 import type { Plan } from '../build/shards/planner.js';
 import type { ShardProgress } from '../build/shards/progress.js';
-import { placeOf } from '../build/workshop.js';
+import { placeOf } from '../build/element-place.js';
 import type { CacheUse } from '../caches/cache.js';
 import type { Affected } from '../changes/affected.js';
-import { placed, withoutRepeats } from '../diagnostics/diagnostic.js';
+import { type Diagnostic, placed, withoutRepeats } from '../diagnostics/diagnostic.js';
 import type { PlainMapping } from '../document/nodes.js';
 import type { Publication, PublishedPlace } from '../publish/publication.js';
 import type { ExecutionUse } from '../sandbox/sandbox.js';
 import { type CriticalPath, criticalPathOf } from './critical-path.js';
 import { type Findings, splitFindings } from './findings.js';
+import type { Element } from '../elements/element.js';
 
 export interface ElementReport extends ElementData, Partial<ArtifactData & CompositeData & ImageData & OverrideData> {
   readonly name: string;
@@ -25,6 +26,8 @@ export interface ElementReport extends ElementData, Partial<ArtifactData & Compo
   readonly info?: string;
   /** Set if a trait says that it is not visible. */
   readonly isHidden?: true;
+  /** If its build has failed, the file in the store that has the whole log. It must not be changed. */
+  readonly log?: string;
   /** What users' traits say of it. */
   readonly traits?: readonly TraitReport[];
 }
@@ -34,6 +37,8 @@ export interface Report extends Findings, CompositeData {
   readonly version: 1;
   readonly command: 'build' | 'check' | 'affected' | 'track' | 'plan' | 'report' | 'publish-index';
   readonly outcome: 'success' | 'failure';
+  /** Set in a run that publishes, once all is built. Its errors are then about publishing. */
+  readonly isBuilt?: true;
   /** Absent if the project did not load. */
   readonly project?: string;
   readonly seconds: number;
@@ -71,19 +76,25 @@ export interface Report extends Findings, CompositeData {
 /** Asks the assets of the project and of its elements. No trait can take away what the run itself found. */
 export async function reportOf(
   compositor: ProjectCompositor,
+  fileFindings: readonly Diagnostic[],
   about: Pick<Report, 'command' | 'seconds'> &
     Partial<
-      Pick<Report, 'caches' | 'published' | 'affected' | 'tracked' | 'unloadable' | 'plan' | 'shards' | 'execution'>
+      Pick<
+        Report,
+        'isBuilt' | 'caches' | 'published' | 'affected' | 'tracked' | 'unloadable' | 'plan' | 'shards' | 'execution'
+      >
     >,
 ): Promise<Report> {
   const { run } = compositor;
   const { outcomes, diagnostics: own = [] } = run.knowledge;
   const project = await compositor.get(PROJECT);
-  const diagnostics = [...own, ...(await project.diagnostics())];
+  const diagnostics = [...own, ...fileFindings, ...(await project.diagnostics())];
   const elements: ElementReport[] = [];
   for (const element of run.elements.values()) {
     const asset = await compositor.get(element.name);
-    const said = (await asset.diagnostics()).filter(
+    // A source without a ref is reported by the commands that need one.
+    const judges = asset.traitNames().filter((name) => name !== SourcesTrait.traitName);
+    const said = (await asset.diagnosticsOf(judges)).filter(
       ({ message }) => !run.diagnosticsOf(element.name).some((each) => each.message === message),
     );
     diagnostics.push(
@@ -103,6 +114,7 @@ export async function reportOf(
       ...asset.trait(CompositeTrait)?.customData(),
       ...asset.trait(ImageTrait)?.customData(),
       traits: await usersTraits(asset, compositor),
+      log: failedLogOf(element, run),
     });
   }
   const traits = await usersTraits(project, compositor);
@@ -119,6 +131,15 @@ export async function reportOf(
     traits,
     elements,
   };
+}
+
+function failedLogOf(element: Element, run: Run): string | undefined {
+  const { knowledge } = run;
+  const { status, spans = [] } = knowledge.outcomes?.get(element) ?? {};
+  if (status !== 'failed' || !spans.some(({ activity }) => activity === 'building')) return undefined;
+  const attempt = knowledge.loaded?.artifacts.findAttempt(element);
+  const [log] = attempt?.succeeded === false ? attempt.logs : [];
+  return log && run.store.blobs.has(log) ? run.store.blobs.pathOf(log) : undefined;
 }
 
 async function usersTraits(asset: Asset, compositor: ProjectCompositor): Promise<TraitReport[] | undefined> {

@@ -6,7 +6,11 @@ import { positionOf } from './text.js';
 
 /** SARIF 2.1.0, as code scanning takes it. `conf` is where findings go that have no file in the repository. */
 export function renderSarif({ errors, warnings }: Findings, repository: string, conf: string): string {
-  const all = [...errors, ...warnings];
+  // Code scanning shows a finding at one place, so each place gets its own.
+  const all = [...errors, ...warnings].flatMap((each) => [
+    each,
+    ...(each.alsoAt ?? []).map((place) => ({ ...each, ...place, column: undefined, endColumn: undefined })),
+  ]);
   const resultOf = (diagnostic: Diagnostic) => {
     const { code, severity, message, hint, file, line = 1, column, endColumn, via = [] } = diagnostic;
     const own = workspaceFile(diagnostic, repository);

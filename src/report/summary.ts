@@ -1,8 +1,6 @@
 import type { TraitReport } from '../assets/description.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { counted, formatBytes, formatCount, formatSeconds, listed } from '../diagnostics/wording.js';
+import { counted, formatBytes, formatSeconds, listed } from '../diagnostics/wording.js';
 import { sum } from '../host/collections.js';
-import { workspaceFile } from './annotations.js';
 import { changeBlocks, trackBlocks } from './change-markdown.js';
 import { code, fenced, fitted, folded, list, row, section, table, text } from './markdown.js';
 import { planBlocks, progressBlocks } from './plan-text.js';
@@ -13,14 +11,17 @@ import {
   cutoffLines,
   executionLines,
   isIncomplete,
-  positionOf,
   publishedLines,
   STATUS_WORDS,
   tallyOf,
   unsavedLines,
   valueText,
   verdictOf,
+  withShortHashes,
 } from './text.js';
+import { buildSecondsOf } from './critical-path.js';
+import { briefFinding, findingBlocks } from './finding-markdown.js';
+import { Names, type SourceLinks } from './links.js';
 
 /** GitHub drops a summary of more than 1 MiB whole. With the graph, these add up to less. */
 const BYTE_BUDGETS = {
@@ -34,44 +35,79 @@ const BYTE_BUDGETS = {
   path: 15_000,
 };
 const MOST_UNFOLDED = 10;
+const MOST_UNFOLDED_WARNINGS = 5;
 const BAR_WIDTH = 20;
 
-/** The job summary, in GitHub's Markdown. The outcome comes first, then whatever needs attention. */
-export function renderSummary(report: Report, workspace: string): string {
+/** The job summary, in GitHub's Markdown. The answer comes first, then what needs action, and last the details. */
+export function renderSummary(report: Report, workspace: string, links?: SourceLinks): string {
   const icon = report.outcome === 'success' && !isIncomplete(report) ? '✅' : '❌';
+  const names = new Names(report, workspace, links);
   const [warnings = [], notices = []] = ['warning', 'notice'].map((wanted) =>
     report.warnings.filter(({ severity }) => severity === wanted),
   );
+  const [affected, ...change] = report.affected ? changeBlocks(report.affected, names) : [];
+  const tally = `${tallyOf(report)} in ${formatSeconds(report.seconds)}.`;
+  const isComparison = report.command === 'affected' && affected !== undefined;
+  const limits = (inFull: number, bytes: number) => ({ inFull, bytes, restBytes: BYTE_BUDGETS.briefly });
   const blocks = [
     `## ${icon} ${verdictOf(report)}${report.project === undefined ? '' : `: ${text(report.project)}`}`,
-    `${tallyOf(report)} in ${formatSeconds(report.seconds)}.${report.page === undefined ? '' : ` [The full report](<${encodeURI(report.page)}>)`}`,
+    `${isComparison ? affected : tally}${report.page === undefined ? '' : ` [The full report](<${encodeURI(report.page)}>)`}`,
     ...cutoffLines(report).map((line) => `${line}.`),
     ...unsavedAlert(report.caches),
-    ...section('Errors', findings(report.errors, BYTE_BUDGETS.errors, workspace)),
-    ...section('Warnings', findings(warnings, BYTE_BUDGETS.warnings, workspace)),
-    ...section('Published', list(publishedLines(report).map(text), Infinity)),
-    ...section('Composites and overrides', list(swaps(report), BYTE_BUDGETS.swaps)),
-    ...section('Refs', report.tracked ? trackBlocks(report.tracked) : []),
-    ...section('Affected', report.affected ? changeBlocks(report.affected) : []),
+    ...section('Errors', findingBlocks(report.errors, names, limits(MOST_UNFOLDED, BYTE_BUDGETS.errors))),
+    ...(isComparison ? change : []),
+    ...section('Published', published(report)),
+    ...section('Refs', report.tracked ? trackBlocks(report.tracked, names) : []),
     ...section('Shards', progressBlocks(report.shards ?? [])),
     ...section('Plan', report.plan ? planBlocks(report.plan) : []),
-    ...section('Rebuilt', [...criticalPath(report), ...rebuildGraph(report)]),
-    ...section('Images', fitted(report.elements.filter(({ domains }) => domains).map(image), BYTE_BUDGETS.images)),
-    ...section('Traits', traitTable(report)),
+    ...section('Warnings', findingBlocks(warnings, names, limits(MOST_UNFOLDED_WARNINGS, BYTE_BUDGETS.warnings))),
+    ...section(
+      'Composites',
+      list(
+        report.composites.map((each) => `🔀 ${names.element(each.element)} comes from ${code(each.folder)}`),
+        BYTE_BUDGETS.swaps,
+      ),
+    ),
+    ...section('Affected', affected === undefined || isComparison ? [] : [affected, ...change]),
+    ...section('Rebuilt', [...criticalPath(report, names), ...rebuildGraph(report)]),
+    ...section(
+      'Images',
+      fitted(
+        report.elements.filter(({ domains }) => domains).map((each) => image(each, names)),
+        BYTE_BUDGETS.images,
+      ),
+    ),
+    ...section('Traits', traitTable(report, names)),
     ...renderCaches(report.caches),
     ...section('Remote execution', executionLines(report).map(text)),
-    ...section('Elements', elementTable(report.elements.filter(({ status, isHidden }) => status && !isHidden))),
-    ...(notices.length > 0
-      ? folded(
-          counted(notices.length, 'notice'),
-          list(
-            notices.map((each) => brief(each, workspace)),
-            BYTE_BUDGETS.briefly,
-          ),
-        )
-      : []),
+    ...section(
+      'Elements',
+      elementTable(
+        report.elements.filter(({ status, isHidden }) => status && !isHidden),
+        names,
+      ),
+    ),
+    ...foldedList('override', overrides(report, names), BYTE_BUDGETS.swaps),
+    ...foldedList(
+      'notice',
+      notices.map((each) => briefFinding(each, names)),
+      BYTE_BUDGETS.briefly,
+    ),
   ];
   return `${blocks.join('\n\n')}\n`;
+}
+
+function foldedList(noun: string, items: readonly string[], budget: number): string[] {
+  return items.length > 0 ? folded(counted(items.length, noun), list(items, budget)) : [];
+}
+
+function published(report: Report): string[] {
+  const lines = publishedLines(report);
+  const whole = lines.filter((line) => withShortHashes(line) !== line);
+  return [
+    ...list(lines.map(withShortHashes).map(text), Infinity),
+    ...(whole.length > 0 ? folded('With full digests', [fenced(whole)]) : []),
+  ];
 }
 
 export function renderCaches(uses: Report['caches']): string[] {
@@ -88,57 +124,23 @@ function unsavedAlert(uses: Report['caches']): string[] {
   return [`> [!WARNING]\n> ${[...lines, 'A later run may have to build them again.'].join('<br>')}`];
 }
 
-/** The first in full, and the rest a line each. */
-function findings(all: readonly Diagnostic[], budget: number, workspace: string): string[] {
-  const rest = all.slice(MOST_UNFOLDED).map((each) => brief(each, workspace));
-  return [
-    ...fitted(
-      all.slice(0, MOST_UNFOLDED).map((each) => finding(each, workspace)),
-      budget,
-    ),
-    ...(rest.length > 0 ? folded(`${formatCount(rest.length)} more`, list(rest, BYTE_BUDGETS.briefly)) : []),
-  ];
+function overrides({ elements }: Report, names: Names): string[] {
+  return elements.flatMap(({ name, overrides: replaced }) =>
+    replaced ? `${names.element(name)} overrides ${listed(replaced.map(code))}` : [],
+  );
 }
 
-function heading(diagnostic: Diagnostic, workspace: string): string {
-  const file = workspaceFile(diagnostic, workspace) ?? diagnostic.file;
-  return `<b>${text(diagnostic.code)}</b>${file === undefined ? '' : ` at ${code(positionOf(diagnostic, file))}`}`;
-}
-
-function brief(diagnostic: Diagnostic, workspace: string): string {
-  return `${heading(diagnostic, workspace)}: ${text(diagnostic.message)}`;
-}
-
-function finding(diagnostic: Diagnostic, workspace: string): string {
-  const { details = [], hint } = diagnostic;
-  const lines = [
-    heading(diagnostic, workspace),
-    text(diagnostic.message),
-    ...(hint === undefined ? [] : [`Hint: ${text(hint)}`]),
-  ];
-  return lines.join('<br>') + (details.length > 0 ? `\n\n${fenced(details.slice(-100))}` : '');
-}
-
-function swaps({ composites, elements }: Report): string[] {
-  return [
-    ...composites.map(({ element, folder }) => `🔀 ${code(element)} comes from ${code(folder)}`),
-    ...elements.flatMap(({ name, overrides }) =>
-      overrides ? `${code(name)} overrides ${listed(overrides.map(code))}` : [],
-    ),
-  ];
-}
-
-function criticalPath({ criticalPath: path, elements }: Report): string[] {
+function criticalPath({ criticalPath: path, elements }: Report, names: Names): string[] {
   if (!path || !elements.some(({ status }) => status === 'built')) return [];
-  const work = formatSeconds(sum(elements.map(({ seconds = 0 }) => seconds)));
-  const lead = `The critical path took **${formatSeconds(path.seconds)}** of ${work} of work`;
-  const chain = fitted(path.elements.map(code), BYTE_BUDGETS.path).join(' → ');
+  const work = formatSeconds(sum(elements.map(({ spans = [] }) => buildSecondsOf(spans))));
+  const lead = `The critical path took **${formatSeconds(path.seconds)}** of ${work} of building`;
+  const chain = fitted(path.elements.map(names.element), BYTE_BUDGETS.path).join(' → ');
   return path.elements.length > MOST_UNFOLDED
     ? [`${lead}.`, ...folded(counted(path.elements.length, 'element'), [chain])]
     : [`${lead}: ${chain}`];
 }
 
-function image({ name, domains = [] }: ElementReport): string {
+function image({ name, domains = [] }: ElementReport, names: Names): string {
   const share = (files: number, bytes: number) =>
     files > 0 ? `${formatBytes(bytes)} in ${counted(files, 'file')}` : '';
   const [kept, dropped] = [
@@ -148,7 +150,7 @@ function image({ name, domains = [] }: ElementReport): string {
   const bar = (character: string, bytes: number) =>
     character.repeat(Math.round((BAR_WIDTH * bytes) / (kept + dropped || 1)));
   return [
-    `${code(name)} keeps **${formatBytes(kept)}** and drops ${dropped > 0 ? formatBytes(dropped) : 'nothing'}.\n`,
+    `${names.element(name)} keeps **${formatBytes(kept)}** and drops ${dropped > 0 ? formatBytes(dropped) : 'nothing'}.\n`,
     row('Domain', 'Kept', 'Dropped', ''),
     row(':--', '--:', '--:', ':--'),
     ...domains.map((each) =>
@@ -162,26 +164,26 @@ function image({ name, domains = [] }: ElementReport): string {
   ].join('\n');
 }
 
-function traitTable({ project = '', traits, elements }: Report): string[] {
+function traitTable({ project = '', traits, elements }: Report, names: Names): string[] {
   const says = ({ info, data }: TraitReport) =>
     [info ?? [], Object.entries(data).map(([key, value]) => `${key}: ${valueText(value)}`)]
       .flat()
       .map(text)
       .join('<br>');
   const rows = [{ name: project, traits }, ...elements].flatMap(({ name, traits: own = [] }) =>
-    own.map((trait) => row(code(name), text(trait.name), says(trait))),
+    own.map((trait) => row(names.element(name), text(trait.name), says(trait))),
   );
   return table(['Asset', 'Trait', 'Says'], [':--', ':--', ':--'], rows, BYTE_BUDGETS.traits, 'answer');
 }
 
 /** Failures first, then what took longest, so that a cut loses what matters least. */
-function elementTable(elements: readonly ElementReport[]): string[] {
+function elementTable(elements: readonly ElementReport[], names: Names): string[] {
   const rank = ({ status }: ElementReport) => Object.keys(STATUS_WORDS).indexOf(status ?? '');
   const rows = elements
     .toSorted((a, b) => rank(a) - rank(b) || (b.seconds ?? 0) - (a.seconds ?? 0))
     .map(({ name, icons, status = 'unneeded', seconds, bytes }) =>
       row(
-        code(name),
+        names.element(name),
         `${text(icons.join(' '))} ${STATUS_WORDS[status]}`,
         seconds ? formatSeconds(seconds) : '',
         bytes === undefined ? '' : formatBytes(bytes),

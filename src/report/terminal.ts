@@ -1,6 +1,6 @@
 import path from 'node:path';
 import pico from 'picocolors';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Diagnostic, Place } from '../diagnostics/diagnostic.js';
 import { formatBytes, formatSeconds } from '../diagnostics/wording.js';
 import { isInside } from '../host/files.js';
 import { affectedLines } from './change-text.js';
@@ -8,7 +8,10 @@ import type { ElementReport, Report } from './report.js';
 import { planLines } from './plan-text.js';
 import {
   cacheLine,
+  criticalPathLines,
   cutoffLines,
+  extentOf,
+  logLinesOf,
   executionLines,
   positionOf,
   printable,
@@ -31,10 +34,13 @@ export function terminalStyle(colored: boolean, workingFolder: string): Terminal
 }
 
 export function renderDiagnostic(diagnostic: Diagnostic, { colors, workingFolder }: TerminalStyle): string {
-  const { severity, code, element, details = [], via = [], hint } = diagnostic;
+  const { severity, code, element, cause, via = [], hint } = diagnostic;
   const paint = { error: colors.red, warning: colors.yellow, notice: colors.cyan }[severity];
-  const near = diagnostic.path !== undefined && isInside(workingFolder, diagnostic.path);
-  const file = near ? path.relative(workingFolder, diagnostic.path) : diagnostic.file;
+  const fileOf = (place: Partial<Place>) =>
+    place.path !== undefined && isInside(workingFolder, place.path)
+      ? path.relative(workingFolder, place.path)
+      : place.file;
+  const [file, causeFile, extent] = [fileOf(diagnostic), cause && fileOf(cause), extentOf(diagnostic)];
   const [first = '', ...rest] = diagnostic.message.split('\n');
   const position = file === undefined ? '' : `${colors.bold(printable(positionOf(diagnostic, file)))}: `;
   const subject = element === undefined || element === diagnostic.file ? '' : `${element}: `;
@@ -42,7 +48,10 @@ export function renderDiagnostic(diagnostic: Diagnostic, { colors, workingFolder
     `${position}${paint(`${severity}[${code}]`)}: ${printable(subject + first)}`,
     ...rest.map((line) => printable(`  ${line}`)),
     ...excerptOf(diagnostic, colors, paint),
-    ...details.map((line) => `  ${colors.dim('>')} ${printable(line)}`),
+    ...logLinesOf(diagnostic).map((line) => `  ${colors.dim('>')} ${printable(line)}`),
+    ...(cause ? [`  ${paint('cause')}: ${printable(cause.message)}`] : []),
+    ...(cause && causeFile !== undefined ? [`  in ${colors.bold(printable(positionOf(cause, causeFile)))}`] : []),
+    ...(extent === undefined ? [] : [`  ${printable(extent)}`]),
     ...via.map((step) => colors.dim(printable(`  ${step}`))),
     ...(hint === undefined ? [] : [`  ${colors.cyan('hint')}: ${printable(hint)}`]),
   ].join('\n');
@@ -78,6 +87,7 @@ export function renderReport(report: Report, style: TerminalStyle): string {
       ...report.composites.map(({ element, folder }) => printable(`Composite: ${element} comes from ${folder}`)),
       ...[...report.caches.map(cacheLine), ...executionLines(report), ...publishedLines(report)].map(printable),
       ...cutoffLines(report),
+      ...criticalPathLines(report).map(printable),
       ...unsavedLines(report.caches).map((line) => colors.yellow(printable(line))),
       `${colors.bold(paint(verdictOf(report)))} in ${formatSeconds(report.seconds)}: ${tallyOf(report)}`,
     ].join('\n'),

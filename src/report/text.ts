@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import type { Status } from '../build/events.js';
 import type { CacheUse } from '../caches/cache.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Diagnostic, Place } from '../diagnostics/diagnostic.js';
 import { counted, formatBytes, formatCount, formatSeconds, listed } from '../diagnostics/wording.js';
 import { sum } from '../host/collections.js';
 import type { ImageUpdate } from '../publish/publication.js';
@@ -18,6 +18,8 @@ export const STATUS_WORDS: Readonly<Record<Status, string>> = {
 };
 
 const MOST_UNSAVED_NAMES = 10;
+const MOST_OTHER_PLACES = 2;
+const MOST_PATH_NAMES = 12;
 
 const VERDICTS = {
   build: ['Build succeeded', 'Build failed'],
@@ -40,8 +42,38 @@ export function printable(text: string): string {
     .replace(/^(\s*):(?=:)/, '$1: ');
 }
 
-export function positionOf({ line, column }: Diagnostic, file: string): string {
+export function positionOf({ line, column }: Partial<Place>, file: string): string {
   return [file, line, line && column].filter(Boolean).join(':');
+}
+
+/** What else an error is about, such as `Also in a.bst, b.bst and 278 more. It stops 812 elements.` */
+export function extentOf({ alsoAt = [], stops = 0, path, line }: Diagnostic): string | undefined {
+  const isOnePlace = alsoAt.every((each) => each.path === path && each.line === line);
+  const names = alsoAt.slice(0, MOST_OTHER_PLACES).flatMap(({ file, element }) => (isOnePlace ? element : file) ?? []);
+  const rest = alsoAt.length - names.length;
+  const others = listed([...names, ...(rest > 0 ? [`${formatCount(rest)} more`] : [])]);
+  const sentences = [
+    ...(alsoAt.length > 0 ? [`Also in ${others}.`] : []),
+    ...(stops > 0 ? [`It stops ${counted(stops, 'element')}.`] : []),
+  ];
+  return sentences.join(' ') || undefined;
+}
+
+/** The lines of a log that an error shows: its cause, and the log's end unless that has the cause already. */
+export function logLinesOf({ cause, details = [] }: Diagnostic): readonly string[] {
+  if (!cause || details.length === 0) return cause?.lines ?? details;
+  return cause.lines.every((line) => line === '' || details.includes(line))
+    ? details
+    : [...cause.lines, '[...]', ...details];
+}
+
+/** Such as `Critical path, 12.0 s: a.bst -> b.bst`. There is none to show unless two builds waited for each other. */
+export function criticalPathLines({ criticalPath }: Report): string[] {
+  const { elements = [], seconds = 0 } = criticalPath ?? {};
+  const hidden = elements.length - MOST_PATH_NAMES;
+  const names =
+    hidden > 0 ? elements.toSpliced(MOST_PATH_NAMES / 2, hidden, `(${formatCount(hidden)} more)`) : elements;
+  return elements.length > 1 ? [`Critical path, ${formatSeconds(seconds)}: ${names.join(' -> ')}`] : [];
 }
 
 /** Whether it plans what the shards of an earlier plan have left. */
@@ -52,6 +84,10 @@ export function isIncomplete({ command, shards = [] }: Report): boolean {
 /** The outcome in a few words, such as `Build failed`. */
 export function verdictOf(report: Report): string {
   if (isIncomplete(report)) return 'Build incomplete';
+  if (report.errors.some(({ code }) => code === 'interrupted')) return 'Cancelled';
+  if (report.isBuilt && report.outcome === 'failure')
+    return report.published ? 'Built, but publishing failed' : 'Built, but not published';
+  if (report.errors.length > 0 && report.errors.every(({ code }) => code === 'out-of-time')) return 'Build incomplete';
   const [good, bad] = VERDICTS[report.command];
   return report.outcome === 'success' ? good : bad;
 }
@@ -129,4 +165,9 @@ export function executionLines({ execution }: Report): string[] {
   return [
     `${name}: ran ${counted(executed, 'job')}, had ${cached} in its action cache; sent ${formatBytes(sentBytes)}, received ${formatBytes(receivedBytes)}`,
   ];
+}
+
+/** Cuts each SHA-1 and SHA-256 in a text to its first 12 digits. */
+export function withShortHashes(text: string): string {
+  return text.replace(/(?<![0-9a-f])([0-9a-f]{12})(?:[0-9a-f]{28}|[0-9a-f]{52})(?![0-9a-f])/g, '$1');
 }

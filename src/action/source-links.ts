@@ -1,0 +1,34 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { repositoryAround } from '../project/location.js';
+import type { SourceLinks } from '../report/links.js';
+import { ANY_OWNER, runGitAsUser } from '../sources/git/run-git.js';
+
+/** Links to the files of the repository that holds `directory`, at the commit that is checked out. Untracked files get none. */
+export async function sourceLinksFor(directory: string, env: NodeJS.ProcessEnv): Promise<SourceLinks | undefined> {
+  const { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: ownRepository } = env;
+  try {
+    const root = repositoryAround(fs.realpathSync.native(directory));
+    const git = async (...args: string[]) => {
+      const { ok, stdout } = await runGitAsUser([...ANY_OWNER, ...args], root);
+      return ok ? stdout : '';
+    };
+    const [commit, origin] = [
+      (await git('rev-parse', 'HEAD')).trim(),
+      (await git('remote', 'get-url', 'origin')).trim(),
+    ];
+    // A job may check out another repository than its own.
+    const repository = /[/:]([\w.-]+\/[\w.-]+?)(?:\.git)?$/.exec(origin)?.[1] ?? ownRepository;
+    if (!server || !repository || commit === '') return undefined;
+    const tracked = new Set((await git('ls-tree', '-r', '-z', '--name-only', 'HEAD')).split('\0'));
+    return (file) => {
+      const name = path.relative(root, file).replaceAll(path.sep, '/');
+      return tracked.has(name)
+        ? `${server}/${repository}/blob/${commit}/${name.split('/').map(encodeURIComponent).join('/')}`
+        : undefined;
+    };
+  } catch {
+    // With no git or no such folder, names stay plain.
+    return undefined;
+  }
+}
