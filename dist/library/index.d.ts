@@ -23,6 +23,20 @@ export interface Diagnostic extends Partial<Place> {
 	readonly details?: readonly string[];
 	/** The element whose build this is about. */
 	readonly element?: string;
+	/** For a failed command, the first real error in its output. */
+	readonly cause?: LogCause;
+	/** What is at fault, such as a missing file, if many places can report that. They are then one error. */
+	readonly subject?: string;
+	/** The other places that have this error. */
+	readonly alsoAt?: readonly Pick<Diagnostic, "file" | "path" | "line" | "element">[];
+	/** How many elements cannot be loaded or built because of it. */
+	readonly stops?: number;
+}
+interface LogCause extends Partial<Place> {
+	/** The line that states the error. */
+	readonly message: string;
+	/** That line, with those around it that belong to it. */
+	readonly lines: readonly string[];
 }
 declare class DiagnosticError extends Error {
 	readonly diagnostics: readonly Diagnostic[];
@@ -113,8 +127,8 @@ export declare class Configuration implements ConfigurationSettings {
 	constructor(settings?: ConfigurationSettings);
 	/** Reads a JSON file. Its paths are relative to it. */
 	static load(file: string): Configuration;
-	/** Classes that were registered in code cannot be saved. */
-	save(file: string): void;
+	/** Classes that were registered in code cannot be saved. It gives their names, and emits a process warning with them. */
+	save(file: string): string[];
 }
 export interface AssetOptions {
 	/** Whether the lightweight traits are enough. An asset that was loaded fully stays so. */
@@ -145,9 +159,13 @@ export declare class Asset {
 	private bound;
 	private light?;
 	private full?;
+	/** The label for `toString`, which cannot wait for a trait, and the traits that gave it. */
+	private noted?;
 	readonly identifier: string;
 	readonly compositor: Compositor;
 	label(): Promise<string>;
+	/** Its label, as it was when the asset was loaded. */
+	toString(): string;
 	info(): Promise<string | undefined>;
 	icon(): Promise<string | undefined>;
 	parent(): Promise<string | undefined>;
@@ -157,6 +175,7 @@ export declare class Asset {
 	actions(): Promise<AssetAction[]>;
 	action(name: string): Promise<AssetAction | undefined>;
 	hasAction(name: string): Promise<boolean>;
+	/** A trait that calls the asset invalid, and gives no diagnostic, is named in one. */
 	diagnostics(): Promise<Diagnostic[]>;
 	/** Every trait is asked, whatever the first ones say. */
 	pull(): Promise<boolean>;
@@ -205,6 +224,12 @@ export type BuildEvent = {
 	readonly type: "started";
 	readonly element: string;
 	readonly activity: Activity;
+}
+/** Only with the option `verbose`: what a build's commands have printed. */
+ | {
+	readonly type: "output";
+	readonly element: string;
+	readonly lines: readonly string[];
 } | {
 	readonly type: "ended";
 	readonly element: string;
@@ -572,6 +597,11 @@ declare const ERROR_POLICIES: readonly [
 	"terminate"
 ];
 type ErrorPolicy = (typeof ERROR_POLICIES)[number];
+declare const BUILD_TREE_POLICIES: readonly [
+	"auto",
+	"always",
+	"never"
+];
 interface Tuning {
 	/** How many elements build at once. */
 	readonly builders: number;
@@ -591,6 +621,8 @@ interface Tuning {
 	readonly onError: ErrorPolicy;
 	/** How many lines of a failed build's log to show. */
 	readonly errorLines: number;
+	/** With `never`, the tree of a failed build is not kept. That of a successful one never is. */
+	readonly cacheBuildtrees: (typeof BUILD_TREE_POLICIES)[number];
 }
 declare const PYTHON_MODES: readonly [
 	"auto",
@@ -864,6 +896,8 @@ export interface ElementReport extends ElementData, Partial<ArtifactData & Compo
 	readonly info?: string;
 	/** Set if a trait says that it is not visible. */
 	readonly isHidden?: true;
+	/** If its build has failed, the file in the store that has the whole log. It must not be changed. */
+	readonly log?: string;
 	/** What users' traits say of it. */
 	readonly traits?: readonly TraitReport[];
 }
@@ -872,6 +906,8 @@ export interface Report extends Findings, CompositeData {
 	readonly version: 1;
 	readonly command: "build" | "check" | "affected" | "track" | "plan" | "report" | "publish-index";
 	readonly outcome: "success" | "failure";
+	/** Set in a run that publishes, once all is built. Its errors are then about publishing. */
+	readonly isBuilt?: true;
 	/** Absent if the project did not load. */
 	readonly project?: string;
 	readonly seconds: number;
@@ -1020,6 +1056,8 @@ export interface BuildOptions extends ProjectOptions, ReportFiles {
 	/** The stages of a plan that other jobs have run. The report then says how far they got. */
 	readonly planned?: Plan["stages"];
 	readonly onEvent?: (event: BuildEvent) => void;
+	/** Whether `onEvent` also gets the output of builds. */
+	readonly verbose?: boolean;
 }
 export declare function build(options?: BuildOptions): Promise<Report>;
 export interface CheckOptions extends ProjectOptions, ReportFiles {
@@ -1058,6 +1096,8 @@ export interface CheckoutOptions extends ProjectOptions, OutputOptions {
 	readonly deps?: Scope;
 	/** Whether to run the integration commands first. By default true. */
 	readonly integrate?: boolean;
+	/** Whether to write the build tree of its last build, which has failed, in place of its artifact. */
+	readonly useBuildtree?: boolean;
 }
 export interface CheckoutResult extends Findings {
 	/** The absolute path that was written. */
@@ -1087,6 +1127,46 @@ export interface CompositesResult extends Findings {
 }
 /** Edits `composites.yml`, and keeps its comments and layout. The result is the file as it is afterwards. */
 export declare function editComposites(options: ProjectOptions & CompositesEdit): Promise<CompositesResult>;
+interface GraphData {
+	/** Dependencies first. */
+	readonly elements: readonly {
+		readonly name: string;
+		readonly kind: string;
+		readonly key: string | null;
+	}[];
+	/** From an element to one that it needs. */
+	readonly edges: readonly {
+		readonly from: string;
+		readonly to: string;
+		readonly build: boolean;
+		readonly runtime: boolean;
+	}[];
+	/** Set if the graph is that between two elements. */
+	readonly shortestPath?: readonly string[];
+}
+interface Dependent {
+	readonly name: string;
+	/** The dependencies that lead from it to the needed element, which is the last. Each says how the one before needs it. */
+	readonly path: readonly {
+		readonly name: string;
+		readonly build: boolean;
+		readonly runtime: boolean;
+	}[];
+}
+export interface DependentsOptions extends ProjectOptions {
+	/** The element that is needed. */
+	readonly target: string;
+	/** Look only among these and their dependencies. By default among all elements of the project. */
+	readonly targets?: readonly string[];
+}
+export interface DependentsResult extends Findings {
+	/** The name of `target`, with links and overrides followed. */
+	readonly element?: string;
+	/** The nearest first. */
+	readonly dependents: readonly Dependent[];
+}
+/** The elements that need an element, each with its shortest path to it. */
+export declare function dependents(options: DependentsOptions): Promise<DependentsResult>;
 interface Owner {
 	/** The element's identity. */
 	readonly element: string;
@@ -1195,23 +1275,6 @@ export interface SourceCheckoutOptions extends SourceOptions, OutputOptions {
 export declare function fetchSources(options?: FetchOptions): Promise<FetchResult>;
 /** Writes each element's sources to a folder of its own, below one for each junction on the way to it. */
 export declare function checkoutSources(options: SourceCheckoutOptions): Promise<CheckoutResult>;
-interface GraphData {
-	/** Dependencies first. */
-	readonly elements: readonly {
-		readonly name: string;
-		readonly kind: string;
-		readonly key: string | null;
-	}[];
-	/** From an element to one that it needs. */
-	readonly edges: readonly {
-		readonly from: string;
-		readonly to: string;
-		readonly build: boolean;
-		readonly runtime: boolean;
-	}[];
-	/** Set if the graph is that between two elements. */
-	readonly shortestPath?: readonly string[];
-}
 export interface GraphOptions extends InspectOptions {
 	/** By default `all`. */
 	readonly deps?: Scope;
@@ -1224,6 +1287,12 @@ export interface GraphOptions extends InspectOptions {
 }
 export type GraphResult = GraphData & Findings;
 export declare function graph(options?: GraphOptions): Promise<GraphResult>;
+declare const TEMPLATE_NAMES: readonly [
+	"minimal",
+	"freedesktop-sdk",
+	"workflow"
+];
+type TemplateName = (typeof TEMPLATE_NAMES)[number];
 export interface InitOptions {
 	/** By default the current folder. */
 	readonly directory?: string;
@@ -1231,12 +1300,16 @@ export interface InitOptions {
 	readonly projectName?: string;
 	readonly minVersion?: string;
 	readonly elementPath?: string;
-	/** Whether to write over a project.conf. */
+	/** Whether to write over files. With `template`, an existing project stays as it is all the same. */
 	readonly force?: boolean;
+	/** A project that builds at once, with a workflow. Where there is a project already, only the workflow is written. */
+	readonly template?: TemplateName;
 }
 export interface InitResult extends Findings {
 	/** The project.conf that was written. */
 	readonly path?: string;
+	/** With `template`, the workflow that was written. */
+	readonly workflow?: string;
 }
 export declare function init(options?: InitOptions): InitResult;
 interface StoredLog {

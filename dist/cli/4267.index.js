@@ -1,0 +1,105 @@
+export const id=4267;export const ids=[4267];export const modules={54267:(e,t,n)=>{n.r(t);n.d(t,{init:()=>O});var s=n(73024);var o=n(76760);var i=n(33243);var r=n(39851);var a=n(50492);var l=n(66063);var c=n(50649);var d=n(19036);var u=n(40874);var p=n(87756);var m=n(28516);var f=n(31421);var h=n(83126);const b=["sh","cat","chmod","cp","ln","ls","mkdir","mv","rm","sed"];function g(e){const t=(0,h.Kp)("busybox");const n=t===undefined?[]:v(t,"--list").match(/^\w+$/gm)??[];const s=b.every(e=>n.includes(e));const o={};for(const t of s?["busybox"]:b){const n=process.platform==="linux"?(0,h.Kp)(t):undefined;if(n===undefined){throw(0,a.V2)("missing-tool",`the minimal template copies ${t} from a Linux machine, and this one has none`,{hint:"use --template freedesktop-sdk"})}o[`${e}/bin/${t}`]={copyOf:n};for(const t of w(n))o[e+t]={copyOf:t}}for(const t of s?n:[])o[`${e}/bin/${t}`]??={linkTo:"busybox"};return o}function w(e){return v("ldd",e).match(/(?<=\s)\/\S+(?= \(0x)/g)??[]}function v(e,t){const{status:n,stdout:s}=(0,f.spawnSync)(e,[t],{encoding:"utf8",env:{PATH:process.env.PATH}});return n===0?s:""};const k=`defaults:
+  targets:
+  - image.bst
+`;const y=`kind: compose
+description: The program and only what it needs to run.
+
+build-depends:
+- hello.bst
+
+config:
+  exclude: [debug, devel, doc]
+`;const $={conf:k,elements:{"base.bst":`kind: import
+description: |
+  A shell and a few commands, which "compositor init" has copied from the machine that it ran on.
+  They keep their own licences. Replace them with a base of your choice before you publish an image.
+
+sources:
+- kind: local
+  path: files/base
+`,"hello.bst":`kind: manual
+description: A program that is built by shell commands.
+
+depends:
+- base.bst
+
+sources:
+- kind: local
+  path: files/hello
+
+config:
+  build-commands:
+  - sed 's/@PROJECT@/%{project-name}/' hello.in >hello
+  - chmod +x hello
+  install-commands:
+  - mkdir -p "%{install-root}%{bindir}"
+  - cp hello "%{install-root}%{bindir}/"
+`,"image.bst":y},files:()=>({...g("files/base"),"files/hello/hello.in":'#!/bin/sh\necho "Hello from @PROJECT@"\n'})};const j={conf:`options:
+  arch:
+    type: arch
+    description: The architecture to build for
+    variable: arch
+    values: [x86_64, aarch64]
+
+aliases:
+  gitlab: https://gitlab.com/
+
+# bst needs this package installed. Compositor has the kind built in.
+plugins:
+- origin: pip
+  package-name: buildstream-plugins
+  sources: [git]
+
+${k}`,elements:{"freedesktop-sdk.bst":`kind: junction
+description: A compiler and a runtime. Their artifacts come from the SDK's public cache.
+
+sources:
+- kind: git
+  url: gitlab:freedesktop-sdk/freedesktop-sdk.git
+  track: release/25.08
+  ref: 8446990f0a549bb1f3ceb654af64fc176b274488
+
+config:
+  options:
+    target_arch: '%{arch}'
+    bootstrap_build_arch: '%{arch}'
+`,"hello.bst":`kind: manual
+description: A program in C.
+
+build-depends:
+- freedesktop-sdk.bst:public-stacks/buildsystem-make.bst
+
+depends:
+- freedesktop-sdk.bst:public-stacks/runtime-minimal.bst
+
+sources:
+- kind: local
+  path: files/hello
+
+config:
+  build-commands:
+  - gcc -O2 -o hello hello.c
+  install-commands:
+  - install -D hello "%{install-root}%{bindir}/hello"
+`,"image.bst":y},files:()=>({"files/hello/hello.c":'#include <stdio.h>\n\nint main(void)\n{\n    puts("Hello from freedesktop-sdk");\n    return 0;\n}\n'})};const x={minimal:$,"freedesktop-sdk":j};function S(e){return`# Builds each push to main and each pull request. Replace OWNER with the account that hosts Compositor.
+name: Build
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  build:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v5
+      - uses: OWNER/compositor@main
+        with:
+${e===""?"":`          directory: ${JSON.stringify(e)}
+`}          page: true
+`};const T="elements";function O(e={}){try{const t=o.resolve(e.directory??".");const n=e.template===undefined?A(t,e):_(t,e.template,e);return{...n,errors:[],warnings:[]}}catch(e){return{errors:(0,r.o)(e),warnings:[]}}}function A(e,t){const[n,i]=[o.join(e,"project.conf"),F(e,t)];if(!t.force&&s.existsSync(n))throw(0,a.V2)("project-exists",`${n} exists already`,{hint:"write over it with --force"});s.mkdirSync(o.resolve(e,t.elementPath??T),{recursive:true});s.writeFileSync(n,i);return{path:n}}function _(e,t,n){if(!m._.includes(t))throw(0,a.V2)("usage",`there is no template ${(0,l.TL)(t)}`,{hint:(0,l.f2)(t,m._)});const i=o.join(e,"project.conf");const r=s.existsSync(i);if(!r&&t==="workflow")throw(0,a.V2)("project-not-loaded",`there is no project.conf in ${e}`,{hint:"start a project with --template minimal"});const c=(0,d.G5)(e,".git")??e;const u=o.join(c,".github","workflows","compositor.yml");const p=r||t==="workflow"?new Map:L(e,x[t],n);p.set(u,S(o.relative(c,e).replaceAll(o.sep,"/")));const f=[...p.keys()].find(e=>s.lstatSync(e,{throwIfNoEntry:false}));if(f!==undefined&&!n.force)throw(0,a.V2)("file-exists",`${f} exists already, so nothing is written`,{hint:"write over it with --force"});for(const[e,t]of p)C(e,t);return{path:r?undefined:i,workflow:u}}function L(e,t,n){const s=(t,n)=>Object.entries(n).map(([n,s])=>[o.join(e,t,n),s]);return new Map([...s("",{"project.conf":`${F(e,n)}
+${t.conf}`,...t.files()}),...s(n.elementPath??T,t.elements)])}function C(e,t){s.mkdirSync(o.dirname(e),{recursive:true});s.rmSync(e,{force:true});if(typeof t==="string")s.writeFileSync(e,t);else if("linkTo"in t)s.symlinkSync(t.linkTo,e);else s.writeFileSync(e,s.readFileSync(t.copyOf),{mode:493})}function F(e,{projectName:t,minVersion:n=p.Bl,elementPath:s=T}){const r=t??o.basename(e).replace(/[^\w-]+/g,"-").replace(/^(?=\d|$)/,"_");const m=(0,c.GS)({name:r,"min-version":n,"element-path":s});(0,u.m2)(r,"a project",m);(0,p.ps)(m);if(o.isAbsolute(s)||!(0,d.FK)(e,o.resolve(e,s)))throw(0,a.V2)("invalid-element-path",`${(0,l.TL)(s)} must be a relative path that stays inside the project`);return(0,i.Bh)(m.plain())}},40874:(e,t,n)=>{n.d(t,{f_:()=>c,i5:()=>m,m2:()=>d,ss:()=>p,wY:()=>u});var s=n(73024);var o=n(76760);var i=n(50492);var r=n(66063);const a=/[^ -~]|[<>"|?*]/u;const l=/[^ -~]|[<>"|?*:\\]/u;function c(e,t=false){if(!e.endsWith(".bst")){return{code:"bad-element-suffix",message:`the element name ${(0,r.TL)(e)} does not end in .bst`,hint:"name a .bst file"}}const n=(t?l:a).exec(e)?.[0];if(n===undefined)return undefined;return{code:"bad-characters-in-name",message:`the element name ${(0,r.TL)(e)} holds the character ${(0,r.TL)(n)}`,hint:'rename the file: use printable ASCII, and none of < > : " \\ | ? *'}}function d(e,t,n,{dashes:s=true}={}){if((s?/^[A-Za-z_-][\w-]*$/:/^[A-Za-z_]\w*$/).test(e))return e;const o=`use letters, digits${s?", dashes":""} and underscores, and no digit first`;throw n.error("invalid-symbol-name",`${(0,r.TL)(e)} is not a valid name for ${t}`,o)}const u=500;function p(e){return(0,i.V2)("too-deep",`${(0,r.TL)(e.slice(0,120))}... lies more than ${u} folders deep`)}function m(e,t=""){if(t.split("/").length>u)throw p(t);const n=[];const i=[];const r=s.opendirSync(o.join(e,t));for(let e;e=r.readSync();)(e.isDirectory()?i:n).push(e.name);r.closeSync();return[...n.filter(e=>e.endsWith(".bst")).map(e=>t+e),...i.filter(e=>e!==".bst"&&e!==".git").flatMap(n=>m(e,`${t}${n}/`))]}},87756:(e,t,n)=>{n.d(t,{Bl:()=>a,lz:()=>l,pm:()=>c,ps:()=>d});var s=n(66063);var o=n(50649);var i=n(40874);const r={major:2,minor:8};const a=`${r.major}.${r.minor}`;const l=[...["name","min-version","element-path","ref-storage","defaults","fatal-warnings","fail-on-overlap"],...["options","plugins","junctions","aliases","mirrors","artifacts","source-caches","shell"],...["variables","environment","environment-nocache","sandbox","split-rules","elements","sources"],"source-provenance-attributes"];function c(e,t){d(e);e.without("(@)","(?)").allowOnly(l);const n=e.mapping("junctions").allowOnly(["duplicates","internal","disallow-subproject-uris"]);const s=n.mapping("duplicates");return{name:(0,i.m2)(e.string("name"),"a project",e.scalar("name")),elementFolder:t.pathOf(e.optionalScalar("element-path")??new o.X5("."),"folder"),defaultTargets:e.mapping("defaults").allowOnly(["targets"]).scalars("targets"),fatalWarnings:e.strings("fatal-warnings"),refsInFiles:e.oneOf("ref-storage",["inline","project.refs"])==="project.refs",duplicates:new Map([...s.entries.keys()].map(e=>[e,s.scalars(e)])),internal:n.scalars("internal"),forbidsSubprojectUris:n.boolean("disallow-subproject-uris")??false}}function d(e){const t=e.optionalScalar("min-version");if(!t)return;const[,n,o]=/^(\d+)\.(\d+)(?:\.|$)/.exec(t.text)??[];if(n===undefined)throw t.error("invalid-value",`"min-version" must look like 2.0, not ${(0,s.TL)(t.text)}`);if(Number(n)!==r.major||Number(o)>r.minor){const e=`${r.major}.0 to ${a}`;throw t.error("unsupported-project",`the project needs BuildStream ${t.text}, and Compositor reads ${e}`)}}}};
