@@ -23,6 +23,20 @@ test.each(['image.bst', 'app.bst'])('an error about a file in %s stops the publi
   expect(fs.existsSync(tar)).toBe(false);
 });
 
+test('a fault of many files is one error, and a trait that throws on a file is named', async () => {
+  class Broken extends NoKeys {
+    diagnostics = () => 'wrong';
+  }
+  const project = new TestProject({ 'app.bst': imports('app'), 'app/a.key': '', 'app/b.key': '' });
+  const traits = new Configuration({ traits: [NoKeys, Broken] });
+  expect(
+    await publish(project.options({ target: 'app.bst', tar: path.join(project.home, 'out.tar'), traits })),
+  ).toMatchObject({
+    errors: [{ message: '2 files: a private key', details: ['/a.key', '/b.key'] }],
+    warnings: [{ code: 'trait-failed' }],
+  });
+});
+
 test('an asset that is not valid says why', async () => {
   class Doubt extends Trait {
     static canBind = (identifier) => identifier === 'thing';
@@ -55,7 +69,7 @@ test.each([
   const project = new TestProject({
     [`traits/${name}`]: text,
     'traits/helper.mjs': 'export const limit = 1;',
-    'traits/good.mjs': 'import "./helper.mjs"; export class Good { static canBind() {} }',
+    'traits/good.mjs': 'import "./helper.mjs"; export class Good { static canBind() { return "/a"; } }',
   });
   const { stderr } = await cli(project, ['--traits', 'traits', 'assets', 'get', 'project.conf']);
   expect([stderr.match(/warning\[/g).length, stderr]).toEqual([1, expect.stringContaining(advice)]);

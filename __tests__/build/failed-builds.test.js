@@ -46,6 +46,12 @@ test('a file that a later source has replaced gets no place', async () => {
   expect((await project.build('app.bst')).errors[0].cause.file).toBe('other/lib/a.c');
 });
 
+test('of two files with one name, the one that the log quotes is the place', async () => {
+  const project = new TestProject({ ...FILES, 'code/a.c': 'one\nfine\n' });
+  project.write({ 'app.bst': builds('echo "a.c:2:1: error: no"; echo "  2 | two"; false') });
+  expect((await project.build('app.bst')).errors[0].cause.file).toBe('code/lib/a.c');
+});
+
 test("a composite's file is the place of its error", async () => {
   const project = new TestProject({ ...FILES, 'work/lib/a.c': 'edited\n' });
   project.write({ 'composites.yml': { enabled: true, composites: { 'app.bst': 'work' } } });
@@ -196,8 +202,9 @@ describe('one cause gives one error', () => {
     ['include', { kind: 'stack', '(@)': 'gone.yml' }],
     ['source folder', imports('gone')],
   ])('for a missing %s', async (_, element) => {
-    const errors = await new TestProject(users(element)).errors(['c.bst', 'b.bst', 'free.bst']);
-    expect(errors).toMatchObject([{ file: 'a.bst', stops: 3, alsoAt: [{ file: 'b.bst' }] }]);
+    const project = new TestProject(users(element));
+    for (const { errors } of [await project.show(['c.bst', 'b.bst']), await project.build(['c.bst', 'b.bst'])])
+      expect(errors).toMatchObject([{ file: 'a.bst', stops: 3, alsoAt: [{ file: 'b.bst' }] }]);
   });
 
   test('but the same slip in two files gives two', async () => {

@@ -118,3 +118,35 @@ test('a log that fits is whole, and a longer one keeps its start, its errors and
   const gaps = excerpt.flatMap((line) => /^\[([\d,]+) lines/.exec(line)?.[1].replaceAll(',', '') ?? []).map(Number);
   expect(excerpt.length - gaps.length + gaps[0] + gaps[1]).toBe(lines.length);
 });
+
+const traceback = (exception) => [
+  'Traceback (most recent call last):',
+  '  File "g.py", line 1, in <module>',
+  exception,
+];
+
+test.each([
+  [
+    'make went past another job',
+    ['a.c:1:1: error: no', 'make: [Makefile:1: x] Error 1 (ignored)'],
+    'a.c:1:1: error: no',
+  ],
+  ['a compiler was allowed to fail', ['a.c:1:1: error: no', ...traceback('Bad: own')], 'Bad: own'],
+  [
+    'Python ran the compiler',
+    ['a.c:1:1: error: no', ...traceback('CalledProcessError: exit status 1')],
+    'a.c:1:1: error: no',
+  ],
+  [
+    'configure names its folder',
+    ["configure: error: in `/a':", 'configure: error: no compiler'],
+    'configure: error: no compiler',
+  ],
+  [
+    'CMake wraps its text',
+    ['CMake Error at a:1 (b):', '  one', '  two', '', '  three'],
+    'CMake Error at a:1 (b): one two',
+  ],
+])('the cause is found where %s', async (_, lines, message) => {
+  expect((await causeIn([...lines, 'make: *** [Makefile:2: b] Error 1'])).message).toBe(message);
+});

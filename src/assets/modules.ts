@@ -70,10 +70,17 @@ async function exportsOf(
   const exports: unknown[] = Object.values(module);
   const slips = exports.flatMap(slipsIn);
   for (const [problem, hint] of slips) complain(problem, hint);
-  const isHelper = () => scripts.some((each) => fs.readFileSync(each, 'utf8').includes(`/${stem}`));
+  const isHelper = () =>
+    scripts.some((each) => importsOf(each).some((other) => [file, file.replace(SCRIPT, '')].includes(other)));
   if (slips.length === 0 && !exports.some((each) => isTrait(each) || isDiscovery(each)) && !isHelper())
     complain('exports no trait and no discovery', 'export a class with a static `canBind`, or one with `search`');
   return exports;
+}
+
+/** The paths that a script names relative to itself, as an import does. */
+function importsOf(script: string): string[] {
+  const names = fs.readFileSync(script, 'utf8').match(/(?<=['"`])\.\.?\/[^'"`\n]+/g) ?? [];
+  return names.map((name) => path.resolve(path.dirname(script), name));
 }
 
 /** The members of a class that were surely meant to be another, such as `can_bind`. */

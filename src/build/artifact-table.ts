@@ -68,9 +68,10 @@ export class ArtifactTable {
   get(element: Element): Artifact {
     const artifact = this.find(element);
     if (artifact) return artifact;
-    throw failure('uncached-checkout-attempt', `${element.name} is not built yet`, {
-      hint: `run \`compositor build ${element.name}\``,
-    });
+    const [state, hint] = this.findAttempt(element)
+      ? ['has failed to build', '`artifact log` has the log, and `--use-buildtree` gives the tree of that build']
+      : ['is not built yet', `run \`compositor build ${element.name}\``];
+    throw failure('uncached-checkout-attempt', `${element.name} ${state}`, { hint });
   }
 
   set(element: Element, artifact: Artifact): Artifact {

@@ -45,18 +45,18 @@ export async function affectedWith(options: AffectedOptions & ReportFiles, servi
   return reporting.finish(await inSession(options, {}, work, services));
 }
 
-/** Elements that do not load are left out. Unless `sparesAllErrors`, it fails if they did load at the base. */
+/** Elements that do not load are left out. An error that the base does not have is thrown, except with `ignoresLoadErrors`. */
 export async function findAffected(
   { base, targets, earlyCutoff = true }: Pick<AffectedOptions, 'base' | 'targets' | 'earlyCutoff'>,
   loaded: Loaded,
   session: Session,
-  { sparesAllErrors = false } = {},
+  { ignoresLoadErrors = false } = {},
 ): Promise<Affected> {
   const { graph } = loaded;
   const earlier = await Base.of(base, loaded);
   const before = await earlier.load(targets, session);
   const unloadable = withDependents(graph, graph.incomplete);
-  if (graph.errors.length > 0 && !sparesAllErrors) refuseNewErrors(graph, before, loaded.warn);
+  if (graph.errors.length > 0 && !ignoresLoadErrors) refuseNewErrors(graph, before, loaded.warn);
   const incomplete = before.errors.filter(
     (each) => !graph.errors.some((own) => signatureOf(own) === signatureOf(each)),
   );

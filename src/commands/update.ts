@@ -28,7 +28,7 @@ export async function updateWith(options: TrackOptions & ReportFiles, services: 
       { base: 'HEAD', targets, earlyCutoff: options.earlyCutoff },
       loaded,
       session,
-      { sparesAllErrors: true },
+      { ignoresLoadErrors: true },
     );
     return {};
   }

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 
-/** What a form of the older format gives in a project with `min-version`: the start of the message, and the form of today. */
+/** The message that an older form gives in a project with `min-version`, and today's form. older-keys.test.js fails if a message changes. */
 const REPLACEMENTS: readonly (readonly [message: RegExp, advice: string])[] = [
   [/^"uri" means nothing/, 'write `url` in place of `uri`'],
   [/^"format-version" means nothing/, 'remove `format-version`, as `min-version` replaces it'],

@@ -6,7 +6,7 @@ import { type ArtifactData, artifactData } from '../assets/project/traits/artifa
 import { type CompositeData, CompositeTrait, swapsOf } from '../assets/project/traits/composite.js';
 import { type ElementData, elementData, SourcesTrait } from '../assets/project/traits/element.js';
 import { type ImageData, ImageTrait } from '../assets/project/traits/image.js';
-import { type OverrideData, OverrideTrait } from '../assets/project/traits/structure.js';
+import { type OverrideData, OverrideTrait, ProjectTrait } from '../assets/project/traits/structure.js';
 import type { Plan } from '../build/shards/planner.js';
 import type { ShardProgress } from '../build/shards/progress.js';
 import { placeOf } from '../build/element-place.js';
@@ -88,7 +88,10 @@ export async function reportOf(
   const { run } = compositor;
   const { outcomes, diagnostics: own = [] } = run.knowledge;
   const project = await compositor.get(PROJECT);
-  const diagnostics = [...own, ...fileFindings, ...(await project.diagnostics())];
+  const aboutProject = await project.diagnosticsOf(
+    project.traitNames().filter((name) => name !== ProjectTrait.traitName),
+  );
+  const diagnostics = [...own, ...fileFindings, ...aboutProject];
   const elements: ElementReport[] = [];
   for (const element of run.elements.values()) {
     const asset = await compositor.get(element.name);

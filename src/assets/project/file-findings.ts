@@ -3,21 +3,39 @@ import type { Element } from '../../elements/element.js';
 import { Pacer } from '../../host/pacer.js';
 import { walkTree } from '../../store/tree-paths.js';
 import type { ProjectCompositor } from './compositor.js';
+import { counted } from '../../diagnostics/wording.js';
+import { remembered } from '../../host/collections.js';
 
-/** What the user's traits find in the files of an element's artifact. It costs nothing unless one of them has findings to give. */
+const MOST_PATHS = 20;
+
+/**
+ * What the user's traits find in the files of an element's artifact, with one diagnostic for each message, and the warnings about
+ * traits that fail. It costs nothing unless one of them can find fault with an asset.
+ */
 export async function fileFindingsOf(element: Element, compositor: ProjectCompositor): Promise<Diagnostic[]> {
   const traits = await compositor.usersTraitsThatJudge();
   const files = traits.length > 0 ? compositor.run.artifactOf(element)?.files : undefined;
-  const [found, pacer] = [[] as Diagnostic[], new Pacer()];
+  const [found, pacer] = [new Map<string, { diagnostic: Diagnostic; paths: string[] }>(), new Pacer()];
   for (const [path] of files ? walkTree(files, '/') : []) {
-    const identifier = `${element.name}!${path}`;
-    for (const each of await compositor.diagnosticsFrom(traits, identifier))
-      found.push({
-        element: element.name,
-        ...each,
-        message: each.message.includes(path) ? each.message : `${path}: ${each.message}`,
-      });
+    for (const diagnostic of await compositor.diagnosticsFrom(traits, `${element.name}!${path}`))
+      remembered(found, JSON.stringify(diagnostic), () => ({ diagnostic, paths: [] })).paths.push(path);
     await pacer.pause();
   }
-  return found;
+  const findings = [...found.values()].map(({ diagnostic, paths }) => ({
+    element: element.name,
+    ...withPaths(diagnostic, paths),
+  }));
+  return [...findings, ...compositor.warnings];
+}
+
+function withPaths(diagnostic: Diagnostic, paths: readonly string[]): Diagnostic {
+  const { message, details = [] } = diagnostic;
+  const [first = ''] = paths;
+  if (paths.length === 1)
+    return message.includes(first) ? diagnostic : { ...diagnostic, message: `${first}: ${message}` };
+  return {
+    ...diagnostic,
+    message: `${counted(paths.length, 'file')}: ${message}`,
+    details: [...details, ...paths.slice(0, MOST_PATHS)],
+  };
 }

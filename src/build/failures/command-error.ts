@@ -66,5 +66,5 @@ function adviceOn(lines: readonly string[], { element: { name }, result, isRemot
 
 function headline({ text }: Command): string {
   const [first = '', ...rest] = text.trim().split('\n');
-  return rest.length > 0 ? `${first} ...` : first;
+  return rest.length > 0 ? `${first.replace(/\s*\\$/, '')} ...` : first;
 }

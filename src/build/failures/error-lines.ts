@@ -48,7 +48,7 @@ const PATTERNS: readonly (readonly [ErrorLine['certainty'], RegExp])[] = [
   ['fatal', /^error\[E\d+\]: /],
   // CMake, meson and configure.
   ['fatal', /^CMake Error(?: \(dev\))?(?: at (?<file>.+):(?<line>\d+)| in |:)/],
-  ['fatal', /^(?:\S*\/)?(?:configure|config\.status): error: /],
+  ['fatal', /^(?:\S*\/)?(?:configure|config\.status): error: (?!in [`'‘].*:$)/],
   ['fatal', /^g?make(?:\[\d+\])?: \*\*\* No (?:rule to make target|targets)|^ninja: (?:error|fatal): /],
   ['summary', /^g?make(?:\[\d+\])?: \*\*\* (?!Waiting)|^FAILED: /],
   // Python's last line of a traceback, cargo, meson and the shell.

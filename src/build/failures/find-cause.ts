@@ -5,13 +5,17 @@ import { readLogLines } from './log-lines.js';
 const MOST_BEFORE = 30;
 const MOST_AFTER = 12;
 const MOST_LINE_LENGTH = 500;
+/** A possible error with more lines than this after it has not ended the command. */
+const MOST_LINES_TO_END = 100;
 
 /** Lines that lead up to an error: where a header was included, the function, a configure check or a traceback. */
 const LEADS_IN =
-  /^(?:In file included from | {4,}from \S+:\d+[:,]|checking |Traceback \(most|Run-time dependency |Program \S+ found: NO|FAILED: )|: (?:[Ii]n (?:\w+ ){0,2}(?:function|instantiation|constructor|destructor|lambda)| {2,}required |At top level)/;
+  /^(?:In file included from | {4,}from \S+:\d+[:,]|checking |configure: error: in |Traceback \(most|Run-time dependency |Program \S+ found: NO|FAILED: )|: (?:[Ii]n (?:\w+ ){0,2}(?:function|instantiation|constructor|destructor|lambda)| {2,}required |At top level)/;
 /** Lines that explain an error: the quoted source, notes, and CMake's indented text. */
 const FOLLOWS =
   /^(?:\s|$|\d+ *[|+-]|>>>|(?:help|note): |Call Stack |.*:\d+: note: |collect2: |.*: undefined reference to )/;
+/** A Python exception that only says that another program has failed. */
+const PASSES_ON = /CalledProcessError|CompileError|LinkError|exit (?:status|code)|failed/;
 const MAKE_ENTERS = /^(?:g?make(?:\[\d+\])?|ninja): Entering directory [`'‘](.*)['’]$/;
 
 export interface FoundCause extends ErrorLine {
@@ -28,13 +32,12 @@ interface Candidate extends ErrorLine {
   readonly message: string;
   readonly before: readonly string[];
   readonly after: string[];
+  /** Whether it is the last line of a Python traceback. */
+  readonly isException: boolean;
   readonly folder?: string;
 }
 
-/**
- * Reads the log of a job from the byte `start` on. Only the lines after the echo of the failed `command` count. Of those,
- * the first fatal error wins, unless a tool had reported a failure before it. Then the last possible error before that does.
- */
+/** Reads the log of a job from the byte `start` on. Only the lines after the echo of the failed `command` count. */
 export async function findCause(log: string, start: number, command: string): Promise<FoundCause | undefined> {
   const echo = `+ ${command.split('\n', 1)[0] ?? ''}`;
   let search = new CauseSearch();
@@ -47,27 +50,41 @@ export async function findCause(log: string, start: number, command: string): Pr
   return search.result();
 }
 
+/** Takes a command's output line by line, and keeps the best candidate of each sort. */
 class CauseSearch {
   private readonly recent: string[] = [];
-  private readonly found: Partial<Record<ErrorLine['certainty'], Candidate>> = {};
+  /** The first fatal error, the first summary, and the last possible error before that. `ignored` is a fatal one that make went past. */
+  private readonly found: Partial<Record<ErrorLine['certainty'] | 'ignored', Candidate>> = {};
   private folder?: string;
-  private lineCount = 0;
-  private possibleAt = -Infinity;
+  private isInTraceback = false;
+  private linesSincePossible = Infinity;
 
-  add(line: string, error: ErrorLine | undefined): void {
+  add(line: string, recognised: ErrorLine | undefined): void {
     const { found, recent } = this;
     for (const { after } of Object.values(found)) if (after.length < MOST_AFTER) after.push(line);
-    this.lineCount++;
     if (line.includes('Entering directory')) this.folder = MAKE_ENTERS.exec(line)?.[1] ?? this.folder;
+    // A traceback ends with its exception, whatever that is called.
+    const isException = this.isInTraceback && !line.startsWith(' ');
+    this.isInTraceback = line.startsWith('Traceback (most') || (this.isInTraceback && !isException);
+    const error = recognised ?? (isException ? { certainty: 'possible' as const } : undefined);
     // rustc has errors without a code, which only the position on the next line tells from other text.
-    if (this.possibleAt === this.lineCount - 1 && line.includes('--> ') && found.possible)
+    if (++this.linesSincePossible === 1 && line.includes('--> ') && found.possible)
       found.fatal ??= { ...found.possible, after: [line] };
     if (error && this.takes(error)) {
-      found[error.certainty] = { ...error, message: line, before: [...recent], after: [], folder: this.folder };
-      if (error.certainty === 'possible') this.possibleAt = this.lineCount;
+      found[error.certainty] = {
+        ...error,
+        message: line,
+        before: [...recent],
+        after: [],
+        folder: this.folder,
+        isException,
+      };
+      if (error.certainty === 'possible') this.linesSincePossible = 0;
     }
-    // make goes on after a command whose failure it ignores, so that command's errors are no cause.
-    if (line.endsWith('(ignored)') && !found.summary) delete found.fatal;
+    if (line.endsWith('(ignored)') && found.fatal && !found.summary) {
+      found.ignored = found.fatal;
+      delete found.fatal;
+    }
     if (recent.push(line) > MOST_BEFORE) recent.shift();
   }
 
@@ -78,10 +95,16 @@ class CauseSearch {
     return summary === undefined || summary.message.startsWith('FAILED: ');
   }
 
+  /** A fatal error wins, unless an exception of Python's own is what has ended the command. */
   result(): FoundCause | undefined {
-    const { fatal, possible, summary } = this.found;
-    const isRecent = this.lineCount - this.possibleAt < 100 || summary?.before.includes(possible?.message ?? '');
-    const best = fatal ?? (isRecent ? possible : undefined) ?? summary;
+    const { fatal, possible, ignored, summary } = this.found;
+    const linesToEnd =
+      summary && possible?.after.includes(summary.message)
+        ? possible.after.indexOf(summary.message)
+        : this.linesSincePossible;
+    const hasEndedCommand = possible?.isException === true && linesToEnd === 0 && !PASSES_ON.test(possible.message);
+    const isLate = linesToEnd < MOST_LINES_TO_END || summary?.before.includes(possible?.message ?? '');
+    const best = (hasEndedCommand ? possible : fatal) ?? (isLate ? possible : undefined) ?? ignored ?? summary;
     return best && withContext(best);
   }
 }
@@ -93,9 +116,10 @@ function withContext({ before, after, ...error }: Candidate): FoundCause {
     : [...leadIn(before), error.message, ...explanation(after)];
   const positions = isSummary ? [] : lines.flatMap((line) => readPositionLine(line) ?? []);
   const frames = lines.some((line) => line.startsWith('Traceback')) ? positions.reverse() : positions;
-  // CMake's first line has only the position.
-  const text = /^CMake Error.*:$/.test(error.message) ? after.find((line) => line.trim() !== '') : undefined;
-  return { ...error, message: [error.message, text?.trim()].filter(Boolean).join(' '), lines, frames };
+  // CMake's first line has only the position, and a paragraph follows.
+  const paragraph = /^CMake Error.*:$/.test(error.message) ? /^(?: .*\n?)*/.exec(after.join('\n'))?.[0] : undefined;
+  const message = paragraph ? `${error.message} ${paragraph.trim().replace(/\s+/g, ' ')}` : error.message;
+  return { ...error, message, lines, frames };
 }
 
 function leadIn(before: readonly string[]): readonly string[] {
@@ -106,7 +130,7 @@ function leadIn(before: readonly string[]): readonly string[] {
   if (indented.some((line) => line.startsWith('  File "'))) return indented;
   const filled = before.filter((line) => line !== '');
   const own = filled.slice(filled.findLastIndex((line) => !LEADS_IN.test(line)) + 1);
-  return own.slice(own.at(-1)?.startsWith('checking ') ? -3 : -6);
+  return own.slice(own.some((line) => line.startsWith('checking ')) ? -3 : -6);
 }
 
 function explanation(after: readonly string[]): readonly string[] {

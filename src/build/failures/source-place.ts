@@ -17,27 +17,36 @@ export function sourcePlaceOf(cause: FoundCause, element: Element, job: Job): Pl
   if (!sources || !element.sources.some(({ source }) => source?.localPath !== undefined)) return undefined;
   const folders = [path.posix.resolve('/', job.workingDirectory, cause.folder ?? ''), absolute(job.workingDirectory)];
   for (const { file, line, column } of [cause, ...cause.frames]) {
-    const staged = file === undefined ? undefined : stagedPathOf(file, folders, buildRoot, sources);
-    const found = staged === undefined ? undefined : localCopyOf(staged, sources, element);
+    const staged = file === undefined ? [] : stagedPathsOf(file, folders, buildRoot, sources);
+    const copies = staged.map((each) => localCopyOf(each, sources, element));
+    // The log's quotation of the line tells which of several files with one name is meant.
+    const found = copies.length > 1 ? copies.find((each) => each && isQuoted(each.path, line, cause.lines)) : copies[0];
     if (found) return { ...found, line, column };
   }
   return undefined;
 }
 
-/** The path below the build root. A tool may have worked in a folder that the log does not name, so one file with that ending does too. */
-function stagedPathOf(named: string, folders: readonly string[], buildRoot: string, sources: Tree): string | undefined {
+/** The files below the build root that a name can mean, the likeliest first. A tool may work in a folder that the log does not name. */
+function stagedPathsOf(named: string, folders: readonly string[], buildRoot: string, sources: Tree): string[] {
   const exact = folders
     .map((folder) => path.posix.resolve(folder, named))
     .filter((each) => isInside(buildRoot, each))
     .map((each) => path.posix.relative(buildRoot, each))
-    .find((each) => entryAt(sources, each)?.type === 'file');
-  if (exact !== undefined || named.startsWith('/')) return exact;
+    .filter((each) => entryAt(sources, each)?.type === 'file');
+  // Each folder has a build file of these names, and their tools name them from the top.
+  if (named.startsWith('/') || /(^|\/)(meson\.build|CMakeLists\.txt)$/.test(named)) return exact.slice(0, 1);
   const ending = `/${path.posix.normalize(named).replace(/^(\.\.\/)+/, '')}`;
-  const matches = [...walkTree(sources)].filter(([each]) => `/${each}`.endsWith(ending));
-  return matches.length === 1 ? matches[0]?.[0] : undefined;
+  const others = [...walkTree(sources)].flatMap(([each]) => (`/${each}`.endsWith(ending) ? each : []));
+  return [...new Set([...exact, ...others])];
 }
 
-function localCopyOf(staged: string, sources: Tree, element: Element): Pick<Place, 'file' | 'path'> | undefined {
+function isQuoted(file: string, line: number | undefined, logLines: readonly string[]): boolean {
+  const withoutSpace = (text: string) => text.replace(/\s/g, '');
+  const source = withoutSpace(fs.readFileSync(file, 'utf8').split('\n')[(line ?? 0) - 1] ?? '');
+  return source !== '' && logLines.some((each) => withoutSpace(each).endsWith(source));
+}
+
+function localCopyOf(staged: string, sources: Tree, element: Element): { file: string; path: string } | undefined {
   const entry = entryAt(sources, staged);
   for (const { source, directory = '' } of element.sources) {
     const inSource = path.posix.relative(absolute(directory), absolute(staged));
