@@ -6,7 +6,7 @@ import { init } from '../../src/index.js';
 import { CLI, run } from '../support/processes.js';
 import { git, readFiles, temporaryFolder, writeFiles } from '../support/project.js';
 
-const WORKFLOW = '.github/workflows/compositor.yml';
+const WORKFLOW = '.github/workflows/compositor-a-b.yml';
 
 test.each([
   ['busybox', ['busybox']],

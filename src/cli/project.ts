@@ -137,6 +137,6 @@ function initLines({ path, workflow }: InitResult): string[] {
   return [
     ...created,
     'In the workflow, replace OWNER with the account that hosts Compositor.',
-    ...(path === undefined ? [] : next),
+    ...(path === undefined ? ['The project was there already, and is left as it is.'] : next),
   ];
 }

@@ -54,9 +54,14 @@ function writePlain(root: string, options: InitOptions): Pick<InitResult, 'path'
   return { path: file };
 }
 
-function writeTemplate(root: string, name: TemplateName, options: InitOptions): Pick<InitResult, 'path' | 'workflow'> {
+function writeTemplate(
+  folder: string,
+  name: TemplateName,
+  options: InitOptions,
+): Pick<InitResult, 'path' | 'workflow'> {
   if (!TEMPLATE_NAMES.includes(name))
     throw failure('usage', `there is no template ${quoted(name)}`, { hint: choiceHint(name, TEMPLATE_NAMES) });
+  const root = name === 'workflow' ? (findUpwards(folder, 'project.conf') ?? folder) : folder;
   const conf = path.join(root, 'project.conf');
   const exists = fs.existsSync(conf);
   if (!exists && name === 'workflow')
@@ -64,12 +69,19 @@ function writeTemplate(root: string, name: TemplateName, options: InitOptions): 
       hint: 'start a project with --template minimal',
     });
   const repository = findUpwards(root, '.git') ?? root;
-  const workflow = path.join(repository, '.github', 'workflows', 'compositor.yml');
+  const directory = path.relative(repository, root).replaceAll(path.sep, '/');
+  // A repository may hold several projects.
+  const workflow = path.join(
+    repository,
+    '.github',
+    'workflows',
+    `${['compositor', ...(directory.match(/[\p{L}\d_]+/gu) ?? [])].join('-')}.yml`,
+  );
   const files =
     exists || name === 'workflow'
       ? new Map<string, TemplateFile>()
       : projectFiles(root, PROJECT_TEMPLATES[name], options);
-  files.set(workflow, workflowFor(path.relative(repository, root).replaceAll(path.sep, '/')));
+  files.set(workflow, workflowFor(directory));
   const taken = [...files.keys()].find((file) => fs.lstatSync(file, { throwIfNoEntry: false }));
   if (taken !== undefined && !options.force)
     throw failure('file-exists', `${taken} exists already, so nothing is written`, {
