@@ -2,6 +2,9 @@ import type { Item } from './catalogue.js';
 import type { PageFinding } from './data.js';
 import { button, h } from './dom.js';
 import { findingView } from './findings.js';
+import { formatCount } from '../diagnostics/wording.js';
+
+const MOST_UNFOLDED = 8;
 
 /** An asset's findings and traits. A value that names another asset leads to it. */
 export function detailsOf(
@@ -13,6 +16,10 @@ export function detailsOf(
     const follow = linkTo(value);
     return h('div', {}, follow ? button({ class: 'link' }, follow, value) : value);
   };
+  const listView = (values: readonly string[]) =>
+    values.length > MOST_UNFOLDED
+      ? h('details', {}, h('summary', {}, formatCount(values.length)), values.map(valueView))
+      : values.map(valueView);
   const traits = item.traits.filter(({ info, fields }) => info !== undefined || fields.length > 0);
   return [
     h('h3', {}, item.identifier),
@@ -32,7 +39,7 @@ export function detailsOf(
               {},
               key.replace(/(?<=[a-z])[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`),
             ),
-            h('dd', {}, values.map(valueView)),
+            h('dd', {}, listView(values)),
           ]),
         ),
       ),

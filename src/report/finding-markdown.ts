@@ -40,6 +40,8 @@ function heading(diagnostic: Diagnostic, names: Names): string {
 }
 
 function messageOf({ code: kind, message }: Diagnostic): string {
+  const [, outcome, command] = kind === 'command-failed' ? (/^(.*?: )(.*)$/s.exec(message) ?? []) : [];
+  if (outcome !== undefined && command !== undefined) return text(outcome) + code(command);
   return isVerbatim(kind) ? text(message) : prose(message);
 }
 
