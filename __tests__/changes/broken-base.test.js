@@ -50,6 +50,8 @@ test('a file of the base that the clone lacks counts as changed', async () => {
   const { project, options } = changed({});
   const blob = git(project.directory, 'rev-parse', 'HEAD:lib/a');
   fs.rmSync(path.join(project.directory, '.git/objects', blob.slice(0, 2), blob.slice(2)));
+  project.write({ 'lib/a': 'two' });
+  expect((await check({ ...options, onlyNew: true })).errors).toEqual([]);
   expect(await affected({ ...options, targets: ['lib.bst'] })).toMatchObject({
     targets: ['lib.bst'],
     warnings: [{ code: 'base-incomplete' }],

@@ -39,8 +39,11 @@ export class Repository {
 
   /** The files of the work tree that a commit has otherwise, or not at all. */
   async changedSince(commit: string): Promise<string[]> {
+    const args = ['--name-only', '--no-renames', '-z', commit];
+    const exact = await this.git(['diff', ...args]);
     const lists = [
-      await this.required(['diff', '--name-only', '--no-renames', '-z', commit]),
+      // `diff-index` reads no content, so it works where a partial clone lacks a file. It also lists files that were only touched.
+      exact.ok ? exact.stdout : await this.required(['diff-index', ...args]),
       await this.required(['ls-files', '--others', '--exclude-standard', '-z']),
     ];
     return lists.flatMap((list) => list.split('\0')).filter(Boolean);
