@@ -3,7 +3,7 @@ import path from 'node:path';
 import { getState, saveState } from '@actions/core';
 import { ActionsCache, type ActionsCacheSettings } from '../caches/actions/actions-cache.js';
 import { Journal } from '../caches/actions/offer.js';
-import type { Services } from '../commands/session.js';
+import type { FrontServices } from '../commands/session.js';
 import { cacheServiceGap, transferFolder, WorkerTransport } from '../github/cache-transport.js';
 import { hasShortLivedRef, readableRefs } from '../github/event.js';
 import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
@@ -25,7 +25,7 @@ interface Handover {
 export function runnerServices(
   { command, cache, cacheBudget, project }: Inputs,
   signal: AbortSignal,
-): Services & { cacheGap?: string } {
+): FrontServices & { cacheGap?: string } {
   const { env } = process;
   const cacheGap = cache === 'off' ? 'the input "cache" is off' : cacheServiceGap(env);
   if (cacheGap !== undefined) return { cacheGap };

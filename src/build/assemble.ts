@@ -8,9 +8,9 @@ import { Tree } from '../store/tree.js';
 import { jobEnvironment } from './jobs.js';
 import { buildObstacles } from './obstacles.js';
 import { buildNeedsOf } from './sandbox-needs.js';
-import type { Facilities, Shift, Workshops } from './workshop.js';
+import type { BuildServices, RunOptions, Workshops } from './workshop.js';
 
-export interface AssemblyOptions extends Omit<Shift, 'needs' | 'signal' | 'environment'> {
+export interface AssemblyOptions extends Omit<RunOptions, 'needs' | 'signal' | 'environment'> {
   /** Its share of the job limit. */
   readonly jobs: number;
 }
@@ -19,21 +19,21 @@ export interface AssemblyOptions extends Omit<Shift, 'needs' | 'signal' | 'envir
 export async function assemble(
   element: Element,
   workshops: Workshops,
-  { store, config, signal, sandbox }: Facilities,
-  { jobs, ...shift }: AssemblyOptions,
+  { store, config, signal, sandbox }: BuildServices,
+  { jobs, ...options }: AssemblyOptions,
 ): Promise<Product> {
   const [obstacle] = await buildObstacles(element, store, sandbox);
   if (obstacle) throw new DiagnosticError([obstacle]);
   const { elementTimeout: seconds } = config;
   const overrun = () =>
     failure('time-limit', `the build did not end within ${formatSeconds(seconds ?? 0)}`, {
-      details: lastLines(shift.log, config.errorLines),
+      details: lastLines(options.log, config.errorLines),
       hint: 'raise `element-timeout` if it needs longer',
     });
   const limit = withDeadline(signal, seconds, overrun);
   try {
     const own = { needs: buildNeedsOf(element), signal: limit.signal, environment: jobEnvironment(element, jobs) };
-    const product = await element.recipe?.assemble?.(workshops.open(element, { ...shift, ...own }));
+    const product = await element.recipe?.assemble?.(workshops.open(element, { ...options, ...own }));
     if (product?.files instanceof Tree) return product;
     throw failure('plugin-failed', `the kind ${element.kind} gave no tree of files`);
   } finally {

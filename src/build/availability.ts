@@ -1,11 +1,11 @@
 import type { Element } from '../elements/element.js';
 import { mapLimited } from '../host/collections.js';
 import { type Artifact } from '../store/artifact.js';
-import type { Facilities } from './workshop.js';
+import type { BuildServices } from './workshop.js';
 
 export const LOOKUPS_AT_ONCE = 32;
 
-type Stores = Pick<Facilities, 'artifacts' | 'caches'>;
+type Stores = Pick<BuildServices, 'artifacts' | 'caches'>;
 
 /** Those whose artifact is in the store or in a cache. */
 export async function availableAmong(

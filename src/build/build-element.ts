@@ -19,14 +19,14 @@ import { nameOf, recipeFields } from './cutoff/names.js';
 import { reuseBuild } from './cutoff/reuse-build.js';
 import { KeptTree } from './incremental/kept-tree.js';
 import { type BuildDetails, newArtifact } from './new-artifact.js';
-import type { Facilities, Workshops } from './workshop.js';
+import type { BuildServices, Workshops } from './workshop.js';
 import { type FailedTree, removeFailedTree, saveFailedTree } from '../store/failed-trees.js';
 import { folderAt } from '../store/tree-paths.js';
 import { followLog } from './log-follower.js';
 
-type Context = Facilities & { readonly config: LogSettings };
+type Context = BuildServices & { readonly config: LogSettings };
 
-export interface Terms {
+export interface BuildRequest {
   /** Its share of the job limit. */
   readonly jobs: number;
   /** Whether its files must be in the store afterwards. */
@@ -45,13 +45,13 @@ export interface Terms {
 export async function buildElement(
   element: Element,
   workshops: Workshops,
-  facilities: Context,
-  terms: Terms,
+  services: Context,
+  request: BuildRequest,
 ): Promise<Artifact> {
-  const name = await terms.earlier?.nameOfBuild(element, () => summariesOfStaged(element, facilities));
+  const name = await request.earlier?.nameOfBuild(element, () => summariesOfStaged(element, services));
   // What runs no command is quicker to build than to look up.
-  const earlier = name && needsSandbox(element.recipe) ? await terms.earlier?.find(element, name) : undefined;
-  return earlier ? reuseBuild(element, earlier, facilities) : runBuild(element, name, workshops, facilities, terms);
+  const earlier = name && needsSandbox(element.recipe) ? await request.earlier?.find(element, name) : undefined;
+  return earlier ? reuseBuild(element, earlier, services) : runBuild(element, name, workshops, services, request);
 }
 
 /** A failure is stored too, for its log. */
@@ -59,16 +59,16 @@ async function runBuild(
   element: Element,
   name: string | undefined,
   workshops: Workshops,
-  facilities: Context,
-  { jobs, isWanted, earlier, keepsTree, mostFailedBytes, onOutput }: Terms,
+  services: Context,
+  { jobs, isWanted, earlier, keepsTree, mostFailedBytes, onOutput }: BuildRequest,
 ): Promise<Artifact> {
-  const { store, artifacts, config, signal, sandbox } = facilities;
+  const { store, artifacts, config, signal, sandbox } = services;
   const builtAt = Date.now();
   artifacts.forget(element);
-  const buildLog = openBuildLog(element, config, facilities);
+  const buildLog = openBuildLog(element, config, services);
   const log = buildLog.file;
   const jobCache = earlier && new JobCache(element, earlier, store, log);
-  const keptTree = keepsTree ? keptTreeOf(element, log, facilities) : undefined;
+  const keptTree = keepsTree ? keptTreeOf(element, log, services) : undefined;
   const stopFollowing = onOutput && followLog(log, onOutput);
   let failedTree: Omit<FailedTree, 'key'> | undefined;
   const onFailedJob = (job: Job, result: FailedJob) => (failedTree = failedTreeOf(element, job, result));
@@ -79,17 +79,17 @@ async function runBuild(
   const onSandbox = (sandboxName: SandboxName) => (usedSandbox = sandboxName);
 
   async function keep(product: Product, details: Omit<BuildDetails, 'log' | 'facts'>): Promise<Artifact> {
-    const isExamined = product.domains && (isWanted || !sandbox.download);
-    const faults = isExamined ? await examine(element, product.files, facilities) : undefined;
+    const isExamined = product.domains && (isWanted || sandbox.isLocal);
+    const faults = isExamined ? await examine(element, product.files, services) : undefined;
     const buildSeconds = workerSeconds ?? (Date.now() - builtAt) / 1000 + (jobCache?.savedSeconds ?? 0);
     const facts = { buildSeconds, builtAt, sandbox: usedSandbox, reused: jobCache?.reused, faults };
     const storedLog = await store.blobs.addStream(streamFile(log));
-    return newArtifact(element, product, { ...details, log: storedLog, facts }, facilities);
+    return newArtifact(element, product, { ...details, log: storedLog, facts }, services);
   }
 
   try {
-    if (!element.recipe?.readsNoFiles) await downloadStaged(element, facilities);
-    const product = await assemble(element, workshops, facilities, {
+    if (!element.recipe?.readsNoFiles) await downloadStaged(element, services);
+    const product = await assemble(element, workshops, services, {
       jobs,
       log,
       onTimed,
@@ -103,8 +103,8 @@ async function runBuild(
     // The names say nothing of what an earlier build has left in the tree.
     const reuse = keptTree?.wasUsed ? undefined : jobCache && { build: name, ...jobCache.record(product.files) };
     const artifact = await keep(product, { reuse, isIncremental: keptTree?.wasUsed });
-    if (isWanted || !sandbox.download || artifact.claim()) await bringHome(element, artifact, facilities);
-    else leaveOnFarm(element, artifact, facilities);
+    if (isWanted || sandbox.isLocal || artifact.claim()) await downloadAndRegister(element, artifact, services);
+    else leaveOnFarm(element, artifact, services);
     return artifact;
   } catch (error) {
     outcome = signal?.aborted ? 'STOPPED' : `FAILURE: ${messageOf(error)}`;
@@ -124,8 +124,12 @@ async function runBuild(
 }
 
 /** Gives a new artifact its place in the store, with all its files. */
-export async function bringHome(element: Element, artifact: Artifact, facilities: Facilities): Promise<void> {
-  const { artifacts, sandbox, caches } = facilities;
+export async function downloadAndRegister(
+  element: Element,
+  artifact: Artifact,
+  services: BuildServices,
+): Promise<void> {
+  const { artifacts, sandbox, caches } = services;
   await sandbox.download?.(artifact.files);
   artifacts.set(element, artifact.register(caches.isPrivate(element)));
   artifacts.remote.delete(element);
@@ -147,35 +151,35 @@ function failedTreeOf(
   };
 }
 
-function summariesOfStaged(element: Element, { artifacts }: Facilities): Map<Element, ContentSummary> {
+function summariesOfStaged(element: Element, { artifacts }: BuildServices): Map<Element, ContentSummary> {
   return new Map(buildScope(element).map((dependency) => [dependency, artifacts.get(dependency).summary()]));
 }
 
-function keptTreeOf(element: Element, log: string, facilities: Facilities): KeptTree {
-  const recipe = recipeFields(element, summariesOfStaged(element, facilities), facilities.artifacts.keys, 'native');
-  return new KeptTree(facilities.store, identityOf(element), nameOf(recipe), log);
+function keptTreeOf(element: Element, log: string, services: BuildServices): KeptTree {
+  const recipe = recipeFields(element, summariesOfStaged(element, services), services.artifacts.keys, 'native');
+  return new KeptTree(services.store, identityOf(element), nameOf(recipe), log);
 }
 
-function leaveOnFarm(element: Element, artifact: Artifact, { artifacts, caches }: Facilities): void {
+function leaveOnFarm(element: Element, artifact: Artifact, { artifacts, caches }: BuildServices): void {
   artifacts.setRemote(element, artifact);
   if (!caches.isPrivate(element)) artifact.rememberAsLatest();
 }
 
-async function downloadStaged(element: Element, { artifacts, sandbox }: Facilities): Promise<void> {
-  for (const dependency of sandbox.download ? buildScope(element) : [])
+async function downloadStaged(element: Element, { artifacts, sandbox }: BuildServices): Promise<void> {
+  for (const dependency of sandbox.isLocal ? [] : buildScope(element))
     if (artifacts.remote.has(dependency)) await sandbox.download?.(artifacts.get(dependency).files);
 }
 
-async function examine(image: Element, files: Tree, facilities: Facilities): Promise<ImageFault[]> {
-  const { artifacts, store, sandbox } = facilities;
+async function examine(image: Element, files: Tree, services: BuildServices): Promise<ImageFault[]> {
+  const { artifacts, store, sandbox } = services;
   const faults = () => faultsOf(image, files, (dependency) => artifacts.find(dependency), store.blobs);
-  if (!sandbox.download) return faults();
-  await sandbox.download(files);
+  if (sandbox.isLocal) return faults();
+  await sandbox.download?.(files);
   try {
     return faults();
   } catch {
     // Only an image that lacks something sends the search into the files of its dependencies.
-    await downloadStaged(image, facilities);
+    await downloadStaged(image, services);
     return faults();
   }
 }

@@ -7,7 +7,7 @@ import { Artifact } from '../store/artifact.js';
 import type { Eviction } from '../store/eviction.js';
 import { LOOKUPS_AT_ONCE } from './availability.js';
 import type { MakeRoom } from './disk-guard.js';
-import type { Facilities } from './workshop.js';
+import type { BuildServices } from './workshop.js';
 
 /** A build copies its sources, and writes about as much again beside them. An output file exists twice while it is stored. */
 const DISK_USE = { perSourceByte: 2, perOutputByte: 2 };
@@ -26,7 +26,7 @@ export class BuildInputs {
   };
 
   constructor(
-    private readonly context: Pick<Facilities, 'artifacts' | 'caches' | 'store'> & { readonly eviction: Eviction },
+    private readonly context: Pick<BuildServices, 'artifacts' | 'caches' | 'store'> & { readonly eviction: Eviction },
     private readonly restoresAtOnce: number,
   ) {}
 

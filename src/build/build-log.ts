@@ -6,7 +6,7 @@ import type { Element } from '../elements/element.js';
 import { flatName } from '../elements/scope.js';
 import { ifPossible } from '../host/files.js';
 import type { UserConfig } from '../project/user-config.js';
-import type { Facilities } from './workshop.js';
+import type { BuildServices } from './workshop.js';
 
 export type LogSettings = Pick<UserConfig, 'logFolder' | 'keyLength'>;
 
@@ -21,7 +21,7 @@ export interface BuildLog {
 export function openBuildLog(
   element: Element,
   { logFolder, keyLength }: LogSettings,
-  { artifacts, store, warn }: Pick<Facilities, 'artifacts' | 'store' | 'warn'>,
+  { artifacts, store, warn }: Pick<BuildServices, 'artifacts' | 'store' | 'warn'>,
 ): BuildLog {
   if (logFolder !== undefined) {
     const key = artifacts.keysForBuild(element).strong.slice(0, keyLength);

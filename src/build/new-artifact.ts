@@ -8,7 +8,7 @@ import { platformFields } from '../graph/keys.js';
 import { present } from '../host/collections.js';
 import { Artifact, type ArtifactContent } from '../store/artifact.js';
 import type { ArtifactFacts } from '../store/facts.js';
-import type { Facilities } from './workshop.js';
+import type { BuildServices } from './workshop.js';
 
 /** What a build knows beside its product. */
 export interface BuildDetails extends Pick<ArtifactContent, 'log' | 'error' | 'reuse' | 'isIncremental'> {
@@ -20,7 +20,7 @@ export function newArtifact(
   element: Element,
   product: Product,
   { facts, ...details }: BuildDetails,
-  { store, artifacts }: Pick<Facilities, 'store' | 'artifacts'>,
+  { store, artifacts }: Pick<BuildServices, 'store' | 'artifacts'>,
 ): Artifact {
   const { files, domains, parts } = product;
   const staged = buildScope(element);

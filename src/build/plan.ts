@@ -6,14 +6,14 @@ import type { Sandbox } from '../sandbox/sandbox.js';
 import { sourcesKey } from '../sources/gather.js';
 import { availableAmong, LOOKUPS_AT_ONCE } from './availability.js';
 import { buildObstacles, keyObstacles, sourceObstacles } from './obstacles.js';
-import type { Facilities } from './workshop.js';
+import type { BuildServices } from './workshop.js';
 
 export type Step = 'cached' | 'restore' | 'build';
 
 /** Where each needed artifact will come from. The build dependencies of what exists somewhere are not needed. */
 export async function plan(
   wanted: readonly Element[],
-  { artifacts, store, caches, sandbox }: Omit<Facilities, 'sandbox'> & { readonly sandbox: Pick<Sandbox, 'gap'> },
+  { artifacts, store, caches, sandbox }: Omit<BuildServices, 'sandbox'> & { readonly sandbox: Pick<Sandbox, 'gap'> },
 ): Promise<Map<Element, Step>> {
   refuse(fullScope(wanted).flatMap(keyObstacles));
   const steps = new Map<Element, Step>();
@@ -36,7 +36,7 @@ export async function plan(
 /** What is left in the way of these elements' sources, once the source caches were asked for all that cannot be fetched. */
 export async function obstaclesToSources(
   elements: readonly Element[],
-  { store, caches }: Pick<Facilities, 'store' | 'caches'>,
+  { store, caches }: Pick<BuildServices, 'store' | 'caches'>,
 ): Promise<Diagnostic[]> {
   const blocked = elements.filter((element) => sourceObstacles(element, store).length > 0);
   const pinned = blocked.filter(({ sources }) => sourcesKey(sources) !== undefined);

@@ -6,7 +6,7 @@ import type { Evictable, RunningBuild } from '../store/eviction.js';
 import type { NeededRefs } from '../store/garbage-collection.js';
 import { refId } from '../store/store.js';
 import { LOOKUPS_AT_ONCE } from './availability.js';
-import type { Facilities } from './workshop.js';
+import type { BuildServices } from './workshop.js';
 
 /** A smaller artifact is never given up to be built again. A stack is that small, and would need all its members back. */
 const LEAST_WORTHWHILE_BYTES = 2 ** 16;
@@ -18,7 +18,7 @@ export class RemainingNeeds implements RunningBuild {
 
   /** Unless `keepsResults`, a result that a cache has may leave a disk that is short. */
   constructor(
-    private readonly facilities: Pick<Facilities, 'artifacts' | 'caches' | 'sandbox'> & { keepsResults?: boolean },
+    private readonly services: Pick<BuildServices, 'artifacts' | 'caches' | 'sandbox'> & { keepsResults?: boolean },
     private readonly results: ReadonlySet<Element>,
     private readonly urgency: (element: Element) => number,
   ) {}
@@ -28,7 +28,7 @@ export class RemainingNeeds implements RunningBuild {
     const owners = new Map<Element, string | undefined>();
     const need = (element: Element) => {
       if (owners.has(element)) return;
-      const ref = this.facilities.artifacts.refOf(element);
+      const ref = this.services.artifacts.refOf(element);
       owners.set(element, ref);
       if (ref !== undefined) needed.set(ref, true);
     };
@@ -46,7 +46,7 @@ export class RemainingNeeds implements RunningBuild {
   }
 
   async letGo(evictable: Evictable): Promise<void> {
-    const { artifacts, caches, sandbox } = this.facilities;
+    const { artifacts, caches, sandbox } = this.services;
     // An upload beyond a cache's budget costs less than a second build.
     const staged = evictable === 'rebuildable' ? inScope([...this.pending], 'build') : [];
     await caches.flush(new Set(staged.flatMap((element) => artifacts.find(element)?.keys.strong ?? [])));
@@ -54,7 +54,7 @@ export class RemainingNeeds implements RunningBuild {
   }
 
   private async mayEvict(element: Element, evictable: Evictable): Promise<boolean> {
-    const { artifacts, caches, keepsResults } = this.facilities;
+    const { artifacts, caches, keepsResults } = this.services;
     const isResult = this.results.has(element);
     if (evictable === 'unneeded' || (isResult && keepsResults)) return false;
     const artifact = artifacts.lastKnown(element);

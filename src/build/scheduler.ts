@@ -12,7 +12,7 @@ import type { Artifact } from '../store/artifact.js';
 import { DAMAGED } from '../store/blobs.js';
 import type { Eviction } from '../store/eviction.js';
 import { restore, restoreWithoutFiles } from './availability.js';
-import { bringHome, buildElement } from './build-element.js';
+import { downloadAndRegister, buildElement } from './build-element.js';
 import { BuildInputs, type InputSupplier } from './build-inputs.js';
 import { BuildTimes } from './build-times.js';
 import { criticalPaths } from './critical-path.js';
@@ -28,7 +28,7 @@ import { RemainingNeeds } from './remaining-needs.js';
 import { errorsAt, type Outcome, type Result, type RunListener, RunRecord } from './run-record.js';
 import { type JobDemand, NO_JOBS, Slots } from './slots.js';
 import type { TimeBudget } from './time-budget.js';
-import { type Facilities, Workshops } from './workshop.js';
+import { type BuildServices, Workshops } from './workshop.js';
 
 /** Once restores have taken this share of the store's room, each further dependency waits for a build that stages it. */
 const MOST_RESTORED_AHEAD = 1 / 2;
@@ -39,7 +39,7 @@ export interface BuildResult {
   readonly errors: readonly Diagnostic[];
 }
 
-export interface BuildContext extends Facilities, RunListener {
+export interface BuildContext extends BuildServices, RunListener {
   readonly graph: Graph;
   readonly config: UserConfig;
   readonly eviction: Eviction;
@@ -71,7 +71,7 @@ class Scheduler {
   private readonly stageable = new Map<Element, Promise<boolean>>();
   private readonly stop = new AbortController();
   private readonly record: RunRecord;
-  private readonly facilities: BuildContext;
+  private readonly services: BuildContext;
   private readonly workshops: Workshops;
   private readonly builders: Slots;
   private readonly fetchers: Slots;
@@ -93,8 +93,8 @@ class Scheduler {
     const { graph, config, store, eviction } = context;
     setMaxListeners(0, this.stop.signal);
     this.record = new RunRecord(context, this.abort);
-    this.facilities = { ...context, signal: this.stop.signal };
-    this.workshops = new Workshops(this.facilities, true);
+    this.services = { ...context, signal: this.stop.signal };
+    this.workshops = new Workshops(this.services, true);
     this.builders = new Slots(config.builders, config.jobs);
     this.fetchers = new Slots(config.fetchers);
     this.window = new FetchWindow(config.builders + config.fetchers, () => eviction.capacity);
@@ -104,7 +104,7 @@ class Scheduler {
     this.needs = new RemainingNeeds(context, wanted, this.urgency);
     for (const [element, step] of steps) if (step === 'build') this.needs.pending.add(element);
     this.disk = new DiskGuard(store, eviction);
-    if (context.sandbox.download) return;
+    if (!context.sandbox.isLocal) return;
     const earlier = new EarlierBuilds(context, context.earlyCutoff);
     this.cutoff = { earlier, naming: new EarlyNaming(context, earlier, { steps, times }, (each) => this.obtain(each)) };
   }
@@ -180,7 +180,7 @@ class Scheduler {
     const { artifacts } = this.context;
     const artifact = artifacts.find(element);
     if (artifact && artifacts.remote.has(element) && this.wanted.has(element))
-      await this.disk.run({ run: () => bringHome(element, artifact, this.facilities) });
+      await this.disk.run({ run: () => downloadAndRegister(element, artifact, this.services) });
     return artifact && { status: 'cached', artifact };
   }
 
@@ -213,7 +213,7 @@ class Scheduler {
       const earlier = await this.cutoff?.earlier.find(element, name);
       if (!earlier) return undefined;
       this.record.addSpan(element, 'restoring', start);
-      return resultOf(await reuseBuild(element, earlier, this.facilities));
+      return resultOf(await reuseBuild(element, earlier, this.services));
     };
     return this.fetchers.run(this.urgency(element), async () =>
       this.mayStart(element, 'restoring') ? this.disk.run({ run }) : { status: 'skipped' },
@@ -240,7 +240,7 @@ class Scheduler {
         return this.disk.run({ run: (makeRoom) => this.buildNow(element, jobs, makeRoom), claimInputs, onRetry });
       };
       // A remote build takes none of this machine's cores.
-      const demand = sandbox.download ? NO_JOBS : jobDemandOf(element, config.jobs, this.times.expected(element));
+      const demand = sandbox.isLocal ? jobDemandOf(element, config.jobs, this.times.expected(element)) : NO_JOBS;
       const artifact = await this.work(element, 'building', this.builders, start, demand);
       return artifact ? resultOf(artifact) : { status: 'skipped' };
     } finally {
@@ -270,7 +270,7 @@ class Scheduler {
       artifacts.unshared.has(element) && element.sources.some(({ composite }) => composite !== undefined);
     const mostFailedBytes = config.cacheBuildtrees === 'never' ? undefined : () => eviction.capacity / 2;
     const onOutput = verbose ? this.record.outputOf(element) : undefined;
-    const terms = {
+    const request = {
       jobs,
       isWanted: this.isWanted(element),
       earlier: this.cutoff?.earlier,
@@ -278,7 +278,7 @@ class Scheduler {
       mostFailedBytes,
       onOutput,
     };
-    return buildElement(element, this.workshops, this.facilities, terms);
+    return buildElement(element, this.workshops, this.services, request);
   }
 
   /** Runs ahead of the dependencies' builds. Gives a status only if the element cannot go on. */
@@ -319,7 +319,7 @@ class Scheduler {
     if (activity !== 'building') return budget.admits();
     const fits = budget.admits(this.times.recorded(element));
     // What stays on a farm is asked for in every run, and is progress only if a job had to run for it.
-    if (!sandbox.download || this.isWanted(element)) budget.noteProgress();
+    if (sandbox.isLocal || this.isWanted(element)) budget.noteProgress();
     return fits;
   }
 

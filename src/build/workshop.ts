@@ -34,7 +34,7 @@ import { SharedIntegrations } from './integrations.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { placeOf } from './element-place.js';
 
-export interface Facilities {
+export interface BuildServices {
   readonly store: Store;
   readonly artifacts: ArtifactTable;
   readonly sandbox: Sandbox;
@@ -46,7 +46,7 @@ export interface Facilities {
 }
 
 /** What one use of a workshop runs its commands with. */
-export interface Shift extends Omit<RunContext, keyof SandboxNeeds | 'kept'> {
+export interface RunOptions extends Omit<RunContext, keyof SandboxNeeds | 'kept'> {
   readonly needs: SandboxNeeds;
   /** Is told which sandbox runs the commands. */
   readonly onSandbox?: (name: SandboxName) => void;
@@ -70,41 +70,41 @@ export class Workshops {
   private readonly fetcher: Fetcher;
 
   constructor(
-    private readonly facilities: Facilities,
+    private readonly services: BuildServices,
     private readonly sharesSources = false,
   ) {
-    this.fetcher = facilities.fetcher.with({ signal: facilities.signal });
-    this.integrations = new SharedIntegrations(facilities.store);
+    this.fetcher = services.fetcher.with({ signal: services.signal });
+    this.integrations = new SharedIntegrations(services.store);
   }
 
   async sources(element: Element): Promise<Tree> {
     const share = this.sharesSources && !this.shared.has(element);
-    const tree = await this.facilities.caches.sources(element, this.fetcher, { share });
+    const tree = await this.services.caches.sources(element, this.fetcher, { share });
     this.shared.add(element);
     return tree;
   }
 
-  open(element: Element, shift: Shift): Workshop {
-    const { artifacts, warn, sandbox } = this.facilities;
+  open(element: Element, options: RunOptions): Workshop {
+    const { artifacts, warn, sandbox } = this.services;
     const readable = async (tree: Tree) => {
       if (!element.recipe?.readsNoFiles) await sandbox.download?.(tree);
       return tree;
     };
     const adjusted = (command: ElementCommand) => {
-      const replaced = Object.entries(shift.environment ?? {}).filter(
+      const replaced = Object.entries(options.environment ?? {}).filter(
         ([name]) => !command.integrator && command.environment[name] === element.environment[name],
       );
       return { ...command, environment: { ...command.environment, ...Object.fromEntries(replaced) } };
     };
     const run = async (job: ElementJob) => {
       const own = { ...job, commands: job.commands.map(adjusted) };
-      const logStart = fs.statSync(shift.log).size;
-      const result = await this.run(own, element, shift);
-      const { collected, failed } = await this.outcomeOf(result, own, element, shift, logStart);
+      const logStart = fs.statSync(options.log).size;
+      const result = await this.run(own, element, options);
+      const { collected, failed } = await this.outcomeOf(result, own, element, options, logStart);
       return { root: await readable(collected), failed };
     };
     const log = (text: string) => {
-      fs.appendFileSync(shift.log, text);
+      fs.appendFileSync(options.log, text);
     };
     const workshop: Workshop = {
       files: this.fetcher.files,
@@ -117,8 +117,8 @@ export class Workshops {
       change: (job) => run({ ...job, collect: '/', toleratesFailure: true }),
       keyOf: (dependency = element) => artifacts.keyOf(dependency),
       log,
-      signal: shift.signal,
-      integrate: (root, elements) => this.integrate(root, elements, element, shift).then(readable),
+      signal: options.signal,
+      integrate: (root, elements) => this.integrate(root, elements, element, options).then(readable),
       warn: (diagnostic) => {
         const [own] = placed([{ ...diagnostic, severity: 'warning', element: element.name }], placeOf(element));
         log(`${[diagnostic.message, ...(diagnostic.details ?? [])].join('\n')}\n`);
@@ -128,9 +128,14 @@ export class Workshops {
     return workshop;
   }
 
-  private async integrate(root: Tree, elements: readonly Element[], owner: Element, shift: Shift): Promise<Tree> {
+  private async integrate(
+    root: Tree,
+    elements: readonly Element[],
+    owner: Element,
+    options: RunOptions,
+  ): Promise<Tree> {
     const commands = elements.flatMap((element) => {
-      const texts = this.facilities.artifacts.get(element).publicData().mapping('bst').strings('integration-commands');
+      const texts = this.services.artifacts.get(element).publicData().mapping('bst').strings('integration-commands');
       const written = element.publicData.mapping('bst').scalars('integration-commands');
       return texts.map((text) => ({
         text,
@@ -143,8 +148,8 @@ export class Workshops {
     const key = hashKeyInput([
       root.digest.hash,
       commands.map(({ text, environment }) => [text, environment]),
-      platformFields(shift.needs.platform),
-      await this.sandboxFor(shift),
+      platformFields(options.needs.platform),
+      await this.sandboxFor(options),
     ]);
     const job = {
       root,
@@ -152,16 +157,16 @@ export class Workshops {
       writable: ['/'],
       workingDirectory: '/',
       collect: '/',
-      toleratesFailure: shift.toleratesFailedIntegration,
+      toleratesFailure: options.toleratesFailedIntegration,
     };
-    const logStart = fs.statSync(shift.log).size;
-    const run = async () => ({ result: await this.run(job, owner, shift), commands });
-    const { result, commands: ran } = await this.integrations.resultOf(key, shift.log, run);
+    const logStart = fs.statSync(options.log).size;
+    const run = async () => ({ result: await this.run(job, owner, options), commands });
+    const { result, commands: ran } = await this.integrations.resultOf(key, options.log, run);
     // A failed command may be another element's copy of one of ours.
     const own = result.ok ? result : { ...result, command: commands[ran.indexOf(result.command)] ?? result.command };
-    const { collected, failed } = await this.outcomeOf(own, job, owner, shift, logStart);
+    const { collected, failed } = await this.outcomeOf(own, job, owner, options, logStart);
     for (const each of failed ? diagnosticsOf(failed.error) : [])
-      this.facilities.warn({
+      this.services.warn({
         ...each,
         severity: 'warning',
         hint: 'the root is as that command left it, and no later one has run',
@@ -169,23 +174,23 @@ export class Workshops {
     return collected;
   }
 
-  private async sandboxFor({ needs, onSandbox }: Shift): Promise<SandboxName> {
-    const name = await this.facilities.sandbox.nameFor(needs);
+  private async sandboxFor({ needs, onSandbox }: RunOptions): Promise<SandboxName> {
+    const name = await this.services.sandbox.nameFor(needs);
     onSandbox?.(name);
     return name;
   }
 
-  private async run(job: ElementJob, element: Element, shift: Shift): Promise<JobResult> {
+  private async run(job: ElementJob, element: Element, options: RunOptions): Promise<JobResult> {
     if (job.commands.length === 0) return { ok: true, collected: folderAt(job.root, job.collect) };
-    const { sandbox } = this.facilities;
-    const { needs, log, signal, onTimed, mostFailedBytes, jobCache, keptTree } = shift;
+    const { sandbox } = this.services;
+    const { needs, log, signal, onTimed, mostFailedBytes, jobCache, keptTree } = options;
     // The plan has checked this for every element that was known to run commands.
     const gap = element.recipe?.needsSandbox === false ? await sandbox.gap(needs) : undefined;
     if (gap)
       throw failure('unsupported-platform', `${element.name} cannot run its commands: ${gap.reason}`, {
         hint: gap.hint,
       });
-    const place = { platform: needs.platform, sandbox: await this.sandboxFor(shift) };
+    const place = { platform: needs.platform, sandbox: await this.sandboxFor(options) };
     const inSandbox = (given: Job, kept?: KeptFolder) =>
       sandbox.run(given, { ...needs, log, signal, onTimed, mostFailedBytes, kept });
     const run = () => (keptTree && place.sandbox === 'native' ? keptTree.run(job, inSandbox) : inSandbox(job));
@@ -197,22 +202,22 @@ export class Workshops {
     result: JobResult,
     job: ElementJob,
     element: Element,
-    shift: Shift,
+    options: RunOptions,
     logStart: number,
   ): Promise<{ collected: Tree } & Pick<RootOutcome, 'failed'>> {
     let failed: RootOutcome['failed'];
     if (!result.ok) {
-      const { sandbox, config } = this.facilities;
+      const { sandbox, config } = this.services;
       const integrator = job.commands.find((command) => command === result.command)?.integrator;
       const about = {
-        log: shift.log,
+        log: options.log,
         logStart,
         errorLines: config.errorLines,
-        isRemote: sandbox.download !== undefined,
+        isRemote: !sandbox.isLocal,
       };
       const { commandError } = await import('./failures/command-error.js');
       failed = { exitCode: result.exitCode, error: await commandError({ result, job, element, integrator, ...about }) };
-      shift.onFailedJob?.(job, result);
+      options.onFailedJob?.(job, result);
       if (!job.toleratesFailure) throw failed.error;
     }
     if (!result.collected)

@@ -7,8 +7,8 @@ import {
   type KeyInputs,
   keyInputsOf,
   type Origins,
-  type Setting,
-  type Settings,
+  type KeyedValue,
+  type KeyedValues,
   type SourcePart,
 } from '../graph/key-inputs.js';
 import { sorted } from '../host/collections.js';
@@ -55,7 +55,7 @@ class Comparison {
     return [...this.sources(), ...(kind.length > 0 ? kind : changed)];
   }
 
-  private settings(before: Settings, after: Settings, prefix = ''): Reason[] {
+  private settings(before: KeyedValues, after: KeyedValues, prefix = ''): Reason[] {
     return differing(before, after).flatMap((name) => {
       const [old, now] = [before[name], after[name]];
       const variables = this.variablesIn(now);
@@ -69,7 +69,7 @@ class Comparison {
   }
 
   /** Goes down to the variables whose definition changed. Each is named once. */
-  private variablesIn(setting: Setting | undefined): { reasons: Reason[]; explains: boolean } {
+  private variablesIn(setting: KeyedValue | undefined): { reasons: Reason[]; explains: boolean } {
     const { before, after } = this;
     const names = (setting?.written ?? [])
       .flatMap(referencesOf)
@@ -90,8 +90,8 @@ class Comparison {
     type: Reason['type'],
     name: string,
     subject: string,
-    old: Setting | undefined,
-    now: Setting | undefined,
+    old: KeyedValue | undefined,
+    now: KeyedValue | undefined,
   ): Reason {
     const isRewritten = !same(old?.written ?? old?.value, now?.written ?? now?.value);
     const [was = [], is = []] = [old, now].map((each) => (isRewritten ? (each?.written ?? each?.value) : each?.value));
@@ -166,7 +166,7 @@ function same(a: readonly string[] | undefined, b: readonly string[] | undefined
   return JSON.stringify(a) === JSON.stringify(b);
 }
 
-function differing(before: Settings, after: Settings): string[] {
+function differing(before: KeyedValues, after: KeyedValues): string[] {
   return Object.keys({ ...before, ...after }).filter((name) => !same(before[name]?.value, after[name]?.value));
 }
 

@@ -1,4 +1,4 @@
-import type { Facilities } from '../build/workshop.js';
+import type { BuildServices } from '../build/workshop.js';
 import { remembered } from '../host/collections.js';
 import { Artifact } from '../store/artifact.js';
 import type { Element } from '../elements/element.js';
@@ -21,7 +21,7 @@ export interface SizeChange {
 export async function sizeChanges(
   { elements }: Affected,
   graph: Graph,
-  { artifacts, caches, store }: Pick<Facilities, 'artifacts' | 'caches' | 'store'>,
+  { artifacts, caches, store }: Pick<BuildServices, 'artifacts' | 'caches' | 'store'>,
 ): Promise<SizeChange[]> {
   const keys = new Map(elements.map(({ name, keyBefore }) => [name, keyBefore]));
   const names = new Map(graph.elements.map((each) => [identityOf(each), each.name]));

@@ -1,6 +1,6 @@
 import os from 'node:os';
 import type { Command, Option } from 'commander';
-import { glimpseProject } from '../project/glimpse.js';
+import { readNamesForCompletion } from '../project/glimpse.js';
 import { printable } from '../report/text.js';
 import { PAIR_FLAGS } from './flags.js';
 
@@ -47,7 +47,7 @@ function positionAfter(program: Command, words: readonly string[]): Position {
 
 function candidatesAt({ command, operands, directory, open }: Position, typed: string): readonly string[] {
   const help = command.createHelp();
-  const names = () => glimpseProject(directory);
+  const names = () => readNamesForCompletion(directory);
   if (open?.option.long === '--option') {
     const [name] = open.values;
     return name === undefined ? [...names().options.keys()] : (names().options.get(name) ?? []);

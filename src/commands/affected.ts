@@ -8,7 +8,7 @@ import { Base, type BaseGraph, firstErrors, incompleteBase } from './base.js';
 import { inSession } from './in-session.js';
 import type { InspectOptions } from './inspect.js';
 import { type ReportFiles, Reporting } from './reporting.js';
-import type { Loaded, Services, Session } from './session.js';
+import type { Loaded, FrontServices, Session } from './session.js';
 import { pastOfGraph } from '../changes/past.js';
 import { unloadableIn, withDependents } from '../checks/coverage.js';
 import { onlyNew, signatureOf } from '../checks/novelty.js';
@@ -34,7 +34,7 @@ export function affected(options: AffectedOptions): Promise<AffectedResult> {
 }
 
 /** The same as a report. */
-export async function affectedWith(options: AffectedOptions & ReportFiles, services: Services): Promise<Report> {
+export async function affectedWith(options: AffectedOptions & ReportFiles, services: FrontServices): Promise<Report> {
   const reporting = new Reporting('affected', options);
   async function work(session: Session): Promise<object> {
     const loaded = reporting.begin(await session.glance({ ...options, tolerant: !options.targets?.length }));

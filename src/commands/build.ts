@@ -17,7 +17,7 @@ import type { Report } from '../report/report.js';
 import { type Farm, farmOf } from './execution.js';
 import { inSession } from './in-session.js';
 import { type ReportFiles, Reporting } from './reporting.js';
-import type { Loaded, ProjectOptions, Services, Session } from './session.js';
+import type { Loaded, ProjectOptions, FrontServices, Session } from './session.js';
 import { meantTargets } from './targets.js';
 
 export interface BuildOptions extends ProjectOptions, ReportFiles {
@@ -37,7 +37,7 @@ export interface BuildOptions extends ProjectOptions, ReportFiles {
 }
 
 /** What follows a build that succeeded. It is made first, so that it can refuse before any work is done. */
-export type Sequel = (
+export type PublishStep = (
   loaded: Loaded,
   obtain: (elements: readonly Element[]) => Promise<void>,
 ) => {
@@ -50,7 +50,11 @@ export function build(options: BuildOptions = {}): Promise<Report> {
   return buildWith(options, {});
 }
 
-export async function buildWith(options: BuildOptions, services: Services, sequel?: Sequel): Promise<Report> {
+export async function buildWith(
+  options: BuildOptions,
+  services: FrontServices,
+  publishStep?: PublishStep,
+): Promise<Report> {
   const reporting = new Reporting('build', options);
 
   const budget = new TimeBudget(options.timeBudget, reporting.elapsed);
@@ -65,7 +69,7 @@ export async function buildWith(options: BuildOptions, services: Services, seque
         ...loaded,
         ...farm,
         budget,
-        keepsResults: sequel !== undefined,
+        keepsResults: publishStep !== undefined,
         earlyCutoff: options.earlyCutoff ?? true,
         verbose: options.verbose,
         emit: options.onEvent ?? (() => undefined),
@@ -109,7 +113,7 @@ export async function buildWith(options: BuildOptions, services: Services, seque
     const farm = await farmOf(options, loaded);
     const prepared = farm ? undefined : prepareForLaterSteps(options, loaded);
     try {
-      const next = sequel?.(loaded, (elements) => obtain(elements, loaded, farm));
+      const next = publishStep?.(loaded, (elements) => obtain(elements, loaded, farm));
       await obtain(inScope(targets, options.deps ?? loaded.config.buildScope), loaded, farm);
       if (affected) reporting.affected = { ...affected, images: await sizeChanges(affected, loaded.graph, loaded) };
       if (next) {

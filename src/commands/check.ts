@@ -5,7 +5,7 @@ import type { Report } from '../report/report.js';
 import { inSession } from './in-session.js';
 import { Inspection } from './inspection.js';
 import { type ReportFiles, Reporting } from './reporting.js';
-import type { ProjectOptions, Services, Session } from './session.js';
+import type { ProjectOptions, FrontServices, Session } from './session.js';
 
 export interface CheckOptions extends ProjectOptions, ReportFiles {
   /** Element names or wildcards. By default every element file, whether or not a target needs it. */
@@ -23,7 +23,7 @@ export function check(options: CheckOptions = {}): Promise<Report> {
   return checkWith(options, {});
 }
 
-export async function checkWith(options: CheckOptions, services: Services): Promise<Report> {
+export async function checkWith(options: CheckOptions, services: FrontServices): Promise<Report> {
   const reporting = new Reporting('check', options);
   let sift = (found: Diagnostic[]) => found;
 

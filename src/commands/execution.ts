@@ -2,7 +2,7 @@ import { type RemoteOptions, withCredentials } from '../caches/remote/choice.js'
 import type { UserConfig } from '../project/user-config.js';
 import { type ExecutionSpec, parseRemoteSpec, readExecutionSpec } from '../remote/spec.js';
 import type { RemoteSandbox } from '../sandbox/remote.js';
-import type { Facilities } from '../build/workshop.js';
+import type { BuildServices } from '../build/workshop.js';
 import type { Graph } from '../graph/graph.js';
 
 const QUEUE_SECONDS = 30 * 60;
@@ -35,7 +35,7 @@ export async function farmOf(
     store,
     caches,
     signal,
-  }: Pick<Facilities, 'store' | 'caches' | 'signal'> & { graph: Graph; config: UserConfig },
+  }: Pick<BuildServices, 'store' | 'caches' | 'signal'> & { graph: Graph; config: UserConfig },
 ): Promise<Farm | undefined> {
   const spec = givenSpec(options) ?? configuredSpec(config, graph.project.name);
   if (!spec) return undefined;

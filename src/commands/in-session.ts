@@ -3,7 +3,7 @@ import { type Diagnostic, warning, withoutRepeats } from '../diagnostics/diagnos
 import { counted } from '../diagnostics/wording.js';
 import { type Findings, splitFindings } from '../report/findings.js';
 import { DAMAGED } from '../store/blobs.js';
-import { type ProjectOptions, type Services, Session } from './session.js';
+import { type ProjectOptions, type FrontServices, Session } from './session.js';
 import { mergeByCause } from '../diagnostics/merge.js';
 import { withOlderFormatHint } from '../project/older-format-hints.js';
 
@@ -15,12 +15,12 @@ export async function inSession<T extends object>(
   options: ProjectOptions,
   fallback: T,
   work: (session: Session) => Promise<T>,
-  services?: Services,
+  services?: FrontServices,
   filter: (found: Diagnostic[]) => Diagnostic[] = (found) => found,
 ): Promise<T & Findings> {
   const { signal } = options;
   const diagnostics: Diagnostic[] = [];
-  const open = (given?: Services) => new Session(options, (diagnostic) => diagnostics.push(diagnostic), given);
+  const open = (given?: FrontServices) => new Session(options, (diagnostic) => diagnostics.push(diagnostic), given);
   let result = fallback;
   try {
     result = await open(services)

@@ -14,7 +14,7 @@ import type { BuildOptions } from './build.js';
 import { farmOf } from './execution.js';
 import { inSession } from './in-session.js';
 import { type ReportFiles, Reporting } from './reporting.js';
-import type { Loaded, ProjectOptions, Services, Session } from './session.js';
+import type { Loaded, ProjectOptions, FrontServices, Session } from './session.js';
 import { meantTargets } from './targets.js';
 
 /** A hosted runner's limit. */
@@ -49,7 +49,7 @@ interface PlanRequest extends PlanOptions, ReportFiles, Pick<BuildOptions, 'plan
 }
 
 /** The same as a report. */
-export async function planWith(options: PlanRequest, services: Services): Promise<Report> {
+export async function planWith(options: PlanRequest, services: FrontServices): Promise<Report> {
   const reporting = new Reporting('plan', options);
   async function work(session: Session): Promise<object> {
     const loaded = reporting.begin(await session.load(options));

@@ -7,7 +7,7 @@ import { PUBLISH_TYPES, publishersFor } from '../publish/publishers.js';
 import type { Report } from '../report/report.js';
 import { DAMAGED } from '../store/blobs.js';
 import { formatDigest } from '../store/digest.js';
-import { type BuildOptions, buildWith, type Sequel } from './build.js';
+import { type BuildOptions, buildWith, type PublishStep } from './build.js';
 import { stagedRoot, workshopFor } from './staged.js';
 import { onlyTarget } from './targets.js';
 
@@ -25,8 +25,8 @@ export function publish(options: PublishOptions): Promise<Report> {
 /** One place that fails does not keep the files from the others. */
 export function publishing(
   settings: PublishSettings & { deps?: Scope; integrate?: boolean },
-  choose: (loaded: Parameters<Sequel>[0]) => Element,
-): Sequel {
+  choose: (loaded: Parameters<PublishStep>[0]) => Element,
+): PublishStep {
   return (loaded, obtain) => {
     const { artifacts, store, fetcher, signal, warn } = loaded;
     const element = choose(loaded);

@@ -1,5 +1,5 @@
 import { ArtifactTable } from '../build/artifact-table.js';
-import type { Facilities } from '../build/workshop.js';
+import type { BuildServices } from '../build/workshop.js';
 import type { Cache } from '../caches/cache.js';
 import { Caches } from '../caches/caches.js';
 import { RegistryCache } from '../caches/registry/registry-cache.js';
@@ -62,12 +62,12 @@ export interface MachineSetup extends SandboxSetup {
 }
 
 /** What a front adds to a command. */
-export interface Services {
+export interface FrontServices {
   readonly openCache?: (store: Store, warn: Warn) => Cache;
 }
 
 /** A loaded project, with all that commands work on it with. */
-export interface Loaded extends Facilities {
+export interface Loaded extends BuildServices {
   readonly graph: Graph;
   readonly config: UserConfig;
   readonly sandbox: LocalSandbox;
@@ -101,7 +101,7 @@ export class Session {
   constructor(
     private readonly options: ProjectOptions,
     onFinding: Warn,
-    services: Services = {},
+    services: FrontServices = {},
   ) {
     const warn: Warn = (diagnostic) => {
       this.said.push(diagnostic);

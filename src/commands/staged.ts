@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { restore } from '../build/availability.js';
 import { runNeedsOf } from '../build/sandbox-needs.js';
-import { type Shift, Workshops } from '../build/workshop.js';
+import { type RunOptions, Workshops } from '../build/workshop.js';
 import type { Element } from '../elements/element.js';
 import type { Workshop } from '../elements/kind.js';
 import { mapLimited } from '../host/collections.js';
@@ -12,7 +12,7 @@ import type { Loaded } from './session.js';
 export function workshopFor(
   element: Element,
   loaded: Loaded,
-  options: Partial<Pick<Shift, 'needs' | 'toleratesFailedIntegration'>> = {},
+  options: Partial<Pick<RunOptions, 'needs' | 'toleratesFailedIntegration'>> = {},
 ): Workshop {
   const log = loaded.store.scratch.newPath();
   fs.writeFileSync(log, '');

@@ -4,11 +4,11 @@ import type { Report } from '../report/report.js';
 import { findAffected } from './affected.js';
 import { inSession } from './in-session.js';
 import { type ReportFiles, Reporting } from './reporting.js';
-import type { Services, Session } from './session.js';
+import type { FrontServices, Session } from './session.js';
 import { type TrackOptions, trackRefs } from './track.js';
 
 /** Tracks refs, and reports what the new ones rebuild. */
-export async function updateWith(options: TrackOptions & ReportFiles, services: Services): Promise<Report> {
+export async function updateWith(options: TrackOptions & ReportFiles, services: FrontServices): Promise<Report> {
   const reporting = new Reporting('track', options);
   const { changes, ...tracking } = await trackRefs({
     ...options,

@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { KeyInput } from '../document/key-encoding.js';
 import type { Mapping, PlainMapping } from '../document/nodes.js';
-import type { Command, Environment, Job, Setting } from '../sandbox/sandbox.js';
+import type { Command, Environment, Job, SandboxLayout } from '../sandbox/sandbox.js';
 import type { DomainShare, ImagePart } from '../store/facts.js';
 import type { Files } from '../store/files.js';
 import type { Tree } from '../store/tree.js';
@@ -46,7 +46,7 @@ export interface Recipe {
    */
   readonly unkeyedInputs?: KeyInput;
   /** The sandbox as the first command finds it, for `shell --build`. */
-  prepare?(workshop: Workshop): Promise<Setting & { readonly environment: Environment }>;
+  prepare?(workshop: Workshop): Promise<SandboxLayout & { readonly environment: Environment }>;
   /** Absent if only the key is known: the element must then come from a cache. */
   assemble?(workshop: Workshop): Product | Promise<Product>;
 }

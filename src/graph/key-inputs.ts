@@ -10,19 +10,19 @@ import { platformFields } from './keys.js';
 /** These say how to find the next ref, and are in no key. */
 const FOR_TRACKING = ['track', 'track-extra', 'track-tags', 'match', 'exclude', 'ref-format'];
 
-export interface Setting {
+export interface KeyedValue {
   /** A list has an item for each of its own. */
   readonly value: readonly string[];
   /** The same with its variables still in it, if it has any. */
   readonly written?: readonly string[];
 }
 
-export type Settings = Readonly<Record<string, Setting>>;
+export type KeyedValues = Readonly<Record<string, KeyedValue>>;
 
 /** One part of a key, and the settings that it is made from. */
 export interface Part {
   readonly hash: string;
-  readonly settings: Settings;
+  readonly settings: KeyedValues;
 }
 
 export interface SourcePart extends Part {
@@ -38,7 +38,7 @@ export interface KeyInputs {
   readonly version: 1;
   readonly parts: Readonly<Record<string, Part>>;
   readonly sources: readonly SourcePart[];
-  readonly variables: Settings;
+  readonly variables: KeyedValues;
 }
 
 export type Staging = readonly {
@@ -48,7 +48,7 @@ export type Staging = readonly {
 }[];
 
 /** Where each setting is written. */
-export type Origins = Map<Setting | SourcePart, Node>;
+export type Origins = Map<KeyedValue | SourcePart, Node>;
 
 export function stagingOf(element: Element, keyOf: (element: Element) => string | undefined): Staging {
   return buildScope(element).map((each) => ({ identity: identityOf(each), name: each.name, key: keyOf(each) }));
@@ -57,7 +57,7 @@ export function stagingOf(element: Element, keyOf: (element: Element) => string 
 export function keyInputsOf(element: Element, origins: Origins = new Map()): KeyInputs {
   const { recipe, variables, document, unexpanded } = element;
 
-  function settingOf(node: Node, raw: Node | undefined): Setting {
+  function settingOf(node: Node, raw: Node | undefined): KeyedValue {
     const written = raw && textsOf(raw);
     const setting = {
       value: textsOf(node),
@@ -67,8 +67,8 @@ export function keyInputsOf(element: Element, origins: Origins = new Map()): Key
     return setting;
   }
 
-  function flattened(mapping: Mapping, raw: Node | undefined, prefix: string): [string, Setting][] {
-    return [...mapping.entries].flatMap(([key, node]): [string, Setting][] => {
+  function flattened(mapping: Mapping, raw: Node | undefined, prefix: string): [string, KeyedValue][] {
+    return [...mapping.entries].flatMap(([key, node]): [string, KeyedValue][] => {
       const below = raw instanceof Mapping ? raw.get(key) : undefined;
       return node instanceof Mapping
         ? flattened(node, below, `${prefix}${key}.`)

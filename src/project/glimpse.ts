@@ -12,7 +12,7 @@ export interface Glimpse {
 }
 
 /** A project's names without loading it: nothing is fetched, and none of its code runs. After any error there are none. */
-export function glimpseProject(directory: string | undefined): Glimpse {
+export function readNamesForCompletion(directory: string | undefined): Glimpse {
   try {
     const { root } = locateProject(directory);
     const conf = readDocument({ name: 'project.conf', path: path.join(root, 'project.conf') });

@@ -2,7 +2,7 @@ import { failure } from '../diagnostics/diagnostic.js';
 import { Encoded } from '../document/key-encoding.js';
 import type { Definition } from '../elements/element.js';
 import type { ElementKind, LoadedKind, Product, Recipe, Workshop } from '../elements/kind.js';
-import type { Environment, Setting } from '../sandbox/sandbox.js';
+import type { Environment, SandboxLayout } from '../sandbox/sandbox.js';
 import type { PinnedPlugin, PluginProject } from '../sources/source.js';
 import { folderAt } from '../store/tree-paths.js';
 import { Tree } from '../store/tree.js';
@@ -73,7 +73,7 @@ export class PythonElement {
     return this.host.request({ ...this.request('defineElement', this.spec()), isQuick: true, callbacks });
   }
 
-  async prepare(workshop: Workshop): Promise<Setting & { environment: Environment }> {
+  async prepare(workshop: Workshop): Promise<SandboxLayout & { environment: Environment }> {
     const { request, trees } = this.buildRequest('prepare', workshop);
     const { tree, marked, cwd, environment, companions } = await this.host.request<SandboxSetting>(request);
     return {

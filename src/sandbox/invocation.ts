@@ -14,7 +14,7 @@ import {
 } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
 import { MOUNT_POINTS } from './layout.js';
-import type { Environment, Job, Platform, Setting } from './sandbox.js';
+import type { Environment, Job, Platform, SandboxLayout } from './sandbox.js';
 import { scriptOf, STATUS_DESCRIPTOR } from './script.js';
 
 export interface HostMount {
@@ -23,7 +23,7 @@ export interface HostMount {
 }
 
 /** One command on the caller's terminal. */
-export interface Shell extends Setting {
+export interface Shell extends SandboxLayout {
   readonly command: readonly string[];
   readonly environment: Environment;
   readonly platform: Platform;

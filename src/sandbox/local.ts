@@ -40,6 +40,7 @@ export interface LocalSettings {
 
 /** Each sandbox is probed, and the machine set up for it, only when an element first needs it. */
 export class LocalSandbox implements Sandbox {
+  readonly isLocal = true;
   private readonly native: NativeSandbox;
   private readonly used = new Set<NativeSandbox | BuildBoxSandbox>();
 

@@ -14,7 +14,7 @@ import type { SandboxTools } from './probe.js';
 import { exitCodeOf, launch, runOnTerminal } from './process.js';
 import { type JobOutput, resultOf } from './result.js';
 import { RootPool } from './root-pool.js';
-import type { Job, JobResult, RunContext, Setting } from './sandbox.js';
+import type { Job, JobResult, RunContext, SandboxLayout } from './sandbox.js';
 import { holdsAtMost } from '../host/files.js';
 
 /** Bubblewrap on the real file system. Dependencies are hard links into the store, and an overlay makes them writable. */
@@ -89,7 +89,7 @@ export class NativeSandbox {
   }
 
   private withSplitRoot<T>(
-    setting: Setting & Pick<RunContext, 'kept'>,
+    setting: SandboxLayout & Pick<RunContext, 'kept'>,
     folder: string,
     work: (mounts: string[], view: string) => Promise<T>,
   ): Promise<T> {

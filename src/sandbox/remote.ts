@@ -30,6 +30,7 @@ export interface FarmTerms {
 
 /** Runs jobs on a server of the Remote Execution API. What they make stays there until it is asked for. */
 export class RemoteSandbox implements Sandbox {
+  readonly isLocal = false;
   private readonly connections = new Map<RemoteSpec, Connection>();
   private readonly counts = { executed: 0, cached: 0 };
   private readonly storage = once(() => new RemoteStorage(this.connect(this.spec.storage), this.store));

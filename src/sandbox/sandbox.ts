@@ -27,7 +27,7 @@ export interface Command {
 }
 
 /** What a process sees. */
-export interface Setting {
+export interface SandboxLayout {
   readonly root: Tree;
   /** The folders that may change. `/` makes all of the root writable. */
   readonly writable: readonly string[];
@@ -36,7 +36,7 @@ export interface Setting {
   readonly companions?: readonly Tree[];
 }
 
-export interface Job extends Setting {
+export interface Job extends SandboxLayout {
   readonly commands: readonly Command[];
   /** The folder whose content is the result. */
   readonly collect: string;
@@ -105,6 +105,8 @@ export interface FailedJob {
 
 /** Runs commands on a tree, with no network and nothing of the host. */
 export interface Sandbox {
+  /** False if jobs run on a remote execution server. */
+  readonly isLocal: boolean;
   run(job: Job, context: RunContext): Promise<JobResult>;
   gap(needs: SandboxNeeds): Promise<SandboxGap | undefined>;
   /** The sandbox that `run` takes for such an element. */

@@ -1,5 +1,5 @@
 import type { Outcome } from '../../build/run-record.js';
-import type { Facilities } from '../../build/workshop.js';
+import type { BuildServices } from '../../build/workshop.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Element } from '../../elements/element.js';
 import { identityOf } from '../../elements/scope.js';
@@ -14,7 +14,7 @@ export const PROJECT = 'project.conf';
 
 export interface Knowledge {
   /** Absent if the project did not load. */
-  readonly loaded?: Pick<Facilities, 'artifacts' | 'store' | 'caches'> & { readonly graph: Graph };
+  readonly loaded?: Pick<BuildServices, 'artifacts' | 'store' | 'caches'> & { readonly graph: Graph };
   /** Absent if no build started. */
   readonly outcomes?: ReadonlyMap<Element, Outcome>;
   readonly diagnostics?: readonly Diagnostic[];

@@ -6,7 +6,7 @@ import { Artifact } from '../../store/artifact.js';
 import type { ContentSummary } from '../../store/reuse.js';
 import { LOOKUPS_AT_ONCE } from '../availability.js';
 import { buildNeedsOf } from '../sandbox-needs.js';
-import type { Facilities } from '../workshop.js';
+import type { BuildServices } from '../workshop.js';
 import { buildFields, nameOf } from './names.js';
 
 /** Finds what earlier builds have made, by the name of their inputs: in the store first, and then in the caches. */
@@ -16,13 +16,13 @@ export class EarlierBuilds {
 
   /** Unless `isEnabled`, nothing is found. Builds are named all the same, for later runs. */
   constructor(
-    private readonly facilities: Pick<Facilities, 'artifacts' | 'caches' | 'store' | 'sandbox'>,
+    private readonly services: Pick<BuildServices, 'artifacts' | 'caches' | 'store' | 'sandbox'>,
     readonly isEnabled: boolean,
   ) {}
 
   /** A kind that may read more than its inputs gets no name for its build, only for its jobs. */
   async nameOfBuild(element: Element, staged: () => ReadonlyMap<Element, ContentSummary>): Promise<string | undefined> {
-    const { artifacts, sandbox } = this.facilities;
+    const { artifacts, sandbox } = this.services;
     if (element.recipe?.unkeyedInputs === undefined) return undefined;
     const sandboxName = needsSandbox(element.recipe) ? await sandbox.nameFor(buildNeedsOf(element)) : undefined;
     return nameOf(buildFields(element, staged(), artifacts.keys, sandboxName));
@@ -30,13 +30,13 @@ export class EarlierBuilds {
 
   /** The artifact with this name, whole and under the caller's lease. One from a cache is not registered under its keys. */
   async find(element: Element, name: string): Promise<Artifact | undefined> {
-    const { store, caches } = this.facilities;
+    const { store, caches } = this.services;
     return this.isEnabled ? (Artifact.named(store, name) ?? caches.pullByName(element, name)) : undefined;
   }
 
   /** The summary of the artifact that a cache has under the element's strict key. */
   summaryInCaches(element: Element): Promise<ContentSummary | undefined> {
-    const { artifacts, caches } = this.facilities;
+    const { artifacts, caches } = this.services;
     const [key] = artifacts.lookupKeys(element);
     const ask = async () => (key === undefined ? undefined : caches.summary(element, key));
     return remembered(this.summaries, element, () => this.lookups(ask));

@@ -5,14 +5,14 @@ import { sourcesAreHere } from '../../sources/gather.js';
 import type { ContentSummary } from '../../store/reuse.js';
 import type { BuildTimes } from '../build-times.js';
 import type { Step } from '../plan.js';
-import type { Facilities } from '../workshop.js';
+import type { BuildServices } from '../workshop.js';
 import type { EarlierBuilds } from './earlier-builds.js';
 
 /** Names a build before its sources are fetched and its dependencies restored, so that a reuse downloads neither. */
 export class EarlyNaming {
   /** `obtain` brings an element's artifact to the store, by a build if need be. It gives false if that fails. */
   constructor(
-    private readonly facilities: Pick<Facilities, 'artifacts' | 'caches' | 'store'>,
+    private readonly services: Pick<BuildServices, 'artifacts' | 'caches' | 'store'>,
     private readonly earlier: EarlierBuilds,
     private readonly plan: { readonly steps: ReadonlyMap<Element, Step>; readonly times: BuildTimes },
     private readonly obtain: (element: Element) => Promise<boolean>,
@@ -32,7 +32,7 @@ export class EarlyNaming {
 
   /** A download that waits for the name cannot overlap with other builds. So only an element that was built before waits. */
   private async isWorthWaiting(element: Element): Promise<boolean> {
-    const { artifacts, caches, store } = this.facilities;
+    const { artifacts, caches, store } = this.services;
     // In non-strict mode, a key depends on which artifacts are restored.
     if (!this.earlier.isEnabled || !artifacts.strict || element.recipe?.unkeyedInputs === undefined) return false;
     const needsRestore = (each: Element) => this.plan.steps.get(each) === 'restore' && !artifacts.find(each);
@@ -43,7 +43,7 @@ export class EarlyNaming {
   }
 
   private async summaryOf(dependency: Element): Promise<ContentSummary | undefined> {
-    const { artifacts } = this.facilities;
+    const { artifacts } = this.services;
     const isOnlyInCache = this.plan.steps.get(dependency) === 'restore' && !artifacts.lastKnown(dependency);
     const cached = isOnlyInCache ? await this.earlier.summaryInCaches(dependency) : undefined;
     return cached ?? ((await this.obtain(dependency)) ? artifacts.find(dependency)?.summary() : undefined);

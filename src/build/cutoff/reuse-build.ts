@@ -6,19 +6,19 @@ import type { Artifact } from '../../store/artifact.js';
 import { type LogSettings, openBuildLog } from '../build-log.js';
 import { newArtifact } from '../new-artifact.js';
 import { appendStoredLog } from '../stored-log.js';
-import type { Facilities } from '../workshop.js';
+import type { BuildServices } from '../workshop.js';
 
 /** Stores the result of an earlier build of the same name under the element's new key. */
 export async function reuseBuild(
   element: Element,
   earlier: Artifact,
-  facilities: Facilities & { readonly config: LogSettings },
+  services: BuildServices & { readonly config: LogSettings },
 ): Promise<Artifact> {
-  const { store, artifacts, caches, config } = facilities;
+  const { store, artifacts, caches, config } = services;
   const { files, facts, reuse, keys, logs } = earlier;
   artifacts.forget(element);
   if (config.logFolder !== undefined) {
-    const buildLog = openBuildLog(element, config, facilities);
+    const buildLog = openBuildLog(element, config, services);
     await appendStoredLog(earlier, store.blobs, buildLog.file).finally(() => {
       buildLog.close('SUCCESS');
     });
@@ -26,7 +26,7 @@ export async function reuseBuild(
   const product = { files, publicData: addedPublicData(element, earlier), domains: facts.domains, parts: facts.parts };
   const reused = { key: keys.strong, seconds: facts.buildSeconds ?? 0 };
   const details = { log: present(logs[0]), reuse, facts: { ...facts, builtAt: Date.now(), reused } };
-  const artifact = newArtifact(element, product, details, facilities);
+  const artifact = newArtifact(element, product, details, services);
   return artifacts.set(element, artifact.register(caches.isPrivate(element)));
 }
 

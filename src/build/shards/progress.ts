@@ -2,7 +2,7 @@ import type { Graph } from '../../graph/graph.js';
 import { sum } from '../../host/collections.js';
 import { availableAmong } from '../availability.js';
 import { BuildTimes } from '../build-times.js';
-import type { Facilities } from '../workshop.js';
+import type { BuildServices } from '../workshop.js';
 import type { Shard } from './planner.js';
 
 export interface ShardProgress extends Shard {
@@ -16,13 +16,13 @@ export interface ShardProgress extends Shard {
 export async function progressOf(
   stages: readonly (readonly Shard[])[],
   graph: Graph,
-  facilities: Facilities,
+  services: BuildServices,
 ): Promise<ShardProgress[][]> {
   const planned = new Set(stages.flat().flatMap(({ elements }) => elements));
-  const times = await BuildTimes.of(facilities);
+  const times = await BuildTimes.of(services);
   const available = await availableAmong(
     graph.elements.filter(({ name }) => planned.has(name)),
-    facilities,
+    services,
   );
   const built = new Map([...available].map((element) => [element.name, times.recorded(element) ?? 0]));
   return stages.map((stage) =>
