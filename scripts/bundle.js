@@ -3,11 +3,14 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { minifySync } from '@swc/core';
 import ncc from '@vercel/ncc';
 import { inputsDigest, OUTPUTS, recordOutputs, staleOutputs } from './bundle-digests.js';
 import { ENTRIES } from './bundle-entries.js';
 import { SCHEMAS } from './schemas.js';
+import { minifyWithMap } from './source-maps.js';
+
+/** The bundles whose errors become diagnostics. */
+const WITH_MAPS = ['cli', 'action', 'library'];
 
 const tool = (name, ...args) => execFileSync(path.join('node_modules', '.bin', name), args, { stdio: 'inherit' });
 const words = process.argv.slice(2);
@@ -18,26 +21,34 @@ if (wanted.length === 0) process.exit(0);
 const inputs = inputsDigest('.');
 
 fs.rmSync('build', { recursive: true, force: true });
-tool('tsc');
+tool('tsc', '--sourceMap');
 if (wanted.includes('page')) tool('tsc', '--project', 'src/page');
 
 for (const name of wanted.filter((each) => each in ENTRIES)) {
   const folder = path.join('dist', name);
-  const options = { minify: true, quiet: true, cache: false, esm: true, license: 'licenses.txt', target: 'es2022' };
+  const options = { quiet: true, cache: false, esm: true, license: 'licenses.txt', target: 'es2022' };
+  const maps = { sourceMap: WITH_MAPS.includes(name), sourceMapRegister: false };
   // Without a base, ncc takes a path that the code puts together for files to bundle.
-  const { code, assets } = await ncc(path.resolve('build', ENTRIES[name]), {
+  const { code, map, assets } = await ncc(path.resolve('build', ENTRIES[name]), {
     ...options,
+    ...maps,
     filterAssetBase: path.resolve('build'),
   });
   fs.rmSync(folder, { recursive: true, force: true });
   fs.mkdirSync(folder, { recursive: true });
-  fs.writeFileSync(path.join(folder, 'index.js'), code, { mode: name === 'cli' ? 0o755 : 0o644 });
-  // ncc shrinks only the entry, and the chunks take as long to parse.
-  const shrunk = (file, source) =>
-    file.endsWith('.js') ? minifySync(String(source), { module: true, compress: false }).code : source;
+  const writeScript = (file, source, webpackMap, minifying) => {
+    const minified = minifyWithMap(source, webpackMap, minifying);
+    fs.writeFileSync(path.join(folder, file), minified.code);
+    if (minified.map) fs.writeFileSync(path.join(folder, `${file}.map`), minified.map);
+  };
+  // The names of the library's exported classes and functions are public.
+  writeScript('index.js', code, map, { mangle: { keep_classnames: true, keep_fnames: true } });
+  if (name === 'cli') fs.chmodSync(path.join(folder, 'index.js'), 0o755);
   // The folders hold gRPC's own `.proto` files, which serve only features that are switched off here.
-  for (const [file, { source }] of Object.entries(assets).filter(([each]) => !each.includes('/')))
-    fs.writeFileSync(path.join(folder, file), shrunk(file, source));
+  for (const [file, { source }] of Object.entries(assets).filter(([each]) => !/\/|\.map$/.test(each))) {
+    if (file.endsWith('.js')) writeScript(file, String(source), assets[`${file}.map`]?.source.toString());
+    else fs.writeFileSync(path.join(folder, file), source);
+  }
 }
 
 if (wanted.includes('page')) fs.copyFileSync('src/page/style.css', 'dist/page/style.css');

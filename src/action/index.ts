@@ -1,8 +1,10 @@
 import path from 'node:path';
 import { stopOnSignals } from '../host/signals.js';
+import { reportCrashes } from '../report/crash.js';
 import { runPostStep } from './post.js';
 import { runAction } from './run.js';
 
+reportCrashes();
 const isPostStep = path.basename(process.argv[1] ?? '') === 'post.js';
 
 process.exitCode = await (isPostStep ? runPostStep() : runAction(stopOnSignals()));

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ArtifactsOptions } from '../commands/artifacts.js';
 import type { CheckoutOptions } from '../commands/checkout.js';
-import type { ListedEntry } from '../commands/inspect.js';
+import type { ListedEntry } from '../commands/list-contents.js';
 import { diffLines, storyLines } from '../report/asset-text.js';
 import { printable } from '../report/text.js';
 import { depsOption, ignoreFlags } from './flags.js';
@@ -55,7 +55,7 @@ export function addArtifactCommands(artifact: Command, define: Define): void {
     .description("list an artifact's files")
     .option('-l, --long', 'show modes, sizes and link targets too');
   define<{ long?: boolean }>(listing, async ({ project, output, operands, flags }) => {
-    const { listContents } = await import('../commands/inspect.js');
+    const { listContents } = await import('../commands/list-contents.js');
     const result = await listContents({ ...project, targets: operands });
     const line = (entry: ListedEntry) => `\t${printable(flags.long ? longLine(entry) : entry.path)}`;
     return output.result(result, () =>

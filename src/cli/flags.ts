@@ -1,5 +1,4 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ProjectOptions } from '../commands/session.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
 import { readChoice, readCount, type Reading, readPath, readTime } from '../host/typed-input.js';
@@ -7,6 +6,7 @@ import type { Login } from '../network/netrc.js';
 import { BUILD_TREE_POLICIES, ERROR_POLICIES } from '../project/user-config.js';
 import { PYTHON_MODES } from '../python/python.js';
 import { SANDBOX_MODES } from '../sandbox/sandbox.js';
+import type { ProjectOptions } from '../session/options.js';
 import type { OutputFlags } from './output.js';
 
 export type Pair = readonly [string, string];
@@ -134,11 +134,12 @@ export function addGlobalFlags(program: Command): void {
       ),
     )
     .option('--share-composites', 'push and publish what was built with a composite too')
+    .option('--debug', 'print the stack trace of an internal error')
     .option('--log-file <file>', 'append the messages to a file too')
     .option('--colors', 'use colours even if the output is no terminal')
     .option('--no-colors', 'use no colours')
     .option('--no-interactive', 'print plain lines, with no live display');
-  ignoreFlags(program, '--no-verbose', '--debug', '--no-debug', '--pull-buildtrees');
+  ignoreFlags(program, '--no-verbose', '--no-debug', '--pull-buildtrees');
   ignoreFlags(program, '--pushers <count>', '--message-lines <count>');
 }
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { optimiseOnlyHotCode } from '../host/engine.js';
 import { stopOnSignals } from '../host/signals.js';
+import { reportCrashes } from '../report/crash.js';
 import { runCli } from './run.js';
 
 const streams = [process.stdout, process.stderr];
@@ -13,6 +14,7 @@ for (const stream of streams) {
 }
 
 optimiseOnlyHotCode();
+reportCrashes();
 const exitCode = await runCli(process.argv.slice(2), stopOnSignals());
 // Left to itself, Node would first wait for its compiler and free every object.
 await Promise.all(streams.map((stream) => new Promise((flushed) => stream.write('', flushed))));

@@ -3,8 +3,8 @@ import { isatty } from 'node:tty';
 import { stripVTControlCharacters } from 'node:util';
 import type { BuildEvent } from '../build/events.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { HEARTBEAT_POLL_MS, Progress } from '../report/progress.js';
 import { type Findings, forDisplay } from '../report/findings.js';
+import { HEARTBEAT_POLL_MS, Progress } from '../report/progress.js';
 import type { Report } from '../report/report.js';
 import { renderDiagnostic, renderReport, type TerminalStyle, terminalStyle } from '../report/terminal.js';
 
@@ -16,6 +16,7 @@ export interface OutputFlags {
   readonly colors?: boolean;
   readonly interactive?: boolean;
   readonly logFile?: string;
+  readonly debug?: boolean;
 }
 
 /** Results go to standard output, and everything about the run to standard error. */
@@ -28,7 +29,7 @@ export class Output {
     private readonly flags: OutputFlags,
     private readonly flagWarnings: readonly Diagnostic[] = [],
   ) {
-    this.style = terminalStyle(flags.colors ?? (this.isTerminal && !process.env.NO_COLOR), process.cwd());
+    this.style = terminalStyle(flags.colors ?? (this.isTerminal && !process.env.NO_COLOR), process.cwd(), flags.debug);
   }
 
   get isJson(): boolean {
@@ -39,13 +40,13 @@ export class Output {
   result(given: Findings, text: () => readonly string[] = () => []): number {
     const result = this.withFlagWarnings(given);
     const { warnings, errors } = forDisplay(result);
-    for (const diagnostic of [...warnings, ...errors]) this.say(renderDiagnostic(diagnostic, this.style));
+    for (const diagnostic of [...warnings, ...errors]) this.printError(renderDiagnostic(diagnostic, this.style));
     return this.finish(result, text);
   }
 
   report(given: Report): number {
     const report = this.withFlagWarnings(given);
-    this.say(renderReport(forDisplay(report), this.style));
+    this.printError(renderReport(forDisplay(report), this.style));
     return this.finish(report, () => []);
   }
 
@@ -62,7 +63,7 @@ export class Output {
     };
     const showHeartbeat = () => {
       const line = progress.heartbeat(performance.now());
-      if (line !== undefined) this.say(line);
+      if (line !== undefined) this.printError(line);
     };
     const timer = live ? setInterval(redraw, REDRAW_MS) : setInterval(showHeartbeat, HEARTBEAT_POLL_MS).unref();
     let lineCount = 0;
@@ -71,14 +72,14 @@ export class Output {
         const said = progress.record(event, performance.now());
         if (!said || (live && !said.lasting)) return;
         live?.clear();
-        this.say(said.line);
+        this.printError(said.line);
         lineCount++;
         redraw();
       });
     } finally {
       clearInterval(timer);
       live?.clear();
-      if (lineCount > 0) this.say('');
+      if (lineCount > 0) this.printError('');
     }
   }
 
@@ -93,7 +94,7 @@ export class Output {
     return error ? (EXIT_CODES[error.code] ?? 1) : 0;
   }
 
-  private say(text: string): void {
+  private printError(text: string): void {
     process.stderr.write(`${text}\n`);
     if (this.flags.logFile !== undefined) fs.appendFileSync(this.flags.logFile, `${stripVTControlCharacters(text)}\n`);
   }

@@ -1,12 +1,12 @@
 import { type Command, Option } from 'commander';
 import type { BuildOptions } from '../commands/build.js';
-import type { CheckOptions } from '../commands/check.js';
+import type { CheckOptions } from '../commands/check-run.js';
 import type { InitOptions, InitResult } from '../commands/init.js';
 import type { ShowOptions } from '../commands/show.js';
 import { printable } from '../report/text.js';
+import { TEMPLATE_NAMES } from '../templates/names.js';
 import { depsOption, exceptOption, ignoreFlags, type Pair, pairs } from './flags.js';
 import { type Define, withRemotes } from './subcommands.js';
-import { TEMPLATE_NAMES } from '../templates/names.js';
 
 export function addProjectCommands(program: Command, define: Define): void {
   const building = program

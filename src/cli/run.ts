@@ -1,8 +1,8 @@
 import { type Command, CommanderError } from 'commander';
 import { loginForCache } from '../caches/registry/settings.js';
-import { hostedRunnerSetup, MAY_SET_UP } from '../commands/hosted-runner.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, failure } from '../diagnostics/diagnostic.js';
+import { hostedRunnerSetup, MAY_SET_UP } from '../session/hosted-runner.js';
 import { acceptOtherSpellings, type GlobalFlags, joinPairs, registryLoginOf } from './flags.js';
 import { Output } from './output.js';
 import { programOf } from './program.js';
@@ -26,7 +26,10 @@ export async function runCli(words: readonly string[], signal: AbortSignal): Pro
     if (error instanceof CommanderError && error.exitCode === 0) return 0;
     const own = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
     const errors = diagnosticsOf(error instanceof CommanderError ? usageError(error, program) : error);
-    return new Output({ json: own.includes('--json') }).result({ errors, warnings: [] });
+    return new Output({ json: own.includes('--json'), debug: own.includes('--debug') }).result({
+      errors,
+      warnings: [],
+    });
   }
 }
 

@@ -76,13 +76,13 @@ export function addSourceCommands(source: Command, define: Define): void {
 }
 
 function changeLine({ element, before, after }: RefChange): string {
-  return printable(`${element}: ${gist(before) || 'no ref'} -> ${gist(after)}`);
+  return printable(`${element}: ${shortRef(before) || 'no ref'} -> ${shortRef(after)}`);
 }
 
-function gist(fields: PlainMapping): string {
+function shortRef(fields: PlainMapping): string {
   const parts = Object.values(fields).map((value) => {
     if (typeof value === 'string') return value;
-    return Array.isArray(value) ? `(${counted(value.length, 'item')})` : gist(value as PlainMapping);
+    return Array.isArray(value) ? `(${counted(value.length, 'item')})` : shortRef(value as PlainMapping);
   });
   return parts.join(' ');
 }

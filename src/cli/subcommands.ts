@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { RemoteOptions } from '../caches/remote/choice.js';
-import type { ProjectOptions } from '../commands/session.js';
+import type { ProjectOptions } from '../session/options.js';
 import { repeated, unsupported } from './flags.js';
 import type { Output } from './output.js';
 

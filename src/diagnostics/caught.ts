@@ -1,4 +1,5 @@
 import { type Diagnostic, DiagnosticError, failure } from './diagnostic.js';
+import { stackTraceOf } from './stack-trace.js';
 
 const SYSTEM_HINTS: Readonly<Record<string, string>> = {
   E2BIG: "an element's commands must stay below 128 KiB: move long ones to a script among its sources",
@@ -34,8 +35,9 @@ export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
   const code = systemCode(error);
   if (code === 'ENOSPC' || code === 'EDQUOT') return diskFull(message).diagnostics;
   if (code !== undefined && /^E[A-Z0-9]+$/.test(code)) {
-    return [{ severity: 'error', code: 'system-error', message, hint: SYSTEM_HINTS[code] }];
+    return [{ severity: 'error', code: 'system-error', message, hint: SYSTEM_HINTS[code], stack: stackTraceOf(error) }];
   }
-  const hint = 'this is a fault in Compositor: please report it with the project that shows it';
-  return [{ severity: 'error', code: 'internal-error', message, hint }];
+  const hint =
+    'this is a fault in Compositor: please report it, with the stack trace that `--debug` prints, or on GitHub a re-run with debug logging';
+  return [{ severity: 'error', code: 'internal-error', message, hint, stack: stackTraceOf(error) }];
 }

@@ -34,6 +34,8 @@ export interface Diagnostic extends Partial<Place> {
   readonly alsoAt?: readonly Pick<Diagnostic, 'file' | 'path' | 'line' | 'element'>[];
   /** How many elements cannot be loaded or built because of it. */
   readonly stops?: number;
+  /** For an `internal-error` or a `system-error`, where it was thrown, one line for each frame. */
+  readonly stack?: readonly string[];
 }
 
 /** An error in a build's log. It has a place if it names a line of a local or composite source. */

@@ -4,8 +4,8 @@ import type { Diagnostic, Place } from '../diagnostics/diagnostic.js';
 import { formatBytes, formatSeconds } from '../diagnostics/wording.js';
 import { isInside } from '../host/files.js';
 import { affectedLines } from './change-text.js';
-import type { ElementReport, Report } from './report.js';
 import { planLines } from './plan-text.js';
+import type { ElementReport, Report } from './report.js';
 import {
   cacheLine,
   criticalPathLines,
@@ -27,13 +27,15 @@ export interface TerminalStyle {
   readonly colors: Colors;
   /** Files below this folder are shown by a path that an editor can open. */
   readonly workingFolder: string;
+  /** Whether stack traces are shown. */
+  readonly debug: boolean;
 }
 
-export function terminalStyle(colored: boolean, workingFolder: string): TerminalStyle {
-  return { colors: pico.createColors(colored), workingFolder };
+export function terminalStyle(colored: boolean, workingFolder: string, debug = false): TerminalStyle {
+  return { colors: pico.createColors(colored), workingFolder, debug };
 }
 
-export function renderDiagnostic(diagnostic: Diagnostic, { colors, workingFolder }: TerminalStyle): string {
+export function renderDiagnostic(diagnostic: Diagnostic, { colors, workingFolder, debug }: TerminalStyle): string {
   const { severity, code, element, cause, via = [], hint } = diagnostic;
   const paint = { error: colors.red, warning: colors.yellow, notice: colors.cyan }[severity];
   const fileOf = (place: Partial<Place>) =>
@@ -52,6 +54,7 @@ export function renderDiagnostic(diagnostic: Diagnostic, { colors, workingFolder
     ...(cause && causeFile !== undefined ? [`  in ${colors.bold(printable(positionOf(cause, causeFile)))}`] : []),
     ...logLinesOf(diagnostic).map((line) => `  ${colors.dim('>')} ${printable(line)}`),
     ...(extent === undefined ? [] : [`  ${printable(extent)}`]),
+    ...(debug ? (diagnostic.stack ?? []) : []).map((frame) => printable(`    ${frame}`)),
     ...via.map((step) => colors.dim(printable(`  ${step}`))),
     ...(hint === undefined ? [] : [`  ${colors.cyan('hint')}: ${printable(hint)}`]),
   ].join('\n');

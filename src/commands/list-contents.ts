@@ -1,14 +1,9 @@
 import type { Element } from '../elements/element.js';
 import type { Findings } from '../report/findings.js';
+import { inSession } from '../session/in-session.js';
+import type { InspectOptions } from '../session/options.js';
 import { walkTree } from '../store/tree-paths.js';
 import type { Entry } from '../store/tree.js';
-import { inSession } from './in-session.js';
-import type { ProjectOptions } from './session.js';
-
-export interface InspectOptions extends ProjectOptions {
-  /** Element names or wildcards. By default the project's default targets. */
-  readonly targets?: readonly string[];
-}
 
 export type ListedEntry = { readonly path: string } & (
   | { readonly type: 'directory' }
@@ -22,7 +17,7 @@ export interface ContentsResult extends Findings {
 
 export function listContents(options: InspectOptions = {}): Promise<ContentsResult> {
   return inSession<Pick<ContentsResult, 'artifacts'>>(options, { artifacts: [] }, async (session) => {
-    const { graph, artifacts } = await session.glance(options);
+    const { graph, artifacts } = await session.loadReadOnly(options);
     const entriesOf = (element: Element) =>
       [...walkTree(artifacts.get(element).files)].map(([path, entry]) => listed(path, entry));
     return { artifacts: graph.targets.map((element) => ({ name: element.name, entries: entriesOf(element) })) };

@@ -2,21 +2,22 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Configuration } from '../assets/configuration.js';
 import { ProjectCompositor } from '../assets/project/compositor.js';
+import { fileFindingsOf } from '../assets/project/file-findings.js';
 import { Run } from '../assets/project/run.js';
 import type { Outcome } from '../build/run-record.js';
 import type { CacheUse } from '../caches/cache.js';
 import type { Affected } from '../changes/affected.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { repositoryAround } from '../project/location.js';
 import type { Publication } from '../publish/publication.js';
 import type { Findings } from '../report/findings.js';
 import { type Report, reportOf } from '../report/report.js';
 import { renderSarif } from '../report/sarif.js';
-import type { Loaded, ProjectOptions } from './session.js';
+import type { ProjectOptions } from './options.js';
+import type { LoadedProject } from './session.js';
 import { traitConfiguration } from './traits.js';
-import { fileFindingsOf } from '../assets/project/file-findings.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
 
 export interface ReportFiles {
   /** A file to write the report to as an HTML page, after a failure too. */
@@ -26,7 +27,7 @@ export interface ReportFiles {
 }
 
 /** Gathers what a command learns, so that there is a report however far it gets. */
-export class Reporting {
+export class ReportBuilder {
   outcomes?: ReadonlyMap<Element, Outcome>;
   caches?: CacheUse[];
   published?: Publication;
@@ -38,7 +39,7 @@ export class Reporting {
   execution?: Report['execution'];
   /** Set once all is built, and publishing begins. */
   hasBuilt = false;
-  private loaded?: Loaded;
+  private loaded?: LoadedProject;
   /** What the user's traits have found in the files of each element that they were asked about. */
   private fileFindings = new Map<Element, Diagnostic[]>();
   private configuration?: Configuration;
@@ -52,7 +53,7 @@ export class Reporting {
   readonly elapsed = (): number => (performance.now() - this.started) / 1000;
 
   /** A command starts again after a repair of the store, and then calls this again. */
-  begin(loaded: Loaded): Loaded {
+  begin(loaded: LoadedProject): LoadedProject {
     [this.loaded, this.outcomes, this.hasBuilt, this.fileFindings] = [
       loaded,
       undefined,
@@ -64,7 +65,7 @@ export class Reporting {
   }
 
   /** The errors that traits find in what was built so far, and in the files of the elements that are to be `published`. */
-  async objections(published: readonly Element[]): Promise<Report['errors']> {
+  async traitErrors(published: readonly Element[]): Promise<Report['errors']> {
     return (await this.reportOn(this.compositor({ errors: [], warnings: [] }), published)).errors;
   }
 
@@ -73,7 +74,7 @@ export class Reporting {
     const report = await this.reportOn(compositor);
     try {
       if (this.options.page !== undefined)
-        await (await import('./page.js')).writePage(this.options.page, report, compositor);
+        await (await import('./write-page.js')).writePage(this.options.page, report, compositor);
       if (this.options.sarif !== undefined) this.writeSarif(this.options.sarif, report);
       return report;
     } catch (error) {

@@ -1,22 +1,22 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
+import type { Node } from '../document/nodes.js';
 import type { Element } from '../elements/element.js';
 import { needsSandbox } from '../elements/kind.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import { alone, PYTHON_ADVICE, storedSources, unfetchable } from '../sources/gather.js';
 import type { Store } from '../store/store.js';
 import { buildNeedsOf } from './sandbox-needs.js';
-import type { Node } from '../document/nodes.js';
 
 /** Why an element has no key, as far as that is its own doing. */
-export function keyObstacles(element: Element): readonly Diagnostic[] {
+export function keyBlockers(element: Element): readonly Diagnostic[] {
   const { name, kind, rules, document } = element;
-  return rules ? refObstacles(element) : unknownKind(name, kind, document.required('kind'));
+  return rules ? refBlockers(element) : unknownKind(name, kind, document.required('kind'));
 }
 
 /** Why an element's sources cannot be had. */
-export function sourceObstacles(element: Element, store: Store): readonly Diagnostic[] {
-  const unpinned = refObstacles(element);
+export function sourceBlockers(element: Element, store: Store): readonly Diagnostic[] {
+  const unpinned = refBlockers(element);
   if (unpinned.length > 0) return unpinned;
   const unfetchables = element.sources.filter((each) => !each.source?.fetch && !storedSources([alone(each)], store));
   if (unfetchables.length === 0 || storedSources(element.sources, store)) return [];
@@ -28,7 +28,7 @@ function unknownKind(name: string, kind: string, { place }: Node): Diagnostic[] 
   return [{ severity: 'error', code: 'unsupported-plugin', message, ...place, subject: kind }];
 }
 
-function refObstacles({ name, sources }: Element): Diagnostic[] {
+function refBlockers({ name, sources }: Element): Diagnostic[] {
   return sources.flatMap(({ source, kind: sourceKind, declaration }) => {
     if (!source) return unknownKind(name, sourceKind, declaration);
     if (source.key !== undefined) return [];
@@ -41,7 +41,7 @@ function refObstacles({ name, sources }: Element): Diagnostic[] {
 }
 
 /** Why an element that has a key cannot be built here. */
-export async function buildObstacles(
+export async function buildBlockers(
   element: Element,
   store: Store,
   sandbox: Pick<Sandbox, 'gap'>,
@@ -53,5 +53,5 @@ export async function buildObstacles(
   if (!recipe?.assemble)
     return refusal('unsupported-kind', `only its Python plugin builds the kind ${quoted(kind)}`, PYTHON_ADVICE);
   const gap = needsSandbox(recipe) ? await sandbox.gap(buildNeedsOf(element)) : undefined;
-  return gap ? refusal('unsupported-platform', gap.reason, gap.hint) : sourceObstacles(element, store);
+  return gap ? refusal('unsupported-platform', gap.reason, gap.hint) : sourceBlockers(element, store);
 }

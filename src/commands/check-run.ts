@@ -9,14 +9,26 @@ import { type Diagnostic, withoutRepeats } from '../diagnostics/diagnostic.js';
 import type { Graph } from '../graph/graph.js';
 import { locateProject, repositoryAround } from '../project/location.js';
 import { type Project } from '../project/project.js';
-import { Base, incompleteBase } from './base.js';
-import type { CheckOptions } from './check.js';
-import { type Loaded, type Session, type Variation } from './session.js';
+import { BaseCommit, incompleteBase } from '../session/base-commit.js';
+import type { ProjectOptions } from '../session/options.js';
+import type { ReportFiles } from '../session/report-builder.js';
+import { type LoadedProject, type Session, type GraphVariant } from '../session/session.js';
 
-type Sieve = (found: Diagnostic[]) => Diagnostic[];
+export interface CheckOptions extends ProjectOptions, ReportFiles {
+  /** Element names or wildcards. By default every element file, whether or not a target needs it. */
+  readonly targets?: readonly string[];
+  /** Whether to check each other value of each option too, one at a time. */
+  readonly allOptions?: boolean;
+  /** A git commit. Findings in the files that changed since then come first. */
+  readonly base?: string;
+  /** Whether the errors that the base has too are only warnings. */
+  readonly onlyNew?: boolean;
+}
+
+type FindingFilter = (found: Diagnostic[]) => Diagnostic[];
 
 /** Applies the rules to a project, to its variations and to its base. */
-export class Inspection {
+export class CheckRun {
   readonly settings: CheckSettings;
   readonly request;
 
@@ -34,13 +46,13 @@ export class Inspection {
   /** `said` is what loading the graph gave. */
   async findings(
     graph: Graph,
-    variation: Pick<Variation, 'place'>,
+    variation: Pick<GraphVariant, 'place'>,
     said: readonly Diagnostic[],
   ): Promise<Diagnostic[]> {
     const found = await this.apply(RULES, graph);
     const known = new Set([...said, ...found].map(signatureOf));
     for (const [name, value] of this.options.allOptions ? optionVariations(graph.project) : []) {
-      const others = await this.elsewhere({ ...variation, options: { [name]: value } }, (other) =>
+      const others = await this.findingsInVariant({ ...variation, options: { [name]: value } }, (other) =>
         this.apply(GRAPH_RULES, other),
       );
       // `(!)` is how a project refuses a value on purpose.
@@ -57,24 +69,26 @@ export class Inspection {
   }
 
   /** Gives what puts findings in order, and spares the old ones if that is asked for. */
-  async against(ref: string, loaded: Loaded): Promise<Sieve | undefined> {
-    const base = await Base.of(ref, loaded).catch((error: unknown) => {
+  async compareWithBase(ref: string, loaded: LoadedProject): Promise<FindingFilter | undefined> {
+    const base = await BaseCommit.of(ref, loaded).catch((error: unknown) => {
       if (this.options.onlyNew) throw error;
       for (const each of diagnosticsOf(error)) loaded.warn({ ...each, severity: 'notice' });
     });
     if (!base) return undefined;
     const changed = await base.changedFiles();
-    const spare = this.options.onlyNew ? await this.sparingOld(base, loaded.graph) : (found: Diagnostic[]) => found;
+    const spare = this.options.onlyNew
+      ? await this.downgradeOldErrors(base, loaded.graph)
+      : (found: Diagnostic[]) => found;
     const rank = ({ path = '' }: Diagnostic) => Number(!changed.has(path));
     return (found) => spare(found).sort((a, b) => rank(a) - rank(b));
   }
 
-  private async sparingOld(base: Base, graph: Graph): Promise<Sieve> {
+  private async downgradeOldErrors(base: BaseCommit, graph: Graph): Promise<FindingFilter> {
     const place = await base.export();
     let unloadable: string[] | undefined;
     const old = !place
       ? []
-      : await this.elsewhere({ place }, (earlier, said) => {
+      : await this.findingsInVariant({ place }, (earlier, said) => {
           unloadable = unloadableIn(earlier);
           return this.findings(earlier, { place }, said);
         });
@@ -88,13 +102,13 @@ export class Inspection {
       );
   }
 
-  private async elsewhere(
-    variation: Omit<Variation, 'warn'>,
+  private async findingsInVariant(
+    variation: Omit<GraphVariant, 'warn'>,
     inspect: (graph: Graph, said: readonly Diagnostic[]) => Promise<Diagnostic[]>,
   ): Promise<Diagnostic[]> {
     const said: Diagnostic[] = [];
     try {
-      const graph = await this.session.otherGraph(this.request, { ...variation, warn: (each) => said.push(each) });
+      const graph = await this.session.loadVariant(this.request, { ...variation, warn: (each) => said.push(each) });
       return [...(await inspect(graph, said)), ...said];
     } catch (error) {
       this.options.signal?.throwIfAborted();

@@ -2,10 +2,10 @@ import { failure, warning } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { identityOf } from '../elements/scope.js';
 import { type FailedTree, findFailedTree } from '../store/failed-trees.js';
-import type { Loaded } from './session.js';
+import type { LoadedProject } from './session.js';
 
 /** The sandbox of an element's last build, which must have failed. It warns if the element has changed since. */
-export function requireFailedTree(element: Element, { store, artifacts, warn }: Loaded): FailedTree {
+export function requireFailedTree(element: Element, { store, artifacts, warn }: LoadedProject): FailedTree {
   const tree = findFailedTree(store, identityOf(element));
   if (!tree) {
     throw failure('missing-buildtree', `the store has no tree of a failed build of ${element.name}`, {

@@ -4,7 +4,7 @@ import { diagnosticsOf } from '../diagnostics/caught.js';
 import type { Warn } from '../diagnostics/diagnostic.js';
 import { runAsRoot, setUpHostedRunner } from '../github/runner.js';
 import { findInterpreter, pythonEnvironment } from '../python/interpreter.js';
-import type { MachineSetup } from './session.js';
+import type { MachineSetup } from './options.js';
 
 /** The Action sets this variable for the CLI of later steps, which may then set up the runner as the Action does. */
 export const MAY_SET_UP = 'COMPOSITOR_HOSTED_RUNNER';

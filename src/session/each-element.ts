@@ -1,13 +1,13 @@
-import type { Activity, BuildEvent } from '../build/events.js';
 import { placeOf } from '../build/element-place.js';
+import type { Activity, BuildEvent } from '../build/events.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { placed } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { mapLimited } from '../host/collections.js';
 import { DAMAGED } from '../store/blobs.js';
-import type { Loaded } from './session.js';
+import type { LoadedProject } from './session.js';
 
-export interface Round {
+export interface ElementWork {
   readonly activity: Activity;
   readonly onEvent?: (event: BuildEvent) => void;
 }
@@ -15,14 +15,14 @@ export interface Round {
 /** Works on elements side by side. A failure is reported at its element, and `on-error` says what the rest do. */
 export async function forEachElement<T>(
   elements: readonly Element[],
-  { config, signal, warn }: Loaded,
-  { activity, onEvent }: Round,
+  { scheduling, signal, warn }: LoadedProject,
+  { activity, onEvent }: ElementWork,
   work: (element: Element) => Promise<T[]>,
 ): Promise<T[]> {
   let hasFailed = false;
-  const results = await mapLimited(elements, config.fetchers, async (element) => {
+  const results = await mapLimited(elements, scheduling.fetchers, async (element) => {
     signal?.throwIfAborted();
-    if (hasFailed && config.onError !== 'continue') return [];
+    if (hasFailed && scheduling.onError !== 'continue') return [];
     onEvent?.({ type: 'started', element: element.name, activity });
     try {
       return await work(element);

@@ -6,12 +6,12 @@ import type { Element } from '../elements/element.js';
 import type { Workshop } from '../elements/kind.js';
 import { mapLimited } from '../host/collections.js';
 import type { Tree } from '../store/tree.js';
-import type { Loaded } from './session.js';
+import type { LoadedProject } from './session.js';
 
 /** A workshop outside of a build. Its log is read only if a command fails. */
 export function workshopFor(
   element: Element,
-  loaded: Loaded,
+  loaded: LoadedProject,
   options: Partial<Pick<RunOptions, 'needs' | 'toleratesFailedIntegration'>> = {},
 ): Workshop {
   const log = loaded.store.scratch.newPath();
@@ -20,9 +20,9 @@ export function workshopFor(
 }
 
 /** Gets from the caches those artifacts that the store lacks. If it lacks none, no connection is made. */
-export async function restoreMissing(elements: readonly Element[], loaded: Loaded): Promise<void> {
+export async function restoreMissing(elements: readonly Element[], loaded: LoadedProject): Promise<void> {
   const missing = elements.filter((element) => !loaded.artifacts.find(element));
-  await mapLimited(missing, loaded.config.fetchers, (element) => restore(element, loaded));
+  await mapLimited(missing, loaded.scheduling.fetchers, (element) => restore(element, loaded));
 }
 
 /** The artifacts of `elements` as one root. */

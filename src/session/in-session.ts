@@ -1,11 +1,12 @@
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, warning, withoutRepeats } from '../diagnostics/diagnostic.js';
+import { mergeByCause } from '../diagnostics/merge.js';
 import { counted } from '../diagnostics/wording.js';
+import { withOlderFormatHint } from '../project/older-format-hints.js';
 import { type Findings, splitFindings } from '../report/findings.js';
 import { DAMAGED } from '../store/blobs.js';
-import { type ProjectOptions, type FrontServices, Session } from './session.js';
-import { mergeByCause } from '../diagnostics/merge.js';
-import { withOlderFormatHint } from '../project/older-format-hints.js';
+import type { ProjectOptions } from './options.js';
+import { type FrontServices, Session } from './session.js';
 
 /**
  * Runs a command's work. Nothing is thrown: whatever goes wrong is among the findings, with one error for each cause.

@@ -2,9 +2,9 @@ import { failure } from '../diagnostics/diagnostic.js';
 import { counted } from '../diagnostics/wording.js';
 import type { Element } from '../elements/element.js';
 import type { GraphRequest } from '../graph/graph.js';
-import type { Loaded } from './session.js';
+import type { LoadedProject } from './session.js';
 
-export function onlyTarget({ graph }: Loaded): Element {
+export function onlyTarget({ graph }: LoadedProject): Element {
   const [target, other] = graph.targets;
   if (target && !other) return target;
   throw failure(
@@ -14,6 +14,6 @@ export function onlyTarget({ graph }: Loaded): Element {
 }
 
 /** With no targets named, junctions are among the elements that were picked, and are not meant. */
-export function meantTargets({ graph }: Loaded, { targets = [] }: Pick<GraphRequest, 'targets'>): Element[] {
+export function buildableTargets({ graph }: LoadedProject, { targets = [] }: Pick<GraphRequest, 'targets'>): Element[] {
   return graph.targets.filter(({ kind }) => kind !== 'junction' || targets.length > 0);
 }

@@ -1,52 +1,40 @@
+import type { BuildSettings } from '../build/services.js';
 import { type RemoteOptions, withCredentials } from '../caches/remote/choice.js';
 import type { UserConfig } from '../project/user-config.js';
 import { type ExecutionSpec, parseRemoteSpec, readExecutionSpec } from '../remote/spec.js';
 import type { RemoteSandbox } from '../sandbox/remote.js';
-import type { BuildServices } from '../build/workshop.js';
-import type { Graph } from '../graph/graph.js';
+import type { ExecutionOptions } from './options.js';
+import type { LoadedProject } from './session.js';
 
 const QUEUE_SECONDS = 30 * 60;
 /** Not every server notices that a worker has died. */
 const BUILD_SECONDS = 6 * 3600;
 
-export interface ExecutionOptions {
-  /** A server that executes, stores and caches actions, written like an artifact remote. It replaces the user configuration's. */
-  readonly remoteExecution?: string;
-  /** What a worker must have, beside the element's own platform. */
-  readonly platformProperties?: Readonly<Record<string, string>>;
-  /** The seconds for which a job may wait for a worker. By default 1,800. */
-  readonly queueTimeout?: number;
-}
-
 /** What a build on a remote execution server has in place of this machine's. */
-export interface Farm {
+export interface RemoteExecution {
   readonly sandbox: RemoteSandbox;
-  readonly config: UserConfig;
+  readonly buildSettings: BuildSettings;
   /** True if its storage is the user's `cache.storage-service`. */
   readonly usesStorageService: boolean;
 }
 
 /** Nothing if builds run here. It connects when the first job comes. */
-export async function farmOf(
+export async function remoteExecutionOf(
   options: ExecutionOptions & RemoteOptions,
-  {
-    graph,
-    config,
-    store,
-    caches,
-    signal,
-  }: Pick<BuildServices, 'store' | 'caches' | 'signal'> & { graph: Graph; config: UserConfig },
-): Promise<Farm | undefined> {
+  { graph, config, network, buildSettings, store, caches }: LoadedProject,
+): Promise<RemoteExecution | undefined> {
   const spec = givenSpec(options) ?? configuredSpec(config, graph.project.name);
   if (!spec) return undefined;
   const { RemoteSandbox } = await import('../sandbox/remote.js');
-  const network = { retries: config.networkRetries, stallSeconds: config.networkTimeout, signal };
-  const terms = { properties: options.platformProperties ?? {}, queueSeconds: options.queueTimeout ?? QUEUE_SECONDS };
+  const queueing = {
+    properties: options.platformProperties ?? {},
+    queueSeconds: options.queueTimeout ?? QUEUE_SECONDS,
+  };
   const service = caches.remotes.storageService?.spec;
   return {
     usesStorageService: service?.url === spec.storage.url && service.instanceName === spec.storage.instanceName,
-    sandbox: new RemoteSandbox(spec, store, network, terms),
-    config: { ...config, elementTimeout: config.elementTimeout ?? BUILD_SECONDS },
+    sandbox: new RemoteSandbox(spec, store, network, queueing),
+    buildSettings: { ...buildSettings, elementTimeout: buildSettings.elementTimeout ?? BUILD_SECONDS },
   };
 }
 

@@ -4,13 +4,13 @@ import { type Past, pastOfGraph } from '../changes/past.js';
 import { Repository } from '../changes/repository.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, failure, warning } from '../diagnostics/diagnostic.js';
+import { mergeByCause } from '../diagnostics/merge.js';
 import type { Graph } from '../graph/graph.js';
 import { expandTarget } from '../graph/targets.js';
 import { findUpwards } from '../host/files.js';
 import type { Location } from '../project/location.js';
 import type { Project } from '../project/project.js';
-import type { Loaded, Session } from './session.js';
-import { mergeByCause } from '../diagnostics/merge.js';
+import type { LoadedProject, Session } from './session.js';
 
 const MOST_DETAILS = 5;
 
@@ -21,18 +21,18 @@ export interface BaseGraph {
 }
 
 /** The commit that a project's work tree is compared with. */
-export class Base {
+export class BaseCommit {
   private constructor(
     readonly commit: string,
     private readonly repository: Repository,
-    private readonly loaded: Loaded,
+    private readonly loaded: LoadedProject,
   ) {}
 
-  static async of(ref: string, loaded: Loaded): Promise<Base> {
+  static async of(ref: string, loaded: LoadedProject): Promise<BaseCommit> {
     const top = findUpwards(loaded.graph.project.folder.root, '.git');
     if (top === undefined) throw failure('unknown-base', 'the project is in no git repository, so it has no base');
-    const repository = new Repository(top, { signal: loaded.signal, stallSeconds: 10 * loaded.config.networkTimeout });
-    return new Base(await repository.commitOf(ref), repository, loaded);
+    const repository = new Repository(top, { signal: loaded.signal, stallSeconds: 10 * loaded.network.stallSeconds });
+    return new BaseCommit(await repository.commitOf(ref), repository, loaded);
   }
 
   /** As absolute paths. */
@@ -69,7 +69,7 @@ export class Base {
     let earlier: Graph | undefined;
     let errors: readonly Diagnostic[];
     try {
-      earlier = place && (await session.otherGraph({ fallback, tolerant: true }, { place, warn: () => undefined }));
+      earlier = place && (await session.loadVariant({ fallback, tolerant: true }, { place, warn: () => undefined }));
       // A named target that is new gives an error with no file.
       errors = earlier?.errors.filter(({ file }) => file !== undefined || !fallback) ?? [];
     } catch (error) {
