@@ -15,7 +15,20 @@ const LAYERS = [
     'project',
     'python',
   ],
-  ...['graph', 'caches', 'build', 'changes', 'assets', 'checks', 'publish', 'templates', 'page', 'report', 'commands'],
+  ...[
+    'graph',
+    'caches',
+    'build',
+    'changes',
+    'assets',
+    'checks',
+    'publish',
+    'templates',
+    'page',
+    'report',
+    'session',
+    'commands',
+  ],
 ];
 const FRONTS = ['cli', 'action', 'index.ts'];
 
@@ -40,7 +53,7 @@ export default {
     ),
     forbid(
       'engine-knows-github',
-      { path: '^src/', pathNot: anyOf(['github', 'caches', 'publish', 'action', 'commands/hosted-runner.ts']) },
+      { path: '^src/', pathNot: anyOf(['github', 'caches', 'publish', 'action', 'session/hosted-runner.ts']) },
       { path: anyOf(['github']) },
     ),
     forbid('folder-without-a-layer', { path: '^src/', pathNot: anyOf([...LAYERS, ...FRONTS]) }, {}),

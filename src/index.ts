@@ -15,7 +15,8 @@ export {
 } from './commands/artifacts.js';
 export { type AssetsResult, withAssets } from './commands/assets.js';
 export { build, type BuildOptions } from './commands/build.js';
-export { check, type CheckOptions } from './commands/check.js';
+export type { CheckOptions } from './commands/check-run.js';
+export { check } from './commands/check.js';
 export { checkout, type CheckoutOptions, type CheckoutResult } from './commands/checkout.js';
 export { type CompositesEdit, type CompositesResult, editComposites } from './commands/composites.js';
 export { dependents, type DependentsOptions, type DependentsResult } from './commands/dependents.js';
@@ -31,7 +32,8 @@ export {
 } from './commands/fetch.js';
 export { graph, type GraphOptions, type GraphResult } from './commands/graph.js';
 export { init, type InitOptions, type InitResult } from './commands/init.js';
-export { type ContentsResult, type InspectOptions, listContents, type ListedEntry } from './commands/inspect.js';
+export type { InspectOptions } from './session/options.js';
+export { type ContentsResult, listContents, type ListedEntry } from './commands/list-contents.js';
 export { type LogsResult, readLogs } from './commands/logs.js';
 export { plan, type PlanOptions, type PlanResult } from './commands/plan.js';
 export { pruneCache, type PruneOptions, type PruneResult } from './commands/prune.js';
@@ -39,7 +41,7 @@ export { publish, type PublishOptions } from './commands/publish.js';
 export { publishIndex, type PublishIndexOptions } from './commands/publish-index.js';
 export { pushSources, type SourcePushResult } from './commands/push-sources.js';
 export { report, type ReportOptions } from './commands/report.js';
-export type { ProjectOptions } from './commands/session.js';
+export type { ProjectOptions } from './session/options.js';
 export { show, type ShowOptions, type ShowResult } from './commands/show.js';
 export { type RefChange, type TrackOptions, trackRefs, type TrackResult } from './commands/track.js';
 export { pullArtifacts, pushArtifacts, type TransferOptions, type TransferResult } from './commands/transfer.js';

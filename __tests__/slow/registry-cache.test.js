@@ -2,7 +2,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { affected, checkout, plan, pullArtifacts, pushArtifacts, showArtifacts } from '../../src/index.js';
-import { Session } from '../../src/commands/session.js';
+import { Session } from '../../src/session/session.js';
 import { sha256, tarOf } from '../support/archives.js';
 import { resultsService } from '../support/github.js';
 import { action, cli } from '../support/processes.js';

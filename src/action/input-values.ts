@@ -25,7 +25,7 @@ export function secret(name: string): string | undefined {
 }
 
 /** The first choice is the default. */
-export function word<const T extends string>(name: string, choices: readonly [T, ...T[]]): T {
+export function choice<const T extends string>(name: string, choices: readonly [T, ...T[]]): T {
   const written = text(name) ?? choices[0];
   return readChoice(written, choices) ?? new Scalar(written).oneOf(choices, `the input ${quoted(name)}`);
 }

@@ -1,8 +1,7 @@
 import { getInput } from '@actions/core';
 import type { Shard } from '../build/shards/planner.js';
-import type { CheckOptions } from '../commands/check.js';
+import type { CheckOptions } from '../commands/check-run.js';
 import type { PlanOptions } from '../commands/plan.js';
-import type { ProjectOptions } from '../commands/session.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
 import { baseOfEvent, holdsSecretsForOthers, pullRequestOf } from '../github/event.js';
 import { readElementNames } from '../host/typed-input.js';
@@ -11,6 +10,7 @@ import type { PublishSettings } from '../publish/publication.js';
 import { PYTHON_MODES } from '../python/python.js';
 import { CREDENTIALS } from '../remote/spec.js';
 import { SANDBOX_MODES } from '../sandbox/sandbox.js';
+import type { ProjectOptions } from '../session/options.js';
 import {
   count,
   duration,
@@ -24,7 +24,7 @@ import {
   size,
   switchOrName,
   text,
-  word,
+  choice,
 } from './input-values.js';
 import { cacheRegistryInputs, publishInputs, registryLogin } from './publish-inputs.js';
 
@@ -61,7 +61,7 @@ export interface Inputs {
 
 export function readInputs(): Inputs {
   const [command, onlyAffected, onlyNew] = [
-    word('command', COMMANDS),
+    choice('command', COMMANDS),
     flag('only-affected', false),
     flag('only-new', false),
   ];
@@ -83,7 +83,7 @@ export function readInputs(): Inputs {
       jobStart: duration('job-start'),
     },
     planned: plannedStages(),
-    deps: text('deps') === undefined ? undefined : word('deps', SCOPES),
+    deps: text('deps') === undefined ? undefined : choice('deps', SCOPES),
     githubToken: text('github-token'),
     project: {
       directory: location('directory') ?? '.',
@@ -93,10 +93,10 @@ export function readInputs(): Inputs {
       shareComposites: flag('share-composites', false),
       traits: location('traits'),
       trustProjectCode: flag('trust-project-code', !holdsSecretsForOthers(process.env)),
-      pythonPlugins: word('python-plugins', PYTHON_MODES),
-      sandbox: word('sandbox', SANDBOX_MODES),
+      pythonPlugins: choice('python-plugins', PYTHON_MODES),
+      sandbox: choice('sandbox', SANDBOX_MODES),
       earlyCutoff: flag('early-cutoff', true),
-      onError: text('on-error') === undefined ? undefined : word('on-error', ERROR_POLICIES),
+      onError: text('on-error') === undefined ? undefined : choice('on-error', ERROR_POLICIES),
       elementTimeout: duration('element-timeout'),
       timeBudget: duration('time-budget'),
       remoteExecution: text('remote-execution'),
@@ -113,9 +113,9 @@ export function readInputs(): Inputs {
       ),
     },
     targets: targets(),
-    cache: word('cache', ['read-write', 'read-only', 'off']),
+    cache: choice('cache', ['read-write', 'read-only', 'off']),
     cacheBudget: size('cache-budget'),
-    summary: word('summary', ['always', 'on-failure', 'never']),
+    summary: choice('summary', ['always', 'on-failure', 'never']),
     page: pageName(),
     publish: publishInputs(login),
     indexImages: lines('index-images'),

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { MAY_SET_UP } from '../commands/hosted-runner.js';
 import { isHostedRunner } from '../github/runner.js';
 import { bundleFile } from '../host/bundles.js';
 import { findProgram } from '../host/programs.js';
 import { shellQuoted } from '../host/shell-words.js';
+import { MAY_SET_UP } from '../session/hosted-runner.js';
 
 /** A later step may install BuildStream into a folder that is behind ours on PATH. That `bst` then runs instead. */
 const PREFER_OTHER_BST = `rest=$PATH:

@@ -5,15 +5,15 @@ import { messageOf } from '../diagnostics/caught.js';
 import { warning } from '../diagnostics/diagnostic.js';
 import { uploadWorkflowArtifact } from '../github/workflow-artifacts.js';
 import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
-import type { Report } from '../report/report.js';
-import { renderSummary } from '../report/summary.js';
-import type { Inputs } from './inputs.js';
-import { writeLaunchers } from './launchers.js';
 import { forDisplay } from '../report/findings.js';
 import type { SourceLinks } from '../report/links.js';
+import type { Report } from '../report/report.js';
+import { renderSummary } from '../report/summary.js';
 import { copyFailedLogs } from './failed-logs.js';
+import type { Inputs } from './inputs.js';
+import { writeLaunchers } from './launchers.js';
 
-interface Setting {
+interface OutputSettings {
   /** For this step's own files. */
   readonly folder: string;
   readonly workspace: string;
@@ -22,7 +22,7 @@ interface Setting {
 }
 
 /** Leaves the report, the summary and the CLI for the steps and people that come after. */
-export function handOn(report: Report, { folder, workspace, links, summary }: Setting): void {
+export function writeOutputs(report: Report, { folder, workspace, links, summary }: OutputSettings): void {
   const file = path.join(folder, 'report.json');
   fs.writeFileSync(file, `${JSON.stringify(report, undefined, 2)}\n`);
   const { key, digest, places = report.publishedIndex } = report.published ?? {};

@@ -5,7 +5,7 @@ import { messageOf } from '../diagnostics/caught.js';
 import { renderCaches } from '../report/summary.js';
 import { cacheLine, printable } from '../report/text.js';
 import { Store } from '../store/store.js';
-import { cacheSettings, readHandover } from './services.js';
+import { cacheSettings, readPostStepState } from './services.js';
 
 /** Saves what a step that was killed had built and not saved. It never fails the job. */
 export async function runPostStep(): Promise<number> {
@@ -16,11 +16,11 @@ export async function runPostStep(): Promise<number> {
 }
 
 async function saveWhatIsLeft(): Promise<void> {
-  const handover = readHandover();
-  const settings = handover && cacheSettings(handover);
+  const state = readPostStepState();
+  const settings = state && cacheSettings(state);
   const offers = settings?.journal.read() ?? [];
-  if (!handover || !settings || offers.length === 0) return;
-  const store = new Store(handover.store);
+  if (!state || !settings || offers.length === 0) return;
+  const store = new Store(state.store);
   const cache = new ActionsCache(store, settings, ({ code, message }) => {
     core.warning(printable(message), { title: code });
   });

@@ -8,7 +8,7 @@ import { storedLogin } from '../network/stored-logins.js';
 import { splitNames } from '../publish/image/settings.js';
 import { type ImageSettings, LAYER_COMPRESSIONS, type PublishSettings } from '../publish/publication.js';
 import { PUBLISH_TYPES } from '../publish/publishers.js';
-import { assignments, count, flag, lines, secret, text, word } from './input-values.js';
+import { assignments, count, flag, lines, secret, text, choice } from './input-values.js';
 
 /** containers/storage takes no more. */
 const MOST_LAYERS = 500;
@@ -68,7 +68,7 @@ function imageInputs(): ImageSettings {
   return {
     layers: count('image-layers', MOST_LAYERS),
     layerCompression:
-      text('image-compression') === undefined ? undefined : word('image-compression', LAYER_COMPRESSIONS),
+      text('image-compression') === undefined ? undefined : choice('image-compression', LAYER_COMPRESSIONS),
     imageCommand: words('image-command'),
     imageEntrypoint: words('image-entrypoint'),
     imageEnv: assignments('image-env'),

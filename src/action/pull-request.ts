@@ -10,10 +10,10 @@ import { propose, writeComment } from '../github/pull-requests.js';
 import { repositoryAround } from '../project/location.js';
 import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
 import { changeBlocks, renderComment, trackBlocks } from '../report/change-markdown.js';
-import type { Report } from '../report/report.js';
-import type { Inputs } from './inputs.js';
 import { forDisplay } from '../report/findings.js';
 import { Names } from '../report/links.js';
+import type { Report } from '../report/report.js';
+import type { Inputs } from './inputs.js';
 
 function apiFor({ githubToken = '', project }: Inputs, signal: AbortSignal) {
   return apiOf(githubToken, project.networkTimeout ?? USUAL_NETWORK_TIMEOUT, signal);

@@ -8,31 +8,31 @@ import { NO_TRAFFIC } from '../caches/cache.js';
 import { affectedWith } from '../commands/affected.js';
 import { buildWith } from '../commands/build.js';
 import { checkWith } from '../commands/check.js';
-import { hostedRunnerSetup } from '../commands/hosted-runner.js';
 import { publishing } from '../commands/publish.js';
-import { Reporting } from '../commands/reporting.js';
-import { onlyTarget } from '../commands/targets.js';
-import { updateWith } from '../commands/update.js';
+import { trackWith } from '../commands/track-report.js';
 import { diagnosticsOf, messageOf } from '../diagnostics/caught.js';
 import { isHostedRunner } from '../github/runner.js';
 import { present } from '../host/collections.js';
 import { annotationsOf } from '../report/annotations.js';
+import { forDisplay } from '../report/findings.js';
+import { Names, type SourceLinks } from '../report/links.js';
 import { HEARTBEAT_POLL_MS, Progress } from '../report/progress.js';
 import type { Report } from '../report/report.js';
 import { renderReport, type TerminalStyle, terminalStyle } from '../report/terminal.js';
 import { printable } from '../report/text.js';
-import { COMMANDS, type Inputs, readInputs } from './inputs.js';
-import { handOn, withPageUploaded } from './outputs.js';
-import { readOnlyReason, runnerServices } from './services.js';
-import { forDisplay } from '../report/findings.js';
-import { Names, type SourceLinks } from '../report/links.js';
+import { hostedRunnerSetup } from '../session/hosted-runner.js';
+import { ReportBuilder } from '../session/report-builder.js';
+import { onlyTarget } from '../session/targets.js';
 import { printFailedLogs } from './failed-logs.js';
+import { COMMANDS, type Inputs, readInputs } from './inputs.js';
+import { writeOutputs, withPageUploaded } from './outputs.js';
+import { readOnlyReason, runnerServices } from './services.js';
 import { sourceLinksFor } from './source-links.js';
 
 /** Gives the step's exit code. */
 export async function runAction(signal: AbortSignal): Promise<number> {
   const workspace = fs.realpathSync.native(process.env.GITHUB_WORKSPACE ?? '.');
-  const style = terminalStyle(true, workspace);
+  const style = terminalStyle(true, workspace, core.isDebug());
   const folder = fs.mkdtempSync(path.join(process.env.RUNNER_TEMP ?? os.tmpdir(), 'compositor-'));
   let inputs: Inputs | undefined;
   let links: SourceLinks | undefined;
@@ -48,7 +48,7 @@ export async function runAction(signal: AbortSignal): Promise<number> {
         await import('./pull-request.js')
       ).withComment(report, new Names(report, workspace, links), inputs, signal);
   } catch (error) {
-    report = await new Reporting(COMMANDS.find((each) => each === core.getInput('command')) ?? 'build', {}).finish({
+    report = await new ReportBuilder(COMMANDS.find((each) => each === core.getInput('command')) ?? 'build', {}).finish({
       errors: diagnosticsOf(error),
       warnings: [],
     });
@@ -61,7 +61,7 @@ export async function runAction(signal: AbortSignal): Promise<number> {
   for (const { severity, message, ...properties } of annotationsOf(shown, workspace))
     core[severity](message, properties);
   try {
-    handOn(report, { folder, workspace, links, summary: inputs?.summary ?? 'always' });
+    writeOutputs(report, { folder, workspace, links, summary: inputs?.summary ?? 'always' });
   } catch (error) {
     core.warning(printable(`cannot write the report: ${messageOf(error)}`));
   }
@@ -81,13 +81,13 @@ async function runCommand(
   }
   const setup = isHostedRunner(process.env) ? hostedRunnerSetup(core.info, signal) : undefined;
   const project = { ...inputs.project, targets, page, signal, setup };
-  const { cacheGap, ...services } = runnerServices(inputs, signal);
+  const { noCacheReason, ...services } = runnerServices(inputs, signal);
   if (inputs.command === 'check') return checkWith({ ...project, ...inputs.check, base }, services);
   if (inputs.command === 'affected') return affectedWith({ ...project, base: present(base) }, services);
   if (inputs.command === 'plan') {
     const { planWith } = await import('../commands/plan.js');
-    const gap = cacheGap ?? readOnlyReason(inputs.cache, process.env);
-    return planWith({ ...project, ...inputs.plan, deps, planned, cacheGap: gap }, services);
+    const gap = noCacheReason ?? readOnlyReason(inputs.cache, process.env);
+    return planWith({ ...project, ...inputs.plan, deps, planned, noCacheReason: gap }, services);
   }
   const progress = new Progress(style.colors);
   const onEvent = (event: BuildEvent) => {
@@ -100,7 +100,7 @@ async function runCommand(
   }, HEARTBEAT_POLL_MS).unref();
   if (inputs.command === 'track')
     return (await import('./pull-request.js')).withProposal(
-      await updateWith({ ...project, onEvent }, services),
+      await trackWith({ ...project, onEvent }, services),
       inputs,
       signal,
     );
@@ -113,6 +113,6 @@ async function runCommand(
     services,
     publish && publishing(publish, choose),
   );
-  const unused = { name: ACTIONS_CACHE, restored: NO_TRAFFIC, saved: NO_TRAFFIC, note: cacheGap };
-  return cacheGap === undefined ? report : { ...report, caches: [unused, ...report.caches] };
+  const unused = { name: ACTIONS_CACHE, restored: NO_TRAFFIC, saved: NO_TRAFFIC, note: noCacheReason };
+  return noCacheReason === undefined ? report : { ...report, caches: [unused, ...report.caches] };
 }

@@ -3,10 +3,10 @@ import path from 'node:path';
 import { getState, saveState } from '@actions/core';
 import { ActionsCache, type ActionsCacheSettings } from '../caches/actions/actions-cache.js';
 import { Journal } from '../caches/actions/offer.js';
-import type { FrontServices } from '../commands/session.js';
 import { cacheServiceGap, transferFolder, WorkerTransport } from '../github/cache-transport.js';
 import { hasShortLivedRef, readableRefs } from '../github/event.js';
 import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
+import type { FrontServices } from '../session/session.js';
 import type { Inputs } from './inputs.js';
 
 /** A repository has 10 GB unless it pays for more, and its other caches need room too. */
@@ -14,7 +14,7 @@ const BUDGETS = { branch: 6 * 2 ** 30, shortLived: 2 ** 30 };
 const STATE = 'cache';
 
 /** What the step leaves for its post step, which may not find the same inputs. */
-interface Handover {
+interface PostStepState {
   readonly store: string;
   readonly journal: string;
   readonly stallSeconds: number;
@@ -25,10 +25,10 @@ interface Handover {
 export function runnerServices(
   { command, cache, cacheBudget, project }: Inputs,
   signal: AbortSignal,
-): FrontServices & { cacheGap?: string } {
+): FrontServices & { noCacheReason?: string } {
   const { env } = process;
-  const cacheGap = cache === 'off' ? 'the input "cache" is off' : cacheServiceGap(env);
-  if (cacheGap !== undefined) return { cacheGap };
+  const noCacheReason = cache === 'off' ? 'the input "cache" is off' : cacheServiceGap(env);
+  if (noCacheReason !== undefined) return { noCacheReason };
   const limits = {
     journal: path.join(transferFolder(env), `compositor-${randomUUID()}.jsonl`),
     stallSeconds: project.networkTimeout ?? USUAL_NETWORK_TIMEOUT,
@@ -36,28 +36,28 @@ export function runnerServices(
   };
   return {
     openCache(store, warn) {
-      const handover = { ...limits, store: store.folder };
-      if (env.GITHUB_STATE) saveState(STATE, handover);
+      const state = { ...limits, store: store.folder };
+      if (env.GITHUB_STATE) saveState(STATE, state);
       const terms = {
         readOnly: readOnlyReason(cache, env),
         onlyNew: hasShortLivedRef(env),
         confirmsPacks: command === 'plan',
         signal,
       };
-      return new ActionsCache(store, { ...cacheSettings(handover), ...terms }, warn);
+      return new ActionsCache(store, { ...cacheSettings(state), ...terms }, warn);
     },
   };
 }
 
-export function readHandover(): Handover | undefined {
-  return getState(STATE) ? (JSON.parse(getState(STATE)) as Handover) : undefined;
+export function readPostStepState(): PostStepState | undefined {
+  return getState(STATE) ? (JSON.parse(getState(STATE)) as PostStepState) : undefined;
 }
 
 export function cacheSettings({
   journal,
   stallSeconds,
   budget,
-}: Handover): ActionsCacheSettings & { journal: Journal } {
+}: PostStepState): ActionsCacheSettings & { journal: Journal } {
   const { env } = process;
   return {
     transport: new WorkerTransport(stallSeconds),

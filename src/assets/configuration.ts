@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { failure } from '../diagnostics/diagnostic.js';
+import { listed } from '../diagnostics/wording.js';
 import { requireFormatVersion } from '../document/format-version.js';
 import { readDocument } from '../document/parse.js';
 import { type DiscoveryClass, nameOfDiscovery } from './discovery.js';
 import { nameOfTrait, type TraitClass } from './trait.js';
-import { listed } from '../diagnostics/wording.js';
 
 const FORMAT_VERSION = 1;
 const KEYS = ['version', 'trait_paths', 'discovery_paths', 'disabled_traits', 'disabled_discoveries'];

@@ -5,10 +5,11 @@ import type { Product } from '../elements/kind.js';
 import { lastLines } from '../host/files.js';
 import { withDeadline } from '../host/signals.js';
 import { Tree } from '../store/tree.js';
+import { buildBlockers } from './blockers.js';
 import { jobEnvironment } from './jobs.js';
-import { buildObstacles } from './obstacles.js';
 import { buildNeedsOf } from './sandbox-needs.js';
-import type { BuildServices, RunOptions, Workshops } from './workshop.js';
+import type { BuildServices } from './services.js';
+import type { RunOptions, Workshops } from './workshop.js';
 
 export interface AssemblyOptions extends Omit<RunOptions, 'needs' | 'signal' | 'environment'> {
   /** Its share of the job limit. */
@@ -19,15 +20,15 @@ export interface AssemblyOptions extends Omit<RunOptions, 'needs' | 'signal' | '
 export async function assemble(
   element: Element,
   workshops: Workshops,
-  { store, config, signal, sandbox }: BuildServices,
+  { store, buildSettings, signal, sandbox }: BuildServices,
   { jobs, ...options }: AssemblyOptions,
 ): Promise<Product> {
-  const [obstacle] = await buildObstacles(element, store, sandbox);
-  if (obstacle) throw new DiagnosticError([obstacle]);
-  const { elementTimeout: seconds } = config;
+  const [blocker] = await buildBlockers(element, store, sandbox);
+  if (blocker) throw new DiagnosticError([blocker]);
+  const { elementTimeout: seconds } = buildSettings;
   const overrun = () =>
     failure('time-limit', `the build did not end within ${formatSeconds(seconds ?? 0)}`, {
-      details: lastLines(options.log, config.errorLines),
+      details: lastLines(options.log, buildSettings.errorLines),
       hint: 'raise `element-timeout` if it needs longer',
     });
   const limit = withDeadline(signal, seconds, overrun);

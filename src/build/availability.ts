@@ -1,7 +1,7 @@
 import type { Element } from '../elements/element.js';
 import { mapLimited } from '../host/collections.js';
 import { type Artifact } from '../store/artifact.js';
-import type { BuildServices } from './workshop.js';
+import type { BuildServices } from './services.js';
 
 export const LOOKUPS_AT_ONCE = 32;
 

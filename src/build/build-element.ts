@@ -9,22 +9,21 @@ import type { Artifact } from '../store/artifact.js';
 import { MACHINE_FAULTS } from '../store/blobs.js';
 import { streamFile } from '../store/digest.js';
 import type { ImageFault } from '../store/facts.js';
+import { type FailedTree, removeFailedTree, saveFailedTree } from '../store/failed-trees.js';
 import type { ContentSummary } from '../store/reuse.js';
+import { folderAt } from '../store/tree-paths.js';
 import { Tree } from '../store/tree.js';
 import { assemble } from './assemble.js';
-import { type LogSettings, openBuildLog } from './build-log.js';
+import { openBuildLog } from './build-log.js';
 import type { EarlierBuilds } from './cutoff/earlier-builds.js';
 import { JobCache } from './cutoff/job-cache.js';
 import { nameOf, recipeFields } from './cutoff/names.js';
 import { reuseBuild } from './cutoff/reuse-build.js';
 import { KeptTree } from './incremental/kept-tree.js';
-import { type BuildDetails, newArtifact } from './new-artifact.js';
-import type { BuildServices, Workshops } from './workshop.js';
-import { type FailedTree, removeFailedTree, saveFailedTree } from '../store/failed-trees.js';
-import { folderAt } from '../store/tree-paths.js';
 import { followLog } from './log-follower.js';
-
-type Context = BuildServices & { readonly config: LogSettings };
+import { type BuildDetails, newArtifact } from './new-artifact.js';
+import type { BuildServices } from './services.js';
+import type { Workshops } from './workshop.js';
 
 export interface BuildRequest {
   /** Its share of the job limit. */
@@ -45,7 +44,7 @@ export interface BuildRequest {
 export async function buildElement(
   element: Element,
   workshops: Workshops,
-  services: Context,
+  services: BuildServices,
   request: BuildRequest,
 ): Promise<Artifact> {
   const name = await request.earlier?.nameOfBuild(element, () => summariesOfStaged(element, services));
@@ -59,13 +58,13 @@ async function runBuild(
   element: Element,
   name: string | undefined,
   workshops: Workshops,
-  services: Context,
+  services: BuildServices,
   { jobs, isWanted, earlier, keepsTree, mostFailedBytes, onOutput }: BuildRequest,
 ): Promise<Artifact> {
-  const { store, artifacts, config, signal, sandbox } = services;
+  const { store, artifacts, signal, sandbox } = services;
   const builtAt = Date.now();
   artifacts.forget(element);
-  const buildLog = openBuildLog(element, config, services);
+  const buildLog = openBuildLog(element, services);
   const log = buildLog.file;
   const jobCache = earlier && new JobCache(element, earlier, store, log);
   const keptTree = keepsTree ? keptTreeOf(element, log, services) : undefined;
@@ -80,7 +79,7 @@ async function runBuild(
 
   async function keep(product: Product, details: Omit<BuildDetails, 'log' | 'facts'>): Promise<Artifact> {
     const isExamined = product.domains && (isWanted || sandbox.isLocal);
-    const faults = isExamined ? await examine(element, product.files, services) : undefined;
+    const faults = isExamined ? await findImageFaults(element, product.files, services) : undefined;
     const buildSeconds = workerSeconds ?? (Date.now() - builtAt) / 1000 + (jobCache?.savedSeconds ?? 0);
     const facts = { buildSeconds, builtAt, sandbox: usedSandbox, reused: jobCache?.reused, faults };
     const storedLog = await store.blobs.addStream(streamFile(log));
@@ -104,7 +103,7 @@ async function runBuild(
     const reuse = keptTree?.wasUsed ? undefined : jobCache && { build: name, ...jobCache.record(product.files) };
     const artifact = await keep(product, { reuse, isIncremental: keptTree?.wasUsed });
     if (isWanted || sandbox.isLocal || artifact.claim()) await downloadAndRegister(element, artifact, services);
-    else leaveOnFarm(element, artifact, services);
+    else leaveOnServer(element, artifact, services);
     return artifact;
   } catch (error) {
     outcome = signal?.aborted ? 'STOPPED' : `FAILURE: ${messageOf(error)}`;
@@ -160,7 +159,7 @@ function keptTreeOf(element: Element, log: string, services: BuildServices): Kep
   return new KeptTree(services.store, identityOf(element), nameOf(recipe), log);
 }
 
-function leaveOnFarm(element: Element, artifact: Artifact, { artifacts, caches }: BuildServices): void {
+function leaveOnServer(element: Element, artifact: Artifact, { artifacts, caches }: BuildServices): void {
   artifacts.setRemote(element, artifact);
   if (!caches.isPrivate(element)) artifact.rememberAsLatest();
 }
@@ -170,7 +169,7 @@ async function downloadStaged(element: Element, { artifacts, sandbox }: BuildSer
     if (artifacts.remote.has(dependency)) await sandbox.download?.(artifacts.get(dependency).files);
 }
 
-async function examine(image: Element, files: Tree, services: BuildServices): Promise<ImageFault[]> {
+async function findImageFaults(image: Element, files: Tree, services: BuildServices): Promise<ImageFault[]> {
   const { artifacts, store, sandbox } = services;
   const faults = () => faultsOf(image, files, (dependency) => artifacts.find(dependency), store.blobs);
   if (sandbox.isLocal) return faults();

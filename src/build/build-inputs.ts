@@ -7,7 +7,7 @@ import { Artifact } from '../store/artifact.js';
 import type { Eviction } from '../store/eviction.js';
 import { LOOKUPS_AT_ONCE } from './availability.js';
 import type { MakeRoom } from './disk-guard.js';
-import type { BuildServices } from './workshop.js';
+import type { BuildServices } from './services.js';
 
 /** A build copies its sources, and writes about as much again beside them. An output file exists twice while it is stored. */
 const DISK_USE = { perSourceByte: 2, perOutputByte: 2 };

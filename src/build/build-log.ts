@@ -5,10 +5,7 @@ import { warning } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { flatName } from '../elements/scope.js';
 import { ifPossible } from '../host/files.js';
-import type { UserConfig } from '../project/user-config.js';
-import type { BuildServices } from './workshop.js';
-
-export type LogSettings = Pick<UserConfig, 'logFolder' | 'keyLength'>;
+import type { BuildServices } from './services.js';
 
 /** The file that a build's commands write their output to. */
 export interface BuildLog {
@@ -20,8 +17,7 @@ export interface BuildLog {
 /** Creates a build's log in the user's `logdir`. Without one, or if it cannot be written, the log is a temporary file. */
 export function openBuildLog(
   element: Element,
-  { logFolder, keyLength }: LogSettings,
-  { artifacts, store, warn }: Pick<BuildServices, 'artifacts' | 'store' | 'warn'>,
+  { artifacts, store, warn, buildSettings: { logFolder, keyLength } }: BuildServices,
 ): BuildLog {
   if (logFolder !== undefined) {
     const key = artifacts.keysForBuild(element).strong.slice(0, keyLength);

@@ -27,7 +27,7 @@ export interface DiskTask<T> {
 /** What went on around one attempt at a task. */
 interface Attempt {
   readonly evictedBefore: number;
-  hadCompany: boolean;
+  ranWithOthers: boolean;
   /** The least free bytes that the store's disk was seen to have. */
   leastFree: number;
 }
@@ -62,7 +62,7 @@ export class DiskGuard {
           await task.claimInputs?.();
           await this.eviction.clear(evictable);
         });
-        if (!last.hadCompany && last.evictedBefore === this.eviction.evictedCount) continue;
+        if (!last.ranWithOthers && last.evictedBefore === this.eviction.evictedCount) continue;
         task.onRetry?.();
         last = await this.attempt(task, () => this.eviction.clear(evictable));
       }
@@ -81,9 +81,9 @@ export class DiskGuard {
     task: DiskTask<T>,
     makeRoom: MakeRoom,
   ): Promise<{ result: T } | (Attempt & { error: unknown })> {
-    const attempt = { evictedBefore: this.eviction.evictedCount, hadCompany: false, leastFree: Infinity };
+    const attempt = { evictedBefore: this.eviction.evictedCount, ranWithOthers: false, leastFree: Infinity };
     this.attempts.add(attempt);
-    if (this.attempts.size > 1) for (const each of this.attempts) each.hadCompany = true;
+    if (this.attempts.size > 1) for (const each of this.attempts) each.ranWithOthers = true;
     try {
       return { result: await this.store.leases.during(() => task.run(makeRoom)) };
     } catch (error) {

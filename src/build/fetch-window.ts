@@ -6,8 +6,8 @@ const MOST_SHARE = 1 / 4;
 /** The size of an element's sources, until the first ones have been fetched. */
 const GUESSED_BYTES = 64 * 2 ** 20;
 
-interface Place {
-  readonly urgency: number;
+interface WindowEntry {
+  readonly priority: number;
   /** Whether only its sources keep the element from being built. */
   isReady: boolean;
   bytes?: number;
@@ -18,8 +18,8 @@ interface Place {
  * of its fetch to the start of its build. One that is ready to build can always enter if no other such element is in it.
  */
 export class FetchWindow {
-  private readonly waiting = new Map<Element, Place & { enter: (mayFetch: boolean) => void }>();
-  private readonly inside = new Map<Element, Place>();
+  private readonly waiting = new Map<Element, WindowEntry & { enter: (mayFetch: boolean) => void }>();
+  private readonly inside = new Map<Element, WindowEntry>();
   private readonly fetched = { count: 0, bytes: 0 };
   private isAdmissionDue = false;
 
@@ -30,9 +30,9 @@ export class FetchWindow {
   ) {}
 
   /** Waits for the element's turn. False if it has left by then. */
-  enter(element: Element, urgency: number): Promise<boolean> {
+  enter(element: Element, priority: number): Promise<boolean> {
     return new Promise((enter) => {
-      this.waiting.set(element, { urgency, isReady: false, enter });
+      this.waiting.set(element, { priority, isReady: false, enter });
       this.admitSoon();
     });
   }
@@ -75,7 +75,7 @@ export class FetchWindow {
     let room = this.capacity() * MOST_SHARE - sum(places.map((place) => place.bytes ?? usualBytes));
     let ready = places.filter(({ isReady }) => isReady).length;
     const queue = [...this.waiting].sort(
-      ([, a], [, b]) => Number(b.isReady) - Number(a.isReady) || b.urgency - a.urgency,
+      ([, a], [, b]) => Number(b.isReady) - Number(a.isReady) || b.priority - a.priority,
     );
     for (const [element, place] of queue) {
       const hasPlace = place.isReady

@@ -8,7 +8,7 @@ import { platformFields } from '../graph/keys.js';
 import { present } from '../host/collections.js';
 import { Artifact, type ArtifactContent } from '../store/artifact.js';
 import type { ArtifactFacts } from '../store/facts.js';
-import type { BuildServices } from './workshop.js';
+import type { BuildServices } from './services.js';
 
 /** What a build knows beside its product. */
 export interface BuildDetails extends Pick<ArtifactContent, 'log' | 'error' | 'reuse' | 'isIncremental'> {

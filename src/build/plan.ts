@@ -5,8 +5,8 @@ import { mapLimited } from '../host/collections.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import { sourcesKey } from '../sources/gather.js';
 import { availableAmong, LOOKUPS_AT_ONCE } from './availability.js';
-import { buildObstacles, keyObstacles, sourceObstacles } from './obstacles.js';
-import type { BuildServices } from './workshop.js';
+import { buildBlockers, keyBlockers, sourceBlockers } from './blockers.js';
+import type { BuildServices } from './services.js';
 
 export type Step = 'cached' | 'restore' | 'build';
 
@@ -15,7 +15,7 @@ export async function plan(
   wanted: readonly Element[],
   { artifacts, store, caches, sandbox }: Omit<BuildServices, 'sandbox'> & { readonly sandbox: Pick<Sandbox, 'gap'> },
 ): Promise<Map<Element, Step>> {
-  refuse(fullScope(wanted).flatMap(keyObstacles));
+  refuse(fullScope(wanted).flatMap(keyBlockers));
   const steps = new Map<Element, Step>();
 
   for (let wave = wanted; wave.length > 0;) {
@@ -28,18 +28,18 @@ export async function plan(
     wave = staged.filter((element) => !steps.has(element));
   }
   const toBuild = fullScope(wanted).filter((element) => steps.get(element) === 'build');
-  await obstaclesToSources(toBuild, { store, caches });
-  refuse((await Promise.all(toBuild.map((element) => buildObstacles(element, store, sandbox)))).flat());
+  await unresolvedSourceBlockers(toBuild, { store, caches });
+  refuse((await Promise.all(toBuild.map((element) => buildBlockers(element, store, sandbox)))).flat());
   return steps;
 }
 
 /** What is left in the way of these elements' sources, once the source caches were asked for all that cannot be fetched. */
-export async function obstaclesToSources(
+export async function unresolvedSourceBlockers(
   elements: readonly Element[],
   { store, caches }: Pick<BuildServices, 'store' | 'caches'>,
 ): Promise<Diagnostic[]> {
-  const blocked = elements.filter((element) => sourceObstacles(element, store).length > 0);
+  const blocked = elements.filter((element) => sourceBlockers(element, store).length > 0);
   const pinned = blocked.filter(({ sources }) => sourcesKey(sources) !== undefined);
   await mapLimited(pinned, LOOKUPS_AT_ONCE, (element) => caches.remotes.pullSources(element));
-  return blocked.flatMap((element) => sourceObstacles(element, store));
+  return blocked.flatMap((element) => sourceBlockers(element, store));
 }

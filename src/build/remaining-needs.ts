@@ -6,7 +6,7 @@ import type { Evictable, RunningBuild } from '../store/eviction.js';
 import type { NeededRefs } from '../store/garbage-collection.js';
 import { refId } from '../store/store.js';
 import { LOOKUPS_AT_ONCE } from './availability.js';
-import type { BuildServices } from './workshop.js';
+import type { BuildServices } from './services.js';
 
 /** A smaller artifact is never given up to be built again. A stack is that small, and would need all its members back. */
 const LEAST_WORTHWHILE_BYTES = 2 ** 16;
@@ -20,7 +20,7 @@ export class RemainingNeeds implements RunningBuild {
   constructor(
     private readonly services: Pick<BuildServices, 'artifacts' | 'caches' | 'sandbox'> & { keepsResults?: boolean },
     private readonly results: ReadonlySet<Element>,
-    private readonly urgency: (element: Element) => number,
+    private readonly priority: (element: Element) => number,
   ) {}
 
   async neededRefs(evictable: Evictable): Promise<NeededRefs> {
@@ -32,7 +32,7 @@ export class RemainingNeeds implements RunningBuild {
       owners.set(element, ref);
       if (ref !== undefined) needed.set(ref, true);
     };
-    for (const element of [...this.pending].sort((a, b) => this.urgency(b) - this.urgency(a))) {
+    for (const element of [...this.pending].sort((a, b) => this.priority(b) - this.priority(a))) {
       buildScope(element).forEach(need);
       if (sourcesKey(element.sources) !== undefined)
         needed.set(refId('sources', keyOfSources(element.sources)), evictable !== 'unneeded');

@@ -1,12 +1,12 @@
 import { diagnosticsOf, messageOf } from '../diagnostics/caught.js';
 import { type Diagnostic, placed, withoutRepeats } from '../diagnostics/diagnostic.js';
+import { causeOf } from '../diagnostics/merge.js';
 import type { Element } from '../elements/element.js';
+import { fullScope } from '../elements/scope.js';
 import { remembered, sum } from '../host/collections.js';
 import type { Artifact } from '../store/artifact.js';
-import type { Activity, BuildEvent, Span, Status } from './events.js';
 import { placeOf } from './element-place.js';
-import { causeOf } from '../diagnostics/merge.js';
-import { fullScope } from '../elements/scope.js';
+import type { Activity, BuildEvent, Span, Status } from './events.js';
 
 export interface Outcome {
   readonly status: Status;

@@ -6,7 +6,6 @@ import { counted } from '../diagnostics/wording.js';
 import type { Element } from '../elements/element.js';
 import type { Graph } from '../graph/graph.js';
 import { remembered } from '../host/collections.js';
-import type { UserConfig } from '../project/user-config.js';
 import { storedSources } from '../sources/gather.js';
 import type { Artifact } from '../store/artifact.js';
 import { DAMAGED } from '../store/blobs.js';
@@ -17,8 +16,8 @@ import { BuildInputs, type InputSupplier } from './build-inputs.js';
 import { BuildTimes } from './build-times.js';
 import { criticalPaths } from './critical-path.js';
 import { EarlierBuilds } from './cutoff/earlier-builds.js';
-import { reuseBuild } from './cutoff/reuse-build.js';
 import { EarlyNaming } from './cutoff/early-naming.js';
+import { reuseBuild } from './cutoff/reuse-build.js';
 import { DiskGuard, type MakeRoom } from './disk-guard.js';
 import type { Activity, Status } from './events.js';
 import { FetchWindow } from './fetch-window.js';
@@ -26,9 +25,10 @@ import { jobDemandOf } from './jobs.js';
 import { plan, type Step } from './plan.js';
 import { RemainingNeeds } from './remaining-needs.js';
 import { errorsAt, type Outcome, type Result, type RunListener, RunRecord } from './run-record.js';
+import type { BuildServices, SchedulerSettings } from './services.js';
 import { type JobDemand, NO_JOBS, Slots } from './slots.js';
 import type { TimeBudget } from './time-budget.js';
-import { type BuildServices, Workshops } from './workshop.js';
+import { Workshops } from './workshop.js';
 
 /** Once restores have taken this share of the store's room, each further dependency waits for a build that stages it. */
 const MOST_RESTORED_AHEAD = 1 / 2;
@@ -41,15 +41,13 @@ export interface BuildResult {
 
 export interface BuildContext extends BuildServices, RunListener {
   readonly graph: Graph;
-  readonly config: UserConfig;
+  readonly scheduling: SchedulerSettings;
   readonly eviction: Eviction;
   readonly budget: TimeBudget;
   /** True if builds run on a server that reads from the storage service, so that dependencies can stay there. */
   readonly usesStorageService?: boolean;
   /** True if the caller reads the wanted artifacts next. Otherwise a short disk may leave them to the caches. */
   readonly keepsResults?: boolean;
-  /** Whether a build is skipped if an earlier one had the same inputs. */
-  readonly earlyCutoff: boolean;
   /** Whether the output of builds is emitted. */
   readonly verbose?: boolean;
 }
@@ -81,7 +79,7 @@ class Scheduler {
   private readonly disk: DiskGuard;
   /** A remote execution server names jobs itself, and has its own action cache. */
   private readonly cutoff?: { readonly earlier: EarlierBuilds; readonly naming: EarlyNaming };
-  private readonly urgency: (element: Element) => number;
+  private readonly priority: (element: Element) => number;
   private restoredBytes = 0;
 
   constructor(
@@ -90,22 +88,22 @@ class Scheduler {
     steps: ReadonlyMap<Element, Step>,
     private readonly times: BuildTimes,
   ) {
-    const { graph, config, store, eviction } = context;
+    const { graph, scheduling, store, eviction } = context;
     setMaxListeners(0, this.stop.signal);
     this.record = new RunRecord(context, this.abort);
     this.services = { ...context, signal: this.stop.signal };
     this.workshops = new Workshops(this.services, true);
-    this.builders = new Slots(config.builders, config.jobs);
-    this.fetchers = new Slots(config.fetchers);
-    this.window = new FetchWindow(config.builders + config.fetchers, () => eviction.capacity);
-    this.inputs = new BuildInputs(context, config.fetchers);
+    this.builders = new Slots(scheduling.builders, scheduling.jobs);
+    this.fetchers = new Slots(scheduling.fetchers);
+    this.window = new FetchWindow(scheduling.builders + scheduling.fetchers, () => eviction.capacity);
+    this.inputs = new BuildInputs(context, scheduling.fetchers);
     const lengths = criticalPaths(graph.elements, (each) => (steps.get(each) === 'build' ? times.expected(each) : 0));
-    this.urgency = (element) => lengths.get(element) ?? 0;
-    this.needs = new RemainingNeeds(context, wanted, this.urgency);
+    this.priority = (element) => lengths.get(element) ?? 0;
+    this.needs = new RemainingNeeds(context, wanted, this.priority);
     for (const [element, step] of steps) if (step === 'build') this.needs.pending.add(element);
     this.disk = new DiskGuard(store, eviction);
     if (!context.sandbox.isLocal) return;
-    const earlier = new EarlierBuilds(context, context.earlyCutoff);
+    const earlier = new EarlierBuilds(context, scheduling.earlyCutoff);
     this.cutoff = { earlier, naming: new EarlyNaming(context, earlier, { steps, times }, (each) => this.obtain(each)) };
   }
 
@@ -128,7 +126,7 @@ class Scheduler {
     const damage = errors.filter(({ code }) => code === DAMAGED);
     if (damage.length > 0) throw new DiagnosticError(damage);
     const left = [...outcomes].flatMap(([{ name }, { status }]) => (status === 'skipped' ? name : []));
-    if (budget.hasRefused && left.length > 0) errors.push(budget.shortfall(left));
+    if (budget.hasRefused && left.length > 0) errors.push(budget.outOfTimeError(left));
     return { outcomes, errors };
   }
 
@@ -136,8 +134,8 @@ class Scheduler {
     this.stop.abort();
   };
 
-  private get isWindingDown(): boolean {
-    return this.stop.signal.aborted || (this.record.hasErrors && this.context.config.onError !== 'continue');
+  private get isStopping(): boolean {
+    return this.stop.signal.aborted || (this.record.hasErrors && this.context.scheduling.onError !== 'continue');
   }
 
   /** Whether the element's artifact can be staged in the end. */
@@ -196,7 +194,7 @@ class Scheduler {
       if (!left) this.restoredBytes += artifact?.facts.bytes ?? 0;
       return artifact && { status: 'restored' as const, artifact };
     };
-    return this.fetchers.run(this.urgency(element), async () => {
+    return this.fetchers.run(this.priority(element), async () => {
       if (!this.mayStart(element, 'restoring')) return { status: 'skipped' };
       if (!isWanted && this.restoredBytes > MOST_RESTORED_AHEAD * eviction.capacity) return 'deferred';
       return this.record.timed(element, 'restoring', () => this.disk.run({ run: pull }));
@@ -215,13 +213,13 @@ class Scheduler {
       this.record.addSpan(element, 'restoring', start);
       return resultOf(await reuseBuild(element, earlier, this.services));
     };
-    return this.fetchers.run(this.urgency(element), async () =>
+    return this.fetchers.run(this.priority(element), async () =>
       this.mayStart(element, 'restoring') ? this.disk.run({ run }) : { status: 'skipped' },
     );
   }
 
   private async build(element: Element): Promise<Result> {
-    const { config, sandbox, warn } = this.context;
+    const { scheduling, sandbox, warn } = this.context;
     this.needs.pending.add(element);
     try {
       const fetching = this.fetch(element);
@@ -240,7 +238,7 @@ class Scheduler {
         return this.disk.run({ run: (makeRoom) => this.buildNow(element, jobs, makeRoom), claimInputs, onRetry });
       };
       // A remote build takes none of this machine's cores.
-      const demand = sandbox.isLocal ? jobDemandOf(element, config.jobs, this.times.expected(element)) : NO_JOBS;
+      const demand = sandbox.isLocal ? jobDemandOf(element, scheduling.jobs, this.times.expected(element)) : NO_JOBS;
       const artifact = await this.work(element, 'building', this.builders, start, demand);
       return artifact ? resultOf(artifact) : { status: 'skipped' };
     } finally {
@@ -250,7 +248,7 @@ class Scheduler {
 
   /** Builds in a slot that the caller holds. Dependencies that the store lacks by now are restored or built in it first. */
   private async buildNow(element: Element, jobs: number, makeRoom: MakeRoom): Promise<Artifact> {
-    const { artifacts, caches, config, eviction, verbose } = this.context;
+    const { artifacts, caches, buildSettings, eviction, verbose } = this.context;
     const supplier: InputSupplier = {
       restore: async (dependency) => {
         if ((await caches.find(dependency, artifacts.lookupKeys(dependency))) === undefined) return;
@@ -268,7 +266,7 @@ class Scheduler {
     await this.inputs.prepare(element, supplier, makeRoom);
     const keepsTree =
       artifacts.unshared.has(element) && element.sources.some(({ composite }) => composite !== undefined);
-    const mostFailedBytes = config.cacheBuildtrees === 'never' ? undefined : () => eviction.capacity / 2;
+    const mostFailedBytes = buildSettings.keepsFailedTrees ? () => eviction.capacity / 2 : undefined;
     const onOutput = verbose ? this.record.outputOf(element) : undefined;
     const request = {
       jobs,
@@ -290,7 +288,7 @@ class Scheduler {
     };
     try {
       if (storedSources(element.sources, store)) return undefined;
-      if (!(await this.window.enter(element, this.urgency(element)))) return 'skipped';
+      if (!(await this.window.enter(element, this.priority(element)))) return 'skipped';
       const bytes = await this.work(element, 'fetching', this.fetchers, () => this.disk.run({ run }));
       if (bytes !== undefined) this.window.noteFetched(element, bytes);
       return bytes === undefined ? 'skipped' : undefined;
@@ -309,12 +307,12 @@ class Scheduler {
   ): Promise<T | undefined> {
     const start = async (jobs: number) =>
       this.mayStart(element, activity) ? this.record.timed(element, activity, () => task(jobs)) : undefined;
-    return slots.run(this.urgency(element), start, demand);
+    return slots.run(this.priority(element), start, demand);
   }
 
   private mayStart(element: Element, activity: Activity): boolean {
     const { budget, sandbox } = this.context;
-    if (this.isWindingDown) return false;
+    if (this.isStopping) return false;
     if (sandbox.hasRunJob?.()) budget.noteProgress();
     if (activity !== 'building') return budget.admits();
     const fits = budget.admits(this.times.recorded(element));
@@ -342,7 +340,7 @@ class Scheduler {
   private recordFailure(element: Element, error: unknown): Status {
     if (this.stop.signal.aborted) return 'skipped';
     this.record.fail(element, error);
-    if (this.context.config.onError === 'terminate') this.abort();
+    if (this.context.scheduling.onError === 'terminate') this.abort();
     return 'failed';
   }
 }

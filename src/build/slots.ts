@@ -7,7 +7,7 @@ export interface JobDemand {
 export const NO_JOBS: JobDemand = { least: 0, most: 0 };
 
 interface Waiting {
-  readonly urgency: number;
+  readonly priority: number;
   readonly demand: JobDemand;
   start(jobs: number): void;
 }
@@ -22,9 +22,9 @@ export class Slots {
     private freeJobs = 0,
   ) {}
 
-  async run<T>(urgency: number, task: (jobs: number) => Promise<T>, demand = NO_JOBS): Promise<T> {
+  async run<T>(priority: number, task: (jobs: number) => Promise<T>, demand = NO_JOBS): Promise<T> {
     const jobs = await new Promise<number>((start) => {
-      this.waiting.push({ urgency, demand, start });
+      this.waiting.push({ priority, demand, start });
       this.dispatchSoon();
     });
     try {
@@ -47,18 +47,18 @@ export class Slots {
   }
 
   private dispatch(): void {
-    let rivals = this.waiting.filter(({ demand }) => demand.least > 0).length;
+    let competitors = this.waiting.filter(({ demand }) => demand.least > 0).length;
     // Once a task waits for jobs, no less urgent one takes any: it could wait for ever.
     let areJobsHeld = false;
     const left: Waiting[] = [];
-    for (const task of this.waiting.sort((a, b) => b.urgency - a.urgency)) {
+    for (const task of this.waiting.sort((a, b) => b.priority - a.priority)) {
       const { least, most } = task.demand;
       areJobsHeld ||= least > this.freeJobs;
       if (this.free === 0 || (least > 0 && areJobsHeld)) {
         left.push(task);
         continue;
       }
-      const jobs = least > 0 && --rivals > 0 && this.free > 1 ? least : Math.min(most, this.freeJobs);
+      const jobs = least > 0 && --competitors > 0 && this.free > 1 ? least : Math.min(most, this.freeJobs);
       this.free--;
       this.freeJobs -= jobs;
       task.start(jobs);

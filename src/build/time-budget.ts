@@ -6,7 +6,7 @@ const MOST_NAMED = 20;
 /** Decides which builds may still start. Those that run are never ended for it: their work would be lost. */
 export class TimeBudget {
   hasRefused = false;
-  private isGettingFurther = false;
+  private hasMadeProgress = false;
 
   constructor(
     private readonly seconds: number | undefined,
@@ -15,16 +15,16 @@ export class TimeBudget {
 
   /** Nothing is refused before `noteProgress`, so that each run gets further than the last. */
   admits(seconds = 0): boolean {
-    const fits = !this.isGettingFurther || this.elapsed() + seconds < (this.seconds ?? Infinity);
+    const fits = !this.hasMadeProgress || this.elapsed() + seconds < (this.seconds ?? Infinity);
     this.hasRefused ||= !fits;
     return fits;
   }
 
   noteProgress(): void {
-    this.isGettingFurther = true;
+    this.hasMadeProgress = true;
   }
 
-  shortfall(left: readonly string[]): Diagnostic {
+  outOfTimeError(left: readonly string[]): Diagnostic {
     const more = left.length > MOST_NAMED ? [`and ${left.length - MOST_NAMED} more`] : [];
     return {
       severity: 'error',

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import type { Caches } from '../caches/caches.js';
-import { failure, placed, type Warn, warnOrFail } from '../diagnostics/diagnostic.js';
+import { diagnosticsOf } from '../diagnostics/caught.js';
+import { failure, placed, warnOrFail } from '../diagnostics/diagnostic.js';
 import { hashKeyInput } from '../document/key-encoding.js';
 import type { Element } from '../elements/element.js';
 import type { ElementCommand, RootOutcome, Workshop } from '../elements/kind.js';
@@ -8,7 +8,6 @@ import { runtimeScope } from '../elements/scope.js';
 import { stage } from '../elements/staging.js';
 import { platformFields } from '../graph/keys.js';
 import { once, present } from '../host/collections.js';
-import type { UserConfig } from '../project/user-config.js';
 import type {
   Command,
   Environment,
@@ -17,33 +16,19 @@ import type {
   JobResult,
   KeptFolder,
   RunContext,
-  Sandbox,
   SandboxName,
   SandboxNeeds,
 } from '../sandbox/sandbox.js';
 import type { Fetcher } from '../sources/fetcher.js';
 import { allSourceRecords } from '../sources/info.js';
-import type { Store } from '../store/store.js';
 import { folderAt } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
-import type { ArtifactTable } from './artifact-table.js';
 import type { JobCache } from './cutoff/job-cache.js';
 import type { ElementJob } from './cutoff/names.js';
+import { placeOf } from './element-place.js';
 import type { KeptTree } from './incremental/kept-tree.js';
 import { SharedIntegrations } from './integrations.js';
-import { diagnosticsOf } from '../diagnostics/caught.js';
-import { placeOf } from './element-place.js';
-
-export interface BuildServices {
-  readonly store: Store;
-  readonly artifacts: ArtifactTable;
-  readonly sandbox: Sandbox;
-  readonly config: Pick<UserConfig, 'elementTimeout' | 'errorLines'>;
-  readonly fetcher: Fetcher;
-  readonly caches: Caches;
-  readonly warn: Warn;
-  readonly signal?: AbortSignal;
-}
+import type { BuildServices } from './services.js';
 
 /** What one use of a workshop runs its commands with. */
 export interface RunOptions extends Omit<RunContext, keyof SandboxNeeds | 'kept'> {
@@ -207,12 +192,12 @@ export class Workshops {
   ): Promise<{ collected: Tree } & Pick<RootOutcome, 'failed'>> {
     let failed: RootOutcome['failed'];
     if (!result.ok) {
-      const { sandbox, config } = this.services;
+      const { sandbox, buildSettings } = this.services;
       const integrator = job.commands.find((command) => command === result.command)?.integrator;
       const about = {
         log: options.log,
         logStart,
-        errorLines: config.errorLines,
+        errorLines: buildSettings.errorLines,
         isRemote: !sandbox.isLocal,
       };
       const { commandError } = await import('./failures/command-error.js');

@@ -1,9 +1,9 @@
-import type { BuildServices } from '../build/workshop.js';
-import { remembered } from '../host/collections.js';
-import { Artifact } from '../store/artifact.js';
+import type { BuildServices } from '../build/services.js';
 import type { Element } from '../elements/element.js';
 import { identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
+import { remembered } from '../host/collections.js';
+import { Artifact } from '../store/artifact.js';
 import type { Affected } from './affected.js';
 
 const MOST_PARTS = 5;

@@ -1,21 +1,21 @@
 import { availableAmong } from '../build/availability.js';
 import { type Affected, affectedOf } from '../changes/affected.js';
 import { changesOf } from '../changes/changes.js';
-import { fullScope } from '../elements/scope.js';
-import type { Findings } from '../report/findings.js';
-import type { Report } from '../report/report.js';
-import { Base, type BaseGraph, firstErrors, incompleteBase } from './base.js';
-import { inSession } from './in-session.js';
-import type { InspectOptions } from './inspect.js';
-import { type ReportFiles, Reporting } from './reporting.js';
-import type { Loaded, FrontServices, Session } from './session.js';
 import { pastOfGraph } from '../changes/past.js';
 import { unloadableIn, withDependents } from '../checks/coverage.js';
 import { onlyNew, signatureOf } from '../checks/novelty.js';
 import { refuse, type Warn, warning } from '../diagnostics/diagnostic.js';
 import { mergeByCause } from '../diagnostics/merge.js';
 import { counted } from '../diagnostics/wording.js';
+import { fullScope } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
+import type { Findings } from '../report/findings.js';
+import type { Report } from '../report/report.js';
+import { BaseCommit, type BaseGraph, firstErrors, incompleteBase } from '../session/base-commit.js';
+import { inSession } from '../session/in-session.js';
+import type { InspectOptions } from '../session/options.js';
+import { type ReportFiles, ReportBuilder } from '../session/report-builder.js';
+import type { LoadedProject, FrontServices, Session } from '../session/session.js';
 
 export interface AffectedOptions extends InspectOptions {
   /** The git commit to compare the work tree with. */
@@ -27,7 +27,7 @@ export type AffectedResult = Affected & Findings;
 /** The elements that are new or have another key than at the base. It builds nothing. */
 export function affected(options: AffectedOptions): Promise<AffectedResult> {
   return inSession<Affected>(options, { elements: [], targets: [], causes: [] }, async (session) => {
-    const loaded = await session.glance({ ...options, tolerant: !options.targets?.length });
+    const loaded = await session.loadReadOnly({ ...options, tolerant: !options.targets?.length });
     loaded.caches.expect(loaded.graph);
     return findAffected(options, loaded, session);
   });
@@ -35,25 +35,25 @@ export function affected(options: AffectedOptions): Promise<AffectedResult> {
 
 /** The same as a report. */
 export async function affectedWith(options: AffectedOptions & ReportFiles, services: FrontServices): Promise<Report> {
-  const reporting = new Reporting('affected', options);
+  const reportBuilder = new ReportBuilder('affected', options);
   async function work(session: Session): Promise<object> {
-    const loaded = reporting.begin(await session.glance({ ...options, tolerant: !options.targets?.length }));
+    const loaded = reportBuilder.begin(await session.loadReadOnly({ ...options, tolerant: !options.targets?.length }));
     loaded.caches.expect(loaded.graph);
-    reporting.affected = await findAffected(options, loaded, session);
+    reportBuilder.affected = await findAffected(options, loaded, session);
     return {};
   }
-  return reporting.finish(await inSession(options, {}, work, services));
+  return reportBuilder.finish(await inSession(options, {}, work, services));
 }
 
 /** Elements that do not load are left out. An error that the base does not have is thrown, except with `ignoresLoadErrors`. */
 export async function findAffected(
-  { base, targets, earlyCutoff = true }: Pick<AffectedOptions, 'base' | 'targets' | 'earlyCutoff'>,
-  loaded: Loaded,
+  { base, targets }: Pick<AffectedOptions, 'base' | 'targets'>,
+  loaded: LoadedProject,
   session: Session,
   { ignoresLoadErrors = false } = {},
 ): Promise<Affected> {
   const { graph } = loaded;
-  const earlier = await Base.of(base, loaded);
+  const earlier = await BaseCommit.of(base, loaded);
   const before = await earlier.load(targets, session);
   const unloadable = withDependents(graph, graph.incomplete);
   if (graph.errors.length > 0 && !ignoresLoadErrors) refuseNewErrors(graph, before, loaded.warn);
@@ -73,7 +73,7 @@ export async function findAffected(
       changes,
       { ...graph, targets: graph.targets.filter((each) => !unloadable.has(each)) },
       cached,
-      earlyCutoff,
+      loaded.scheduling.earlyCutoff,
     ),
   };
 }

@@ -2,10 +2,10 @@ import type { Element } from '../elements/element.js';
 import { identityOf, inScope, type Scope } from '../elements/scope.js';
 import { mapLimited } from '../host/collections.js';
 import type { Findings } from '../report/findings.js';
+import { inSession } from '../session/in-session.js';
+import type { InspectOptions } from '../session/options.js';
 import { Artifact } from '../store/artifact.js';
 import { removeBuildTree } from '../store/build-trees.js';
-import { inSession } from './in-session.js';
-import type { InspectOptions } from './inspect.js';
 import { removeFailedTree } from '../store/failed-trees.js';
 
 export interface ArtifactsOptions extends InspectOptions {
@@ -33,7 +33,7 @@ export interface DeleteResult extends Findings {
 
 export function showArtifacts(options: ArtifactsOptions = {}): Promise<ArtifactsResult> {
   return inSession<Pick<ArtifactsResult, 'artifacts'>>(options, { artifacts: [] }, async (session) => {
-    const { graph, artifacts, caches, config } = await session.glance(options);
+    const { graph, artifacts, caches, scheduling } = await session.loadReadOnly(options);
     caches.expect(graph);
     async function describe(element: Element): Promise<ArtifactsResult['artifacts'][number]> {
       const artifact = artifacts.findAttempt(element);
@@ -43,7 +43,9 @@ export function showArtifacts(options: ArtifactsOptions = {}): Promise<Artifacts
       if (await caches.find(element, artifacts.lookupKeys(element))) return { ...about, state: 'available' };
       return { ...about, state: artifact ? 'failed' : 'not cached' };
     }
-    return { artifacts: await mapLimited(inScope(graph.targets, options.deps ?? 'none'), config.fetchers, describe) };
+    return {
+      artifacts: await mapLimited(inScope(graph.targets, options.deps ?? 'none'), scheduling.fetchers, describe),
+    };
   });
 }
 

@@ -13,10 +13,11 @@ import { present } from '../host/collections.js';
 import { findUpwards } from '../host/files.js';
 import type { Project } from '../project/project.js';
 import type { Findings } from '../report/findings.js';
-import { inSession } from './in-session.js';
-import type { InspectOptions } from './inspect.js';
-import type { ProjectOptions, Session } from './session.js';
-import { traitConfiguration } from './traits.js';
+import { inSession } from '../session/in-session.js';
+import type { InspectOptions } from '../session/options.js';
+import type { ProjectOptions } from '../session/options.js';
+import type { Session } from '../session/session.js';
+import { traitConfiguration } from '../session/traits.js';
 
 export interface AssetsResult<T> extends Findings {
   /** What the work returned. Absent after an error. */
@@ -28,15 +29,17 @@ export function withAssets<T>(
   options: InspectOptions,
   work: (compositor: Compositor) => Promise<T>,
 ): Promise<AssetsResult<T>> {
-  return lend(options, undefined, work);
+  return withCompositor(options, undefined, work);
 }
 
 export function getAsset(options: ProjectOptions, identifier: string): Promise<AssetsResult<AssetDescription>> {
-  return lend(options, identifier, async (compositor, name) => describe(await known(compositor, name)));
+  return withCompositor(options, identifier, async (compositor, name) =>
+    describe(await requireAsset(compositor, name)),
+  );
 }
 
 export function searchAssets(options: ProjectOptions, query: string, from?: string): Promise<AssetsResult<string[]>> {
-  return lend(options, from, async (compositor, name) => {
+  return withCompositor(options, from, async (compositor, name) => {
     const found: string[] = [];
     for (const asset of await compositor.search(query, name, { lightweight: true }))
       if (await asset.isVisible()) found.push(asset.identifier);
@@ -49,7 +52,7 @@ export function assetTree(
   identifier: string | undefined,
   depth: number,
 ): Promise<AssetsResult<AssetNode>> {
-  return lend(options, identifier, async (compositor, name) => {
+  return withCompositor(options, identifier, async (compositor, name) => {
     async function nodeOf(asset: Asset, above: readonly string[]): Promise<AssetNode> {
       const children: AssetNode[] = [];
       const trail = [...above, asset.identifier];
@@ -60,7 +63,10 @@ export function assetTree(
       const icons = [(await asset.icon()) ?? [], await asset.statusIcons()].flat();
       return { identifier: asset.identifier, label: await asset.label(), icons, info: await asset.info(), children };
     }
-    return nodeOf(await known(compositor, name ?? (compositor instanceof ProjectCompositor ? PROJECT : '.')), []);
+    return nodeOf(
+      await requireAsset(compositor, name ?? (compositor instanceof ProjectCompositor ? PROJECT : '.')),
+      [],
+    );
   });
 }
 
@@ -70,8 +76,8 @@ export function runAssetAction(
   name: string,
   args: readonly string[],
 ): Promise<AssetsResult<unknown>> {
-  return lend(options, identifier, async (compositor, real) => {
-    const asset = await known(compositor, real);
+  return withCompositor(options, identifier, async (compositor, real) => {
+    const asset = await requireAsset(compositor, real);
     const action = await asset.action(name);
     const offered = (await asset.actions()).filter(({ hidden }) => !hidden).map((each) => each.name);
     if (!action)
@@ -87,7 +93,7 @@ export function runAssetAction(
 }
 
 /** `work` gets the identifier with links and overrides followed. */
-function lend<T, Name extends string | undefined>(
+function withCompositor<T, Name extends string | undefined>(
   options: InspectOptions,
   identifier: Name,
   work: (compositor: Compositor, identifier: Name) => Promise<T>,
@@ -117,11 +123,11 @@ async function ofProject(
   const fallback = (project: Project): TargetName[] =>
     [...(isElement(project) ? [subject] : []), ...project.elementNames()].map((name) => ({ name }));
   // One broken element, or one that a Makefile has yet to write, must not hide all others.
-  const loaded = await session.glance({ targets: options.targets, fallback, tolerant: true });
+  const loaded = await session.loadReadOnly({ targets: options.targets, fallback, tolerant: true });
   if (loaded.graph.errors.length > 0) {
     // Alone it fails with its own errors, if it has any.
     if (options.targets || isElement(loaded.graph.project))
-      await session.glance({ targets: options.targets ?? [subject] });
+      await session.loadReadOnly({ targets: options.targets ?? [subject] });
     else
       session.warn(
         warning('partly-loaded', 'some elements do not load, and are left out', { hint: 'run `compositor check`' }),
@@ -136,7 +142,7 @@ async function ofProject(
   return [new ProjectCompositor(run, traitConfiguration(options, graph.project.folder.root, warn)), name];
 }
 
-async function known(compositor: Compositor, identifier: string): Promise<Asset> {
+async function requireAsset(compositor: Compositor, identifier: string): Promise<Asset> {
   const asset = await compositor.get(identifier);
   if (asset.traitNames().length > 0) return asset;
   const element = splitArtifactPath(identifier)?.element;

@@ -14,11 +14,12 @@ import { inScope, type Scope } from '../elements/scope.js';
 import type { Project } from '../project/project.js';
 import type { Publication } from '../publish/publication.js';
 import type { Report } from '../report/report.js';
-import { type Farm, farmOf } from './execution.js';
-import { inSession } from './in-session.js';
-import { type ReportFiles, Reporting } from './reporting.js';
-import type { Loaded, ProjectOptions, FrontServices, Session } from './session.js';
-import { meantTargets } from './targets.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import { type RemoteExecution, remoteExecutionOf } from '../session/remote-execution.js';
+import { type ReportFiles, ReportBuilder } from '../session/report-builder.js';
+import type { LoadedProject, FrontServices, Session } from '../session/session.js';
+import { buildableTargets } from '../session/targets.js';
 
 export interface BuildOptions extends ProjectOptions, ReportFiles {
   /** Element names or wildcards. By default the project's default targets. */
@@ -38,7 +39,7 @@ export interface BuildOptions extends ProjectOptions, ReportFiles {
 
 /** What follows a build that succeeded. It is made first, so that it can refuse before any work is done. */
 export type PublishStep = (
-  loaded: Loaded,
+  loaded: LoadedProject,
   obtain: (elements: readonly Element[]) => Promise<void>,
 ) => {
   /** The elements whose files it takes. */
@@ -55,35 +56,38 @@ export async function buildWith(
   services: FrontServices,
   publishStep?: PublishStep,
 ): Promise<Report> {
-  const reporting = new Reporting('build', options);
+  const reportBuilder = new ReportBuilder('build', options);
 
-  const budget = new TimeBudget(options.timeBudget, reporting.elapsed);
+  const budget = new TimeBudget(options.timeBudget, reportBuilder.elapsed);
 
-  async function obtain(elements: readonly Element[], loaded: Loaded, farm: Farm | undefined): Promise<void> {
+  async function obtain(
+    elements: readonly Element[],
+    loaded: LoadedProject,
+    remote: RemoteExecution | undefined,
+  ): Promise<void> {
     const { artifacts } = loaded;
     const isThere = (element: Element) =>
-      reporting.outcomes?.get(element)?.artifact && !artifacts.remote.has(element) && artifacts.find(element);
+      reportBuilder.outcomes?.get(element)?.artifact && !artifacts.remote.has(element) && artifacts.find(element);
     const { outcomes, errors } = await buildElements(
       elements.filter((element) => !isThere(element)),
       {
         ...loaded,
-        ...farm,
+        ...remote,
         budget,
         keepsResults: publishStep !== undefined,
-        earlyCutoff: options.earlyCutoff ?? true,
         verbose: options.verbose,
         emit: options.onEvent ?? (() => undefined),
-        elapsed: reporting.elapsed,
+        elapsed: reportBuilder.elapsed,
       },
     );
     // What an earlier round built or restored is only cached in this one.
-    reporting.outcomes = new Map([...outcomes, ...(reporting.outcomes ?? [])]);
+    reportBuilder.outcomes = new Map([...outcomes, ...(reportBuilder.outcomes ?? [])]);
     refuse(errors);
     loaded.signal?.throwIfAborted();
   }
 
   /** Unless it decides what is built, a base that cannot be had does not stop the build. */
-  async function compare(loaded: Loaded, session: Session): Promise<Affected | undefined> {
+  async function compare(loaded: LoadedProject, session: Session): Promise<Affected | undefined> {
     const { base, onlyAffected } = options;
     if (base === undefined && onlyAffected) throw failure('usage', '--only-affected needs --base');
     try {
@@ -104,37 +108,37 @@ export async function buildWith(
     }
     // The comparison then fails for the errors that the base does not have.
     const tolerant = options.onlyAffected && !options.targets?.length;
-    const loaded = reporting.begin(await session.load({ targets: options.targets, onOpened, tolerant }));
-    const affected = (reporting.affected = await compare(loaded, session));
-    const targets = meantTargets(loaded, options).filter(
+    const loaded = reportBuilder.begin(await session.load({ targets: options.targets, onOpened, tolerant }));
+    const affected = (reportBuilder.affected = await compare(loaded, session));
+    const targets = buildableTargets(loaded, options).filter(
       ({ name }) => !options.onlyAffected || affected?.targets.includes(name),
     );
-    reporting.shards = options.planned && (await progressOf(options.planned, loaded.graph, loaded));
-    const farm = await farmOf(options, loaded);
-    const prepared = farm ? undefined : prepareForLaterSteps(options, loaded);
+    reportBuilder.shards = options.planned && (await progressOf(options.planned, loaded.graph, loaded));
+    const remote = await remoteExecutionOf(options, loaded);
+    const prepared = remote ? undefined : prepareForLaterSteps(options, loaded);
     try {
-      const next = publishStep?.(loaded, (elements) => obtain(elements, loaded, farm));
-      await obtain(inScope(targets, options.deps ?? loaded.config.buildScope), loaded, farm);
-      if (affected) reporting.affected = { ...affected, images: await sizeChanges(affected, loaded.graph, loaded) };
+      const next = publishStep?.(loaded, (elements) => obtain(elements, loaded, remote));
+      await obtain(inScope(targets, options.deps ?? loaded.config.buildScope), loaded, remote);
+      if (affected) reportBuilder.affected = { ...affected, images: await sizeChanges(affected, loaded.graph, loaded) };
       if (next) {
-        reporting.hasBuilt = true;
-        refuse(await reporting.objections(next.files));
-        reporting.published = await next.run();
+        reportBuilder.hasBuilt = true;
+        refuse(await reportBuilder.traitErrors(next.files));
+        reportBuilder.published = await next.run();
       }
     } finally {
       await prepared;
-      const executed = await farm?.sandbox.finish();
-      reporting.caches = await loaded.caches.finish();
-      reporting.execution = executed;
+      const executed = await remote?.sandbox.finish();
+      reportBuilder.caches = await loaded.caches.finish();
+      reportBuilder.execution = executed;
     }
     return {};
   }
 
-  return reporting.finish(await inSession(options, {}, work, services));
+  return reportBuilder.finish(await inSession(options, {}, work, services));
 }
 
 /** A workflow's later steps may run what was built, so a hosted runner gets a sandbox even if all comes from a cache. */
-async function prepareForLaterSteps({ setup }: ProjectOptions, { graph, sandbox }: Loaded): Promise<void> {
+async function prepareForLaterSteps({ setup }: ProjectOptions, { graph, sandbox }: LoadedProject): Promise<void> {
   // If this build needs the sandbox too, it reports the failure.
   if (setup && graph.elements.some(({ recipe }) => needsSandbox(recipe))) await sandbox.tools().catch(() => undefined);
 }

@@ -1,14 +1,15 @@
+import type { Element } from '../elements/element.js';
 import { inScope, type Scope } from '../elements/scope.js';
 import { Destination, type OutputOptions } from '../publish/output.js';
 import type { Findings } from '../report/findings.js';
-import { inSession } from './in-session.js';
-import type { Loaded, ProjectOptions } from './session.js';
-import { restoreMissing, stagedRoot, workshopFor } from './staged.js';
-import { onlyTarget } from './targets.js';
-import type { Element } from '../elements/element.js';
+import { requireFailedTree } from '../session/failed-tree.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import type { LoadedProject } from '../session/session.js';
+import { restoreMissing, stagedRoot, workshopFor } from '../session/staging.js';
+import { onlyTarget } from '../session/targets.js';
 import { folderAt } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
-import { requireFailedTree } from './failed-tree.js';
 
 export interface CheckoutOptions extends ProjectOptions, OutputOptions {
   /** With no `destination`, it is written to a folder with this name, without `.bst`. */
@@ -41,7 +42,7 @@ export function checkout(options: CheckoutOptions): Promise<CheckoutResult> {
 
 async function artifactRoot(
   element: Element,
-  loaded: Loaded,
+  loaded: LoadedProject,
   { deps = 'run', integrate = true }: CheckoutOptions,
 ): Promise<Tree> {
   const elements = inScope([element], deps);
@@ -49,7 +50,7 @@ async function artifactRoot(
   return stagedRoot(workshopFor(element, loaded), elements, integrate);
 }
 
-function failedBuildRoot(element: Element, loaded: Loaded): Tree {
+function failedBuildRoot(element: Element, loaded: LoadedProject): Tree {
   const { root, buildRoot } = requireFailedTree(element, loaded);
   return folderAt(root, buildRoot) ?? root;
 }

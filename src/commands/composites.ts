@@ -8,12 +8,13 @@ import { parseDocument } from '../document/parse.js';
 import { nodeAt } from '../document/values.js';
 import { piecesOf } from '../graph/composite-targets.js';
 import { isDirectory } from '../host/files.js';
+import { shellQuoted } from '../host/shell-words.js';
 import { type CompositesFile, findCompositesFile, listedIn, usualCompositesFile } from '../project/composites-file.js';
 import { locateProject } from '../project/location.js';
 import type { Findings } from '../report/findings.js';
-import { inSession } from './in-session.js';
-import type { ProjectOptions, Session } from './session.js';
-import { shellQuoted } from '../host/shell-words.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import type { Session } from '../session/session.js';
 import { ANY_OWNER, runGitAsUser } from '../sources/git/run-git.js';
 
 export type CompositesEdit =
@@ -82,7 +83,7 @@ async function entryFor(key: string, file: EditableFile, session: Session): Prom
   async function elementOf(keys: readonly string[]): Promise<string | undefined> {
     const composites = keys.reduceRight<Plain>((below, each) => ({ [each]: below }), '.');
     const trial = { document: mappingOf({ enabled: 'true', composites }), base: process.cwd() };
-    return session.glance({ fallback: () => [] }, trial).then(
+    return session.loadReadOnly({ fallback: () => [] }, trial).then(
       ({ graph }) => graph.composites[0]?.element,
       () => undefined,
     );
@@ -115,7 +116,7 @@ async function add(
     });
   file.set(['composites', ...keys], [relative, ...subproject].join(':'));
   // Nothing is saved that would not load.
-  await session.glance(
+  await session.loadReadOnly(
     { fallback: () => [] },
     { document: parseDocument(file.content).with('enabled', new Scalar('true')), base },
   );

@@ -6,8 +6,8 @@ import { byCodePoint, remembered } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { Findings } from '../report/findings.js';
 import type { Dependent } from '../report/graph-text.js';
-import { inSession } from './in-session.js';
-import type { ProjectOptions } from './session.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
 
 export interface DependentsOptions extends ProjectOptions {
   /** The element that is needed. */
@@ -32,10 +32,10 @@ export function dependents(options: DependentsOptions): Promise<DependentsResult
         ? targets.flatMap((name) => expandTarget(project, { name }))
         : project.elementNames().map((name) => ({ name }));
     // `except` loads an element without making it a target.
-    const { graph } = await session.glance({ fallback, except: [target], tolerant: targets.length === 0 });
+    const { graph } = await session.loadReadOnly({ fallback, except: [target], tolerant: targets.length === 0 });
     const [needed, other] = graph.excepted;
     // Alone, it fails with its own errors.
-    if (!needed) await session.glance({ targets: [target] });
+    if (!needed) await session.loadReadOnly({ targets: [target] });
     if (!needed || other) throw failure('usage', 'this command takes one element, and the pattern matches several');
     if (graph.errors.length > 0)
       session.warn(

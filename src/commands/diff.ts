@@ -4,12 +4,12 @@ import { identityOf } from '../elements/scope.js';
 import { type ChangeGroup, changesBetween, type FileChange, grouped, type Side } from '../image/diff.js';
 import { Owners } from '../image/owners.js';
 import type { Findings } from '../report/findings.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import { restoreMissing } from '../session/staging.js';
+import { onlyTarget } from '../session/targets.js';
 import { Artifact } from '../store/artifact.js';
 import type { Store } from '../store/store.js';
-import { inSession } from './in-session.js';
-import type { ProjectOptions } from './session.js';
-import { restoreMissing } from './staged.js';
-import { onlyTarget } from './targets.js';
 
 const KEY = /^[0-9a-f]{4,64}$/;
 
@@ -42,7 +42,7 @@ export function diffArtifacts(options: DiffOptions): Promise<DiffResult> {
     }
     const [before, after] = [await find(options.before), await find(options.after)];
     // Keys need no project. If there is one, it gives elements their names.
-    if (names.size === 0) await session.glance({}).then(learn, () => undefined);
+    if (names.size === 0) await session.loadReadOnly({}).then(learn, () => undefined);
     const nameOf = (identity: string) => names.get(identity) ?? identity;
 
     function sideOf(artifact: Artifact): Side {

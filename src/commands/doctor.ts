@@ -10,9 +10,9 @@ import { type Findings, splitFindings } from '../report/findings.js';
 import { openBuildBox } from '../sandbox/buildbox/probe.js';
 import { probeSandbox } from '../sandbox/probe.js';
 import { remediesFor } from '../sandbox/remedies.js';
+import type { ProjectOptions } from '../session/options.js';
 import { diskAt } from '../store/limits.js';
 import { Store } from '../store/store.js';
-import type { ProjectOptions } from './session.js';
 
 const LEAST_NODE = '20.3';
 /** Room for a toolchain, and for a build on it. */
@@ -38,14 +38,14 @@ export interface DoctorResult extends Findings {
   readonly checks: readonly MachineCheck[];
 }
 
-interface Verdict {
+interface CheckOutcome {
   readonly found: string;
   readonly findings?: readonly Diagnostic[];
 }
 
 /** Tries what builds need of this machine. What stops every build is an error, and what stops some is a warning. */
 export async function doctor(options: Pick<ProjectOptions, 'config'> = {}): Promise<DoctorResult> {
-  const examinations: Record<string, () => Verdict | Promise<Verdict>> = {
+  const examinations: Record<string, () => CheckOutcome | Promise<CheckOutcome>> = {
     node: examineNode,
     store: () => examineStore(options.config),
     sandbox: () => examineSandbox(options.config),
@@ -65,7 +65,7 @@ export async function doctor(options: Pick<ProjectOptions, 'config'> = {}): Prom
   return { checks, ...splitFindings(withoutRepeats(all)) };
 }
 
-function examineNode(): Verdict {
+function examineNode(): CheckOutcome {
   const found = process.versions.node;
   if (isAtLeast(found, LEAST_NODE)) return { found };
   return {
@@ -74,7 +74,7 @@ function examineNode(): Verdict {
   };
 }
 
-async function examineStore(config: string | undefined): Promise<Verdict> {
+async function examineStore(config: string | undefined): Promise<CheckOutcome> {
   const store = new Store(loadUserConfig(config).storeFolder);
   await store.scratch.withFolder(() => Promise.resolve()).finally(() => store.close());
   const { free } = diskAt(store.folder);
@@ -87,7 +87,7 @@ async function examineStore(config: string | undefined): Promise<Verdict> {
 }
 
 /** In the store, as not every file system can carry an overlay. */
-async function examineSandbox(config: string | undefined): Promise<Verdict> {
+async function examineSandbox(config: string | undefined): Promise<CheckOutcome> {
   const store = new Store(loadUserConfig(config).storeFolder);
   try {
     if ((await probeSandbox(store.scratch)).overlay) return { found: 'bubblewrap, with an overlay' };
@@ -103,7 +103,7 @@ async function examineSandbox(config: string | undefined): Promise<Verdict> {
   }
 }
 
-async function examineBuildBox(config: string | undefined): Promise<Verdict> {
+async function examineBuildBox(config: string | undefined): Promise<CheckOutcome> {
   const bwrap = findProgram('bwrap');
   const store = new Store(loadUserConfig(config).storeFolder);
   try {
@@ -117,7 +117,7 @@ async function examineBuildBox(config: string | undefined): Promise<Verdict> {
 }
 
 /** Starts the host, and asks it for the modules that the upstream plugins import. */
-async function examinePython(config: string | undefined): Promise<Verdict> {
+async function examinePython(config: string | undefined): Promise<CheckOutcome> {
   const { storeFolder, networkTimeout } = loadUserConfig(config);
   const network = { retries: 0, stallSeconds: networkTimeout };
   const python = new Python({ mode: 'auto', isTrusted: true, store: new Store(storeFolder), network });
@@ -140,7 +140,7 @@ async function examinePython(config: string | undefined): Promise<Verdict> {
   }
 }
 
-async function examineTool({ name, onDebian, least, use }: (typeof TOOLS)[number]): Promise<Verdict> {
+async function examineTool({ name, onDebian, least, use }: (typeof TOOLS)[number]): Promise<CheckOutcome> {
   const { stdout, stderr } = await runProgram(name, ['--version']);
   if (stderr === `${name} is not installed`) {
     const hint = installAdvice(name, onDebian);

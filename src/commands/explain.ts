@@ -3,11 +3,11 @@ import { listed } from '../diagnostics/wording.js';
 import { allGiversOf, originOf } from '../image/origin.js';
 import { type FileStory, storyOf } from '../image/story.js';
 import type { Findings } from '../report/findings.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import { restoreMissing } from '../session/staging.js';
+import { onlyTarget } from '../session/targets.js';
 import { absolute, entryAt } from '../store/tree-paths.js';
-import { inSession } from './in-session.js';
-import type { ProjectOptions } from './session.js';
-import { restoreMissing } from './staged.js';
-import { onlyTarget } from './targets.js';
 
 export interface ExplainOptions extends ProjectOptions {
   readonly target: string;

@@ -1,19 +1,20 @@
 import type { BuildEvent } from '../build/events.js';
-import { obstaclesToSources } from '../build/plan.js';
+import { unresolvedSourceBlockers } from '../build/plan.js';
 import { DiagnosticError } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { flatName, type Scope } from '../elements/scope.js';
 import { select } from '../graph/graph.js';
 import { Destination, type OutputOptions } from '../publish/output.js';
 import type { Findings } from '../report/findings.js';
+import { forEachElement } from '../session/each-element.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import type { LoadedProject } from '../session/session.js';
+import { onlyTarget } from '../session/targets.js';
 import { storedSources } from '../sources/gather.js';
 import { formatDigest } from '../store/digest.js';
 import { Tree } from '../store/tree.js';
 import type { CheckoutResult } from './checkout.js';
-import { forEachElement } from './each-element.js';
-import { inSession } from './in-session.js';
-import type { Loaded, ProjectOptions } from './session.js';
-import { onlyTarget } from './targets.js';
 
 export interface SourceOptions extends ProjectOptions {
   /** Which dependencies to take too. By default `none`. */
@@ -73,14 +74,14 @@ export function checkoutSources(options: SourceCheckoutOptions): Promise<Checkou
   });
 }
 
-function withSources({ graph }: Loaded, { deps = 'none' }: SourceOptions): Element[] {
+function withSources({ graph }: LoadedProject, { deps = 'none' }: SourceOptions): Element[] {
   return select(graph, deps).filter(({ sources }) => sources.length > 0);
 }
 
-async function gatherAll(elements: readonly Element[], loaded: Loaded, { onEvent }: SourceOptions) {
+async function gatherAll(elements: readonly Element[], loaded: LoadedProject, { onEvent }: SourceOptions) {
   const { store, fetcher, eviction, caches } = loaded;
-  const obstacles = await obstaclesToSources(elements, loaded);
-  if (obstacles.length > 0) throw new DiagnosticError(obstacles);
+  const blockers = await unresolvedSourceBlockers(elements, loaded);
+  if (blockers.length > 0) throw new DiagnosticError(blockers);
   const stored = new Set(elements.filter(({ sources }) => storedSources(sources, store)).map(({ name }) => name));
   const tell = (event: BuildEvent) => {
     if (!('element' in event && stored.has(event.element))) onEvent?.(event);

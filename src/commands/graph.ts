@@ -4,8 +4,8 @@ import { directDependencies, fullScope, pathBetween, type Scope } from '../eleme
 import { select } from '../graph/graph.js';
 import type { Findings } from '../report/findings.js';
 import type { GraphData } from '../report/graph-text.js';
-import { inSession } from './in-session.js';
-import type { InspectOptions } from './inspect.js';
+import { inSession } from '../session/in-session.js';
+import type { InspectOptions } from '../session/options.js';
 
 export interface GraphOptions extends InspectOptions {
   /** By default `all`. */
@@ -20,7 +20,7 @@ export type GraphResult = GraphData & Findings;
 export function graph(options: GraphOptions = {}): Promise<GraphResult> {
   return inSession<GraphData>(options, { elements: [], edges: [] }, async (session) => {
     const { between, deps = 'all' } = options;
-    const { graph: loaded } = await session.glance({ ...options, targets: between ?? options.targets });
+    const { graph: loaded } = await session.loadReadOnly({ ...options, targets: between ?? options.targets });
     const route = between && routeAmong(loaded.targets);
     const shown = new Set(route?.elements ?? select(loaded, deps));
     return {

@@ -6,10 +6,10 @@ import type { Element } from '../elements/element.js';
 import { identityOf } from '../elements/scope.js';
 import { appendFile } from '../host/files.js';
 import type { Findings } from '../report/findings.js';
+import { inSession } from '../session/in-session.js';
+import type { InspectOptions } from '../session/options.js';
+import type { LoadedProject } from '../session/session.js';
 import { Artifact } from '../store/artifact.js';
-import { inSession } from './in-session.js';
-import type { InspectOptions } from './inspect.js';
-import type { Loaded } from './session.js';
 
 export interface LogsResult extends Findings {
   readonly logs: readonly (StoredLog & { readonly name: string; readonly succeeded: boolean })[];
@@ -18,7 +18,7 @@ export interface LogsResult extends Findings {
 /** The log of each target's build, of a failed one too. */
 export function readLogs(options: InspectOptions = {}): Promise<LogsResult> {
   return inSession<Pick<LogsResult, 'logs'>>(options, { logs: [] }, async (session) => {
-    const loaded = await session.glance(options);
+    const loaded = await session.loadReadOnly(options);
     return { logs: loaded.graph.targets.map((element) => logOf(element, loaded)) };
   });
 }
@@ -34,9 +34,9 @@ export function writeLogs({ logs }: LogsResult, folder: string): void {
   }
 }
 
-function logOf(element: Element, loaded: Loaded): LogsResult['logs'][number] {
+function logOf(element: Element, loaded: LoadedProject): LogsResult['logs'][number] {
   const { name } = element;
-  const artifact = loaded.artifacts.findAttempt(element) ?? leftOnFarm(element, loaded);
+  const artifact = loaded.artifacts.findAttempt(element) ?? lastRemoteBuild(element, loaded);
   if (!artifact)
     throw failure('missing-log', `${name} has no log, as it was not built in its present form`, {
       hint: `run \`compositor build ${name}\``,
@@ -49,7 +49,7 @@ function logOf(element: Element, loaded: Loaded): LogsResult['logs'][number] {
 }
 
 /** No key finds a build whose files stayed on a server. Its log is here until the next eviction. */
-function leftOnFarm(element: Element, { artifacts, store }: Loaded): Artifact | undefined {
+function lastRemoteBuild(element: Element, { artifacts, store }: LoadedProject): Artifact | undefined {
   const latest = Artifact.latest(store, identityOf(element));
   const isCurrent = latest !== undefined && latest.keys.strong === artifacts.keyOf(element);
   return isCurrent && latest.metadata().every((blob) => store.blobs.has(blob)) ? latest : undefined;

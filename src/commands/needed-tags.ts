@@ -8,8 +8,8 @@ import type { Graph } from '../graph/graph.js';
 import { remembered } from '../host/collections.js';
 import type { Location } from '../project/location.js';
 import type { Project } from '../project/project.js';
+import type { Session } from '../session/session.js';
 import { keyOfSources } from '../sources/gather.js';
-import type { Session } from './session.js';
 
 type Options = Variant['options'];
 
@@ -17,7 +17,7 @@ type Options = Variant['options'];
 export class NeededTags {
   readonly tags = new Set<string>();
   /** For each set of options as JSON, the elements whose keys could not be computed at some commit, and why. */
-  private readonly gaps = new Map<string, Map<string, string>>();
+  private readonly unknownReasons = new Map<string, Map<string, string>>();
 
   /** `elements` are those that the registry has. An element of a subproject may have been a target by itself. */
   constructor(
@@ -35,7 +35,7 @@ export class NeededTags {
     let errors: readonly Diagnostic[];
     try {
       const variation = { place, options, onJunction, warn: () => undefined };
-      graph = await this.session.otherGraph({ fallback, tolerant: true }, variation);
+      graph = await this.session.loadVariant({ fallback, tolerant: true }, variation);
       errors = graph.errors;
     } catch (error) {
       this.signal?.throwIfAborted();
@@ -46,13 +46,13 @@ export class NeededTags {
     if (graph) this.addKeysOf(graph);
     const cause = errors.find(({ file }) => file !== undefined) ?? errors[0];
     const reason = cause ? `${commit} does not load: ${cause.message}` : `they have no key at ${commit}`;
-    const gaps = remembered(this.gaps, JSON.stringify(options), () => new Map<string, string>());
+    const gaps = remembered(this.unknownReasons, JSON.stringify(options), () => new Map<string, string>());
     for (const name of graph ? withoutKey(graph) : this.elements) if (!gaps.has(name)) gaps.set(name, reason);
   }
 
   /** Why it is not known which keys of an element are needed with these options, if it is not. */
-  gapFor(element: string, options: Options): string | undefined {
-    return this.gaps.get(JSON.stringify(options))?.get(element);
+  whyUnknown(element: string, options: Options): string | undefined {
+    return this.unknownReasons.get(JSON.stringify(options))?.get(element);
   }
 
   private addKeysOf({ elements, keys }: Graph): void {

@@ -10,12 +10,13 @@ import { fullScope, inScope, type Scope } from '../elements/scope.js';
 import type { Findings } from '../report/findings.js';
 import type { Report } from '../report/report.js';
 import type { SandboxNeeds } from '../sandbox/sandbox.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import { remoteExecutionOf } from '../session/remote-execution.js';
+import { type ReportFiles, ReportBuilder } from '../session/report-builder.js';
+import type { LoadedProject, FrontServices, Session } from '../session/session.js';
+import { buildableTargets } from '../session/targets.js';
 import type { BuildOptions } from './build.js';
-import { farmOf } from './execution.js';
-import { inSession } from './in-session.js';
-import { type ReportFiles, Reporting } from './reporting.js';
-import type { Loaded, ProjectOptions, FrontServices, Session } from './session.js';
-import { meantTargets } from './targets.js';
 
 /** A hosted runner's limit. */
 const JOB_SECONDS = 6 * 3600;
@@ -45,32 +46,32 @@ export function plan(options: PlanOptions): Promise<PlanResult> {
 
 interface PlanRequest extends PlanOptions, ReportFiles, Pick<BuildOptions, 'planned'> {
   /** Why jobs cannot save to the Actions cache, if they cannot. */
-  readonly cacheGap?: string;
+  readonly noCacheReason?: string;
 }
 
 /** The same as a report. */
 export async function planWith(options: PlanRequest, services: FrontServices): Promise<Report> {
-  const reporting = new Reporting('plan', options);
+  const reportBuilder = new ReportBuilder('plan', options);
   async function work(session: Session): Promise<object> {
-    const loaded = reporting.begin(await session.load(options));
-    reporting.shards = options.planned && (await progressOf(options.planned, loaded.graph, loaded));
-    reporting.plan = await planOf(options, loaded);
+    const loaded = reportBuilder.begin(await session.load(options));
+    reportBuilder.shards = options.planned && (await progressOf(options.planned, loaded.graph, loaded));
+    reportBuilder.plan = await planOf(options, loaded);
     return {};
   }
-  return reporting.finish(await inSession(options, {}, work, services));
+  return reportBuilder.finish(await inSession(options, {}, work, services));
 }
 
-async function planOf(options: PlanRequest, loaded: Loaded): Promise<Plan> {
+async function planOf(options: PlanRequest, loaded: LoadedProject): Promise<Plan> {
   const { shards, stages = 8, jobStart: startSeconds = 60, timeBudget = JOB_SECONDS } = options;
   const jobSeconds = BUILDING_SHARE * Math.max(timeBudget - startSeconds, timeBudget / 2);
   if (![shards, stages].every((count) => Number.isInteger(count) && count > 0))
     throw failure('usage', 'the shards and the stages must each be a whole number, 1 or more');
-  const wanted = inScope(meantTargets(loaded, options), options.deps ?? loaded.config.buildScope);
+  const wanted = inScope(buildableTargets(loaded, options), options.deps ?? loaded.config.buildScope);
   // The shards build on other machines, which get BuildBox when they need it.
   const sandbox = { gap: (needs: SandboxNeeds) => Promise.resolve(loaded.sandbox.gapWithBuildBox(needs)) };
-  const steps = await planSteps(wanted, { ...loaded, sandbox, ...(await farmOf(options, loaded)) });
+  const steps = await planSteps(wanted, { ...loaded, sandbox, ...(await remoteExecutionOf(options, loaded)) });
   const elements = fullScope(wanted).filter((element) => steps.get(element) === 'build');
-  warnUnlessHandedOn(elements, options, loaded);
+  warnIfShardsCannotShare(elements, options, loaded);
   const times = await BuildTimes.of(loaded);
   const tasks = tasksOf(elements, (element) => times.expected(element));
   const result = planShards(tasks, { shards, stages, startSeconds, jobSeconds });
@@ -85,7 +86,11 @@ async function planOf(options: PlanRequest, loaded: Loaded): Promise<Plan> {
   return { ...result, guesses: { elements: guessed.length, ...GUESSED_SECONDS } };
 }
 
-function warnUnlessHandedOn(elements: readonly Element[], { cacheGap }: PlanRequest, { caches, warn }: Loaded): void {
+function warnIfShardsCannotShare(
+  elements: readonly Element[],
+  { noCacheReason }: PlanRequest,
+  { caches, warn }: LoadedProject,
+): void {
   const hidden = elements.filter((element) => !caches.mayShare(element));
   if (hidden.length > 0) {
     const message = `a composite changes ${counted(hidden.length, 'element')}, which shards do not hand on`;
@@ -94,8 +99,8 @@ function warnUnlessHandedOn(elements: readonly Element[], { cacheGap }: PlanRequ
   // Unlike a remote, a registry takes what an unchecked plugin has built.
   const isPushed = (element: Element) =>
     caches.registry?.takesPushes === true || (!element.isUnchecked && caches.remotes.isConfigured(element, 'push'));
-  if (cacheGap !== undefined && !elements.every(isPushed)) {
-    const message = `shards cannot hand results on through the Actions cache, as ${cacheGap}`;
+  if (noCacheReason !== undefined && !elements.every(isPushed)) {
+    const message = `shards cannot hand results on through the Actions cache, as ${noCacheReason}`;
     warn(
       warning('no-shared-cache', message, {
         hint: 'without a registry or a remote to push to, each builds all that it needs',

@@ -9,10 +9,11 @@ import { removeFolder } from '../host/files.js';
 import { AccessDenied, NetworkFault } from '../network/faults.js';
 import type { NetworkSettings } from '../network/retries.js';
 import type { Findings } from '../report/findings.js';
-import { Base } from './base.js';
-import { inSession } from './in-session.js';
+import { BaseCommit } from '../session/base-commit.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import { type LoadedProject, Session } from '../session/session.js';
 import { NeededTags } from './needed-tags.js';
-import { type Loaded, type ProjectOptions, Session } from './session.js';
 
 const USUAL_RECENT_SECONDS = 24 * 3600;
 const DELETES_AT_ONCE = 4;
@@ -53,13 +54,13 @@ export async function pruneCache(options: PruneOptions): Promise<PruneResult> {
   async function work(session: Session): Promise<object> {
     const { keepRecent = USUAL_RECENT_SECONDS, dryRun } = options;
     const settings = checkedSettings(options);
-    const loaded = await session.glance({ fallback: () => [], tolerant: true });
+    const loaded = await session.loadReadOnly({ fallback: () => [], tolerant: true });
     const connect = () => clientFor(settings, loaded.fetcher.network);
     const recentSince = Date.now() - keepRecent * 1000;
-    const entries = await listEntries(await connect()).catch(refusal(settings, 'read'));
+    const entries = await listEntries(await connect()).catch(rethrowAsPruneError(settings, 'read'));
     // A session adds its own project options to each load, and here each job's must apply alone.
     const loader = new Session({ ...reading, options: {} }, session.warn);
-    const judge = await loader.run(() => judgeOf(entries, options, loaded, loader));
+    const judge = await loader.run(() => retentionOf(entries, options, loaded, loader));
     const unknown = new Map<string, number>();
     // The work starts again after the store is repaired.
     Object.assign(kept, { needed: 0, recent: 0, unknown: 0 });
@@ -82,7 +83,7 @@ export async function pruneCache(options: PruneOptions): Promise<PruneResult> {
     await mapLimited(dryRun ? [] : unneeded, DELETES_AT_ONCE, async (entry) => {
       if (!(await client.deleteManifest(entry.digest))) throw cannotDelete(settings);
       deleted.add(entry);
-    }).catch(refusal(settings, 'delete from'));
+    }).catch(rethrowAsPruneError(settings, 'delete from'));
     return {};
   }
 
@@ -115,7 +116,12 @@ async function clientFor({ name, login }: RegistrySettings, network: NetworkSett
 }
 
 /** Loads the work tree and each kept commit, with the options of this run and of every job that has saved. */
-async function judgeOf(entries: readonly StoredEntry[], options: PruneOptions, loaded: Loaded, session: Session) {
+async function retentionOf(
+  entries: readonly StoredEntry[],
+  options: PruneOptions,
+  loaded: LoadedProject,
+  session: Session,
+) {
   const own = variantOf(loaded.graph.project.name, options.options ?? {}, loaded.config);
   const artifacts = entries.filter(({ kind }) => kind === 'artifact');
   const ours = artifacts.filter(({ variant }) => variant?.project === own.project);
@@ -133,13 +139,13 @@ async function judgeOf(entries: readonly StoredEntry[], options: PruneOptions, l
         hint: 'run `git submodule update --init --recursive`',
       });
     };
-    const place = await (await Base.of(ref, { ...loaded, warn })).export(onAbsentSubmodule);
+    const place = await (await BaseCommit.of(ref, { ...loaded, warn })).export(onAbsentSubmodule);
     if (!place) throw failure('unknown-base', `${quoted(ref)} has no project in this folder`);
     for (const each of optionSets.values()) await needed.add(ref, place, each);
     await removeFolder(place.repository);
   }
   const artifactGap = ({ variant, element }: StoredEntry) =>
-    differenceOf(variant, own) ?? needed.gapFor(element, variant?.options ?? {});
+    differenceOf(variant, own) ?? needed.whyUnknown(element, variant?.options ?? {});
   // Sources do not say who saved them. A job whose keys are not known may have junctions that are not known either.
   const sourcesGap = artifacts.map(artifactGap).find((gap) => gap !== undefined);
   return {
@@ -167,7 +173,7 @@ function cannotDelete({ name }: RegistrySettings): Error {
   return failure('prune-unsupported', `${name.registry} does not let its clients delete manifests`, { hint });
 }
 
-function refusal(settings: RegistrySettings, verb: 'read' | 'delete from'): (error: unknown) => never {
+function rethrowAsPruneError(settings: RegistrySettings, verb: 'read' | 'delete from'): (error: unknown) => never {
   const { name } = settings;
   return (error) => {
     if (!(error instanceof NetworkFault)) throw error;

@@ -8,9 +8,10 @@ import { accessTo, annotationsFor, namesByRepository, splitNames } from '../publ
 import { pushUnderTag } from '../publish/image/tags.js';
 import type { ImageSettings, PublishedPlace, PublishTargets, RegistryAccess } from '../publish/publication.js';
 import type { Report } from '../report/report.js';
-import { inSession } from './in-session.js';
-import { Reporting } from './reporting.js';
-import type { ProjectOptions, Session } from './session.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import { ReportBuilder } from '../session/report-builder.js';
+import type { Session } from '../session/session.js';
 
 export interface PublishIndexOptions
   extends ProjectOptions, RegistryAccess, Pick<PublishTargets, 'image'>, Pick<ImageSettings, 'imageAnnotations'> {
@@ -20,10 +21,10 @@ export interface PublishIndexOptions
 
 /** Pushes one index over images of different platforms. It needs no project. */
 export async function publishIndex(options: PublishIndexOptions): Promise<Report> {
-  const reporting = new Reporting('publish-index', options);
+  const reportBuilder = new ReportBuilder('publish-index', options);
   const places: PublishedPlace[] = [];
 
-  async function work({ store, network, warn }: Session): Promise<object> {
+  async function work({ store, settings: { network }, warn }: Session): Promise<object> {
     const repositories = namesByRepository([options.image ?? []].flat());
     const sources = splitNames(options.members).map((text) => parseImageName(withDefaultRegistry(text)));
     const first = repositories[0]?.[0];
@@ -52,5 +53,5 @@ export async function publishIndex(options: PublishIndexOptions): Promise<Report
   }
 
   const findings = await inSession(options, {}, work);
-  return { ...(await reporting.finish(findings)), publishedIndex: places };
+  return { ...(await reportBuilder.finish(findings)), publishedIndex: places };
 }

@@ -5,11 +5,11 @@ import { inScope, type Scope } from '../elements/scope.js';
 import type { PublishedPlace, PublishSettings } from '../publish/publication.js';
 import { PUBLISH_TYPES, publishersFor } from '../publish/publishers.js';
 import type { Report } from '../report/report.js';
+import { stagedRoot, workshopFor } from '../session/staging.js';
+import { onlyTarget } from '../session/targets.js';
 import { DAMAGED } from '../store/blobs.js';
 import { formatDigest } from '../store/digest.js';
 import { type BuildOptions, buildWith, type PublishStep } from './build.js';
-import { stagedRoot, workshopFor } from './staged.js';
-import { onlyTarget } from './targets.js';
 
 export interface PublishOptions extends Omit<BuildOptions, 'targets'>, PublishSettings {
   readonly target: string;

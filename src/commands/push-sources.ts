@@ -1,14 +1,14 @@
-import { obstaclesToSources } from '../build/plan.js';
+import { unresolvedSourceBlockers } from '../build/plan.js';
 import type { CacheUse } from '../caches/cache.js';
 import { failure, refuse, warning } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { select } from '../graph/graph.js';
 import type { Findings } from '../report/findings.js';
+import { forEachElement } from '../session/each-element.js';
+import { inSession } from '../session/in-session.js';
+import type { LoadedProject } from '../session/session.js';
 import { isDownloaded } from '../sources/gather.js';
-import { forEachElement } from './each-element.js';
 import type { FetchOptions } from './fetch.js';
-import { inSession } from './in-session.js';
-import type { Loaded } from './session.js';
 import { withCacheFaultsAsErrors } from './transfer.js';
 
 /** `local`: its sources are all files of the project, which no cache needs to hold. `skipped`: no remote took them. */
@@ -32,7 +32,7 @@ export async function pushSources(options: FetchOptions = {}): Promise<SourcePus
       });
     }
     const withSources = selected.filter(({ sources }) => sources.length > 0);
-    refuse(await obstaclesToSources(withSources, loaded));
+    refuse(await unresolvedSourceBlockers(withSources, loaded));
     const round = { activity: 'pushing', onEvent: options.onEvent } as const;
     const elements = await forEachElement(withSources, loaded, round, async (element) => [
       { name: element.name, status: await loaded.store.leases.during(() => push(element, loaded)) },
@@ -42,11 +42,11 @@ export async function pushSources(options: FetchOptions = {}): Promise<SourcePus
   return withCacheFaultsAsErrors(result);
 }
 
-function hasRemote(element: Element, { caches }: Loaded): boolean {
+function hasRemote(element: Element, { caches }: LoadedProject): boolean {
   return caches.remotes.isConfigured(element, 'push', 'source-caches');
 }
 
-async function push(element: Element, loaded: Loaded): Promise<PushStatus> {
+async function push(element: Element, loaded: LoadedProject): Promise<PushStatus> {
   const { caches, eviction, fetcher, warn } = loaded;
   if (element.isUnchecked || !caches.mayShare(element)) {
     const cause = element.isUnchecked ? 'an unchecked plugin or the older format' : 'a composite';

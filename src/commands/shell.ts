@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { buildNeedsOf, runNeedsOf } from '../build/sandbox-needs.js';
 import { failure, warning } from '../diagnostics/diagnostic.js';
+import { quoted } from '../diagnostics/wording.js';
 import type { Element } from '../elements/element.js';
 import { inScope } from '../elements/scope.js';
 import { readShellSettings } from '../project/shell-settings.js';
@@ -8,12 +9,12 @@ import type { Findings } from '../report/findings.js';
 import { architectureGap } from '../sandbox/architecture.js';
 import type { HostMount } from '../sandbox/invocation.js';
 import type { SandboxNeeds } from '../sandbox/sandbox.js';
-import { inSession } from './in-session.js';
-import type { Loaded, ProjectOptions } from './session.js';
-import { restoreMissing, stagedRoot, workshopFor } from './staged.js';
-import { onlyTarget } from './targets.js';
-import { quoted } from '../diagnostics/wording.js';
-import { requireFailedTree } from './failed-tree.js';
+import { requireFailedTree } from '../session/failed-tree.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import type { LoadedProject } from '../session/session.js';
+import { restoreMissing, stagedRoot, workshopFor } from '../session/staging.js';
+import { onlyTarget } from '../session/targets.js';
 
 export interface ShellOptions extends ProjectOptions {
   readonly target: string;
@@ -69,7 +70,7 @@ export function shell(options: ShellOptions): Promise<Findings & { exitCode?: nu
   });
 }
 
-async function settingOf(element: Element, loaded: Loaded, needs: SandboxNeeds, forBuild: boolean) {
+async function settingOf(element: Element, loaded: LoadedProject, needs: SandboxNeeds, forBuild: boolean) {
   const workshop = workshopFor(element, loaded, { needs, toleratesFailedIntegration: true });
   const elements = inScope([element], forBuild ? 'build' : 'run');
   await restoreMissing(elements, loaded);

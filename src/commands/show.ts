@@ -4,11 +4,12 @@ import { select } from '../graph/graph.js';
 import { byCodePoint, mapLimited } from '../host/collections.js';
 import { type ElementState, formatElement, type ShownElement } from '../report/element-format.js';
 import type { Findings } from '../report/findings.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import type { LoadedProject } from '../session/session.js';
 import { sourcesAreHere, sourcesKey } from '../sources/gather.js';
 import { sourceRecords } from '../sources/info.js';
 import { formatDigest } from '../store/digest.js';
-import { inSession } from './in-session.js';
-import type { Loaded, ProjectOptions } from './session.js';
 
 export interface ShowOptions extends ProjectOptions {
   /** Element names or wildcards. By default the project's default targets. */
@@ -27,7 +28,7 @@ export interface ShowResult extends Findings {
 
 export function show(options: ShowOptions = {}): Promise<ShowResult> {
   return inSession(options, { elements: [] as ShownElement[] }, async (session) => {
-    const loaded = await session.glance(options);
+    const loaded = await session.loadReadOnly(options);
     return { elements: (await viewsOf(loaded, options, true)).map((view) => ({ ...view })) };
   });
 }
@@ -38,27 +39,27 @@ export function showFormatted(
   format: string | undefined,
 ): Promise<Findings & { lines: string[] }> {
   return inSession(options, { lines: [] as string[] }, async (session) => {
-    const loaded = await session.glance(options);
-    const { keyLength } = session.config;
-    const chosen = format ?? session.config.elementFormat;
+    const loaded = await session.loadReadOnly(options);
+    const { keyLength } = loaded.config;
+    const chosen = format ?? loaded.config.elementFormat;
     const views = await viewsOf(loaded, options, chosen.includes('%{source-info'));
     return { lines: views.map((view) => formatElement(chosen, view, keyLength)) };
   });
 }
 
 /** Source info may have to be asked of Python plugins, so it is left empty unless it is wanted. */
-function viewsOf(loaded: Loaded, options: ShowOptions, withSourceInfo: boolean): Promise<ShownElement[]> {
-  return mapLimited(selection(loaded, options), loaded.config.fetchers, async (element) =>
+function viewsOf(loaded: LoadedProject, options: ShowOptions, withSourceInfo: boolean): Promise<ShownElement[]> {
+  return mapLimited(selection(loaded, options), loaded.scheduling.fetchers, async (element) =>
     viewOf(element, withSourceInfo ? await sourceRecords(element.sources) : [], loaded),
   );
 }
 
-function selection({ graph }: Loaded, { deps = 'all', order }: ShowOptions): Element[] {
+function selection({ graph }: LoadedProject, { deps = 'all', order }: ShowOptions): Element[] {
   const elements = select(graph, deps);
   return order === 'alpha' ? elements.sort((a, b) => byCodePoint(a.localName, b.localName)) : elements;
 }
 
-function viewOf(element: Element, sourceInfo: ShownElement['sourceInfo'], loaded: Loaded): ShownElement {
+function viewOf(element: Element, sourceInfo: ShownElement['sourceInfo'], loaded: LoadedProject): ShownElement {
   const { artifacts, graph } = loaded;
   return {
     name: element.name,
@@ -89,7 +90,7 @@ function viewOf(element: Element, sourceInfo: ShownElement['sourceInfo'], loaded
   };
 }
 
-function stateOf(element: Element, { artifacts, store }: Loaded): ElementState {
+function stateOf(element: Element, { artifacts, store }: LoadedProject): ElementState {
   if (sourcesKey(element.sources) === undefined) return 'no reference';
   if (element.kind === 'junction') return 'junction';
   const attempt = artifacts.findAttempt(element);

@@ -4,10 +4,10 @@ import type { Element } from '../elements/element.js';
 import { inScope } from '../elements/scope.js';
 import { type Graph, select } from '../graph/graph.js';
 import type { Findings } from '../report/findings.js';
+import { forEachElement } from '../session/each-element.js';
+import { inSession } from '../session/in-session.js';
 import { plainOf, trackSources } from '../sources/tracking.js';
-import { forEachElement } from './each-element.js';
 import type { FetchOptions } from './fetch.js';
-import { inSession } from './in-session.js';
 
 export interface TrackOptions extends FetchOptions {
   /** Whether `deps` reaches into subprojects. Their refs then go to the top project's `project.refs`. */

@@ -5,10 +5,10 @@ import { failure, warning } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { inScope } from '../elements/scope.js';
 import { type Findings, splitFindings } from '../report/findings.js';
+import { forEachElement } from '../session/each-element.js';
+import { inSession } from '../session/in-session.js';
+import type { LoadedProject } from '../session/session.js';
 import type { ArtifactsOptions } from './artifacts.js';
-import { forEachElement } from './each-element.js';
-import { inSession } from './in-session.js';
-import type { Loaded } from './session.js';
 
 export interface TransferOptions extends ArtifactsOptions {
   readonly onEvent?: (event: BuildEvent) => void;
@@ -44,7 +44,7 @@ export function pushArtifacts(options: TransferOptions = {}): Promise<TransferRe
 async function transfer(
   direction: 'pull' | 'push',
   options: TransferOptions,
-  move: (element: Element, loaded: Loaded) => Promise<TransferStatus>,
+  move: (element: Element, loaded: LoadedProject) => Promise<TransferStatus>,
 ): Promise<TransferResult> {
   const result = await inSession<Omit<TransferResult, keyof Findings>>(
     options,

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { assemble } from '../build/assemble.js';
+import { placeOf } from '../build/element-place.js';
 import type { BuildEvent } from '../build/events.js';
 import { jobDemandOf } from '../build/jobs.js';
 import { publicDataOf } from '../build/new-artifact.js';
 import { errorsAt } from '../build/run-record.js';
 import { Slots } from '../build/slots.js';
-import { placeOf } from '../build/element-place.js';
 import { Workshops } from '../build/workshop.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
@@ -17,13 +17,13 @@ import { listedPaths } from '../elements/staging.js';
 import { mapLimited } from '../host/collections.js';
 import { type Difference, differencesBetween } from '../image/diff.js';
 import type { Findings } from '../report/findings.js';
+import { inSession } from '../session/in-session.js';
+import type { InspectOptions } from '../session/options.js';
+import type { LoadedProject } from '../session/session.js';
+import { restoreMissing } from '../session/staging.js';
+import { buildableTargets } from '../session/targets.js';
 import { DAMAGED } from '../store/blobs.js';
 import { formatDigest } from '../store/digest.js';
-import { inSession } from './in-session.js';
-import type { InspectOptions } from './inspect.js';
-import type { Loaded } from './session.js';
-import { restoreMissing } from './staged.js';
-import { meantTargets } from './targets.js';
 
 export interface VerifyOptions extends InspectOptions {
   /** Which dependencies to verify too. By default `none`. */
@@ -50,8 +50,8 @@ export interface VerifyResult extends Findings {
 export function verify(options: VerifyOptions = {}): Promise<VerifyResult> {
   return inSession<Pick<VerifyResult, 'elements'>>(options, { elements: [] }, async (session) => {
     const loaded = await session.load(options);
-    const { config, store, signal, warn } = loaded;
-    const [workshops, slots] = [new Workshops(loaded), new Slots(config.builders, config.jobs)];
+    const { scheduling, store, signal, warn } = loaded;
+    const [workshops, slots] = [new Workshops(loaded), new Slots(scheduling.builders, scheduling.jobs)];
 
     async function verifyInSlot(element: Element, jobs: number): Promise<Verification> {
       const event = { element: element.name, activity: 'building' } as const;
@@ -70,15 +70,20 @@ export function verify(options: VerifyOptions = {}): Promise<VerifyResult> {
       }
     }
 
-    const chosen = inScope(meantTargets(loaded, options), options.deps ?? 'none');
-    const elements = await mapLimited(chosen, config.builders, (element) =>
-      slots.run(0, (jobs) => verifyInSlot(element, jobs), jobDemandOf(element, config.jobs, 0)),
+    const chosen = inScope(buildableTargets(loaded, options), options.deps ?? 'none');
+    const elements = await mapLimited(chosen, scheduling.builders, (element) =>
+      slots.run(0, (jobs) => verifyInSlot(element, jobs), jobDemandOf(element, scheduling.jobs, 0)),
     );
     return { elements };
   });
 }
 
-async function compare(element: Element, workshops: Workshops, loaded: Loaded, jobs: number): Promise<Verification> {
+async function compare(
+  element: Element,
+  workshops: Workshops,
+  loaded: LoadedProject,
+  jobs: number,
+): Promise<Verification> {
   const { artifacts, store, eviction, warn } = loaded;
   await restoreMissing([element, ...buildScope(element)], loaded);
   const artifact = artifacts.get(element);

@@ -4,10 +4,10 @@ import { isRootCause, type Reason } from '../changes/reason.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { fullScope, pathBetween } from '../elements/scope.js';
 import type { Findings } from '../report/findings.js';
-import { Base } from './base.js';
-import { inSession } from './in-session.js';
-import type { ProjectOptions } from './session.js';
-import { onlyTarget } from './targets.js';
+import { BaseCommit } from '../session/base-commit.js';
+import { inSession } from '../session/in-session.js';
+import type { ProjectOptions } from '../session/options.js';
+import { onlyTarget } from '../session/targets.js';
 
 export interface WhyOptions extends ProjectOptions {
   readonly target: string;
@@ -33,13 +33,13 @@ export interface WhyResult extends Findings {
 export function why(options: WhyOptions): Promise<WhyResult> {
   return inSession<Omit<WhyResult, keyof Findings>>(options, { reasons: [], causes: [] }, async (session) => {
     const { target, base } = options;
-    const loaded = await session.glance({ targets: [target] });
+    const loaded = await session.loadReadOnly({ targets: [target] });
     const { graph, store } = loaded;
     const element = onlyTarget(loaded);
     const past =
       base === undefined
         ? pastOfStore(element, graph, store)
-        : await (await Base.of(base, loaded)).past([target], session);
+        : await (await BaseCommit.of(base, loaded)).past([target], session);
     if (base === undefined && !past(element))
       throw failure('never-built', `the store has no build of ${element.name} to compare with`, {
         hint: 'name a commit with --base',

@@ -3,11 +3,11 @@ import type { Reason } from '../changes/reason.js';
 import { formatBytes, formatCount, formatGrowth } from '../diagnostics/wording.js';
 import type { Plain } from '../document/nodes.js';
 import { affectedNote, affectedTally, reasonPosition } from './change-text.js';
+import { findingBlocks } from './finding-markdown.js';
+import { Names } from './links.js';
 import { code, folded, list, row, table, text } from './markdown.js';
 import type { Report } from './report.js';
 import { tallyOf, verdictOf, withShortHashes } from './text.js';
-import { findingBlocks } from './finding-markdown.js';
-import { Names } from './links.js';
 
 /** A comment or a pull request's text holds 65,536 characters. */
 const BYTE_BUDGETS = { refs: 20_000, causes: 20_000, sizes: 5000, names: 15_000 };

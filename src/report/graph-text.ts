@@ -1,6 +1,6 @@
+import { counted, formatCount } from '../diagnostics/wording.js';
 import { mermaidOf } from './mermaid.js';
 import { printable } from './text.js';
-import { counted, formatCount } from '../diagnostics/wording.js';
 
 export interface GraphData {
   /** Dependencies first. */

@@ -9,6 +9,7 @@ import type { PageAsset, PageData, PageFile, PageFinding, PageImage } from '../p
 import type { Artifact } from '../store/artifact.js';
 import { walkTree } from '../store/tree-paths.js';
 import { sizeOf } from '../store/tree.js';
+import { failedLogsOf } from './failed-logs.js';
 import type { ElementReport, Report } from './report.js';
 import {
   cacheLine,
@@ -21,7 +22,6 @@ import {
   valueText,
   verdictOf,
 } from './text.js';
-import { failedLogsOf } from './failed-logs.js';
 
 /** For all images together. It keeps the page at a few megabytes. */
 const MOST_FILES = 50_000;

@@ -7,18 +7,18 @@ import { type CompositeData, CompositeTrait, swapsOf } from '../assets/project/t
 import { type ElementData, elementData, SourcesTrait } from '../assets/project/traits/element.js';
 import { type ImageData, ImageTrait } from '../assets/project/traits/image.js';
 import { type OverrideData, OverrideTrait, ProjectTrait } from '../assets/project/traits/structure.js';
+import { placeOf } from '../build/element-place.js';
 import type { Plan } from '../build/shards/planner.js';
 import type { ShardProgress } from '../build/shards/progress.js';
-import { placeOf } from '../build/element-place.js';
 import type { CacheUse } from '../caches/cache.js';
 import type { Affected } from '../changes/affected.js';
 import { type Diagnostic, placed, withoutRepeats } from '../diagnostics/diagnostic.js';
 import type { PlainMapping } from '../document/nodes.js';
+import type { Element } from '../elements/element.js';
 import type { Publication, PublishedPlace } from '../publish/publication.js';
 import type { ExecutionUse } from '../sandbox/sandbox.js';
 import { type CriticalPath, criticalPathOf } from './critical-path.js';
 import { type Findings, splitFindings } from './findings.js';
-import type { Element } from '../elements/element.js';
 
 export interface ElementReport extends ElementData, Partial<ArtifactData & CompositeData & ImageData & OverrideData> {
   readonly name: string;

@@ -2,6 +2,9 @@ import type { TraitReport } from '../assets/description.js';
 import { counted, formatBytes, formatSeconds, listed } from '../diagnostics/wording.js';
 import { sum } from '../host/collections.js';
 import { changeBlocks, trackBlocks } from './change-markdown.js';
+import { buildSecondsOf } from './critical-path.js';
+import { briefFinding, findingBlocks } from './finding-markdown.js';
+import { Names, type SourceLinks } from './links.js';
 import { code, fenced, fitted, folded, list, row, section, table, text } from './markdown.js';
 import { planBlocks, progressBlocks } from './plan-text.js';
 import { rebuildGraph } from './rebuild-graph.js';
@@ -19,9 +22,6 @@ import {
   verdictOf,
   withShortHashes,
 } from './text.js';
-import { buildSecondsOf } from './critical-path.js';
-import { briefFinding, findingBlocks } from './finding-markdown.js';
-import { Names, type SourceLinks } from './links.js';
 
 /** GitHub drops a summary of more than 1 MiB whole. With the graph, these add up to less. */
 const BYTE_BUDGETS = {

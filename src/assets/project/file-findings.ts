@@ -1,10 +1,10 @@
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { counted } from '../../diagnostics/wording.js';
 import type { Element } from '../../elements/element.js';
+import { remembered } from '../../host/collections.js';
 import { Pacer } from '../../host/pacer.js';
 import { walkTree } from '../../store/tree-paths.js';
 import type { ProjectCompositor } from './compositor.js';
-import { counted } from '../../diagnostics/wording.js';
-import { remembered } from '../../host/collections.js';
 
 const MOST_PATHS = 20;
 

@@ -1,5 +1,5 @@
 import type { Outcome } from '../../build/run-record.js';
-import type { BuildServices } from '../../build/workshop.js';
+import type { BuildServices } from '../../build/services.js';
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Element } from '../../elements/element.js';
 import { identityOf } from '../../elements/scope.js';

@@ -6,7 +6,7 @@ import { Artifact } from '../../store/artifact.js';
 import type { ContentSummary } from '../../store/reuse.js';
 import { LOOKUPS_AT_ONCE } from '../availability.js';
 import { buildNeedsOf } from '../sandbox-needs.js';
-import type { BuildServices } from '../workshop.js';
+import type { BuildServices } from '../services.js';
 import { buildFields, nameOf } from './names.js';
 
 /** Finds what earlier builds have made, by the name of their inputs: in the store first, and then in the caches. */

@@ -5,7 +5,7 @@ import { sourcesAreHere } from '../../sources/gather.js';
 import type { ContentSummary } from '../../store/reuse.js';
 import type { BuildTimes } from '../build-times.js';
 import type { Step } from '../plan.js';
-import type { BuildServices } from '../workshop.js';
+import type { BuildServices } from '../services.js';
 import type { EarlierBuilds } from './earlier-builds.js';
 
 /** Names a build before its sources are fetched and its dependencies restored, so that a reuse downloads neither. */

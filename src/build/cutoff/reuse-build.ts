@@ -3,22 +3,18 @@ import { Mapping } from '../../document/nodes.js';
 import type { Element } from '../../elements/element.js';
 import { present } from '../../host/collections.js';
 import type { Artifact } from '../../store/artifact.js';
-import { type LogSettings, openBuildLog } from '../build-log.js';
+import { openBuildLog } from '../build-log.js';
 import { newArtifact } from '../new-artifact.js';
+import type { BuildServices } from '../services.js';
 import { appendStoredLog } from '../stored-log.js';
-import type { BuildServices } from '../workshop.js';
 
 /** Stores the result of an earlier build of the same name under the element's new key. */
-export async function reuseBuild(
-  element: Element,
-  earlier: Artifact,
-  services: BuildServices & { readonly config: LogSettings },
-): Promise<Artifact> {
-  const { store, artifacts, caches, config } = services;
+export async function reuseBuild(element: Element, earlier: Artifact, services: BuildServices): Promise<Artifact> {
+  const { store, artifacts, caches, buildSettings } = services;
   const { files, facts, reuse, keys, logs } = earlier;
   artifacts.forget(element);
-  if (config.logFolder !== undefined) {
-    const buildLog = openBuildLog(element, config, services);
+  if (buildSettings.logFolder !== undefined) {
+    const buildLog = openBuildLog(element, services);
     await appendStoredLog(earlier, store.blobs, buildLog.file).finally(() => {
       buildLog.close('SUCCESS');
     });

@@ -1,6 +1,6 @@
 import { present, sum } from '../../host/collections.js';
 import { searchLengths } from './search.js';
-import { dealOut, fillStage, type Load } from './stage.js';
+import { assignToShards, fillStage, type TaskGroup } from './stage.js';
 import { chainLengths, type Task } from './tasks.js';
 
 /** The search tries this many plans, or as many as place `MOST_PLACEMENTS` tasks in all. */
@@ -47,16 +47,16 @@ export function planShards(tasks: readonly Task[], limits: ShardLimits): ShardPl
   const shards = Math.min(limits.shards, MOST_MATRIX_JOBS);
   const chains = chainLengths(tasks);
   // A task's chain is at least as long as that of any task that needs it, so this order has needs first.
-  const byUrgency = [...tasks.keys()].sort((a, b) => present(chains[b]) - present(chains[a]) || a - b);
-  const leastSeconds = Math.max(chains[byUrgency[0] ?? 0] ?? 0, sum(tasks.map(({ seconds }) => seconds)) / shards);
+  const byPriority = [...tasks.keys()].sort((a, b) => present(chains[b]) - present(chains[a]) || a - b);
+  const leastSeconds = Math.max(chains[byPriority[0] ?? 0] ?? 0, sum(tasks.map(({ seconds }) => seconds)) / shards);
 
   /** The last stage takes all that is left. One that takes nothing is left out. */
-  function stagesOf(lengths: readonly number[]): Load[][] {
-    let waiting = byUrgency;
+  function stagesOf(lengths: readonly number[]): TaskGroup[][] {
+    let waiting = byPriority;
     return [...lengths.filter((length) => length > 0), Infinity].flatMap((length) => {
       const { groups, rest } = fillStage(tasks, waiting, shards, length);
       waiting = rest;
-      return groups.length > 0 ? [dealOut(groups, shards)] : [];
+      return groups.length > 0 ? [assignToShards(groups, shards)] : [];
     });
   }
 

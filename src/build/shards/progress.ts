@@ -2,7 +2,7 @@ import type { Graph } from '../../graph/graph.js';
 import { sum } from '../../host/collections.js';
 import { availableAmong } from '../availability.js';
 import { BuildTimes } from '../build-times.js';
-import type { BuildServices } from '../workshop.js';
+import type { BuildServices } from '../services.js';
 import type { Shard } from './planner.js';
 
 export interface ShardProgress extends Shard {

@@ -2,7 +2,7 @@ import { present } from '../../host/collections.js';
 
 const RESTARTS = 3;
 /** At first a step that costs this share of the total is taken about one time in three. */
-const FIRST_HEAT = 0.03;
+const FIRST_TEMPERATURE = 0.03;
 
 export interface Search {
   readonly count: number;
@@ -27,8 +27,8 @@ export function searchLengths({ count, total, trials, costOf }: Search): readonl
     let current = at(Array<number>(count).fill(total / Math.max(1, count - 1)));
     for (let step = 0; step < steps; step++) {
       const next = at(varied(current.lengths, total, random));
-      const heat = FIRST_HEAT * total * (1 - step / steps) ** 2;
-      if (next.cost <= current.cost - heat * Math.log(random())) current = next;
+      const temperature = FIRST_TEMPERATURE * total * (1 - step / steps) ** 2;
+      if (next.cost <= current.cost - temperature * Math.log(random())) current = next;
       if (current.cost < best.cost) best = current;
     }
   }

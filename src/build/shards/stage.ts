@@ -2,7 +2,7 @@ import { present, remembered } from '../../host/collections.js';
 import type { Task } from './tasks.js';
 
 /** Tasks by their positions, with the sum of their times. */
-export interface Load {
+export interface TaskGroup {
   readonly members: number[];
   seconds: number;
 }
@@ -16,8 +16,8 @@ export function fillStage(
   waiting: readonly number[],
   shards: number,
   limit: number,
-): { groups: Load[]; rest: number[] } {
-  const groups = new Groups(tasks.length);
+): { groups: TaskGroup[]; rest: number[] } {
+  const groups = new DisjointSets(tasks.length);
   const isLeft = new Uint8Array(tasks.length);
   const rest: number[] = [];
   let room = shards * limit;
@@ -36,12 +36,12 @@ export function fillStage(
 }
 
 /** The longest group first, each to the shard that has least. No more shards are used than shorten the stage. */
-export function dealOut(groups: readonly Load[], most: number): Load[] {
+export function assignToShards(groups: readonly TaskGroup[], most: number): TaskGroup[] {
   const longestFirst = groups.toSorted((a, b) => b.seconds - a.seconds);
   const longest = longestFirst[0]?.seconds ?? 0;
-  const shards: Load[] = [];
+  const shards: TaskGroup[] = [];
   for (const { members, seconds } of longestFirst) {
-    let shard = shards.reduce<Load | undefined>(
+    let shard = shards.reduce<TaskGroup | undefined>(
       (least, each) => (least && least.seconds <= each.seconds ? least : each),
       undefined,
     );
@@ -60,7 +60,7 @@ interface Group {
 }
 
 /** Disjoint sets of tasks. */
-class Groups {
+class DisjointSets {
   private readonly first: (Group | undefined)[];
 
   constructor(size: number) {
@@ -86,8 +86,8 @@ class Groups {
     this.first[position] = group;
   }
 
-  loads(positions: readonly number[]): Load[] {
-    const loads = new Map<Group, Load>();
+  loads(positions: readonly number[]): TaskGroup[] {
+    const loads = new Map<Group, TaskGroup>();
     for (const position of positions) {
       const group = this.of(position);
       if (group) remembered(loads, group, () => ({ members: [], seconds: group.seconds })).members.push(position);
