@@ -16,7 +16,10 @@ export async function printFailedLogs(report: Report): Promise<void> {
   }
 }
 
-/** Copies the whole logs of the failed builds to a folder, for a later step to upload. False if there are none. */
+/**
+ * Copies the whole logs of the failed builds to a folder, for a later step to upload. Returns false if no build has
+ * failed.
+ */
 export function copyFailedLogs({ elements }: Report, folder: string): boolean {
   for (const { name, log } of elements) {
     if (log === undefined) continue;

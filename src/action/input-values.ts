@@ -17,14 +17,14 @@ export function text(name: string): string | undefined {
   return getInput(name) || undefined;
 }
 
-/** It may not have come from `secrets`, which the runner masks by itself. */
+/** Reads an input and masks it in the log. The runner masks only values that came from `secrets`. */
 export function secret(name: string): string | undefined {
   const value = text(name);
   if (value !== undefined) setSecret(value);
   return value;
 }
 
-/** The first choice is the default. */
+/** Reads an input that must be one of `choices`. The first choice is the default. */
 export function choice<const T extends string>(name: string, choices: readonly [T, ...T[]]): T {
   const written = text(name) ?? choices[0];
   return readChoice(written, choices) ?? new Scalar(written).oneOf(choices, `the input ${quoted(name)}`);
@@ -34,7 +34,7 @@ export function flag(name: string, usual: boolean): boolean {
   return read(name, readBoolean) ?? usual;
 }
 
-/** For an input that switches something on, or names it. `true` is given as it is, and `false` as nothing. */
+/** Reads an input that is a boolean or a name. Returns true, the name, or undefined for false. */
 export function switchOrName(name: string): string | true | undefined {
   const switched = readBoolean(text(name) ?? 'false');
   return 'value' in switched ? switched.value || undefined : text(name);
@@ -81,7 +81,7 @@ export function pairs(name: string): Record<string, string> {
   return Object.fromEntries(lines(name).map(pairOf));
 }
 
-/** One `NAME=VALUE` on each line, where the name may have any other character. */
+/** Reads one `NAME=VALUE` from each line. Unlike in `pairs`, the name may have any character but `=`. */
 export function assignments(name: string): Record<string, string> {
   const pairOf = (line: string) => {
     const [key, value] = line.split(/\s*=(.*)/s);
@@ -93,7 +93,7 @@ export function assignments(name: string): Record<string, string> {
   return Object.fromEntries(lines(name).map(pairOf));
 }
 
-/** Nothing if it is no JSON. */
+/** Parses an input as JSON. Returns undefined if it is not valid JSON. */
 export function json(name: string): unknown {
   try {
     return JSON.parse(getInput(name));

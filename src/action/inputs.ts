@@ -34,11 +34,11 @@ const MOST_MATRIX_JOBS = 256;
 
 export interface Inputs {
   readonly command: (typeof COMMANDS)[number];
-  /** Absent if nothing is to be compared. */
+  /** The commit to compare with. Undefined if the step compares nothing. */
   readonly base: string | undefined;
   readonly onlyAffected: boolean;
   readonly check: Pick<CheckOptions, 'allOptions' | 'onlyNew' | 'sarif'>;
-  /** What tells this job's comment from others, if one is wanted. */
+  /** The name that tells this job's pull request comment from those of other jobs. Undefined if no comment is wanted. */
   readonly comment: string | undefined;
   readonly trackBranch: string;
   readonly plan: Pick<PlanOptions, 'shards' | 'stages' | 'jobStart'>;
@@ -48,12 +48,12 @@ export interface Inputs {
   readonly project: ProjectOptions;
   readonly targets: readonly string[];
   readonly cache: 'read-write' | 'read-only' | 'off';
-  /** In bytes. */
+  /** The most bytes that this ref may keep in the Actions cache. */
   readonly cacheBudget: number | undefined;
   readonly summary: 'always' | 'on-failure' | 'never';
   /** The name of the workflow artifact for the HTML page, if one is wanted. */
   readonly page: string | undefined;
-  /** Absent if no place to publish to is named. */
+  /** Undefined unless an input names a place to publish to. */
   readonly publish: (PublishSettings & { readonly target: string | undefined }) | undefined;
   /** The images that `publish-index` joins. */
   readonly indexImages: readonly string[];
@@ -126,7 +126,7 @@ function targets(): string[] {
   const written = text('targets') ?? '';
   const isJson = /^\[\s*("[^]*")?\s*\]$/.test(written);
   const names = isJson ? json('targets') : readElementNames(written);
-  // A list that came out empty must not mean that all is built.
+  // An empty list is refused, since no targets would mean the default targets.
   if (isListOf(names, isText) && (names.length > 0 || written === '')) return names;
   return refuseInput('targets', 'a list must hold names, and at least one');
 }

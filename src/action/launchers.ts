@@ -6,7 +6,7 @@ import { findProgram } from '../host/programs.js';
 import { shellQuoted } from '../host/shell-words.js';
 import { MAY_SET_UP } from '../session/hosted-runner.js';
 
-/** A later step may install BuildStream into a folder that is behind ours on PATH. That `bst` then runs instead. */
+/** Shell code for our `bst` script. If a later step installs the real `bst` further down PATH, the script runs that one. */
 const PREFER_OTHER_BST = `rest=$PATH:
 while [ -n "$rest" ]; do
   other=\${rest%%:*}/bst
@@ -17,8 +17,8 @@ done
 `;
 
 /**
- * Writes the scripts that start the CLI on the Action's own Node: `compositor`, and `bst` unless PATH has one.
- * Gives the folder to put on PATH.
+ * Writes the scripts that start the CLI on the Action's own Node: `compositor`, and `bst` unless PATH has one. Returns
+ * the folder to put on PATH.
  */
 export function writeLaunchers(folder: string): string {
   const bin = path.join(folder, 'bin');

@@ -14,14 +14,14 @@ import type { Inputs } from './inputs.js';
 import { writeLaunchers } from './launchers.js';
 
 interface OutputSettings {
-  /** For this step's own files. */
+  /** The temporary folder for this step's own files. */
   readonly folder: string;
   readonly workspace: string;
   readonly links: SourceLinks | undefined;
   readonly summary: Inputs['summary'];
 }
 
-/** Leaves the report, the summary and the CLI for the steps and people that come after. */
+/** Writes the JSON report, the step's outputs and the job summary, and puts the CLI on PATH for later steps. */
 export function writeOutputs(report: Report, { folder, workspace, links, summary }: OutputSettings): void {
   const file = path.join(folder, 'report.json');
   fs.writeFileSync(file, `${JSON.stringify(report, undefined, 2)}\n`);
@@ -61,7 +61,7 @@ export function writeOutputs(report: Report, { folder, workspace, links, summary
   if (copyFailedLogs(report, logs)) setOutput('logs', logs);
 }
 
-/** A page that cannot be uploaded costs a warning. */
+/** Uploads the page, and returns the report with its address. A failed upload only adds a warning. */
 export async function withPageUploaded(
   report: Report,
   page: string,

@@ -10,7 +10,7 @@ import { type ImageSettings, LAYER_COMPRESSIONS, type PublishSettings } from '..
 import { PUBLISH_TYPES } from '../publish/publishers.js';
 import { assignments, count, flag, lines, secret, text, choice } from './input-values.js';
 
-/** containers/storage takes no more. */
+/** The most layers that containers/storage, and so podman, takes in one image. */
 const MOST_LAYERS = 500;
 
 export function registryLogin(): Login | undefined {
@@ -35,7 +35,7 @@ export function cacheRegistryInputs(given: Login | undefined): RegistryOptions {
   return { cacheRegistry, cacheRegistryLogin: login };
 }
 
-/** Nothing if no place to publish to is named. */
+/** Reads the inputs for publishing. Returns undefined if none names a place to publish to. */
 export function publishInputs(
   login: Login | undefined,
 ): (PublishSettings & { readonly target: string | undefined }) | undefined {

@@ -19,7 +19,7 @@ function apiFor({ githubToken = '', project }: Inputs, signal: AbortSignal) {
   return apiOf(githubToken, project.networkTimeout ?? USUAL_NETWORK_TIMEOUT, signal);
 }
 
-/** A comment that cannot be written costs one warning. */
+/** Writes or updates the pull request comment, and returns the report with its address. A failure only adds a warning. */
 export async function withComment(report: Report, names: Names, inputs: Inputs, signal: AbortSignal): Promise<Report> {
   const { env } = process;
   const pull = pullRequestOf(env);
@@ -40,14 +40,14 @@ export async function withComment(report: Report, names: Names, inputs: Inputs, 
     const hint = pull.isFromFork
       ? 'a pull request from a fork never gets `pull-requests: write`; the summary has the same'
       : 'give the job the permission `pull-requests: write`';
-    const said = warning('comment-not-written', `cannot comment on the pull request: ${messageOf(error)}`, {
+    const diagnostic = warning('comment-not-written', `cannot comment on the pull request: ${messageOf(error)}`, {
       hint: isDenied(error) ? hint : undefined,
     });
-    return { ...report, warnings: [...report.warnings, said] };
+    return { ...report, warnings: [...report.warnings, diagnostic] };
   }
 }
 
-/** Proposes the refs that were found, also if others could not be. */
+/** Opens or updates the pull request with the new refs, even if some sources could not be tracked. */
 export async function withProposal(report: Report, inputs: Inputs, signal: AbortSignal): Promise<Report> {
   const { tracked = [], affected } = report;
   const { env } = process;
@@ -78,12 +78,12 @@ export async function withProposal(report: Report, inputs: Inputs, signal: Abort
   } catch (error) {
     const hint =
       'give the job `contents: write` and `pull-requests: write`, and let Actions create pull requests in the settings of the repository';
-    const said: Diagnostic = {
+    const diagnostic: Diagnostic = {
       severity: 'error',
       code: 'pull-request-failed',
       message: `cannot propose the new refs: ${messageOf(error)}`,
       hint: isDenied(error) ? hint : undefined,
     };
-    return { ...report, outcome: 'failure', errors: [...report.errors, said] };
+    return { ...report, outcome: 'failure', errors: [...report.errors, diagnostic] };
   }
 }

@@ -29,7 +29,7 @@ import { writeOutputs, withPageUploaded } from './outputs.js';
 import { readOnlyReason, runnerServices } from './services.js';
 import { sourceLinksFor } from './source-links.js';
 
-/** Gives the step's exit code. */
+/** Runs the Action's main step, and returns its exit code. */
 export async function runAction(signal: AbortSignal): Promise<number> {
   const workspace = fs.realpathSync.native(process.env.GITHUB_WORKSPACE ?? '.');
   const style = terminalStyle(true, workspace, core.isDebug());
@@ -91,8 +91,8 @@ async function runCommand(
   }
   const progress = new Progress(style.colors);
   const onEvent = (event: BuildEvent) => {
-    const said = progress.record(event, performance.now());
-    if (said) core.info(said.line);
+    const message = progress.record(event, performance.now());
+    if (message) core.info(message.line);
   };
   setInterval(() => {
     const line = progress.heartbeat(performance.now());
@@ -104,7 +104,7 @@ async function runCommand(
       inputs,
       signal,
     );
-  // The element to publish is found by its place, as a link's name is not that of its element.
+  // The element to publish goes first and is found by position, since a link resolves to an element with another name.
   const named = publish?.target === undefined ? targets : [publish.target, ...targets];
   const choose: typeof onlyTarget =
     publish?.target === undefined ? onlyTarget : ({ graph }) => present(graph.targets[0]);

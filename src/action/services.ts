@@ -9,11 +9,11 @@ import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
 import type { FrontServices } from '../session/session.js';
 import type { Inputs } from './inputs.js';
 
-/** A repository has 10 GB unless it pays for more, and its other caches need room too. */
+/** The default cache budgets. A repository has 10 GB unless it pays for more, and its other caches need room too. */
 const BUDGETS = { branch: 6 * 2 ** 30, shortLived: 2 ** 30 };
 const STATE = 'cache';
 
-/** What the step leaves for its post step, which may not find the same inputs. */
+/** The state that the main step saves for the post step, whose inputs may evaluate differently. */
 interface PostStepState {
   readonly store: string;
   readonly journal: string;
@@ -21,7 +21,7 @@ interface PostStepState {
   readonly budget: number;
 }
 
-/** What the runner offers to a command, and why it has no cache if it has none. */
+/** Returns the Actions cache for a command, or the reason why this job has none. */
 export function runnerServices(
   { command, cache, cacheBudget, project }: Inputs,
   signal: AbortSignal,

@@ -28,7 +28,7 @@ export async function sourceLinksFor(directory: string, env: NodeJS.ProcessEnv):
         : undefined;
     };
   } catch {
-    // With no git or no such folder, names stay plain.
+    // Without git or the project's folder, names get no links.
     return undefined;
   }
 }

@@ -10,20 +10,21 @@ import { refId, type Store } from '../store/store.js';
 
 interface Choice {
   readonly artifact: Artifact;
-  /** The key of the ref that keeps it in the store. */
+  /** The key of the ref that keeps the artifact in the store. */
   readonly key: string;
 }
 
-/** Which artifact stands for each element in this run. */
+/** Maps each element to the artifact that this run uses for it. */
 export class ArtifactTable {
   private readonly chosen = new Map<Element, Choice | undefined>();
-  /** Those whose artifact has its files on a remote execution server. The store does not list these. */
+  /** The elements whose files stay on a remote execution server. The store has no refs for their artifacts. */
   readonly remote = new Set<Element>();
   private readonly nonStrictKeys = new Map<Element, string | undefined>();
 
   /**
-   * Unless `strict`, an artifact that was built against older dependencies will do. One from a kept build tree will do
-   * only for the elements in `unshared`: those that a composite changes, and that this run neither pushes nor publishes.
+   * If `strict` is false, an artifact that was built against older dependencies is accepted. An artifact from an
+   * incremental build is accepted only for the elements in `unshared`: those that a composite changes, and that this
+   * run neither pushes nor publishes.
    */
   constructor(
     private readonly store: Store,
@@ -39,7 +40,7 @@ export class ArtifactTable {
     return this.strict ? [strict] : [strict, present(this.keys.weak(element))];
   }
 
-  /** Its good artifact, if the local store has one. That then stays for as long as the caller's lease. */
+  /** Returns the element's successful artifact if the local store has one, and adds it to the caller's lease. */
   find(element: Element): Artifact | undefined {
     const choice = this.choiceFor(element);
     return choice && (this.remote.has(element) || this.store.claimRef('artifacts', choice.key))
@@ -47,18 +48,21 @@ export class ArtifactTable {
       : undefined;
   }
 
-  /** The artifact that has stood for it in this run, even if it has been evicted since. Only its keys and facts can be read. */
+  /**
+   * Returns the artifact that this run has used for the element, even if it has been evicted since. Only its keys and
+   * facts can be read.
+   */
   lastKnown(element: Element): Artifact | undefined {
     return this.choiceFor(element)?.artifact;
   }
 
-  /** The ref that keeps its artifact in the store, if it is there. */
+  /** Returns the id of the ref that keeps the element's artifact in the store, if the artifact is there. */
   refOf(element: Element): string | undefined {
     const choice = this.find(element) && this.choiceFor(element);
     return choice && refId('artifacts', choice.key);
   }
 
-  /** Like `find`, or else what is left of a failed build. */
+  /** Like `find`, but falls back on the artifact of a failed build, which has only a log. */
   findAttempt(element: Element): Artifact | undefined {
     const key = this.keyOf(element);
     const attempt = this.find(element) ?? (key === undefined ? undefined : Artifact.find(this.store, key));
@@ -80,7 +84,10 @@ export class ArtifactTable {
     return artifact;
   }
 
-  /** Like `set`, for an artifact whose files stay on a server. No ref keeps its record and its folders, so the run does. */
+  /**
+   * Like `set`, for an artifact whose files stay on a server. No ref keeps its record and its folders, so they are
+   * leased for the whole run.
+   */
   setRemote(element: Element, artifact: Artifact): Artifact {
     const { leases } = this.store;
     this.remote.add(element);
@@ -90,13 +97,16 @@ export class ArtifactTable {
     return this.set(element, artifact);
   }
 
-  /** For an element that is about to be built. Unless `strict`, its key may then differ from that of an evicted artifact. */
+  /**
+   * Drops the artifact of an element that is about to be built. In non-strict mode, the new artifact may get another
+   * key.
+   */
   forget(element: Element): void {
     if (this.chosen.get(element)) this.nonStrictKeys.clear();
     this.chosen.set(element, undefined);
   }
 
-  /** The key of its artifact, or of the one that a build would now give. */
+  /** Returns the key of the element's artifact, or the key that a build would get now. */
   keyOf(element: Element): string | undefined {
     if (this.strict || element.kind === 'junction') return this.keys.strict(element);
     const keys = this.nonStrictKeys;

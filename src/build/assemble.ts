@@ -12,11 +12,11 @@ import type { BuildServices } from './services.js';
 import type { RunOptions, Workshops } from './workshop.js';
 
 export interface AssemblyOptions extends Omit<RunOptions, 'needs' | 'signal' | 'environment'> {
-  /** Its share of the job limit. */
+  /** The build's share of the job limit. */
   readonly jobs: number;
 }
 
-/** Runs an element's recipe within the time limit. Its dependencies are in the store. It stores no artifact. */
+/** Runs an element's recipe within the time limit, and returns its product. The dependencies must be in the store. */
 export async function assemble(
   element: Element,
   workshops: Workshops,

@@ -7,7 +7,7 @@ export const LOOKUPS_AT_ONCE = 32;
 
 type Stores = Pick<BuildServices, 'artifacts' | 'caches'>;
 
-/** Those whose artifact is in the store or in a cache. */
+/** Returns the elements whose artifact is in the store or in a cache. */
 export async function availableAmong(
   elements: readonly Element[],
   { artifacts, caches }: Stores,
@@ -19,15 +19,18 @@ export async function availableAmong(
   return available;
 }
 
-/** Brings an element's artifact from a cache, to stand for it in this run. */
+/** Downloads an element's artifact from a cache, and enters it in the artifact table. */
 export async function restore(element: Element, { artifacts, caches }: Stores): Promise<Artifact | undefined> {
-  // Others may have been built against the one that was evicted.
+  // After an eviction the same artifact must come back, since other elements may have been built against it.
   const evicted = artifacts.lastKnown(element)?.keys.strong;
   const artifact = await caches.pull(element, evicted === undefined ? artifacts.lookupKeys(element) : [evicted]);
   return artifact && artifacts.set(element, artifact);
 }
 
-/** Like `restore`, for an artifact that only remote builds stage. Nothing unless the storage service has all its files. */
+/**
+ * Like `restore`, but leaves the files on the storage service, for remote builds. Returns undefined if the service
+ * lacks any of them.
+ */
 export async function restoreWithoutFiles(
   element: Element,
   key: string,

@@ -8,13 +8,13 @@ import { alone, PYTHON_ADVICE, storedSources, unfetchable } from '../sources/gat
 import type { Store } from '../store/store.js';
 import { buildNeedsOf } from './sandbox-needs.js';
 
-/** Why an element has no key, as far as that is its own doing. */
+/** Returns the errors that keep an element from having a key, leaving out those of its dependencies. */
 export function keyBlockers(element: Element): readonly Diagnostic[] {
   const { name, kind, rules, document } = element;
   return rules ? refBlockers(element) : unknownKind(name, kind, document.required('kind'));
 }
 
-/** Why an element's sources cannot be had. */
+/** Returns the errors that keep an element's sources from being fetched. */
 export function sourceBlockers(element: Element, store: Store): readonly Diagnostic[] {
   const unpinned = refBlockers(element);
   if (unpinned.length > 0) return unpinned;
@@ -40,7 +40,7 @@ function refBlockers({ name, sources }: Element): Diagnostic[] {
   });
 }
 
-/** Why an element that has a key cannot be built here. */
+/** Returns the errors that keep an element with a key from being built on this machine. */
 export async function buildBlockers(
   element: Element,
   store: Store,

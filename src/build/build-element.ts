@@ -26,17 +26,17 @@ import type { BuildServices } from './services.js';
 import type { Workshops } from './workshop.js';
 
 export interface BuildRequest {
-  /** Its share of the job limit. */
+  /** The build's share of the job limit. */
   readonly jobs: number;
-  /** Whether its files must be in the store afterwards. */
+  /** True if the artifact's files must be in the local store afterwards, even after a remote build. */
   readonly isWanted: boolean;
-  /** Absent if the build is to have no names for early cutoff. */
+  /** Finds earlier builds for early cutoff. Undefined for a remote build, which gets no names. */
   readonly earlier?: EarlierBuilds;
-  /** Whether it may build in the tree of its last build. */
+  /** True if the build may be incremental, in the tree of the element's last build. */
   readonly keepsTree: boolean;
   /** The most bytes that the tree of a failed build may take. Absent if none is kept. */
   readonly mostFailedBytes?: () => number;
-  /** Is given the lines of the log as they come. */
+  /** Called with the lines of the log as they come. */
   readonly onOutput?: (lines: readonly string[]) => void;
 }
 
@@ -48,12 +48,12 @@ export async function buildElement(
   request: BuildRequest,
 ): Promise<Artifact> {
   const name = await request.earlier?.nameOfBuild(element, () => summariesOfStaged(element, services));
-  // What runs no command is quicker to build than to look up.
+  // An element that runs no command is quicker to build than to look up.
   const earlier = name && needsSandbox(element.recipe) ? await request.earlier?.find(element, name) : undefined;
   return earlier ? reuseBuild(element, earlier, services) : runBuild(element, name, workshops, services, request);
 }
 
-/** A failure is stored too, for its log. */
+/** Runs the build, and stores its artifact. A failed build is stored too, with its log and its tree. */
 async function runBuild(
   element: Element,
   name: string | undefined,
@@ -99,7 +99,7 @@ async function runBuild(
       onFailedJob,
     });
     removeFailedTree(store, identityOf(element));
-    // The names say nothing of what an earlier build has left in the tree.
+    // An incremental build gets no names, since they do not cover what earlier builds have left in the tree.
     const reuse = keptTree?.wasUsed ? undefined : jobCache && { build: name, ...jobCache.record(product.files) };
     const artifact = await keep(product, { reuse, isIncremental: keptTree?.wasUsed });
     if (isWanted || sandbox.isLocal || artifact.claim()) await downloadAndRegister(element, artifact, services);
@@ -122,7 +122,7 @@ async function runBuild(
   }
 }
 
-/** Gives a new artifact its place in the store, with all its files. */
+/** Downloads a new artifact's files if it was built remotely, and registers it under its keys. */
 export async function downloadAndRegister(
   element: Element,
   artifact: Artifact,
@@ -177,7 +177,7 @@ async function findImageFaults(image: Element, files: Tree, services: BuildServi
   try {
     return faults();
   } catch {
-    // Only an image that lacks something sends the search into the files of its dependencies.
+    // The search reads the dependencies' files only if the image lacks something, so they are downloaded only then.
     await downloadStaged(image, services);
     return faults();
   }

@@ -30,12 +30,12 @@ export class BuildInputs {
     private readonly restoresAtOnce: number,
   ) {}
 
-  /** Puts under the caller's lease what must stay in the store for another attempt at an element's build. */
+  /** Leases what must stay in the store for another attempt at an element's build. */
   async claimForRetry(element: Element): Promise<void> {
     if (this.claim(element).length > 0) await this.releaseRestorable(element);
   }
 
-  /** Brings all of an element's dependencies under the caller's lease, and makes room for its build. */
+  /** Restores or rebuilds the element's missing dependencies, leases all of them, and makes room for its build. */
   async prepare(element: Element, supplier: InputSupplier, makeRoom: MakeRoom): Promise<void> {
     const lost = await this.restoreMissing(element, supplier, makeRoom);
     if (lost.length > 0) {
@@ -48,13 +48,13 @@ export class BuildInputs {
     await makeRoom(this.expectedDiskUse(element));
   }
 
-  /** Puts what the store has of an element's inputs under the caller's lease. Gives the dependencies that it lacks. */
+  /** Leases those of an element's inputs that the store has. Returns the dependencies that the store lacks. */
   private claim(element: Element): Element[] {
     storedSources(element.sources, this.context.store);
     return buildScope(element).filter((dependency) => !this.context.artifacts.find(dependency));
   }
 
-  /** Claims an element's inputs, and restores those that the store lacks. Gives those that no cache could supply. */
+  /** Leases an element's inputs, and restores the missing ones. Returns the dependencies that no cache could supply. */
   private async restoreMissing(element: Element, supplier: InputSupplier, makeRoom: MakeRoom): Promise<Element[]> {
     const missing = this.claim(element);
     if (missing.length > 0) await makeRoom(sum(missing.map((each) => this.expectedBytes(each))));
@@ -62,7 +62,7 @@ export class BuildInputs {
     return missing.filter((dependency) => !this.context.artifacts.find(dependency));
   }
 
-  /** Leaves under the caller's lease only the element's sources, and the dependencies that no cache has. */
+  /** Releases the caller's lease on all but the element's sources and the dependencies that no cache has. */
   private async releaseRestorable(element: Element): Promise<void> {
     const { artifacts, caches, store } = this.context;
     const uncached: Element[] = [];
@@ -75,12 +75,13 @@ export class BuildInputs {
     for (const dependency of uncached) artifacts.find(dependency);
   }
 
-  /** Brings one dependency under the caller's lease. Builds that miss the same one share the work. */
+  /** Restores or builds one dependency, and leases it. Builds that miss the same dependency share the work. */
   private async obtain(dependency: Element, supplier: InputSupplier, how: keyof InputSupplier): Promise<void> {
     const { artifacts, store, eviction } = this.context;
     if (artifacts.find(dependency)) return;
     const arriving = this.arriving[how];
-    // A lease of its own frees what only came along: the rest of a pack, or the inputs of a dependency's build.
+    // The work has its own lease, so that what it touches beside the dependency can be evicted: the rest of a pack, or
+    // a build's inputs.
     const bring = async () => {
       await eviction.makeRoom(this.expectedBytes(dependency));
       await store.leases.during(() => supplier[how](dependency));

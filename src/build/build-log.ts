@@ -14,7 +14,10 @@ export interface BuildLog {
   close(outcome: string): void;
 }
 
-/** Creates a build's log in the user's `logdir`. Without one, or if it cannot be written, the log is a temporary file. */
+/**
+ * Creates a build's log in the user's `logdir`. If there is no `logdir`, or it cannot be written, the log is a
+ * temporary file.
+ */
 export function openBuildLog(
   element: Element,
   { artifacts, store, warn, buildSettings: { logFolder, keyLength } }: BuildServices,
@@ -45,7 +48,7 @@ export function openBuildLog(
   };
 }
 
-/** `LOGDIR/PROJECT/ELEMENT`. A `logdir` is often inside a checkout, so a symlink below it is not followed. */
+/** Creates `LOGDIR/PROJECT/ELEMENT`. A `logdir` is often inside a checkout, so a symlink below it is not followed. */
 function createElementFolder(logFolder: string, { project, localName }: Element): string {
   let folder = logFolder;
   for (const name of [project.name, flatName(localName)]) {
@@ -57,7 +60,7 @@ function createElementFolder(logFolder: string, { project, localName }: Element)
   return folder;
 }
 
-/** `KEY-build.DATE-TIME.log`. If that name is taken, the file gets the name of the next free second. */
+/** Creates `KEY-build.DATE-TIME.log`. If that name is taken, the file gets the name of the next free second. */
 function createLogFile(folder: string, key: string): string {
   for (let time = Date.now(); ; time += 1000) {
     const file = path.join(folder, `${key}-build.${localTimestamp(new Date(time))}.log`);
@@ -70,7 +73,7 @@ function createLogFile(folder: string, key: string): string {
   }
 }
 
-/** As in `20261231-235959`. */
+/** Formats a time as in `20261231-235959`. */
 function localTimestamp(date: Date): string {
   const digits = (...parts: number[]) => parts.map((part) => String(part).padStart(2, '0')).join('');
   const day = digits(date.getFullYear(), date.getMonth() + 1, date.getDate());

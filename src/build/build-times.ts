@@ -7,7 +7,7 @@ import type { Store } from '../store/store.js';
 
 export const GUESSED_SECONDS = { withCommands: 60, withoutCommands: 1 };
 
-/** How long each element's last build took, here or in a job that saved to a cache. */
+/** Knows how long each element's last build took, on this machine or in a job that saved to a cache. */
 export class BuildTimes {
   constructor(
     private readonly store: Store,

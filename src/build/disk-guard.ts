@@ -6,25 +6,28 @@ import type { Eviction } from '../store/eviction.js';
 import { diskAt } from '../store/limits.js';
 import type { Store } from '../store/store.js';
 
-/** A disk may be full only for the moment that a failing command takes to end. A check costs two system calls. */
+/**
+ * The interval at which free space is measured. A disk may be full only while a failing command ends, and a check is
+ * cheap.
+ */
 const CHECK_MS = 25;
-/** About what commands can write between two checks. A disk that had less free may have been full unseen. */
+/** About what commands can write between two checks. A disk that had less free may have been full between them. */
 const NEARLY_FULL_BYTES = 2 ** 26;
-/** If the store's disk always had this much free, a task's "no space" was about some other file system. */
+/** If the store's disk always had this many bytes free, a task's "no space" error was about another file system. */
 const LOW_DISK_BYTES = 2 ** 30;
 
-/** Evicts for work that will take about `expected` bytes. What the task has claimed by then stays. */
+/** Evicts enough for work that will take about `expected` bytes. Whatever the task has leased by then stays. */
 export type MakeRoom = (expected?: number) => Promise<void>;
 
 /** A fetch, a restore or a build. */
 export interface DiskTask<T> {
   run(makeRoom: MakeRoom): Promise<T>;
-  /** Claims what the task reads from the store, so that the eviction before a retry leaves that. */
+  /** Leases what the task reads from the store, so that the eviction before a retry leaves it. */
   claimInputs?(): Promise<void>;
   onRetry?(): void;
 }
 
-/** What went on around one attempt at a task. */
+/** The state of the store and the disk during one attempt at a task. */
 interface Attempt {
   readonly evictedBefore: number;
   ranWithOthers: boolean;
@@ -55,7 +58,7 @@ export class DiskGuard {
     let last = await this.lock.shared(() => this.attempt(task, (expected) => this.eviction.makeRoom(expected)));
     if ('result' in last) return last.result;
     return this.lock.exclusive(async () => {
-      // What must be built again is given up only if all else was not enough.
+      // Artifacts that no cache has are evicted only if evicting all others was not enough.
       for (const evictable of ['restorable', 'rebuildable'] as const) {
         if ('result' in last || (evictable === 'rebuildable' && !wasSurelyFull(last.error, last))) break;
         await this.store.leases.during(async () => {
@@ -76,7 +79,7 @@ export class DiskGuard {
     await this.evicting;
   }
 
-  /** Only an error for lack of space on the store's disk is returned. Any other is thrown. */
+  /** Runs a task once. An error for lack of space on the store's disk is returned, and any other is thrown. */
   private async attempt<T>(
     task: DiskTask<T>,
     makeRoom: MakeRoom,
@@ -98,7 +101,7 @@ export class DiskGuard {
   private check(): void {
     if (this.attempts.size === 0) return;
     this.measure();
-    // The next task makes room too, and reports the error.
+    // A failed eviction is ignored here. The next task evicts too, and reports the error.
     this.evicting ??= this.eviction
       .makeRoom()
       .catch(() => undefined)
@@ -111,7 +114,10 @@ export class DiskGuard {
   }
 }
 
-/** False if the failure may have another cause. What no cache has is not given up for such a one. */
+/**
+ * True if the task certainly failed for lack of space. Only then are artifacts evicted that would have to be built
+ * again.
+ */
 function wasSurelyFull(error: unknown, { leastFree }: Attempt): boolean {
   return diagnosticsOf(error).some(
     (each) => each.code === 'disk-full' || (leastFree < NEARLY_FULL_BYTES && namesNoSpace(each)),
@@ -123,8 +129,8 @@ function namesNoSpace({ message, details = [] }: Diagnostic): boolean {
 }
 
 /**
- * The disk may have room again by the time that a task fails, as a compiler removes its files and an eviction goes on.
- * Not every program names the cause, and on a full disk a sandbox can write neither the log nor which command has failed.
+ * True if the task may have failed for lack of space. The test is wide: the disk may have room again by then, not every
+ * program names the cause, and on a full disk a sandbox can write neither the log nor which command has failed.
  */
 function isOutOfSpace(error: unknown, { leastFree }: Attempt): boolean {
   if (leastFree >= LOW_DISK_BYTES) return false;

@@ -1,7 +1,7 @@
 import type { Place } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 
-/** Where a message about an element as a whole points: at its `kind`. */
+/** Returns the place for a message about an element as a whole: its `kind` key. */
 export function placeOf({ document }: Element): Partial<Place> {
   return document.placeOfKey('kind') ?? {};
 }

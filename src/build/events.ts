@@ -18,7 +18,7 @@ export interface Span {
   readonly end: number;
 }
 
-/** What a build tells while it runs. Elements are given by name. */
+/** An event that a build emits while it runs. Elements are given by name. */
 export type BuildEvent =
   | { readonly type: 'planned'; readonly cached: number; readonly toRestore: number; readonly toBuild: number }
   | { readonly type: 'started'; readonly element: string; readonly activity: Activity }

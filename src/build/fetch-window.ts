@@ -1,21 +1,22 @@
 import type { Element } from '../elements/element.js';
 import { sum } from '../host/collections.js';
 
-/** The share of the store's room that sources may take before their builds start. */
+/** The share of the store's capacity that sources may take before their builds start. */
 const MOST_SHARE = 1 / 4;
-/** The size of an element's sources, until the first ones have been fetched. */
+/** The assumed size of an element's sources, until the first sources have been fetched. */
 const GUESSED_BYTES = 64 * 2 ** 20;
 
 interface WindowEntry {
   readonly priority: number;
-  /** Whether only its sources keep the element from being built. */
+  /** True if all of the element's dependencies are there, so that it waits only for its sources. */
   isReady: boolean;
   bytes?: number;
 }
 
 /**
- * Bounds how far fetching runs ahead of the builds, in elements and in bytes. An element is in the window from the start
- * of its fetch to the start of its build. One that is ready to build can always enter if no other such element is in it.
+ * Bounds how far fetching runs ahead of the builds, in elements and in bytes. An element is in the window from the
+ * start of its fetch to the start of its build. To avoid a deadlock, an element that is ready to build may always enter
+ * if no other ready element is inside.
  */
 export class FetchWindow {
   private readonly waiting = new Map<Element, WindowEntry & { enter: (mayFetch: boolean) => void }>();
@@ -23,13 +24,16 @@ export class FetchWindow {
   private readonly fetched = { count: 0, bytes: 0 };
   private isAdmissionDue = false;
 
-  /** `size` is the most elements that are ready, and also the most that are not. `capacity` gives the store's room in bytes. */
+  /**
+   * The window holds up to `size` elements that are ready, and as many that are not. `capacity` returns the store's
+   * capacity in bytes.
+   */
   constructor(
     private readonly size: number,
     private readonly capacity: () => number,
   ) {}
 
-  /** Waits for the element's turn. False if it has left by then. */
+  /** Waits until the element may fetch. Returns false if `leave` was called for it meanwhile. */
   enter(element: Element, priority: number): Promise<boolean> {
     return new Promise((enter) => {
       this.waiting.set(element, { priority, isReady: false, enter });
@@ -58,7 +62,7 @@ export class FetchWindow {
     this.admitSoon();
   }
 
-  /** Not at once: all elements that a finished build has made ready must get to compete. */
+  /** Admits elements in the next turn of the event loop, so that all that a finished build has made ready can compete. */
   private admitSoon(): void {
     if (this.isAdmissionDue || this.waiting.size === 0) return;
     this.isAdmissionDue = true;

@@ -2,28 +2,29 @@ import fs from 'node:fs';
 import { type Digest, streamFile } from '../store/digest.js';
 import type { Store } from '../store/store.js';
 
-/** A root can have 100,000 files, so only those that were used last stay in memory. */
+/** How many integrated roots stay in memory. One root can have 100,000 files. */
 const MOST_KEPT = 8;
 
 interface Finished<T> {
   readonly result: T;
-  /** What the commands printed. */
+  /** The blob with the output of the commands. */
   readonly log: Digest;
   /** The hashes of the blobs that the job has added to its root. No ref keeps them in the store. */
   readonly blobs: readonly string[];
 }
 
-/** Elements with the same dependencies start from the same root. This runs its integration commands once for all of them. */
+/** Runs the integration commands of a root once, for all elements that have the same dependencies. */
 export class SharedIntegrations<T> {
   private readonly running = new Map<string, Promise<unknown>>();
-  /** The one that was used last is at the end. */
+  /** The results by key, with the most recently used last. */
   private readonly finished = new Map<string, Finished<T>>();
 
   constructor(private readonly store: Store) {}
 
   /**
-   * Gives the result of the job named `key`, and sees that its output is in the file `log`. `run` runs the job with that
-   * log. If it throws, as for a time limit or a full disk, the error is the caller's alone, and the next caller runs the job.
+   * Returns the result of the job named `key`, and makes sure that its output is in the file `log`. `run` runs the job
+   * with that log. If `run` throws, as for a time limit or a full disk, only this caller gets the error, and the next
+   * caller runs the job again.
    */
   async resultOf(key: string, log: string, run: () => Promise<T>): Promise<T> {
     while (this.running.has(key)) await this.running.get(key);
@@ -56,7 +57,7 @@ export class SharedIntegrations<T> {
     });
   }
 
-  /** False if one of its blobs has been evicted. */
+  /** Leases the blobs of a result. Returns false if one of them has been evicted. */
   private claim({ blobs }: Finished<T>): boolean {
     return blobs.every((hash) => this.store.blobs.claim({ hash }));
   }

@@ -6,17 +6,20 @@ import { needsSandbox } from '../elements/kind.js';
 import type { Environment } from '../sandbox/sandbox.js';
 import { type JobDemand, NO_JOBS } from './slots.js';
 
-/** A build cannot take up jobs that come free later, so a long one waits for all of them. */
+/**
+ * A build that is expected to take longer waits for all of the job limit, since it cannot take up jobs that come free
+ * later.
+ */
 const LONG_BUILD_SECONDS = 300;
 
-/** What an element needs of the run's job limit. One that makes no use of `%{max-jobs}` needs none. */
+/** Returns how much of the run's job limit an element needs. An element that does not use `%{max-jobs}` needs none. */
 export function jobDemandOf(element: Element, limit: number, expectedSeconds: number): JobDemand {
   if (!needsSandbox(element.recipe)) return NO_JOBS;
   const own = Number(element.variables.get('max-jobs'));
   const most = Math.min(own, limit);
   const other = variablesWith(element, own + 1);
   const changed = Object.keys(changedEnvironment(element, own + 1));
-  // Where the number is part of the key, it has to stay what it is.
+  // If the number of jobs goes into the cache key, the build must get exactly that number.
   const isKeyed =
     changed.some((name) => !element.uncachedEnvironment.includes(name)) ||
     encodeKeyInput(other.expand(element.unexpanded.config)) !== encodeKeyInput(element.config);
@@ -25,7 +28,10 @@ export function jobDemandOf(element: Element, limit: number, expectedSeconds: nu
   return { least: expectedSeconds > LONG_BUILD_SECONDS ? most : Math.min(most, Math.ceil(limit / 2)), most };
 }
 
-/** The environment variables that change if `%{max-jobs}` is `jobs`, and may, as they are in no key. */
+/**
+ * Returns the environment variables that change if `%{max-jobs}` is `jobs`. Only those of `environment-nocache` may
+ * change.
+ */
 export function jobEnvironment(element: Element, jobs: number): Environment {
   const changed = jobs > 0 ? Object.entries(changedEnvironment(element, jobs)) : [];
   return Object.fromEntries(changed.filter(([name]) => element.uncachedEnvironment.includes(name)));

@@ -10,7 +10,7 @@ import { Artifact, type ArtifactContent } from '../store/artifact.js';
 import type { ArtifactFacts } from '../store/facts.js';
 import type { BuildServices } from './services.js';
 
-/** What a build knows beside its product. */
+/** The parts of a new artifact that come from the run, and not from the element's recipe. */
 export interface BuildDetails extends Pick<ArtifactContent, 'log' | 'error' | 'reuse' | 'isIncremental'> {
   readonly facts: Omit<ArtifactFacts, 'bytes' | 'domains' | 'parts'>;
 }
@@ -47,7 +47,7 @@ export function newArtifact(
   });
 }
 
-/** What the element declares, with the domains that its build has added or replaced. */
+/** Returns the element's public data, with the domains that its build has added or replaced. */
 export function publicDataOf(element: Element, { publicData = {} }: Product): Mapping {
   const added = publicData instanceof Mapping ? publicData : mappingOf(plainOf(publicData));
   return new Mapping(new Map([...element.publicData.entries, ...added.entries]));

@@ -10,7 +10,10 @@ import type { BuildServices } from './services.js';
 
 export type Step = 'cached' | 'restore' | 'build';
 
-/** Where each needed artifact will come from. The build dependencies of what exists somewhere are not needed. */
+/**
+ * Decides for each needed element whether it is cached, restored or built. An element that is cached or restored needs
+ * none of its build dependencies.
+ */
 export async function plan(
   wanted: readonly Element[],
   { artifacts, store, caches, sandbox }: Omit<BuildServices, 'sandbox'> & { readonly sandbox: Pick<Sandbox, 'gap'> },
@@ -33,7 +36,7 @@ export async function plan(
   return steps;
 }
 
-/** What is left in the way of these elements' sources, once the source caches were asked for all that cannot be fetched. */
+/** Asks the source caches for the sources that cannot be fetched, and returns the errors for those that no cache has. */
 export async function unresolvedSourceBlockers(
   elements: readonly Element[],
   { store, caches }: Pick<BuildServices, 'store' | 'caches'>,

@@ -8,7 +8,10 @@ import { refId } from '../store/store.js';
 import { LOOKUPS_AT_ONCE } from './availability.js';
 import type { BuildServices } from './services.js';
 
-/** A smaller artifact is never given up to be built again. A stack is that small, and would need all its members back. */
+/**
+ * A smaller artifact is never evicted to be built again. A stack is that small, and its build would need all its
+ * members back.
+ */
 const LEAST_WORTHWHILE_BYTES = 2 ** 16;
 
 /** Tells an eviction what the rest of a build needs: the inputs of the elements that are left, and then its results. */
@@ -16,7 +19,10 @@ export class RemainingNeeds implements RunningBuild {
   /** The elements that are still to be built. */
   readonly pending = new Set<Element>();
 
-  /** Unless `keepsResults`, a result that a cache has may leave a disk that is short. */
+  /**
+   * `results` are the wanted elements. Unless `keepsResults` is set, a result that a cache has may be evicted when the
+   * disk is short.
+   */
   constructor(
     private readonly services: Pick<BuildServices, 'artifacts' | 'caches' | 'sandbox'> & { keepsResults?: boolean },
     private readonly results: ReadonlySet<Element>,
@@ -38,7 +44,7 @@ export class RemainingNeeds implements RunningBuild {
         needed.set(refId('sources', keyOfSources(element.sources)), evictable !== 'unneeded');
     }
     this.results.forEach(need);
-    // Two elements can have one artifact, which then stays if either needs that.
+    // Two elements can share one artifact. It stays if either of them needs it.
     await mapLimited([...owners], LOOKUPS_AT_ONCE, async ([element, ref]) => {
       if (ref !== undefined && !(await this.mayEvict(element, evictable))) needed.set(ref, false);
     });
@@ -47,7 +53,7 @@ export class RemainingNeeds implements RunningBuild {
 
   async letGo(evictable: Evictable): Promise<void> {
     const { artifacts, caches, sandbox } = this.services;
-    // An upload beyond a cache's budget costs less than a second build.
+    // Dependencies are uploaded even beyond a cache's budget, since that costs less than building them again.
     const staged = evictable === 'rebuildable' ? inScope([...this.pending], 'build') : [];
     await caches.flush(new Set(staged.flatMap((element) => artifacts.find(element)?.keys.strong ?? [])));
     await sandbox.removeIdleRoots?.();

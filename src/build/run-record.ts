@@ -10,7 +10,7 @@ import type { Activity, BuildEvent, Span, Status } from './events.js';
 
 export interface Outcome {
   readonly status: Status;
-  /** Spent on it in this run, without waiting. */
+  /** The seconds that this run has worked on the element, without waiting. */
   readonly seconds: number;
   readonly spans: readonly Span[];
   readonly artifact?: Artifact;
@@ -24,7 +24,7 @@ export interface RunListener {
   readonly elapsed: () => number;
 }
 
-/** What a build has done so far: each element's result and times, and the errors. It tells the listener as it learns. */
+/** Records each element's result and times, and the errors of a build. It emits an event for each change. */
 export class RunRecord {
   private readonly results = new Map<Element, Result>();
   private readonly spans = new Map<Element, Span[]>();
@@ -95,12 +95,15 @@ export class RunRecord {
     };
   }
 
-  /** For work that ends now. */
+  /** Records work that began at `start`, and ends now. */
   addSpan(element: Element, activity: Activity, start: number): void {
     remembered(this.spans, element, () => []).push({ activity, start, end: this.listener.elapsed() });
   }
 
-  /** An element that is built again after an eviction gets a new result, and no second event. */
+  /**
+   * Records an element's result. An element that is built again after an eviction gets a new result, and no second
+   * event.
+   */
   settle(element: Element, result: Result): void {
     const isFirst = !this.has(element);
     this.results.set(element, result);
@@ -127,10 +130,10 @@ export class RunRecord {
   }
 }
 
-/** The diagnostics of an error, placed at the element unless they name another. */
+/** Returns the diagnostics of an error. Those without an element or a place get the ones of `element`. */
 export function errorsAt(element: Element, error: unknown): Diagnostic[] {
   return diagnosticsOf(error).flatMap((diagnostic) =>
-    // A machine without a sandbox is no element's fault, and is said once.
+    // A missing sandbox is no element's fault. Without an element, its copies count as one error.
     diagnostic.code === 'sandbox-unavailable'
       ? diagnostic
       : placed([{ ...diagnostic, element: diagnostic.element ?? element.name }], placeOf(element)),

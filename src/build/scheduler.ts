@@ -1,5 +1,6 @@
-// Builds a list of elements. plan.ts says where each artifact will come from, `Scheduler` decides what runs when, and
-// build-element.ts builds one element.
+// This folder builds elements. It emits events, and prints nothing. Start at `buildElements` below: plan.ts says where
+// each artifact will come from, `Scheduler` decides what runs when, and build-element.ts builds one element through
+// workshop.ts.
 import { setMaxListeners } from 'node:events';
 import { type Diagnostic, DiagnosticError, warning } from '../diagnostics/diagnostic.js';
 import { counted } from '../diagnostics/wording.js';
@@ -30,11 +31,14 @@ import { type JobDemand, NO_JOBS, Slots } from './slots.js';
 import type { TimeBudget } from './time-budget.js';
 import { Workshops } from './workshop.js';
 
-/** Once restores have taken this share of the store's room, each further dependency waits for a build that stages it. */
+/**
+ * Dependencies are restored ahead until they take this share of the store's capacity. Each further one is restored by
+ * the build that stages it.
+ */
 const MOST_RESTORED_AHEAD = 1 / 2;
 
 export interface BuildResult {
-  /** An element that is not here was not needed. */
+  /** An element that has no outcome was not needed. */
   readonly outcomes: ReadonlyMap<Element, Outcome>;
   readonly errors: readonly Diagnostic[];
 }
@@ -46,14 +50,19 @@ export interface BuildContext extends BuildServices, RunListener {
   readonly budget: TimeBudget;
   /** True if builds run on a server that reads from the storage service, so that dependencies can stay there. */
   readonly usesStorageService?: boolean;
-  /** True if the caller reads the wanted artifacts next. Otherwise a short disk may leave them to the caches. */
+  /**
+   * True if the caller reads the wanted artifacts next. Otherwise they may be evicted when the disk is short, if a
+   * cache has them.
+   */
   readonly keepsResults?: boolean;
   /** Whether the output of builds is emitted. */
   readonly verbose?: boolean;
 }
 
+/** Brings the artifacts of the `wanted` elements to the store, by restoring or building them and whatever they need. */
 export function buildElements(wanted: readonly Element[], context: BuildContext): Promise<BuildResult> {
-  // `RemainingNeeds` and each task's lease say what must stay in the store, not the looks that planning takes.
+  // Planning looks at many artifacts, and must not lease them. `RemainingNeeds` and the tasks' leases say what stays in
+  // the store.
   return context.store.leases.without(async () => {
     const steps = await plan(wanted, context);
     const count = (step: Step) => [...steps.values()].filter((each) => each === step).length;
@@ -63,7 +72,10 @@ export function buildElements(wanted: readonly Element[], context: BuildContext)
   });
 }
 
-/** Each element is a promise that waits for those of its dependencies. Slots decide which ready one goes first. */
+/**
+ * Runs the fetches, restores and builds of a plan. Each element is a promise that waits for those of its dependencies,
+ * and `Slots` decides which ready task starts first.
+ */
 class Scheduler {
   private readonly obtained = new Map<Element, Promise<boolean>>();
   private readonly stageable = new Map<Element, Promise<boolean>>();
@@ -77,7 +89,7 @@ class Scheduler {
   private readonly inputs: BuildInputs;
   private readonly needs: RemainingNeeds;
   private readonly disk: DiskGuard;
-  /** A remote execution server names jobs itself, and has its own action cache. */
+  /** Undefined for remote execution, whose server names jobs itself and has its own action cache. */
   private readonly cutoff?: { readonly earlier: EarlierBuilds; readonly naming: EarlyNaming };
   private readonly priority: (element: Element) => number;
   private restoredBytes = 0;
@@ -122,7 +134,7 @@ class Scheduler {
       eviction.build = undefined;
     }
     const { outcomes, errors } = this.record;
-    // The command repairs the store and starts again.
+    // After this error, `inSession` repairs the store and runs the command again.
     const damage = errors.filter(({ code }) => code === DAMAGED);
     if (damage.length > 0) throw new DiagnosticError(damage);
     const left = [...outcomes].flatMap(([{ name }, { status }]) => (status === 'skipped' ? name : []));
@@ -138,7 +150,7 @@ class Scheduler {
     return this.stop.signal.aborted || (this.record.hasErrors && this.context.scheduling.onError !== 'continue');
   }
 
-  /** Whether the element's artifact can be staged in the end. */
+  /** Finds, restores, reuses or builds an element's artifact, once. Returns whether a build can then stage it. */
   private obtain(element: Element): Promise<boolean> {
     return remembered(this.obtained, element, async () => {
       let result: Result | 'deferred';
@@ -163,7 +175,7 @@ class Scheduler {
     this.record.settle(element, result);
   }
 
-  /** Whether the elements, and all that they need at run time, can be staged in the end. */
+  /** Like `obtain`, for some elements and all that they need at run time. */
   private async obtainWithRuntime(elements: readonly Element[]): Promise<boolean> {
     // Yielding first keeps a long chain of dependencies off the call stack.
     await Promise.resolve();
@@ -201,7 +213,7 @@ class Scheduler {
     });
   }
 
-  /** Takes the result of an earlier build, before anything is downloaded for a new one. */
+  /** Takes the artifact of an earlier build with the same inputs, before anything is downloaded for a new build. */
   private async reuse(element: Element): Promise<Result | undefined> {
     const name = await this.cutoff?.naming.nameOf(element);
     if (name === undefined) return undefined;
@@ -279,7 +291,10 @@ class Scheduler {
     return buildElement(element, this.workshops, this.services, request);
   }
 
-  /** Runs ahead of the dependencies' builds. Gives a status only if the element cannot go on. */
+  /**
+   * Fetches an element's sources while its dependencies build. Returns a status only if the element cannot be built
+   * then.
+   */
   private async fetch(element: Element): Promise<Status | undefined> {
     const { store } = this.context;
     const run = async (makeRoom: MakeRoom) => {
@@ -297,7 +312,7 @@ class Scheduler {
     }
   }
 
-  /** Does a task in a slot, unless the run is ending by then. */
+  /** Runs a task in a slot. Returns undefined if the run is stopping by the time that a slot is free. */
   private work<T>(
     element: Element,
     activity: Activity,
@@ -316,7 +331,8 @@ class Scheduler {
     if (sandbox.hasRunJob?.()) budget.noteProgress();
     if (activity !== 'building') return budget.admits();
     const fits = budget.admits(this.times.recorded(element));
-    // What stays on a farm is asked for in every run, and is progress only if a job had to run for it.
+    // An artifact that stays on the server is requested in every run. That counts as progress only if the server ran a
+    // job, as checked above.
     if (sandbox.isLocal || this.isWanted(element)) budget.noteProgress();
     return fits;
   }
@@ -326,7 +342,7 @@ class Scheduler {
     return this.wanted.has(element) || (!usesStorageService && caches.isConfigured(element, 'push'));
   }
 
-  /** The wanted artifacts that are in the store stay there to the end of the command. */
+  /** Leases the wanted artifacts to the end of the command, and warns of those that have been evicted. */
   private keepResults(): void {
     const { artifacts, store, warn, eviction } = this.context;
     const gone = store.leases.forWholeRun(() =>
@@ -345,7 +361,7 @@ class Scheduler {
   }
 }
 
-/** For an artifact that this run has made. */
+/** Returns the result for an artifact that this run has built or reused. */
 function resultOf(artifact: Artifact): Result {
   return { status: artifact.facts.reused ? 'reused' : 'built', artifact };
 }

@@ -1,4 +1,7 @@
-/** How many jobs a task runs at once. It gets the most that are free, or the least if another task wants some. */
+/**
+ * How many compiler jobs a task can use. It gets as many as are free, up to `most`. It gets only `least` if another
+ * task waits for jobs too.
+ */
 export interface JobDemand {
   readonly least: number;
   readonly most: number;
@@ -12,7 +15,10 @@ interface Waiting {
   start(jobs: number): void;
 }
 
-/** Lets a limited number of tasks run at once, the most urgent first, and shares a limited number of jobs among them. */
+/**
+ * Runs a limited number of tasks at once, highest priority first, and shares a limited number of compiler jobs among
+ * them.
+ */
 export class Slots {
   private waiting: Waiting[] = [];
   private isDispatchDue = false;
@@ -36,7 +42,10 @@ export class Slots {
     }
   }
 
-  /** Not at once: what a finished task has made ready must get to compete for its slot. */
+  /**
+   * Starts tasks in the next turn of the event loop, so that those that a finished task has made ready can compete for
+   * its slot.
+   */
   private dispatchSoon(): void {
     if (this.isDispatchDue) return;
     this.isDispatchDue = true;
@@ -48,7 +57,7 @@ export class Slots {
 
   private dispatch(): void {
     let competitors = this.waiting.filter(({ demand }) => demand.least > 0).length;
-    // Once a task waits for jobs, no less urgent one takes any: it could wait for ever.
+    // Once a task waits for jobs, no task of lower priority gets any. Otherwise the first could starve.
     let areJobsHeld = false;
     const left: Waiting[] = [];
     for (const task of this.waiting.sort((a, b) => b.priority - a.priority)) {

@@ -5,17 +5,20 @@ import type { Artifact } from '../store/artifact.js';
 import type { Blobs } from '../store/blobs.js';
 import { bytesOf, type Digest } from '../store/digest.js';
 
-/** A build may print gigabytes. This much still fits a small heap when it is split into lines. */
+/**
+ * The most of a log that is read as text. A build may print gigabytes, and this much still fits a small heap when it is
+ * split into lines.
+ */
 export const MOST_LOG_TEXT_BYTES = 16 * 2 ** 20;
 
 export interface StoredLog {
-  /** Of a very long log only the start and the end, with a line between them that says so. */
+  /** The log. A very long one has only its start and its end, with a line between them that says so. */
   readonly text: string;
   /** Set if `text` leaves something out: the files in the store that make up the whole log. They must not be changed. */
   readonly files?: readonly string[];
 }
 
-/** Reads the log of an artifact's build. One from `bst` may be several blobs. */
+/** Reads the log of an artifact's build. The log of an artifact from `bst` may be several blobs. */
 export function readStoredLog({ logs }: Artifact, blobs: Blobs): StoredLog {
   const size = bytesOf(logs);
   if (size <= MOST_LOG_TEXT_BYTES) return { text: logs.map((log) => blobs.read(log).toString()).join('') };

@@ -4,10 +4,13 @@ import type { ArtifactTable } from './artifact-table.js';
 import type { Span } from './events.js';
 import type { Outcome } from './run-record.js';
 
-/** A longer pause lies between two runs. */
+/** Builds with a longer pause between them are taken to be from two runs. */
 const LONGEST_PAUSE_SECONDS = 5;
 
-/** What the store has of each element, with the times of the builds that made it. Pauses between runs are cut out. */
+/**
+ * Makes an outcome for each element from the store alone, with the times of the builds that made it. Pauses between
+ * runs are cut out.
+ */
 export function storedOutcomes({ elements }: Graph, artifacts: ArtifactTable): Map<Element, Outcome> {
   const attempts = elements.map((element) => ({ element, artifact: artifacts.findAttempt(element) }));
   const builds = attempts.flatMap(({ element, artifact }) => {

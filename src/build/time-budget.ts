@@ -3,7 +3,10 @@ import { counted, formatSeconds } from '../diagnostics/wording.js';
 
 const MOST_NAMED = 20;
 
-/** Decides which builds may still start. Those that run are never ended for it: their work would be lost. */
+/**
+ * Decides which builds may still start within `--time-budget`. A running build is never stopped for it, since its work
+ * would be lost.
+ */
 export class TimeBudget {
   hasRefused = false;
   private hasMadeProgress = false;
@@ -13,7 +16,10 @@ export class TimeBudget {
     private readonly elapsed: () => number,
   ) {}
 
-  /** Nothing is refused before `noteProgress`, so that each run gets further than the last. */
+  /**
+   * True if work of this length may start. All work may start before `noteProgress`, so that each run gets further than
+   * the last.
+   */
   admits(seconds = 0): boolean {
     const fits = !this.hasMadeProgress || this.elapsed() + seconds < (this.seconds ?? Infinity);
     this.hasRefused ||= !fits;

@@ -30,27 +30,30 @@ import type { KeptTree } from './incremental/kept-tree.js';
 import { SharedIntegrations } from './integrations.js';
 import type { BuildServices } from './services.js';
 
-/** What one use of a workshop runs its commands with. */
+/** The options that a workshop runs one element's commands with. */
 export interface RunOptions extends Omit<RunContext, keyof SandboxNeeds | 'kept'> {
   readonly needs: SandboxNeeds;
-  /** Is told which sandbox runs the commands. */
+  /** Called with the name of the sandbox that runs the commands. */
   readonly onSandbox?: (name: SandboxName) => void;
   /** Replaces values in the environment of the element's own commands. */
   readonly environment?: Environment;
-  /** Without it, every job runs. */
+  /** Skips the jobs that have succeeded before. Without it, every job runs. */
   readonly jobCache?: JobCache;
-  /** Without it, every job starts from a clean build root. */
+  /** The tree for an incremental build. Without it, every job starts from a clean build root. */
   readonly keptTree?: KeptTree;
-  /** Is told of each job whose command has failed. */
+  /** Called for each job whose command has failed. */
   readonly onFailedJob?: (job: Job, result: FailedJob) => void;
-  /** If true, an integration command that fails costs only a warning. */
+  /** If true, a failed integration command gives only a warning. */
   readonly toleratesFailedIntegration?: boolean;
 }
 
-/** Hands each element what its recipe works with, and shares between them what can be shared. */
+/**
+ * Makes the `Workshop` of each element: the interface through which its recipe stages dependencies and runs commands.
+ * The workshops of one run share their integrated roots.
+ */
 export class Workshops {
   private readonly integrations: SharedIntegrations<{ result: JobResult; commands: readonly Command[] }>;
-  /** The elements whose sources the caches have been given. */
+  /** The elements whose sources have been passed to the source caches. */
   private readonly shared = new Set<Element>();
   private readonly fetcher: Fetcher;
 
@@ -147,7 +150,7 @@ export class Workshops {
     const logStart = fs.statSync(options.log).size;
     const run = async () => ({ result: await this.run(job, owner, options), commands });
     const { result, commands: ran } = await this.integrations.resultOf(key, options.log, run);
-    // A failed command may be another element's copy of one of ours.
+    // A shared result may name another element's copy of the failed command, so it is mapped to this element's.
     const own = result.ok ? result : { ...result, command: commands[ran.indexOf(result.command)] ?? result.command };
     const { collected, failed } = await this.outcomeOf(own, job, owner, options, logStart);
     for (const each of failed ? diagnosticsOf(failed.error) : [])
@@ -169,7 +172,7 @@ export class Workshops {
     if (job.commands.length === 0) return { ok: true, collected: folderAt(job.root, job.collect) };
     const { sandbox } = this.services;
     const { needs, log, signal, onTimed, mostFailedBytes, jobCache, keptTree } = options;
-    // The plan has checked this for every element that was known to run commands.
+    // Planning has made this check already, except for a recipe that claimed to run no commands.
     const gap = element.recipe?.needsSandbox === false ? await sandbox.gap(needs) : undefined;
     if (gap)
       throw failure('unsupported-platform', `${element.name} cannot run its commands: ${gap.reason}`, {

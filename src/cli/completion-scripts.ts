@@ -1,7 +1,7 @@
 /** The hidden command that the scripts call, with the words up to the cursor. It prints a candidate on each line. */
 export const COMPLETE = '__complete';
 
-/** Where there is no candidate, each falls back on file names. */
+/** The script for each shell. If Compositor has no candidate, the script completes file names. */
 export const COMPLETION_SCRIPTS: Readonly<Record<string, string>> = {
   // COMP_WORDS would be cut at each colon and equals sign.
   bash: `_compositor() {

@@ -7,16 +7,16 @@ import { PAIR_FLAGS } from './flags.js';
 /** The arguments that name an element. */
 const ELEMENT_ARGUMENTS = ['target', 'targets', 'element', 'before', 'after'];
 
-/** What the words before the cursor have settled. */
+/** What the words before the cursor have decided. */
 interface Position {
   command: Command;
   operands: number;
   directory?: string;
-  /** The flag that still lacks a value, and those that it has. */
+  /** The flag that still lacks a value, with the values that it has so far. */
   open?: { readonly option: Option; readonly values: readonly string[] };
 }
 
-/** What the last of `words` can become. */
+/** Returns the completions for the last of `words`. */
 export function completionsOf(program: Command, words: readonly string[]): string[] {
   const [earlier, typed = ''] = [words.slice(0, -1), words.at(-1)];
   if (earlier.includes('--')) return [];

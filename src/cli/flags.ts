@@ -16,13 +16,13 @@ export interface GlobalFlags extends Omit<ProjectOptions, 'options' | 'signal'>,
   readonly platformProperty?: readonly Pair[];
 }
 
-/** No argument can hold this character. */
+/** Joins the two values of a flag. No command-line argument can hold this character. */
 const PAIR_SEPARATOR = '\0';
-/** These take `NAME=VALUE` too, as the Action's inputs do. */
+/** The flags that take `NAME=VALUE` as well as `NAME VALUE`, as the Action's inputs do. */
 const SETTING_FLAGS = ['-o', '--option', '--platform-property'];
 export const PAIR_FLAGS = [...SETTING_FLAGS, '--mount', '--between'];
 
-/** Commander has no option with exactly two values, so each pair travels as one word. */
+/** Joins the two values of a flag into one word, since Commander has no option with exactly two values. */
 export function joinPairs(words: readonly string[]): string[] {
   const joined: string[] = [];
   for (let index = 0; index < words.length; index++) {
@@ -71,7 +71,7 @@ function valueOf<T>(reading: Reading<T>): T {
   throw new InvalidArgumentError(`${reading.advice.replace(/^./, (first) => first.toUpperCase())}.`);
 }
 
-/** Has every flag with choices take their other spellings, and every flag for a file or a folder take `~`. */
+/** Makes each flag with choices accept their other spellings, and each flag for a file or a folder accept `~`. */
 export function acceptOtherSpellings(command: Command): void {
   for (const option of command.options) {
     const { argChoices: choices, flags } = option;
@@ -143,13 +143,13 @@ export function addGlobalFlags(program: Command): void {
   ignoreFlags(program, '--pushers <count>', '--message-lines <count>');
 }
 
-/** Flags of `bst` that ask for what happens anyway, or tune what Compositor does not have. */
+/** Accepts and ignores flags of `bst` that ask for what happens anyway, or tune what Compositor does not have. */
 export function ignoreFlags(command: Command, ...flags: string[]): Command {
   for (const flag of flags) command.addOption(new Option(flag).hideHelp());
   return command;
 }
 
-/** Flags of `bst` that would change the result if they were passed over. */
+/** Refuses flags of `bst` that Compositor lacks, and that would change the result if they were ignored. */
 export function refuseFlags(command: Command, advice: string, ...flags: string[]): Command {
   for (const flag of flags) {
     const option = new Option(flag).hideHelp();

@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+// The command-line front end. run.ts parses a command line, program.ts lists the commands, and output.ts prints
+// results. The other files define the flags of a group of commands, each of which calls one function of commands/.
 import { optimiseOnlyHotCode } from '../host/engine.js';
 import { stopOnSignals } from '../host/signals.js';
 import { reportCrashes } from '../report/crash.js';
@@ -16,6 +18,6 @@ for (const stream of streams) {
 optimiseOnlyHotCode();
 reportCrashes();
 const exitCode = await runCli(process.argv.slice(2), stopOnSignals());
-// Left to itself, Node would first wait for its compiler and free every object.
+// `process.exit` is quicker than a normal end, for which Node waits for its compiler and frees every object.
 await Promise.all(streams.map((stream) => new Promise((flushed) => stream.write('', flushed))));
 process.exit(exitCode);

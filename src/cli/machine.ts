@@ -4,7 +4,7 @@ import { printable } from '../report/text.js';
 import { COMPLETE, COMPLETION_SCRIPTS } from './completion-scripts.js';
 import type { Define } from './subcommands.js';
 
-/** The commands that are about this machine, and need no project. */
+/** Adds the commands that are about this machine, and need no project. */
 export function addMachineCommands(program: Command, define: Define): void {
   const examining = program.command('doctor').description('say what this machine lacks, and how to fix it');
   define(examining, async ({ project, output }) => {

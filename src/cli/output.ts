@@ -19,7 +19,7 @@ export interface OutputFlags {
   readonly debug?: boolean;
 }
 
-/** Results go to standard output, and everything about the run to standard error. */
+/** Prints a command's result to standard output, and progress and diagnostics to standard error. */
 export class Output {
   private readonly style: TerminalStyle;
   private readonly isTerminal = isatty(process.stderr.fd) && process.env.TERM !== 'dumb';
@@ -36,7 +36,7 @@ export class Output {
     return this.flags.json ?? false;
   }
 
-  /** Prints a command's result, as JSON or as `text` words it, and gives the exit code. */
+  /** Prints a command's result as JSON, or as the lines that `text` returns. Returns the exit code. */
   result(given: Findings, text: () => readonly string[] = () => []): number {
     const result = this.withFlagWarnings(given);
     const { warnings, errors } = forDisplay(result);
@@ -69,10 +69,10 @@ export class Output {
     let lineCount = 0;
     try {
       return await work((event) => {
-        const said = progress.record(event, performance.now());
-        if (!said || (live && !said.lasting)) return;
+        const message = progress.record(event, performance.now());
+        if (!message || (live && !message.lasting)) return;
         live?.clear();
-        this.printError(said.line);
+        this.printError(message.line);
         lineCount++;
         redraw();
       });

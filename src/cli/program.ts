@@ -16,7 +16,7 @@ import { addMissingCommands, type Define } from './subcommands.js';
 
 const JSON_FLAG = ['--json', 'print the result as one JSON object'] as const;
 
-/** Every command with its flags. `bind` is given each one, and what it does. */
+/** Defines all commands and flags. `bind` is called with each command and its action. */
 export function programOf(bind: Define): Command {
   const program = new Command('compositor')
     .description('Loads, checks, builds and caches BuildStream projects.')

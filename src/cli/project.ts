@@ -16,7 +16,7 @@ export function addProjectCommands(program: Command, define: Define): void {
     .option('--base <ref>', 'a commit to compare with')
     .option('--only-affected', 'build only the targets that are affected since then')
     .option('--page <file>', 'write the report as an HTML page too');
-  // A failed build is always tried again.
+  // `--retry-failed` is ignored, since a failed build is always tried again.
   define<Pick<BuildOptions, 'deps' | 'page' | 'base' | 'onlyAffected'>>(
     withRemotes(ignoreFlags(building, '-r, --retry-failed')),
     async ({ project, output, operands, flags }) => {

@@ -4,12 +4,12 @@ import { quoted } from '../diagnostics/wording.js';
 import { withoutLogin } from '../network/faults.js';
 import { pairs, repeated } from './flags.js';
 
-/** The flags whose values set something by its name, which may be given twice too. */
+/** The flags whose value starts with a name. One of these is repeated only if the same name is given twice. */
 const NAMING_FLAGS = ['--option', '--platform-property', '--env', '--label', '--annotation'];
 
 /**
- * Gives a list that gets a warning for each flag that a later one replaces. As with `bst` the last one counts, since
- * Makefiles put their own flags after the usual ones.
+ * Returns a list that, during parsing, gets a warning for each flag that a later one replaces. As with `bst` the last
+ * one counts, since Makefiles put their own flags after the usual ones.
  */
 export function watchRepeatedFlags(program: Command): Diagnostic[] {
   const warnings: Diagnostic[] = [];
@@ -34,7 +34,7 @@ export function watchRepeatedFlags(program: Command): Diagnostic[] {
   return warnings;
 }
 
-/** What a flag sets. Nothing if each use of it adds to a list. */
+/** Returns the name of the setting that a flag changes, or undefined if each use of the flag adds to a list. */
 function subjectOf(option: Option, isList: boolean, value = ''): string | undefined {
   if (NAMING_FLAGS.includes(option.long ?? '')) return `${option.name()} ${value.split(/[=\0]/)[0] ?? ''}`;
   return isList ? undefined : option.attributeName();

@@ -9,7 +9,7 @@ import { programOf } from './program.js';
 import { watchRepeatedFlags } from './repeated-flags.js';
 import type { Invocation, RemoteFlags } from './subcommands.js';
 
-/** Runs one command line, and gives its exit code. */
+/** Runs one command line, and returns its exit code. */
 export async function runCli(words: readonly string[], signal: AbortSignal): Promise<number> {
   let exitCode = 0;
   const program: Command = programOf((command, action) => {

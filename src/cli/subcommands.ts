@@ -38,7 +38,7 @@ export function withRemotes(command: Command, contents = ['artifact', 'source'])
   return command;
 }
 
-/** Commands of `bst` that are refused by name, each with what to use instead. */
+/** Adds the commands of `bst` that Compositor lacks. Each fails with a hint on what to use instead. */
 export function addMissingCommands(parent: Command, advice: Readonly<Record<string, string>>): void {
   for (const [name, instead] of Object.entries(advice)) {
     parent

@@ -24,7 +24,7 @@ export interface AffectedOptions extends InspectOptions {
 
 export type AffectedResult = Affected & Findings;
 
-/** The elements that are new or have another key than at the base. It builds nothing. */
+/** Lists the elements that are new, or have another key than at the base. It builds nothing. */
 export function affected(options: AffectedOptions): Promise<AffectedResult> {
   return inSession<Affected>(options, { elements: [], targets: [], causes: [] }, async (session) => {
     const loaded = await session.loadReadOnly({ ...options, tolerant: !options.targets?.length });
@@ -33,7 +33,7 @@ export function affected(options: AffectedOptions): Promise<AffectedResult> {
   });
 }
 
-/** The same as a report. */
+/** Like `affected`, but returns a report, for the Action. */
 export async function affectedWith(options: AffectedOptions & ReportFiles, services: FrontServices): Promise<Report> {
   const reportBuilder = new ReportBuilder('affected', options);
   async function work(session: Session): Promise<object> {
@@ -78,7 +78,7 @@ export async function findAffected(
   };
 }
 
-/** The errors that the base has too become one warning. */
+/** Throws the load errors that the base does not have. Those that it has too become one warning. */
 function refuseNewErrors(graph: Graph, before: BaseGraph, warn: Warn): void {
   const wasBroken = new Set(before.graph && unloadableIn(before.graph));
   const broken = unloadableIn(graph);

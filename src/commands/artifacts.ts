@@ -9,7 +9,7 @@ import { removeBuildTree } from '../store/build-trees.js';
 import { removeFailedTree } from '../store/failed-trees.js';
 
 export interface ArtifactsOptions extends InspectOptions {
-  /** Which dependencies to take too. By default `none`. */
+  /** Which dependencies to include. By default `none`. */
   readonly deps?: Scope;
 }
 
@@ -19,9 +19,9 @@ export interface ArtifactsResult extends Findings {
     readonly key: string | null;
     /** `available` means that a remote or the storage service has it. */
     readonly state: 'cached' | 'failed' | 'available' | 'not cached';
-    /** The size of its files, if it is here. */
+    /** The size of the artifact's files, if the local store has it. */
     readonly bytes?: number;
-    /** The sandbox that built it, if that is known. */
+    /** The sandbox that built the artifact, if that is known. */
     readonly sandbox?: 'native' | 'buildbox' | 'remote';
   }[];
 }
@@ -61,7 +61,7 @@ export function deleteArtifacts(options: ArtifactsOptions = {}): Promise<DeleteR
       for (const isPrivate of [false, true]) Artifact.latest(store, identity, isPrivate)?.forgetJobs();
     }
     const held = chosen.flatMap((element) => {
-      // The one that non-strict mode would take goes too.
+      // The artifact under the weak key is deleted too, since non-strict mode would use it.
       const keys = [artifacts.keyOf(element), graph.keys.weak(element)].filter((key) => key !== undefined);
       const found = keys.flatMap((key) => Artifact.find(store, key) ?? []);
       const allKeys = [...keys, ...found.map((artifact) => artifact.keys.strong)];

@@ -20,11 +20,14 @@ import type { Session } from '../session/session.js';
 import { traitConfiguration } from '../session/traits.js';
 
 export interface AssetsResult<T> extends Findings {
-  /** What the work returned. Absent after an error. */
+  /** What `work` returned. Undefined after an error. */
   readonly result?: T;
 }
 
-/** Lends the assets of a project: of its `targets`, or by default of all its elements. Outside a project there are local paths. */
+/**
+ * Calls `work` with a `Compositor` that has the assets of a project: of its `targets`, or by default of all its
+ * elements. Outside a project, the only assets are local paths.
+ */
 export function withAssets<T>(
   options: InspectOptions,
   work: (compositor: Compositor) => Promise<T>,
@@ -92,7 +95,7 @@ export function runAssetAction(
   });
 }
 
-/** `work` gets the identifier with links and overrides followed. */
+/** Loads the project, and calls `work` with the identifier after its links and overrides have been followed. */
 function withCompositor<T, Name extends string | undefined>(
   options: InspectOptions,
   identifier: Name,
@@ -125,7 +128,7 @@ async function ofProject(
   // One broken element, or one that a Makefile has yet to write, must not hide all others.
   const loaded = await session.loadReadOnly({ targets: options.targets, fallback, tolerant: true });
   if (loaded.graph.errors.length > 0) {
-    // Alone it fails with its own errors, if it has any.
+    // A load of only the named elements throws their errors, if they have any.
     if (options.targets || isElement(loaded.graph.project))
       await session.loadReadOnly({ targets: options.targets ?? [subject] });
     else

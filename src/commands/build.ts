@@ -1,3 +1,6 @@
+// This folder has one file for each use of Compositor. The CLI, the Action and the library call the same functions.
+// Each takes options, does its work in a session, and returns plain data with `errors` and `warnings`. This file has
+// `build`; report.ts is the shortest example.
 import type { BuildEvent } from '../build/events.js';
 import { buildElements } from '../build/scheduler.js';
 import type { Plan } from '../build/shards/planner.js';
@@ -24,7 +27,7 @@ import { buildableTargets } from '../session/targets.js';
 export interface BuildOptions extends ProjectOptions, ReportFiles {
   /** Element names or wildcards. By default the project's default targets. */
   readonly targets?: readonly string[];
-  /** Which dependencies must be there afterwards too. By default `run`. */
+  /** Which dependencies must be in the store afterwards too. By default `run`. */
   readonly deps?: Scope;
   /** A git commit. The report then says what is affected since, and how images have grown. */
   readonly base?: string;
@@ -37,20 +40,25 @@ export interface BuildOptions extends ProjectOptions, ReportFiles {
   readonly verbose?: boolean;
 }
 
-/** What follows a build that succeeded. It is made first, so that it can refuse before any work is done. */
+/**
+ * Prepares the publishing that follows a successful build. It is called before the build, so that bad options fail
+ * early.
+ */
 export type PublishStep = (
   loaded: LoadedProject,
   obtain: (elements: readonly Element[]) => Promise<void>,
 ) => {
-  /** The elements whose files it takes. */
+  /** The elements whose files are published. */
   readonly files: readonly Element[];
   run(): Promise<Publication>;
 };
 
+/** Builds the targets, and returns a report. */
 export function build(options: BuildOptions = {}): Promise<Report> {
   return buildWith(options, {});
 }
 
+/** Like `build`, with a front end's services and an optional step that publishes the result. */
 export async function buildWith(
   options: BuildOptions,
   services: FrontServices,
@@ -80,13 +88,13 @@ export async function buildWith(
         elapsed: reportBuilder.elapsed,
       },
     );
-    // What an earlier round built or restored is only cached in this one.
+    // Earlier outcomes win: what an earlier call has built or restored would now count as only cached.
     reportBuilder.outcomes = new Map([...outcomes, ...(reportBuilder.outcomes ?? [])]);
     refuse(errors);
     loaded.signal?.throwIfAborted();
   }
 
-  /** Unless it decides what is built, a base that cannot be had does not stop the build. */
+  /** Compares with the base. If that fails, the build goes on with a warning, unless `onlyAffected` needs the answer. */
   async function compare(loaded: LoadedProject, session: Session): Promise<Affected | undefined> {
     const { base, onlyAffected } = options;
     if (base === undefined && onlyAffected) throw failure('usage', '--only-affected needs --base');
@@ -106,7 +114,7 @@ export async function buildWith(
       for (const finding of illegalNames(project))
         session.warn({ ...finding, severity: 'warning', code: badCharacters.code });
     }
-    // The comparison then fails for the errors that the base does not have.
+    // The load goes past errors. `compare` then throws those that the base does not have.
     const tolerant = options.onlyAffected && !options.targets?.length;
     const loaded = reportBuilder.begin(await session.load({ targets: options.targets, onOpened, tolerant }));
     const affected = (reportBuilder.affected = await compare(loaded, session));
@@ -137,8 +145,8 @@ export async function buildWith(
   return reportBuilder.finish(await inSession(options, {}, work, services));
 }
 
-/** A workflow's later steps may run what was built, so a hosted runner gets a sandbox even if all comes from a cache. */
+/** Sets up a hosted runner's sandbox even if nothing is built, since later steps may run what was restored. */
 async function prepareForLaterSteps({ setup }: ProjectOptions, { graph, sandbox }: LoadedProject): Promise<void> {
-  // If this build needs the sandbox too, it reports the failure.
+  // A failure is ignored here. If this build needs the sandbox, it reports the failure itself.
   if (setup && graph.elements.some(({ recipe }) => needsSandbox(recipe))) await sandbox.tools().catch(() => undefined);
 }

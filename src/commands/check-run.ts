@@ -27,7 +27,7 @@ export interface CheckOptions extends ProjectOptions, ReportFiles {
 
 type FindingFilter = (found: Diagnostic[]) => Diagnostic[];
 
-/** Applies the rules to a project, to its variations and to its base. */
+/** One run of `check`. It applies the rules to the project, to the project with other options, and to the base commit. */
 export class CheckRun {
   readonly settings: CheckSettings;
   readonly request;
@@ -37,20 +37,24 @@ export class CheckRun {
     private readonly options: CheckOptions,
   ) {
     this.settings = new CheckSettings(locateProject(options.directory).root);
-    // A colon would be read as a path through a junction. The rule on names reports it.
+    // A name with a colon is left out, since it would be read as a path through a junction. The rule on names reports
+    // it.
     const everything = (project: Project) =>
       project.elementNames().flatMap((name) => (name.includes(':') ? [] : { name }));
     this.request = { targets: options.targets, fallback: everything, tolerant: true };
   }
 
-  /** `said` is what loading the graph gave. */
+  /**
+   * Applies the rules to a graph, and with `allOptions` to its variants. `loadFindings` are the warnings that loading
+   * the graph gave.
+   */
   async findings(
     graph: Graph,
     variation: Pick<GraphVariant, 'place'>,
-    said: readonly Diagnostic[],
+    loadFindings: readonly Diagnostic[],
   ): Promise<Diagnostic[]> {
     const found = await this.apply(RULES, graph);
-    const known = new Set([...said, ...found].map(signatureOf));
+    const known = new Set([...loadFindings, ...found].map(signatureOf));
     for (const [name, value] of this.options.allOptions ? optionVariations(graph.project) : []) {
       const others = await this.findingsInVariant({ ...variation, options: { [name]: value } }, (other) =>
         this.apply(GRAPH_RULES, other),
@@ -68,7 +72,10 @@ export class CheckRun {
     return withoutRepeats(found);
   }
 
-  /** Gives what puts findings in order, and spares the old ones if that is asked for. */
+  /**
+   * Returns a filter that puts the findings in changed files first. With `onlyNew`, it also turns the base's errors
+   * into warnings.
+   */
   async compareWithBase(ref: string, loaded: LoadedProject): Promise<FindingFilter | undefined> {
     const base = await BaseCommit.of(ref, loaded).catch((error: unknown) => {
       if (this.options.onlyNew) throw error;
@@ -76,11 +83,11 @@ export class CheckRun {
     });
     if (!base) return undefined;
     const changed = await base.changedFiles();
-    const spare = this.options.onlyNew
+    const downgrade = this.options.onlyNew
       ? await this.downgradeOldErrors(base, loaded.graph)
       : (found: Diagnostic[]) => found;
     const rank = ({ path = '' }: Diagnostic) => Number(!changed.has(path));
-    return (found) => spare(found).sort((a, b) => rank(a) - rank(b));
+    return (found) => downgrade(found).sort((a, b) => rank(a) - rank(b));
   }
 
   private async downgradeOldErrors(base: BaseCommit, graph: Graph): Promise<FindingFilter> {
@@ -88,9 +95,9 @@ export class CheckRun {
     let unloadable: string[] | undefined;
     const old = !place
       ? []
-      : await this.findingsInVariant({ place }, (earlier, said) => {
+      : await this.findingsInVariant({ place }, (earlier, loadFindings) => {
           unloadable = unloadableIn(earlier);
-          return this.findings(earlier, { place }, said);
+          return this.findings(earlier, { place }, loadFindings);
         });
     if (place && !unloadable) this.session.warn(incompleteBase(old));
     const wasBroken = new Set(unloadable);
@@ -104,12 +111,15 @@ export class CheckRun {
 
   private async findingsInVariant(
     variation: Omit<GraphVariant, 'warn'>,
-    inspect: (graph: Graph, said: readonly Diagnostic[]) => Promise<Diagnostic[]>,
+    inspect: (graph: Graph, loadFindings: readonly Diagnostic[]) => Promise<Diagnostic[]>,
   ): Promise<Diagnostic[]> {
-    const said: Diagnostic[] = [];
+    const loadFindings: Diagnostic[] = [];
     try {
-      const graph = await this.session.loadVariant(this.request, { ...variation, warn: (each) => said.push(each) });
-      return [...(await inspect(graph, said)), ...said];
+      const graph = await this.session.loadVariant(this.request, {
+        ...variation,
+        warn: (each) => loadFindings.push(each),
+      });
+      return [...(await inspect(graph, loadFindings)), ...loadFindings];
     } catch (error) {
       this.options.signal?.throwIfAborted();
       return [...diagnosticsOf(error)];

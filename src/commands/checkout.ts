@@ -12,13 +12,13 @@ import { folderAt } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
 
 export interface CheckoutOptions extends ProjectOptions, OutputOptions {
-  /** With no `destination`, it is written to a folder with this name, without `.bst`. */
+  /** The element. With no `destination`, its files go to a folder with this name, without `.bst`. */
   readonly target: string;
   /** Which dependencies to write too. By default `run`. */
   readonly deps?: Scope;
   /** Whether to run the integration commands first. By default true. */
   readonly integrate?: boolean;
-  /** Whether to write the build tree of its last build, which has failed, in place of its artifact. */
+  /** Whether to write the tree of the element's last failed build, in place of its artifact. */
   readonly useBuildtree?: boolean;
 }
 

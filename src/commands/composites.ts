@@ -22,13 +22,13 @@ export type CompositesEdit =
   | {
       readonly action: 'add';
       readonly key: string;
-      /** Relative to the current folder. */
+      /** The checkout, relative to the current folder. */
       readonly folder: string;
     }
   | { readonly action: 'remove'; readonly key: string };
 
 export interface CompositesResult extends Findings {
-  /** Absent if there is no file. */
+  /** The path of composites.yml. Undefined if there is no such file. */
   readonly path?: string;
   readonly enabled: boolean;
   readonly composites: readonly { readonly key: string; readonly folder: string }[];
@@ -78,7 +78,7 @@ function entriesOf(file: EditableFile): Entries {
   return listedIn(parseDocument(file.content)).entries;
 }
 
-/** The keys of the entry that names the same element, in any spelling. */
+/** Finds the entry that names the same element as `key`, in any spelling, and returns its path of keys. */
 async function entryFor(key: string, file: EditableFile, session: Session): Promise<readonly string[] | undefined> {
   async function elementOf(keys: readonly string[]): Promise<string | undefined> {
     const composites = keys.reduceRight<Plain>((below, each) => ({ [each]: below }), '.');
@@ -115,14 +115,14 @@ async function add(
       hint: 'write the element path, with its .bst',
     });
   file.set(['composites', ...keys], [relative, ...subproject].join(':'));
-  // Nothing is saved that would not load.
+  // This load throws for a swap that would not work, before the file is saved.
   await session.loadReadOnly(
     { fallback: () => [] },
     { document: parseDocument(file.content).with('enabled', new Scalar('true')), base },
   );
 }
 
-/** A group that this empties goes too, unless its own line has a comment. */
+/** Removes an entry. A group that becomes empty is removed too, unless its own line has a comment. */
 function remove(file: EditableFile, keys: readonly string[]): void {
   file.set(['composites', ...keys], undefined);
   const group = keys.slice(0, -1);
@@ -145,7 +145,7 @@ function refuseUnknown(key: string, entries: Entries): never {
   });
 }
 
-/** Says how to keep the file out of commits, if git would offer it as a new one. A file that is committed is the team's. */
+/** Returns a notice on how to keep the file out of commits, if git neither tracks nor ignores it. */
 async function gitAdvice(file: string): Promise<Diagnostic[]> {
   const args = [
     ...ANY_OWNER,

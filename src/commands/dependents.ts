@@ -19,11 +19,11 @@ export interface DependentsOptions extends ProjectOptions {
 export interface DependentsResult extends Findings {
   /** The name of `target`, with links and overrides followed. */
   readonly element?: string;
-  /** The nearest first. */
+  /** The elements that need `target`, the nearest first. */
   readonly dependents: readonly Dependent[];
 }
 
-/** The elements that need an element, each with its shortest path to it. */
+/** Lists the elements that need an element, each with its shortest path to it. */
 export function dependents(options: DependentsOptions): Promise<DependentsResult> {
   return inSession<Omit<DependentsResult, keyof Findings>>(options, { dependents: [] }, async (session) => {
     const { target, targets = [] } = options;
@@ -34,7 +34,7 @@ export function dependents(options: DependentsOptions): Promise<DependentsResult
     // `except` loads an element without making it a target.
     const { graph } = await session.loadReadOnly({ fallback, except: [target], tolerant: targets.length === 0 });
     const [needed, other] = graph.excepted;
-    // Alone, it fails with its own errors.
+    // A load of only this element throws the error that kept it from loading.
     if (!needed) await session.loadReadOnly({ targets: [target] });
     if (!needed || other) throw failure('usage', 'this command takes one element, and the pattern matches several');
     if (graph.errors.length > 0)

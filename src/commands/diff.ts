@@ -14,7 +14,7 @@ import type { Store } from '../store/store.js';
 const KEY = /^[0-9a-f]{4,64}$/;
 
 export interface DiffOptions extends ProjectOptions {
-  /** A key in the store or its first digits, or an element in its present form. */
+  /** Each of `before` and `after` is a key in the store, the first digits of one, or an element's name. */
   readonly before: string;
   readonly after: string;
 }
@@ -41,7 +41,7 @@ export function diffArtifacts(options: DiffOptions): Promise<DiffResult> {
       return loaded.artifacts.get(onlyTarget(loaded));
     }
     const [before, after] = [await find(options.before), await find(options.after)];
-    // Keys need no project. If there is one, it gives elements their names.
+    // Two keys can be compared without a project. If there is one, it supplies the elements' names.
     if (names.size === 0) await session.loadReadOnly({}).then(learn, () => undefined);
     const nameOf = (identity: string) => names.get(identity) ?? identity;
 

@@ -15,7 +15,7 @@ import { diskAt } from '../store/limits.js';
 import { Store } from '../store/store.js';
 
 const LEAST_NODE = '20.3';
-/** Room for a toolchain, and for a build on it. */
+/** With less free space, `doctor` warns. This is room for a toolchain, and for a build on it. */
 const LEAST_FREE_BYTES = 2e9;
 
 /** The programs that only some projects need. */
@@ -30,7 +30,7 @@ const TOOLS = [
 export interface MachineCheck {
   readonly name: string;
   readonly isFine: boolean;
-  /** Such as a version, or what is wrong. */
+  /** What the check found, such as a version or a fault. */
   readonly found: string;
 }
 
@@ -43,7 +43,10 @@ interface CheckOutcome {
   readonly findings?: readonly Diagnostic[];
 }
 
-/** Tries what builds need of this machine. What stops every build is an error, and what stops some is a warning. */
+/**
+ * Checks that this machine has what builds need. A fault that stops every build is an error, and one that stops some is
+ * a warning.
+ */
 export async function doctor(options: Pick<ProjectOptions, 'config'> = {}): Promise<DoctorResult> {
   const examinations: Record<string, () => CheckOutcome | Promise<CheckOutcome>> = {
     node: examineNode,
@@ -86,7 +89,7 @@ async function examineStore(config: string | undefined): Promise<CheckOutcome> {
   };
 }
 
-/** In the store, as not every file system can carry an overlay. */
+/** Starts a sandbox in the store's folder, since not every file system can carry an overlay. */
 async function examineSandbox(config: string | undefined): Promise<CheckOutcome> {
   const store = new Store(loadUserConfig(config).storeFolder);
   try {
@@ -116,7 +119,7 @@ async function examineBuildBox(config: string | undefined): Promise<CheckOutcome
   }
 }
 
-/** Starts the host, and asks it for the modules that the upstream plugins import. */
+/** Starts the Python host, and asks it for the modules that the upstream plugins import. */
 async function examinePython(config: string | undefined): Promise<CheckOutcome> {
   const { storeFolder, networkTimeout } = loadUserConfig(config);
   const network = { retries: 0, stallSeconds: networkTimeout };

@@ -18,7 +18,7 @@ export interface ExplainResult extends Findings {
   readonly file?: FileStory;
 }
 
-/** Why an artifact has a path, or lacks it. */
+/** Says why an artifact has a path, or lacks it. */
 export function explainFile(options: ExplainOptions): Promise<ExplainResult> {
   return inSession<Pick<ExplainResult, 'file'>>(options, {}, async (session) => {
     const loaded = await session.load({ targets: [options.target] });

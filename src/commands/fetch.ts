@@ -17,9 +17,9 @@ import { Tree } from '../store/tree.js';
 import type { CheckoutResult } from './checkout.js';
 
 export interface SourceOptions extends ProjectOptions {
-  /** Which dependencies to take too. By default `none`. */
+  /** Which dependencies to include. By default `none`. */
   readonly deps?: Scope;
-  /** Leaves out these, and what only they lead to. */
+  /** Elements to leave out, with the dependencies that only they need. */
   readonly except?: readonly string[];
   readonly onEvent?: (event: BuildEvent) => void;
 }
@@ -30,7 +30,7 @@ export interface FetchOptions extends SourceOptions {
 }
 
 export interface FetchResult extends Findings {
-  /** Those that have sources. `sourcesDigest` is `hash/size` of their tree. */
+  /** The elements that have sources. `sourcesDigest` is `hash/size` of their tree. */
   readonly elements: readonly {
     readonly name: string;
     readonly status: 'fetched' | 'cached';

@@ -8,10 +8,10 @@ import { inSession } from '../session/in-session.js';
 import type { InspectOptions } from '../session/options.js';
 
 export interface GraphOptions extends InspectOptions {
-  /** By default `all`. */
+  /** Which dependencies to include. By default `all`. */
   readonly deps?: Scope;
   readonly except?: readonly string[];
-  /** Keeps only what lies on a path between these two, whichever of them needs the other. */
+  /** Keeps only the elements on a path between these two, whichever of them needs the other. */
   readonly between?: readonly [string, string];
 }
 

@@ -15,7 +15,7 @@ import { PROJECT_TEMPLATES, type ProjectTemplate, type TemplateFile, workflowFor
 const USUAL_ELEMENT_PATH = 'elements';
 
 export interface InitOptions {
-  /** By default the current folder. */
+  /** The project's folder. By default the current one. */
   readonly directory?: string;
   /** By default the folder's name. */
   readonly projectName?: string;
@@ -91,7 +91,7 @@ function writeTemplate(
   return { path: exists ? undefined : conf, workflow };
 }
 
-/** By absolute path. */
+/** Returns a template's files by their absolute paths. */
 function projectFiles(root: string, template: ProjectTemplate, options: InitOptions): Map<string, TemplateFile> {
   const below = (folder: string, files: Readonly<Record<string, TemplateFile>>) =>
     Object.entries(files).map(([name, content]) => [path.join(root, folder, name), content] as const);
@@ -109,7 +109,7 @@ function writeFile(file: string, content: TemplateFile): void {
   else fs.writeFileSync(file, fs.readFileSync(content.copyOf), { mode: 0o755 });
 }
 
-/** The start of project.conf. */
+/** Checks the options, and returns the first lines of project.conf. */
 function confOf(
   root: string,
   { projectName, minVersion = NEWEST_FORMAT, elementPath = USUAL_ELEMENT_PATH }: InitOptions,

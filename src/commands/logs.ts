@@ -15,7 +15,7 @@ export interface LogsResult extends Findings {
   readonly logs: readonly (StoredLog & { readonly name: string; readonly succeeded: boolean })[];
 }
 
-/** The log of each target's build, of a failed one too. */
+/** Reads the log of each target's build, whether it succeeded or failed. */
 export function readLogs(options: InspectOptions = {}): Promise<LogsResult> {
   return inSession<Pick<LogsResult, 'logs'>>(options, { logs: [] }, async (session) => {
     const loaded = await session.loadReadOnly(options);
@@ -48,7 +48,10 @@ function logOf(element: Element, loaded: LoadedProject): LogsResult['logs'][numb
   };
 }
 
-/** No key finds a build whose files stayed on a server. Its log is here until the next eviction. */
+/**
+ * Finds the artifact of a remote build whose files stayed on the server. No key leads to it, but its log stays until
+ * the next eviction.
+ */
 function lastRemoteBuild(element: Element, { artifacts, store }: LoadedProject): Artifact | undefined {
   const latest = Artifact.latest(store, identityOf(element));
   const isCurrent = latest !== undefined && latest.keys.strong === artifacts.keyOf(element);

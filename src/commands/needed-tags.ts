@@ -13,20 +13,26 @@ import { keyOfSources } from '../sources/gather.js';
 
 type Options = Variant['options'];
 
-/** The tags in a registry that some commits need, found by loading each with the options of each job that has saved. */
+/**
+ * Collects the registry tags that some commits need. Each commit is loaded with the project options of each job that
+ * has saved.
+ */
 export class NeededTags {
   readonly tags = new Set<string>();
   /** For each set of options as JSON, the elements whose keys could not be computed at some commit, and why. */
   private readonly unknownReasons = new Map<string, Map<string, string>>();
 
-  /** `elements` are those that the registry has. An element of a subproject may have been a target by itself. */
+  /**
+   * `elements` are the names that the registry has. They are loaded too, since an element of a subproject may have been
+   * a target.
+   */
   constructor(
     private readonly session: Session,
     private readonly elements: readonly string[],
     private readonly signal: AbortSignal | undefined,
   ) {}
 
-  /** With no `place`, it is the work tree. */
+  /** Adds the tags of one commit, whose files are at `place`. With no `place`, it adds those of the work tree. */
   async add(commit: string, place: Location | undefined, options: Options): Promise<void> {
     const fallback = (project: Project) =>
       [...new Set([...project.elementNames(), ...this.elements])].map((name) => ({ name }));
@@ -46,11 +52,11 @@ export class NeededTags {
     if (graph) this.addKeysOf(graph);
     const cause = errors.find(({ file }) => file !== undefined) ?? errors[0];
     const reason = cause ? `${commit} does not load: ${cause.message}` : `they have no key at ${commit}`;
-    const gaps = remembered(this.unknownReasons, JSON.stringify(options), () => new Map<string, string>());
-    for (const name of graph ? withoutKey(graph) : this.elements) if (!gaps.has(name)) gaps.set(name, reason);
+    const reasons = remembered(this.unknownReasons, JSON.stringify(options), () => new Map<string, string>());
+    for (const name of graph ? withoutKey(graph) : this.elements) if (!reasons.has(name)) reasons.set(name, reason);
   }
 
-  /** Why it is not known which keys of an element are needed with these options, if it is not. */
+  /** Returns why an element's keys could not be computed with these options, or undefined if they could. */
   whyUnknown(element: string, options: Options): string | undefined {
     return this.unknownReasons.get(JSON.stringify(options))?.get(element);
   }
@@ -61,7 +67,7 @@ export class NeededTags {
   }
 }
 
-/** An option from the command line is the only thing with these errors that has no place in a file. */
+/** True if a project option was refused. No other error with these codes lacks a file. */
 function isAboutGivenOption({ code, file, message }: Diagnostic): boolean {
   return file === undefined && (code === 'unknown-option' || (code === 'invalid-value' && message.includes('option')));
 }

@@ -18,15 +18,18 @@ import type { LoadedProject, FrontServices, Session } from '../session/session.j
 import { buildableTargets } from '../session/targets.js';
 import type { BuildOptions } from './build.js';
 
-/** A hosted runner's limit. */
+/** The time limit of a job on a hosted runner. */
 const JOB_SECONDS = 6 * 3600;
-/** Of a job's time after its start. The rest is for fetching, saving, and builds that are slower than last time. */
+/**
+ * The share of a job's time that a plan fills. The rest is for fetching, saving, and builds that are slower than last
+ * time.
+ */
 const BUILDING_SHARE = 0.9;
 
 export interface PlanOptions extends ProjectOptions {
   /** Element names or wildcards. By default the project's default targets. */
   readonly targets?: readonly string[];
-  /** Which of their dependencies must be there afterwards too. By default `run`. */
+  /** Which of their dependencies must be in a cache afterwards too. By default `run`. */
   readonly deps?: Scope;
   /** The most jobs that run side by side. */
   readonly shards: number;
@@ -49,7 +52,7 @@ interface PlanRequest extends PlanOptions, ReportFiles, Pick<BuildOptions, 'plan
   readonly noCacheReason?: string;
 }
 
-/** The same as a report. */
+/** Like `plan`, but returns a report, for the Action. */
 export async function planWith(options: PlanRequest, services: FrontServices): Promise<Report> {
   const reportBuilder = new ReportBuilder('plan', options);
   async function work(session: Session): Promise<object> {

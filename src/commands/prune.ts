@@ -19,7 +19,7 @@ const USUAL_RECENT_SECONDS = 24 * 3600;
 const DELETES_AT_ONCE = 4;
 
 export interface PruneOptions extends ProjectOptions {
-  /** The git commits, branches or tags whose artifacts stay. Those of the work tree always do. */
+  /** The git commits, branches or tags whose artifacts are kept. Those of the work tree are always kept. */
   readonly keep: readonly string[];
   /** What was saved within this many seconds stays too, since its job may still run. By default a day. */
   readonly keepRecent?: number;
@@ -33,7 +33,7 @@ export interface PruneResult extends Findings {
     readonly element: string;
     readonly digest: string;
     readonly tags: readonly string[];
-    /** Of its layers, which other manifests may share. */
+    /** The size of the manifest's layers, which other manifests may share. */
     readonly bytes: number;
     readonly isDeleted: boolean;
   }[];
@@ -46,7 +46,7 @@ export async function pruneCache(options: PruneOptions): Promise<PruneResult> {
   const kept = { needed: 0, recent: 0, unknown: 0 };
   const unneeded: StoredEntry[] = [];
   const deleted = new Set<StoredEntry>();
-  // Loading a commit would save the sources of its junctions.
+  // The sessions only read the registry. Otherwise loading a commit would push the sources of its junctions.
   const cacheRegistry =
     options.cacheRegistry && `${options.cacheRegistry.replace(/,push=(true|false)$/, '')},push=false`;
   const reading = { ...options, cacheRegistry };
@@ -58,28 +58,28 @@ export async function pruneCache(options: PruneOptions): Promise<PruneResult> {
     const connect = () => clientFor(settings, loaded.fetcher.network);
     const recentSince = Date.now() - keepRecent * 1000;
     const entries = await listEntries(await connect()).catch(rethrowAsPruneError(settings, 'read'));
-    // A session adds its own project options to each load, and here each job's must apply alone.
+    // This second session has no project options of its own, since they would be added to those of each job.
     const loader = new Session({ ...reading, options: {} }, session.warn);
-    const judge = await loader.run(() => retentionOf(entries, options, loaded, loader));
+    const retention = await loader.run(() => retentionOf(entries, options, loaded, loader));
     const unknown = new Map<string, number>();
-    // The work starts again after the store is repaired.
+    // `work` runs a second time after a repair of the store, so the counts start from zero.
     Object.assign(kept, { needed: 0, recent: 0, unknown: 0 });
     unneeded.length = 0;
     for (const entry of entries.sort((a, b) => byCodePoint(a.element, b.element) || a.savedAt - b.savedAt)) {
-      const gap = judge.gapFor(entry);
-      if (judge.isNeeded(entry)) kept.needed++;
+      const reason = retention.whyUnknown(entry);
+      if (retention.isNeeded(entry)) kept.needed++;
       else if (entry.savedAt > recentSince) kept.recent++;
-      else if (gap === undefined) unneeded.push(entry);
+      else if (reason === undefined) unneeded.push(entry);
       else {
         kept.unknown++;
-        unknown.set(gap, (unknown.get(gap) ?? 0) + 1);
+        unknown.set(reason, (unknown.get(reason) ?? 0) + 1);
       }
     }
     for (const [reason, count] of unknown)
       session.warn(warning('not-pruned', `kept ${counted(count, 'manifest')} that may be needed, as ${reason}`));
-    // A client of its own keeps the token that may delete.
+    // Deleting uses a new client, so that its token, which may delete, is not replaced by one that only reads.
     const client = await connect();
-    // By its digest, so that a tag stays if a job has moved it since it was listed.
+    // Manifests are deleted by digest, so that a tag stays if a job has moved it since it was listed.
     await mapLimited(dryRun ? [] : unneeded, DELETES_AT_ONCE, async (entry) => {
       if (!(await client.deleteManifest(entry.digest))) throw cannotDelete(settings);
       deleted.add(entry);
@@ -115,7 +115,10 @@ async function clientFor({ name, login }: RegistrySettings, network: NetworkSett
   return new RegistryClient(new Repository(name.address, network, { login }), network);
 }
 
-/** Loads the work tree and each kept commit, with the options of this run and of every job that has saved. */
+/**
+ * Finds out which entries are needed. It loads the work tree and each kept commit, with the options of this run and of
+ * every job that has saved.
+ */
 async function retentionOf(
   entries: readonly StoredEntry[],
   options: PruneOptions,
@@ -131,7 +134,7 @@ async function retentionOf(
   for (const each of optionSets.values()) await needed.add('the work tree', undefined, each);
   for (const ref of new Set(options.keep)) {
     const warn = ({ message }: Diagnostic) => {
-      // With a part of its files missing, a commit has other keys.
+      // A commit with missing files has other keys, so its real artifacts would be deleted.
       throw failure('prune-failed', `${quoted(ref)} cannot be checked out in full`, { details: [message] });
     };
     const onAbsentSubmodule = (name: string) => {
@@ -144,17 +147,19 @@ async function retentionOf(
     for (const each of optionSets.values()) await needed.add(ref, place, each);
     await removeFolder(place.repository);
   }
-  const artifactGap = ({ variant, element }: StoredEntry) =>
+  const whyArtifactIsUnknown = ({ variant, element }: StoredEntry) =>
     differenceOf(variant, own) ?? needed.whyUnknown(element, variant?.options ?? {});
-  // Sources do not say who saved them. A job whose keys are not known may have junctions that are not known either.
-  const sourcesGap = artifacts.map(artifactGap).find((gap) => gap !== undefined);
+  // Entries of sources do not say which job saved them. If any job's keys are unknown, so are its junctions, and all
+  // sources stay.
+  const whySourcesAreUnknown = artifacts.map(whyArtifactIsUnknown).find((reason) => reason !== undefined);
   return {
     isNeeded: ({ tags }: StoredEntry) => tags.some((tag) => needed.tags.has(tag)),
-    gapFor: (entry: StoredEntry) => (entry.kind === 'artifact' ? artifactGap(entry) : sourcesGap),
+    whyUnknown: (entry: StoredEntry) =>
+      entry.kind === 'artifact' ? whyArtifactIsUnknown(entry) : whySourcesAreUnknown,
   };
 }
 
-/** Why this run cannot compute the keys of the job that saved an artifact, if it cannot. */
+/** Returns why this run cannot compute the keys of the job that saved an artifact, or undefined if it can. */
 function differenceOf(theirs: Variant | undefined, own: Variant): string | undefined {
   if (!theirs) return 'a manifest does not say which job saved it';
   if (theirs.project !== own.project) return `the project ${theirs.project} saves here too: prune from there`;

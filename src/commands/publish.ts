@@ -22,7 +22,10 @@ export function publish(options: PublishOptions): Promise<Report> {
   return buildWith({ ...options, targets: [options.target] }, {}, publishing(options, onlyTarget));
 }
 
-/** One place that fails does not keep the files from the others. */
+/**
+ * Returns the step that publishes the element that `choose` picks. If one destination fails, the others still get the
+ * files.
+ */
 export function publishing(
   settings: PublishSettings & { deps?: Scope; integrate?: boolean },
   choose: (loaded: Parameters<PublishStep>[0]) => Element,

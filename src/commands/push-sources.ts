@@ -15,7 +15,7 @@ import { withCacheFaultsAsErrors } from './transfer.js';
 type PushStatus = 'pushed' | 'local' | 'skipped';
 
 export interface SourcePushResult extends Findings {
-  /** Those that have sources. */
+  /** The elements that have sources. */
   readonly elements: readonly { readonly name: string; readonly status: PushStatus }[];
   readonly caches: readonly CacheUse[];
 }
@@ -33,8 +33,8 @@ export async function pushSources(options: FetchOptions = {}): Promise<SourcePus
     }
     const withSources = selected.filter(({ sources }) => sources.length > 0);
     refuse(await unresolvedSourceBlockers(withSources, loaded));
-    const round = { activity: 'pushing', onEvent: options.onEvent } as const;
-    const elements = await forEachElement(withSources, loaded, round, async (element) => [
+    const task = { activity: 'pushing', onEvent: options.onEvent } as const;
+    const elements = await forEachElement(withSources, loaded, task, async (element) => [
       { name: element.name, status: await loaded.store.leases.during(() => push(element, loaded)) },
     ]);
     return { elements, caches: await loaded.caches.finish() };

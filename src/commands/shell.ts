@@ -18,11 +18,11 @@ import { onlyTarget } from '../session/targets.js';
 
 export interface ShellOptions extends ProjectOptions {
   readonly target: string;
-  /** By default the project's shell. */
+  /** The command to run. If it is empty, the project's shell runs. */
   readonly command: readonly string[];
   /** Stage what the element is built with, and its sources, in place of what it runs with. */
   readonly build: boolean;
-  /** Open the tree of its last build, which has failed. */
+  /** Open the tree of the element's last failed build. */
   readonly useBuildtree: boolean;
   /** No network and no file of the host, as in a build. */
   readonly isolate: boolean;

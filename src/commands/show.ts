@@ -16,7 +16,7 @@ export interface ShowOptions extends ProjectOptions {
   readonly targets?: readonly string[];
   /** Which dependencies to list too. By default `all`. */
   readonly deps?: Scope;
-  /** Leaves out these, and what only they lead to. */
+  /** Elements to leave out, with the dependencies that only they need. */
   readonly except?: readonly string[];
   /** By default `stage`: dependencies first. */
   readonly order?: 'stage' | 'alpha';
@@ -33,7 +33,7 @@ export function show(options: ShowOptions = {}): Promise<ShowResult> {
   });
 }
 
-/** The same as lines in a `bst` format. Only the fields that it names are computed. */
+/** Like `show`, but returns lines in a format of `bst show`. Only the fields that the format names are computed. */
 export function showFormatted(
   options: ShowOptions,
   format: string | undefined,

@@ -12,13 +12,14 @@ export async function trackWith(options: TrackOptions & ReportFiles, services: F
   const reportBuilder = new ReportBuilder('track', options);
   const { changes, ...tracking } = await trackRefs({
     ...options,
-    // One dead upstream must not hold back the others.
+    // One server that is down must not keep the other sources from being tracked.
     onError: options.onError ?? 'continue',
     deps: options.deps ?? (options.targets?.length ? 'none' : 'all'),
   });
   reportBuilder.tracked = changes.filter(({ before, after }) => JSON.stringify(before) !== JSON.stringify(after));
   async function work(session: Session): Promise<object> {
-    // What a ref rebuilds lies above the element that has it. An error elsewhere is no reason to keep the ref back.
+    // The default targets are loaded too, since a new ref rebuilds the dependents of its element. An error elsewhere
+    // must not block the refs.
     const tracked = changes.map(({ element }) => ({ name: element }));
     const fallback = (project: Project) => [...defaultTargets(project), ...tracked];
     const loaded = reportBuilder.begin(await session.loadReadOnly({ fallback, tolerant: true }));

@@ -29,15 +29,15 @@ export interface TrackResult extends Findings {
   readonly changes: readonly RefChange[];
 }
 
-/** Finds the newest ref of each source, and writes it. An element's refs are saved as soon as all are known. */
+/** Finds the newest ref of each source, and writes it. An element's file is saved as soon as all of its refs are known. */
 export function trackRefs(options: TrackOptions = {}): Promise<TrackResult> {
   return inSession<Pick<TrackResult, 'changes'>>(options, { changes: [] }, async (session) => {
     const loaded = await session.load(options);
     const { graph, fetcher } = loaded;
     const { RefWriter } = await import('../graph/ref-writer.js');
     const [writer, tracker] = [new RefWriter(graph.project), fetcher.with({ purpose: 'track' })];
-    const round = { activity: 'tracking', onEvent: options.onEvent } as const;
-    const changes = await forEachElement(trackable(graph, options), loaded, round, async (element) => {
+    const task = { activity: 'tracking', onEvent: options.onEvent } as const;
+    const changes = await forEachElement(trackable(graph, options), loaded, task, async (element) => {
       const refs = await trackSources(element.sources, tracker, fetcher);
       const paths = writer.write(element, refs);
       return refs.map(({ index, fields }, position) => {

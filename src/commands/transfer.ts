@@ -60,8 +60,8 @@ async function transfer(
           hint: `name one with --cache-registry or --artifact-remote, or under \`artifacts\`${direction === 'push' ? ' with `push: true`' : ''} in project.conf; an index and its storage both need that`,
         });
       }
-      const round = { activity: direction === 'pull' ? 'restoring' : 'pushing', onEvent: options.onEvent } as const;
-      const artifacts = await forEachElement(elements, loaded, round, async (element) => [
+      const task = { activity: direction === 'pull' ? 'restoring' : 'pushing', onEvent: options.onEvent } as const;
+      const artifacts = await forEachElement(elements, loaded, task, async (element) => [
         { name: element.name, status: await move(element, loaded) },
       ]);
       return { artifacts, caches: await caches.finish() };
@@ -71,7 +71,7 @@ async function transfer(
   return hasFailed ? withCacheFaultsAsErrors(result) : result;
 }
 
-/** For a command whose work is the transfer. In a build, a remote that fails is only a warning. */
+/** Turns the warnings about unavailable caches into errors, for a command whose only work is a transfer. */
 export function withCacheFaultsAsErrors<T extends Findings>(result: T): T {
   const judged = result.warnings.map((each) =>
     each.code === CACHE_UNAVAILABLE ? { ...each, severity: 'error' as const } : each,

@@ -37,7 +37,7 @@ interface Verification {
   readonly status: 'equal' | 'different' | 'failed';
   readonly artifactDigest?: string;
   readonly rebuiltDigest?: string;
-  /** From the artifact to the new build. */
+  /** The files in which the new build differs from the artifact. */
   readonly files: readonly Difference[];
   readonly publicDataDiffers?: boolean;
 }
@@ -61,7 +61,7 @@ export function verify(options: VerifyOptions = {}): Promise<VerifyResult> {
         return await store.leases.during(() => compare(element, workshops, loaded, jobs));
       } catch (error) {
         if (signal?.aborted || diagnosticsOf(error).some(({ code }) => code === DAMAGED)) throw error;
-        // The usual hint leads to the stored log, which is that of the artifact.
+        // The usual hint is dropped. It points to the stored log, which is that of the artifact and not of this build.
         for (const each of errorsAt(element, error))
           warn(each.code === 'command-failed' ? { ...each, hint: undefined } : each);
         return { name: element.name, status: 'failed', files: [] };

@@ -19,9 +19,9 @@ export interface WhyResult extends Findings {
   readonly element?: string;
   readonly key?: string | null;
   readonly keyBefore?: string | null;
-  /** Empty if its key is the same. */
+  /** What changed in the element itself. Empty if its key is the same. */
   readonly reasons: readonly Reason[];
-  /** What changed in the dependencies, with the way to each. */
+  /** What changed in its dependencies, with the path to each. */
   readonly causes: readonly {
     readonly name: string;
     readonly path: readonly string[];
@@ -29,7 +29,7 @@ export interface WhyResult extends Findings {
   }[];
 }
 
-/** Which inputs of an element's key have changed. */
+/** Says which inputs of an element's key have changed. */
 export function why(options: WhyOptions): Promise<WhyResult> {
   return inSession<Omit<WhyResult, keyof Findings>>(options, { reasons: [], causes: [] }, async (session) => {
     const { target, base } = options;

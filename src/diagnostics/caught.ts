@@ -28,7 +28,7 @@ export function isDiskFull(error: unknown): boolean {
   return diagnosticsOf(error).some(({ code }) => code === 'disk-full');
 }
 
-/** Turns whatever was thrown into diagnostics, so that no user meets a stack trace. */
+/** Turns whatever was thrown into diagnostics. An error that nobody expected becomes an `internal-error`. */
 export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
   if (error instanceof DiagnosticError) return error.diagnostics;
   const message = messageOf(error);

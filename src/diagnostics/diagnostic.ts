@@ -1,3 +1,5 @@
+// This folder has the errors and warnings that every other folder reports. A `Diagnostic` has a code, a message, and
+// often a place and a hint. `failure` makes one to throw, and caught.ts turns any other thrown value into one.
 export type Severity = 'error' | 'warning' | 'notice';
 
 /** A spot in a user's file. Lines and columns count from 1. */
@@ -18,13 +20,13 @@ export interface Place {
 
 export interface Diagnostic extends Partial<Place> {
   readonly severity: Severity;
-  /** Stable and searchable, such as `missing-file`. */
+  /** A stable name to search for, such as `missing-file`. docs/codes.md lists them all. */
   readonly code: string;
   readonly message: string;
   readonly hint?: string;
   /** Lines to show as they are: a list of files, or the end of a log. */
   readonly details?: readonly string[];
-  /** The element whose build this is about. */
+  /** The element whose build the diagnostic is about. */
   readonly element?: string;
   /** For a failed command, the first real error in its output. */
   readonly cause?: LogCause;
@@ -48,7 +50,7 @@ export interface LogCause extends Partial<Place> {
 
 export type DiagnosticExtras = Omit<Diagnostic, 'severity' | 'code' | 'message'>;
 
-/** Receives what does not stop the work. */
+/** Receives a diagnostic that does not stop the work. */
 export type Warn = (diagnostic: Diagnostic) => void;
 
 /** The only error that the product throws on purpose. */
@@ -78,12 +80,12 @@ export function warnOrFail(diagnostic: Diagnostic, fatalWarnings: readonly strin
   warn(diagnostic);
 }
 
-/** Gives the diagnostics that have no place of their own the one that the caller knows. */
+/** Adds `place` to the diagnostics that have no file. */
 export function placed(diagnostics: readonly Diagnostic[], place: Partial<Place>): Diagnostic[] {
   return diagnostics.map((diagnostic) => (diagnostic.file === undefined ? { ...diagnostic, ...place } : diagnostic));
 }
 
-/** Of two that say the same, the later one stays. */
+/** Removes duplicates. Of two diagnostics with the same code, message, place and element, the later one stays. */
 export function withoutRepeats(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const identity = ({ code, message, path, line, element }: Diagnostic) =>
     JSON.stringify([code, message, path, line, element]);

@@ -1,6 +1,6 @@
 import type { Diagnostic } from './diagnostic.js';
 
-/** Equal for errors that one change would mend. */
+/** Returns a text that is equal for errors that one change would mend. */
 export function causeOf({ code, subject, message, path, line }: Diagnostic): string {
   return JSON.stringify(subject === undefined ? [code, message, path, line] : [code, subject]);
 }

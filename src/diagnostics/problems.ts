@@ -5,7 +5,7 @@ import { causeOf } from './merge.js';
 /** Gathers independent errors, so that one run shows them all. */
 export class Problems {
   private readonly found = new Set<Diagnostic>();
-  /** By cause, what the failed work was about. */
+  /** For each cause, the element files that it keeps from loading. */
   private readonly owners = new Map<string, Set<object>>();
   private readonly stopped = new Map<string, number>();
 
@@ -21,7 +21,7 @@ export class Problems {
     }
   }
 
-  /** The result of `work`, or nothing if it failed. */
+  /** Returns the result of `work`. If `work` throws, it records the error and returns undefined. */
   async attempt<T>(work: () => T | Promise<T>, owner?: object): Promise<T | undefined> {
     try {
       return await work();

@@ -4,13 +4,13 @@ export function quoted(text: string): string {
   return JSON.stringify(text);
 }
 
-/** `a, b and c`, or with another last word. */
+/** Joins items as in `a, b and c`. */
 export function listed(items: Iterable<string>, conjunction = 'and'): string {
   const all = [...items];
   return all.length < 2 ? all.join('') : `${all.slice(0, -1).join(', ')} ${conjunction} ${all.at(-1) ?? ''}`;
 }
 
-/** As in 12,345. `toLocaleString` takes 15 ms at its first call, which is a twentieth of a build with nothing to do. */
+/** Formats a number as in 12,345. `toLocaleString` takes 15 ms at its first call, a twentieth of a no-op build. */
 export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
@@ -19,7 +19,7 @@ export function counted(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** The candidates that `typed` could be a slip for, best first. */
+/** Returns the candidates that `typed` could be a misspelling of, best first. */
 export function nearest(typed: string, candidates: Iterable<string>, most = 1): string[] {
   const tolerance = Math.max(2, Math.floor(typed.length / 4));
   return [...candidates]
@@ -34,7 +34,7 @@ export function didYouMean(names: readonly string[]): string | undefined {
   return names.length > 0 ? `did you mean ${listed(names.map(quoted), 'or')}?` : undefined;
 }
 
-/** A hint for a word that is not one of a few: the nearest one, or else all of them. */
+/** Returns a hint for a word that is not among `choices`: the nearest choice, or else all of them. */
 export function choiceHint(typed: string, choices: readonly string[]): string | undefined {
   const all = choices.length > 0 && choices.length <= 30 ? `use ${listed(choices, 'or')}` : undefined;
   return didYouMean(nearest(typed, choices)) ?? all;

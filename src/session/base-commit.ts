@@ -35,14 +35,17 @@ export class BaseCommit {
     return new BaseCommit(await repository.commitOf(ref), repository, loaded);
   }
 
-  /** As absolute paths. */
+  /** Returns the absolute paths of the files that differ between the commit and the work tree. */
   async changedFiles(): Promise<Set<string>> {
     return new Set(
       (await this.repository.changedSince(this.commit)).map((name) => path.join(this.repository.folder, name)),
     );
   }
 
-  /** A copy that stays until the command ends. Nothing if the commit has no project there. */
+  /**
+   * Writes the commit's files to a folder that lasts until the command ends. Returns undefined if the commit has no
+   * project in this place.
+   */
   async export(onAbsentSubmodule?: (name: string) => void): Promise<Location | undefined> {
     const { store, graph, warn } = this.loaded;
     const folder = store.scratch.newPath();
@@ -52,7 +55,7 @@ export class BaseCommit {
     return fs.existsSync(path.join(root, 'project.conf')) ? { repository, root } : undefined;
   }
 
-  /** The same targets as the commit has them. What does not load there counts as new. */
+  /** Loads the targets at the commit, for a comparison. An element that does not load there counts as new. */
   async past(targets: readonly string[] | undefined, session: Session): Promise<Past> {
     const { graph, errors } = await this.load(targets, session);
     if (errors.length > 0) this.loaded.warn(incompleteBase(errors));
@@ -85,7 +88,7 @@ export function incompleteBase(errors: readonly Diagnostic[]): Diagnostic {
   return warning('base-incomplete', 'a part of the base does not load, and counts as new', { details });
 }
 
-/** A line for each of the first few. */
+/** Returns one line for each of the first few errors. */
 export function firstErrors(errors: readonly Diagnostic[]): string[] {
   const lines = errors.slice(0, MOST_DETAILS).map(({ file = 'project.conf', message }) => `${file}: ${message}`);
   return errors.length > MOST_DETAILS ? [...lines, `and ${errors.length - MOST_DETAILS} more`] : lines;

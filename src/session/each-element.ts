@@ -12,7 +12,10 @@ export interface ElementWork {
   readonly onEvent?: (event: BuildEvent) => void;
 }
 
-/** Works on elements side by side. A failure is reported at its element, and `on-error` says what the rest do. */
+/**
+ * Runs `work` for several elements at once. A failure is reported at its element, and `on-error` decides whether the
+ * others go on.
+ */
 export async function forEachElement<T>(
   elements: readonly Element[],
   { scheduling, signal, warn }: LoadedProject,

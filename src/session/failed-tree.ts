@@ -4,7 +4,10 @@ import { identityOf } from '../elements/scope.js';
 import { type FailedTree, findFailedTree } from '../store/failed-trees.js';
 import type { LoadedProject } from './session.js';
 
-/** The sandbox of an element's last build, which must have failed. It warns if the element has changed since. */
+/**
+ * Returns the tree of an element's last failed build. It warns if the element has changed since, and throws if there is
+ * no tree.
+ */
 export function requireFailedTree(element: Element, { store, artifacts, warn }: LoadedProject): FailedTree {
   const tree = findFailedTree(store, identityOf(element));
   if (!tree) {

@@ -9,7 +9,10 @@ import type { MachineSetup } from './options.js';
 /** The Action sets this variable for the CLI of later steps, which may then set up the runner as the Action does. */
 export const MAY_SET_UP = 'COMPOSITOR_HOSTED_RUNNER';
 
-/** How to set up a runner that GitHub throws away after the job. `say` is told of each change. */
+/**
+ * Returns the steps that set up a runner which GitHub discards after the job. `say` is called with a line for each
+ * change.
+ */
 export function hostedRunnerSetup(say: (line: string) => void, signal: AbortSignal): MachineSetup {
   async function buildBox(warn: Warn): Promise<void> {
     const { FUSE_DEVICE, fuseRefusal } = await import('../sandbox/buildbox/probe.js');

@@ -8,7 +8,7 @@ import type { SandboxSetup } from '../sandbox/local.js';
 import type { SandboxMode } from '../sandbox/sandbox.js';
 import type { TraitOptions } from './traits.js';
 
-/** What every command takes. */
+/** The options that every command takes. */
 export interface ProjectOptions
   extends Partial<Tuning>, RemoteOptions, RegistryOptions, ExecutionOptions, TraitOptions {
   /** The project's folder, or one below it. By default the current one. */
@@ -32,7 +32,7 @@ export interface ProjectOptions
   readonly earlyCutoff?: boolean;
   /** Ends the command early, with the error `interrupted`. */
   readonly signal?: AbortSignal;
-  /** @internal Only a machine that is thrown away afterwards has one. */
+  /** @internal Lets a command install what it lacks. It is set only on a machine that is discarded after the job. */
   readonly setup?: MachineSetup;
 }
 

@@ -7,18 +7,18 @@ import type { ExecutionOptions } from './options.js';
 import type { LoadedProject } from './session.js';
 
 const QUEUE_SECONDS = 30 * 60;
-/** Not every server notices that a worker has died. */
+/** The default time limit of a remote build. One is needed, since not every server notices that a worker has died. */
 const BUILD_SECONDS = 6 * 3600;
 
-/** What a build on a remote execution server has in place of this machine's. */
+/** The services that replace the local ones when builds run on a remote execution server. */
 export interface RemoteExecution {
   readonly sandbox: RemoteSandbox;
   readonly buildSettings: BuildSettings;
-  /** True if its storage is the user's `cache.storage-service`. */
+  /** True if the server's storage is the user's `cache.storage-service`. */
   readonly usesStorageService: boolean;
 }
 
-/** Nothing if builds run here. It connects when the first job comes. */
+/** Returns undefined if no server is configured. The connection is made when the first job runs. */
 export async function remoteExecutionOf(
   options: ExecutionOptions & RemoteOptions,
   { graph, config, network, buildSettings, store, caches }: LoadedProject,

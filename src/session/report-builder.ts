@@ -26,7 +26,7 @@ export interface ReportFiles {
   readonly sarif?: string;
 }
 
-/** Gathers what a command learns, so that there is a report however far it gets. */
+/** Collects a command's results as they come, so that there is a report however far the command gets. */
 export class ReportBuilder {
   outcomes?: ReadonlyMap<Element, Outcome>;
   caches?: CacheUse[];
@@ -52,7 +52,7 @@ export class ReportBuilder {
 
   readonly elapsed = (): number => (performance.now() - this.started) / 1000;
 
-  /** A command starts again after a repair of the store, and then calls this again. */
+  /** Starts the report for a loaded project. It is called again if the command restarts after a repair of the store. */
   begin(loaded: LoadedProject): LoadedProject {
     [this.loaded, this.outcomes, this.hasBuilt, this.fileFindings] = [
       loaded,

@@ -1,3 +1,6 @@
+// This folder wires the lower layers together for one command. `inSession` in in-session.ts runs a command's work with
+// a `Session`, which opens the store and the caches, and loads the project. settings.ts resolves the options, and
+// report-builder.ts collects the report. The commands themselves are in commands/.
 import { ArtifactTable } from '../build/artifact-table.js';
 import type { BuildServices } from '../build/services.js';
 import type { Cache } from '../caches/cache.js';
@@ -23,12 +26,12 @@ import { Store } from '../store/store.js';
 import type { ProjectOptions } from './options.js';
 import { resolveSettings, type Settings } from './settings.js';
 
-/** What a front adds to a command. */
+/** The services that only some front ends can add to a session: today, the Actions cache. */
 export interface FrontServices {
   readonly openCache?: (store: Store, warn: Warn) => Cache;
 }
 
-/** A loaded project, with all that commands work on it with. */
+/** A loaded project, with the services and settings that commands need to work on it. */
 export interface LoadedProject extends BuildServices, Settings {
   readonly graph: Graph;
   readonly sandbox: LocalSandbox;
@@ -39,23 +42,24 @@ export interface GraphVariant {
   readonly place?: Location;
   readonly options?: Readonly<Record<string, string>>;
   readonly warn: Warn;
-  /** Sees each junction whose sources are needed from the store or a cache. */
+  /** Called for each junction whose sources are taken from the store or a cache. */
   readonly onJunction?: (junction: Element) => void;
 }
 
 type Request = Omit<GraphRequest, 'composites'>;
 
-/** One command's use of the store. */
+/** The store, the caches, the fetcher and the Python host of one command. */
 export class Session {
   readonly settings: Settings;
   readonly store: Store;
   readonly eviction: Eviction;
   readonly caches: Caches;
-  /** Every finding so far. */
+  /** Every diagnostic that `warn` has received so far. */
   readonly diagnostics: Diagnostic[] = [];
   readonly warn: Warn;
   private readonly fetcher: Fetcher;
   private readonly python: Python;
+  /** Set by `load`. Only a command that adds to the store checks the folders of junctions, and evicts at its end. */
   private writesToStore = false;
 
   constructor(
@@ -91,7 +95,10 @@ export class Session {
     );
   }
 
-  /** For a command that makes something. The folders of junctions are checked, and the store is kept within its limits. */
+  /**
+   * Loads a project for a command that adds to the store. It checks the folders of junctions, sets up the remotes, and
+   * evicts at the end.
+   */
   async load(request: Request): Promise<LoadedProject> {
     this.writesToStore = true;
     const loaded = await this.loadReadOnly(request);
@@ -99,7 +106,7 @@ export class Session {
     return loaded;
   }
 
-  /** For a command that only looks. It knows of no remotes. */
+  /** Loads a project for a command that only reads. It sets up no remotes, and evicts nothing. */
   async loadReadOnly(request: Request, swaps?: CompositesDocument): Promise<LoadedProject> {
     const { store, settings, eviction, fetcher, caches, warn } = this;
     const { signal, setup, sandbox: mode = 'auto' } = this.options;
@@ -116,7 +123,7 @@ export class Session {
     return { ...settings, graph, store, warn, signal, artifacts, fetcher, eviction, caches, sandbox };
   }
 
-  /** The project with other options, or another copy of it, which has no composites. */
+  /** Loads the project with other options, or from another copy. A copy is loaded without composites. */
   loadVariant(request: Request, { place, options, warn, onJunction }: GraphVariant): Promise<Graph> {
     const composites = place ? { document: Mapping.EMPTY, base: place.root } : this.givenComposites();
     const context = this.context(place ?? locateProject(this.options.directory), warn);
@@ -152,6 +159,7 @@ export class Session {
     };
   }
 
+  /** Runs `work`, waits for the uploads, and closes all that the session has opened. */
   async run<T>(work: (session: Session) => Promise<T>): Promise<T> {
     try {
       const result = await work(this);
@@ -160,7 +168,7 @@ export class Session {
     } finally {
       await this.python.stop();
       await this.caches.finish().catch(() => undefined);
-      // The result stands, whether or not there is time and space to tidy up.
+      // A failed eviction is ignored, since the command's result stands without it.
       if (this.writesToStore && !this.options.signal?.aborted) await this.eviction.tidyUp().catch(() => undefined);
       await this.store.close();
     }

@@ -8,7 +8,7 @@ import { mapLimited } from '../host/collections.js';
 import type { Tree } from '../store/tree.js';
 import type { LoadedProject } from './session.js';
 
-/** A workshop outside of a build. Its log is read only if a command fails. */
+/** Opens a workshop outside of a build. Its log is read only if a command fails. */
 export function workshopFor(
   element: Element,
   loaded: LoadedProject,
@@ -19,13 +19,13 @@ export function workshopFor(
   return new Workshops(loaded).open(element, { needs: runNeedsOf(element), ...options, log, signal: loaded.signal });
 }
 
-/** Gets from the caches those artifacts that the store lacks. If it lacks none, no connection is made. */
+/** Restores the artifacts that the store lacks. If it lacks none, no connection is made. */
 export async function restoreMissing(elements: readonly Element[], loaded: LoadedProject): Promise<void> {
   const missing = elements.filter((element) => !loaded.artifacts.find(element));
   await mapLimited(missing, loaded.scheduling.fetchers, (element) => restore(element, loaded));
 }
 
-/** The artifacts of `elements` as one root. */
+/** Stages the artifacts of `elements` as one root. */
 export async function stagedRoot(workshop: Workshop, elements: readonly Element[], integrate: boolean): Promise<Tree> {
   const root = workshop.stage(elements);
   return integrate ? workshop.integrate(root, elements) : root;

@@ -13,7 +13,10 @@ export function onlyTarget({ graph }: LoadedProject): Element {
   );
 }
 
-/** With no targets named, junctions are among the elements that were picked, and are not meant. */
+/**
+ * Returns the targets to build. If none was named, all element files were picked, and the junctions among them are
+ * dropped.
+ */
 export function buildableTargets({ graph }: LoadedProject, { targets = [] }: Pick<GraphRequest, 'targets'>): Element[] {
   return graph.targets.filter(({ kind }) => kind !== 'junction' || targets.length > 0);
 }

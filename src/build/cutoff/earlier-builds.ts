@@ -9,18 +9,21 @@ import { buildNeedsOf } from '../sandbox-needs.js';
 import type { BuildServices } from '../services.js';
 import { buildFields, nameOf } from './names.js';
 
-/** Finds what earlier builds have made, by the name of their inputs: in the store first, and then in the caches. */
+/** Finds the artifacts of earlier builds by the name of their inputs: in the store first, and then in the caches. */
 export class EarlierBuilds {
   private readonly summaries = new Map<Element, Promise<ContentSummary | undefined>>();
   private readonly lookups = pLimit(LOOKUPS_AT_ONCE);
 
-  /** Unless `isEnabled`, nothing is found. Builds are named all the same, for later runs. */
+  /** If `isEnabled` is false, `find` finds nothing. Builds are named all the same, for later runs. */
   constructor(
     private readonly services: Pick<BuildServices, 'artifacts' | 'caches' | 'store' | 'sandbox'>,
     readonly isEnabled: boolean,
   ) {}
 
-  /** A kind that may read more than its inputs gets no name for its build, only for its jobs. */
+  /**
+   * Returns the name of a whole build. A kind that may read more than its declared inputs gets none, and only its jobs
+   * are named.
+   */
   async nameOfBuild(element: Element, staged: () => ReadonlyMap<Element, ContentSummary>): Promise<string | undefined> {
     const { artifacts, sandbox } = this.services;
     if (element.recipe?.unkeyedInputs === undefined) return undefined;
@@ -28,7 +31,7 @@ export class EarlierBuilds {
     return nameOf(buildFields(element, staged(), artifacts.keys, sandboxName));
   }
 
-  /** The artifact with this name, whole and under the caller's lease. One from a cache is not registered under its keys. */
+  /** Returns and leases the artifact with this name. An artifact from a cache is not registered under its keys. */
   async find(element: Element, name: string): Promise<Artifact | undefined> {
     const { store, caches } = this.services;
     return this.isEnabled ? (Artifact.named(store, name) ?? caches.pullByName(element, name)) : undefined;

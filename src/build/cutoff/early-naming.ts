@@ -10,7 +10,7 @@ import type { EarlierBuilds } from './earlier-builds.js';
 
 /** Names a build before its sources are fetched and its dependencies restored, so that a reuse downloads neither. */
 export class EarlyNaming {
-  /** `obtain` brings an element's artifact to the store, by a build if need be. It gives false if that fails. */
+  /** `obtain` brings an element's artifact to the store, by a build if need be, and returns false if that fails. */
   constructor(
     private readonly services: Pick<BuildServices, 'artifacts' | 'caches' | 'store'>,
     private readonly earlier: EarlierBuilds,
@@ -18,7 +18,10 @@ export class EarlyNaming {
     private readonly obtain: (element: Element) => Promise<boolean>,
   ) {}
 
-  /** The name of the element's build, once the dependencies that must be built are there. Nothing if it is not worth the wait. */
+  /**
+   * Waits for the dependencies that must be built, and returns the name of the element's build. Returns undefined if a
+   * reuse is unlikely.
+   */
   async nameOf(element: Element): Promise<string | undefined> {
     if (!(await this.isWorthWaiting(element))) return undefined;
     const staged = buildScope(element);
@@ -30,7 +33,10 @@ export class EarlyNaming {
     );
   }
 
-  /** A download that waits for the name cannot overlap with other builds. So only an element that was built before waits. */
+  /**
+   * While an element waits for its name, its downloads cannot overlap with other builds. So it waits only if it was
+   * built before.
+   */
   private async isWorthWaiting(element: Element): Promise<boolean> {
     const { artifacts, caches, store } = this.services;
     // In non-strict mode, a key depends on which artifacts are restored.

@@ -14,18 +14,18 @@ import type { EarlierBuilds } from './earlier-builds.js';
 import { type ElementJob, isIntegration, jobFields, type JobPlace, nameOf } from './names.js';
 
 /**
- * How much of one job's output an artifact may hold beside its own files. A plugin's job gives back its whole root with the build
- * tree, which is worth its room only if it took long to make.
+ * The limit on a job's output that an artifact holds beside its own files. A plugin's job returns its whole root with
+ * the build tree, which is worth storing only if the job took long.
  */
 const MOST_EXTRA = { bytes: 2 ** 18, bytesPerSecond: 100_000, blobs: 5000 };
 
 interface FinishedJob extends Omit<StoredJob, 'output'> {
   readonly output: Tree;
-  /** The same folder before the job. */
+  /** The output folder as it was before the job. */
   readonly base: Tree | undefined;
 }
 
-/** Runs the sandbox jobs of one build, except those that have succeeded before, and notes them for the artifact. */
+/** Runs the sandbox jobs of one build, skips those that have succeeded before, and records all of them for the artifact. */
 export class JobCache {
   private readonly finished: FinishedJob[] = [];
   private readonly skipped: { key: string; seconds: number; isIntegration: boolean }[] = [];
@@ -52,7 +52,8 @@ export class JobCache {
 
   async resultOf(job: ElementJob, place: JobPlace, run: () => Promise<JobResult>): Promise<JobResult> {
     const { element, log } = this;
-    // The name of such a build covers its integration, so its artifact need not hold that job's output.
+    // If the whole build has a name, that name covers the integration, so the artifact need not hold the integration's
+    // output.
     if (isIntegration(job) && element.recipe?.unkeyedInputs !== undefined) return run();
     const name = nameOf(jobFields(job, element, place));
     const base = folderAt(job.root, job.collect);
@@ -68,7 +69,7 @@ export class JobCache {
     return result;
   }
 
-  /** The jobs to record in the artifact with these files. A job whose output would make it too large is left out. */
+  /** Returns the jobs to record in the artifact that has `files`. A job whose output is beyond `MOST_EXTRA` is left out. */
   record(files: Tree): Pick<ReuseRecord, 'jobs' | 'blobs'> {
     const kept = this.finished.flatMap((job) => {
       const blobs = extraBlobs(job, files);

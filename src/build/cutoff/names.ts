@@ -10,7 +10,7 @@ import type { Environment, Job, Platform, SandboxName } from '../../sandbox/sand
 import { keyOfSources } from '../../sources/gather.js';
 import type { ContentSummary } from '../../store/reuse.js';
 
-/** Raise it when a sandbox shows a job something new, or when a `ReuseRecord` changes its meaning. */
+/** Part of every name. Raise it when a sandbox shows a job something new, or when a `ReuseRecord` changes its meaning. */
 const VERSION = 1;
 
 export interface ElementJob extends Job {
@@ -23,7 +23,10 @@ export interface JobPlace {
   readonly sandbox: SandboxName;
 }
 
-/** All that a sandbox job can see or is told, but for the variables of `environment-nocache`. */
+/**
+ * Returns the inputs of a job's name: all that the job can see or is told, except the variables of
+ * `environment-nocache`.
+ */
 export function jobFields(job: ElementJob, element: Element, { platform, sandbox }: JobPlace): KeyFields {
   const { commands } = job;
   return {
@@ -47,8 +50,9 @@ export function isIntegration({ commands }: ElementJob): boolean {
 }
 
 /**
- * All that decides the jobs of an element whose recipe has `unkeyedInputs`, and what it makes of their output. Unlike a
- * job's name, it needs neither sources nor dependencies in the store. `staged` is in staging order.
+ * Returns the inputs of a build's name, for an element whose recipe has `unkeyedInputs`. They decide its jobs, and what
+ * it makes of their output. Unlike `jobFields`, this needs neither sources nor dependencies in the store. `staged` is
+ * in staging order.
  */
 export function buildFields(
   element: Element,
@@ -57,16 +61,16 @@ export function buildFields(
   sandbox: SandboxName | undefined,
 ): KeyFields {
   const { recipe, sources, dependencies } = element;
-  // Two junctions of one project give elements with the same identity.
+  // Dependencies are given by position, since two junctions of one project have elements with the same identity.
   const positions = new Map([...staged.keys()].map((each, position) => [each, position]));
   const positionOf = (each: Element) => present(positions.get(each));
   const commandEnvironmentOf = (each: Element) => keyedVariables(each.environment, each);
   return {
-    // An image's record names itself and the elements that its files came from.
+    // The record of an image names the image, and the elements that its files came from.
     element: identityOf(element),
     own: keys.ownInputs(element),
     unkeyed: recipe?.unkeyedInputs,
-    // A key sorts the variables, and leaves out which plugin has fetched the sources.
+    // The cache key lacks these two: it sorts the variables, and leaves out which plugin has fetched the sources.
     environment: recipe?.runsCommands ? commandEnvironmentOf(element) : undefined,
     sources: keyOfSources(sources),
     isUnchecked: element.isUnchecked,
@@ -75,14 +79,14 @@ export function buildFields(
     staged: [...staged].map(([each, { hash, mayIntegrate }]) => ({
       element: identityOf(each),
       content: hash,
-      // These decide what comes along to each location.
+      // The run-time dependencies decide what else is staged at each location.
       runtime: each.runtimeDependencies.map(positionOf),
       environment: mayIntegrate ? commandEnvironmentOf(each) : undefined,
     })),
   };
 }
 
-/** The same without the sources. While this stays equal, a composite's build tree can be used again. */
+/** Like `buildFields`, without the sources. While these stay equal, a composite's build tree can be used again. */
 export function recipeFields(...[element, ...rest]: Parameters<typeof buildFields>): KeyFields {
   const { recipe, platform, variables } = element;
   const own = { key: recipe?.key, platform: platformFields(platform), buildRoot: variables.get('build-root') };
@@ -93,7 +97,10 @@ export function nameOf(fields: KeyFields): string {
   return hashKeyInput({ 'compositor-cutoff': VERSION, ...fields });
 }
 
-/** In their order, which a command can see. An element that does not declare a variable harmless shares no job with one that does. */
+/**
+ * Returns the variables that go into a name, in their order, which a command can see. The list of `environment-nocache`
+ * goes in too, so elements that differ in it share no job.
+ */
 function keyedVariables(environment: Environment, { uncachedEnvironment }: Element): KeyInput {
   const keyed = Object.entries(environment).filter(([name]) => !uncachedEnvironment.includes(name));
   return [keyed, sorted(uncachedEnvironment)];

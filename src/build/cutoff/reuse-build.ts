@@ -26,7 +26,10 @@ export async function reuseBuild(element: Element, earlier: Artifact, services: 
   return artifacts.set(element, artifact.register(caches.isPrivate(element)));
 }
 
-/** The domains that the build has changed. The element may declare the others in another order by now. */
+/**
+ * Returns the domains of public data that the earlier build had changed. The others come from the element, whose order
+ * may have changed.
+ */
 function addedPublicData({ publicData: declared }: Element, earlier: Artifact): Mapping {
   const domains = [...earlier.publicData().entries];
   return new Mapping(

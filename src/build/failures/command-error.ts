@@ -1,4 +1,5 @@
-// Words the error for a command that has failed in a sandbox.
+// Makes the error for a command that has failed in a sandbox. Start here for this folder, which reads the logs of
+// failed builds: find-cause.ts finds the first real error, source-place.ts its file, and log-excerpt.ts shortens a log.
 import { type DiagnosticError, failure, type Place } from '../../diagnostics/diagnostic.js';
 import type { Element } from '../../elements/element.js';
 import { lastLines } from '../../host/files.js';
@@ -16,7 +17,7 @@ export interface CommandFailure {
   readonly result: FailedJob;
   readonly job: Job;
   readonly element: Element;
-  /** The element whose integration command it is, if it is one. */
+  /** For an integration command, the element that declares it. */
   readonly integrator?: Element;
   /** The file of the log, and the byte at which the job's output starts. */
   readonly log: string;
@@ -47,7 +48,7 @@ export async function commandError(failed: CommandFailure): Promise<DiagnosticEr
   });
 }
 
-/** A command from a plugin's defaults is best shown at the element that ran it. */
+/** Returns the line of the command. For a command from a plugin's defaults, it returns that of the element's `kind`. */
 function placeOfCommand({ origin }: Command, element: Element): Partial<Place> {
   const own = placeOf(element);
   const written = origin?.place;

@@ -1,4 +1,6 @@
-// An element that a composite swaps keeps its build tree, so that its build system compiles only what was edited.
+// Incremental builds. An element that a composite swaps keeps its build tree, so that its build system compiles only
+// what was edited. `KeptTree` decides whether the old tree can be used, and source-listing.ts updates the sources in
+// it.
 import fs from 'node:fs';
 import path from 'node:path';
 import { systemCode } from '../../diagnostics/caught.js';
@@ -17,10 +19,10 @@ const PROGRAM_TEXT = /\.(c|cc|cpp|cxx|h|hh|hpp|hxx|m|mm|s|asm|f|f90|go|rs|vala|j
 
 interface State {
   readonly version: typeof FORMAT_VERSION;
-  /** The name of all that the build depends on but its sources. */
+  /** A hash of all that the build depends on, except its sources. */
   readonly recipe: string;
   readonly sources: SourceListing;
-  /** Whether its commands work in a tree that they have run in before. Absent until a build has shown that. */
+  /** Whether the element's commands work in a tree that they have run in before. Undefined until a build has shown that. */
   readonly isRepeatable?: boolean;
 }
 
@@ -62,7 +64,7 @@ export class KeptTree {
     return result;
   }
 
-  /** Takes the result from the old tree, or builds in a clean one. */
+  /** Returns the result from the old tree if it can be trusted, and otherwise builds in a clean tree. */
   private async finalOutcome(
     inOldTree: JobResult | undefined,
     isRepeatable: boolean | undefined,
@@ -113,7 +115,10 @@ export class KeptTree {
   }
 }
 
-/** Configuring again can touch a header that all else includes, so it is left out after an edit of program text alone. */
+/**
+ * True if the configure commands must run again. They can touch a header that every file includes, so they are skipped
+ * after an edit of source code alone.
+ */
 function mustReconfigure({ commands, collect }: Job, { edited, others }: SourceChanges): boolean {
   // The folder that is collected starts empty, so a command that writes there has to run each time.
   const words = [collect, ...edited.map((file) => path.posix.basename(file))];
@@ -126,7 +131,7 @@ function withoutConfiguring(job: Job): Job {
   return commands.length > 0 ? { ...job, commands } : job;
 }
 
-/** Nothing unless the job has a build root that stands apart from its other writable folders. */
+/** Returns the build root to keep. Returns undefined if the job has none, or if it overlaps another writable folder. */
 function keptLocationOf({ buildRoot, writable }: Job): string | undefined {
   if (buildRoot === undefined) return undefined;
   const location = absolute(buildRoot);

@@ -9,10 +9,16 @@ import type { Entry, Tree } from '../../store/tree.js';
 
 const FOLDER = 'folder';
 
-/** Each path of a tree of sources with its content in a few words, folders before what they hold. It needs no blob. */
+/**
+ * The paths of a source tree, each with a short text for its content, and folders before their entries. It refers to no
+ * blob.
+ */
 export type SourceListing = readonly (readonly [path: string, content: string])[];
 
-/** The paths of files and links. `others` were added or removed, by the user or by the last build. */
+/**
+ * The files and links that have changed since the last build. `others` were added or removed, by the user or by that
+ * build.
+ */
 export interface SourceChanges {
   readonly edited: readonly string[];
   readonly others: readonly string[];
@@ -23,8 +29,8 @@ export function listingOf(sources: Tree): SourceListing {
 }
 
 /**
- * Brings the sources in a build tree up to date. What differs gets the present time, and all else stays as the last build
- * left it. Gives nothing if that cannot be done, as the build has changed an edited file or replaced a folder on its way.
+ * Brings the sources in a build tree up to date. Changed files get the present time, and all else stays as the last
+ * build left it. Returns undefined if that build has itself changed an edited file, or replaced a folder above one.
  */
 export async function updateSources(
   folder: string,
@@ -65,7 +71,7 @@ function contentOf(entry: Entry): string {
     : `${entry.executable ? 'program' : 'file'} ${entry.digest.hash}`;
 }
 
-/** A build can put a symlink on the way, and following it would change the host's files. */
+/** True if no folder above `name` is a symlink. A build can make one, and following it would change the host's files. */
 function isInRealFolder(root: string, name: string): boolean {
   let folder = root;
   return name

@@ -1,3 +1,5 @@
+// This folder splits a build into stages of parallel CI jobs. Start at `planShards`: tasks.ts turns elements into
+// tasks, stage.ts fills one stage, and search.ts finds the durations of the stages.
 import { present, sum } from '../../host/collections.js';
 import { searchLengths } from './search.js';
 import { assignToShards, fillStage, type TaskGroup } from './stage.js';
@@ -6,34 +8,37 @@ import { chainLengths, type Task } from './tasks.js';
 /** The search tries this many plans, or as many as place `MOST_PLACEMENTS` tasks in all. */
 const MOST_TRIALS = 6000;
 const MOST_PLACEMENTS = 6e6;
-/** A second by which a shard overruns its job counts as this many: it would stop the whole run. */
+/** The cost of each second by which a shard overruns its job. It is high, since an overrun stops the whole workflow. */
 const OVERRUN_WEIGHT = 1000;
 
-/** A stage is a matrix, and GitHub refuses a larger one. */
+/** A stage runs as a job matrix, and GitHub refuses a matrix with more jobs than this. */
 export const MOST_MATRIX_JOBS = 256;
 
 export interface ShardLimits {
   /** The most jobs in a stage. No stage has more than `MOST_MATRIX_JOBS`. */
   readonly shards: number;
   readonly stages: number;
-  /** What it costs to start a job. */
+  /** The seconds that it takes to start a job. */
   readonly startSeconds: number;
-  /** How long a job may build. */
+  /** The seconds for which a job may build. */
   readonly jobSeconds: number;
 }
 
 export interface Shard {
-  /** Dependencies first. */
+  /** The names of the shard's elements, dependencies first. */
   readonly elements: readonly string[];
-  /** The sum of their expected times. */
+  /** The sum of the elements' expected build times. */
   readonly seconds: number;
 }
 
 export interface ShardPlan {
   readonly stages: readonly (readonly Shard[])[];
-  /** Its expected length, with the starts of the jobs. */
+  /** The expected duration of all stages, with the time to start their jobs. */
   readonly seconds: number;
-  /** With one build at a time in each job, no plan is shorter: the critical path, or all work over the shards. */
+  /**
+   * A lower bound for `seconds` with one build at a time in each job: the critical path, or all work divided by the
+   * shards.
+   */
   readonly leastSeconds: number;
 }
 
@@ -42,15 +47,18 @@ export interface Plan extends ShardPlan {
   readonly guesses: { readonly elements: number; readonly withCommands: number; readonly withoutCommands: number };
 }
 
-/** Each stage takes the most urgent tasks that fit into a length. It is the lengths that are searched for. */
+/**
+ * Splits builds into stages of parallel jobs. Each stage takes the tasks of highest priority that fit into its
+ * duration, and `searchLengths` finds the durations.
+ */
 export function planShards(tasks: readonly Task[], limits: ShardLimits): ShardPlan {
   const shards = Math.min(limits.shards, MOST_MATRIX_JOBS);
   const chains = chainLengths(tasks);
-  // A task's chain is at least as long as that of any task that needs it, so this order has needs first.
+  // A task's chain is at least as long as that of any task that needs it, so this order puts dependencies first.
   const byPriority = [...tasks.keys()].sort((a, b) => present(chains[b]) - present(chains[a]) || a - b);
   const leastSeconds = Math.max(chains[byPriority[0] ?? 0] ?? 0, sum(tasks.map(({ seconds }) => seconds)) / shards);
 
-  /** The last stage takes all that is left. One that takes nothing is left out. */
+  /** Fills one stage for each duration, and a last one with all that is left. Empty stages are dropped. */
   function stagesOf(lengths: readonly number[]): TaskGroup[][] {
     let waiting = byPriority;
     return [...lengths.filter((length) => length > 0), Infinity].flatMap((length) => {

@@ -6,13 +6,13 @@ import type { BuildServices } from '../services.js';
 import type { Shard } from './planner.js';
 
 export interface ShardProgress extends Shard {
-  /** The elements that no cache has. */
+  /** The shard's elements that no cache has. */
   readonly left: readonly string[];
-  /** The sum of the recorded times of the others. */
+  /** The sum of the recorded build times of its other elements. */
   readonly builtSeconds: number;
 }
 
-/** How far the shards of an earlier plan have got, as the caches tell. */
+/** Returns how far each shard of an earlier plan has got, going by what the caches have. */
 export async function progressOf(
   stages: readonly (readonly Shard[])[],
   graph: Graph,

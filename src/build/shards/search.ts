@@ -1,7 +1,7 @@
 import { present } from '../../host/collections.js';
 
 const RESTARTS = 3;
-/** At first a step that costs this share of the total is taken about one time in three. */
+/** At first, a step that is worse by this share of the total is accepted about one time in three. */
 const FIRST_TEMPERATURE = 0.03;
 
 export interface Search {
@@ -17,7 +17,10 @@ interface Point {
   readonly cost: number;
 }
 
-/** Simulated annealing, as a small change of one length can move many tasks. The same search always gives the same result. */
+/**
+ * Finds the stage durations with the lowest cost. It uses simulated annealing, since a small change of one duration can
+ * move many tasks. The search is seeded, so equal inputs give equal plans.
+ */
 export function searchLengths({ count, total, trials, costOf }: Search): readonly number[] {
   const random = seededRandom();
   const at = (lengths: readonly number[]): Point => ({ lengths, cost: costOf(lengths) });
@@ -39,7 +42,10 @@ export function searchLengths({ count, total, trials, costOf }: Search): readonl
   return best.lengths;
 }
 
-/** Stretches one length, moves time from one to another, or puts a new one in the place of one elsewhere. */
+/**
+ * Returns a neighbour: one duration is scaled, time moves from one to another, or one is replaced by a new one
+ * elsewhere.
+ */
 function varied(lengths: readonly number[], total: number, random: () => number): number[] {
   const anyPosition = () => Math.floor(random() * lengths.length);
   const [move, from, to] = [random(), anyPosition(), anyPosition()];
@@ -50,7 +56,7 @@ function varied(lengths: readonly number[], total: number, random: () => number)
   return lengths.toSpliced(from, 1).toSpliced(to, 0, (total * share) / 2);
 }
 
-/** Between 0 and 1, and neither. */
+/** Returns a generator of numbers above 0 and below 1. */
 function seededRandom(): () => number {
   let state = 1;
   return () => ((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) + 0.5) / 2 ** 32;

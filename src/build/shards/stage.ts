@@ -1,7 +1,7 @@
 import { present, remembered } from '../../host/collections.js';
 import type { Task } from './tasks.js';
 
-/** Tasks by their positions, with the sum of their times. */
+/** Some tasks by their indexes, with the sum of their times. */
 export interface TaskGroup {
   readonly members: number[];
   seconds: number;
@@ -9,7 +9,7 @@ export interface TaskGroup {
 
 /**
  * Takes tasks for one stage from `waiting`, in that order, while each fits. The jobs of a stage cannot wait for each
- * other, so a task joins all that it needs there into one group, and no group may take longer than `limit`.
+ * other, so a task forms one group with its dependencies in that stage. No group may take longer than `limit`.
  */
 export function fillStage(
   tasks: readonly Task[],
@@ -35,7 +35,10 @@ export function fillStage(
   return { groups: groups.loads(waiting), rest };
 }
 
-/** The longest group first, each to the shard that has least. No more shards are used than shorten the stage. */
+/**
+ * Assigns the groups, longest first, each to the shard with the least work. A further shard is used only if that
+ * shortens the stage.
+ */
 export function assignToShards(groups: readonly TaskGroup[], most: number): TaskGroup[] {
   const longestFirst = groups.toSorted((a, b) => b.seconds - a.seconds);
   const longest = longestFirst[0]?.seconds ?? 0;
@@ -55,11 +58,11 @@ export function assignToShards(groups: readonly TaskGroup[], most: number): Task
 
 interface Group {
   seconds: number;
-  /** The group that it became a part of. */
+  /** The group that this one was merged into. */
   parent?: Group;
 }
 
-/** Disjoint sets of tasks. */
+/** Union-find over tasks, with the total time of each set. */
 class DisjointSets {
   private readonly first: (Group | undefined)[];
 

@@ -7,11 +7,14 @@ import { present } from '../../host/collections.js';
 export interface Task {
   readonly name: string;
   readonly seconds: number;
-  /** The positions of earlier tasks that must be done first. */
+  /** The indexes of the tasks that must be done first. */
   readonly needs: readonly number[];
 }
 
-/** `elements` has dependencies first. A need that follows from another is left out, as the planner reads each very often. */
+/**
+ * Makes a task of each element. `elements` lists dependencies first. A dependency that follows from another is left
+ * out, for speed.
+ */
 export function tasksOf(elements: readonly Element[], secondsOf: (element: Element) => number): Task[] {
   const positions = new Map(elements.map((element, position) => [element, position]));
   const ancestors: BitSet[] = [];
