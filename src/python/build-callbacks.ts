@@ -11,8 +11,8 @@ import type { Tree } from '../store/tree.js';
 import { sentDomain } from './graph-callbacks.js';
 import type { PythonHost } from './host.js';
 import { diagnosticOf, type PluginWarning } from './plugin-callbacks.js';
-import type { Callbacks, Handle, SandboxCommand, SandboxSetting } from './protocol.js';
-import { type JobTrees, pathsOf, type Spot } from './trees.js';
+import type { Callbacks, Handle, SandboxCommand, SandboxState } from './protocol.js';
+import { type JobTrees, pathsOf, type TreePath } from './trees.js';
 
 /** One build of an element by its Python plugin. */
 interface PluginBuild {
@@ -22,22 +22,22 @@ interface PluginBuild {
   readonly definition: Definition;
 }
 
-interface Staging extends Spot {
+interface StagingRequest extends TreePath {
   readonly elements: readonly Handle[];
   readonly choice: DomainChoice;
-  /** For files that were there before this call. Overlaps among `elements` always warn, unless they are whitelisted. */
+  /** Applies to files that were staged before this call. Overlaps among `elements` always warn, unless whitelisted. */
   readonly onOverlap: 'error' | 'warning' | 'ignore';
 }
 
 interface CommandBatch {
-  readonly setting: SandboxSetting;
+  readonly setting: SandboxState;
   readonly commands: readonly SandboxCommand[];
   readonly isReadOnly: boolean;
-  /** The words of one command outside of a batch. Its failure is no error: the plugin gets its exit code. */
+  /** The arguments of a single command outside of a batch. If it fails, the plugin gets the exit code and no error. */
   readonly program: readonly string[] | null;
 }
 
-/** What an element plugin may do while it builds: read artifacts, stage them, and run commands. */
+/** The callbacks that an element plugin has while it builds: read artifacts, stage them, and run commands. */
 export function buildCallbacks(build: PluginBuild): Callbacks {
   const { host, trees, workshop, definition } = build;
   return {
@@ -55,29 +55,29 @@ export function buildCallbacks(build: PluginBuild): Callbacks {
         .map(([path]) => path)
         .filter((path) => isChosen(rules.domainsOf(`/${path}`), choice));
     },
-    async stageSources(spot: Spot) {
-      if (folderAt(trees.root(spot.tree), spot.location)?.isEmpty === false)
-        throw failure('build-root-not-empty', `there are files in ${absolute(spot.location)}, where the sources go`);
-      trees.merge(spot, await workshop.sources());
+    async stageSources(target: TreePath) {
+      if (folderAt(trees.root(target.tree), target.location)?.isEmpty === false)
+        throw failure('build-root-not-empty', `there are files in ${absolute(target.location)}, where the sources go`);
+      trees.merge(target, await workshop.sources());
     },
-    stageArtifacts: (staging: Staging) => stageArtifacts(staging, build),
+    stageArtifacts: (staging: StagingRequest) => stageArtifacts(staging, build),
     runCommands: (batch: CommandBatch) => runCommands(batch, build),
-    warn(said: PluginWarning) {
-      workshop.warn(diagnosticOf(said));
+    warn(pluginWarning: PluginWarning) {
+      workshop.warn(diagnosticOf(pluginWarning));
     },
   };
 }
 
 function dependencyAt(handle: Handle, { host, definition }: PluginBuild): Element {
   const element = host.elements.get(handle);
-  // Every other element that the host knows came from a list of dependencies.
+  // Every other handle came from a list of dependencies, so it names a complete `Element`.
   if (element !== definition) return element as Element;
   throw failure('plugin-failed', 'the plugin asks for the artifact of its own element, which is not built yet');
 }
 
-function stageArtifacts({ elements, choice, onOverlap, ...spot }: Staging, build: PluginBuild) {
+function stageArtifacts({ elements, choice, onOverlap, ...target }: StagingRequest, build: PluginBuild) {
   const { workshop, trees } = build;
-  const arrangement = new Map([[spot.location, elements.map((handle) => dependencyAt(handle, build))]]);
+  const arrangement = new Map([[target.location, elements.map((handle) => dependencyAt(handle, build))]]);
   const layers: Tree[] = [];
   const staged = stage(workshop, arrangement, {
     filesOf(artifact) {
@@ -86,17 +86,17 @@ function stageArtifacts({ elements, choice, onOverlap, ...spot }: Staging, build
       return files;
     },
   });
-  const merged = trees.merge(spot, folderAt(staged, spot.location) ?? staged, layers);
-  const about = (paths: readonly string[]) => ({
+  const merged = trees.merge(target, folderAt(staged, target.location) ?? staged, layers);
+  const describePaths = (paths: readonly string[]) => ({
     files: counted(paths.length, 'file'),
-    details: listedPaths(paths.map((path) => absolute(`${spot.location}/${path}`))),
+    details: listedPaths(paths.map((path) => absolute(`${target.location}/${path}`))),
   });
   if (merged.ignored.length > 0) {
-    const { files, details } = about(merged.ignored);
+    const { files, details } = describePaths(merged.ignored);
     workshop.warn({ code: 'unstaged-files', message: `folders with content are in the way of ${files}`, details });
   }
   if (merged.overwritten.length > 0 && onOverlap !== 'ignore') {
-    const { files, details } = about(merged.overwritten);
+    const { files, details } = describePaths(merged.overwritten);
     const message = `staged dependencies replace ${files} that the plugin has staged before`;
     if (onOverlap === 'error') throw failure('overlaps', message, { details });
     workshop.warn({ code: 'overlaps', message, details });

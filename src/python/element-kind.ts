@@ -8,30 +8,30 @@ import { folderAt } from '../store/tree-paths.js';
 import { Tree } from '../store/tree.js';
 import { buildCallbacks } from './build-callbacks.js';
 import { elementIdentity, graphCallbacks } from './graph-callbacks.js';
-import { received } from './handles.js';
+import { receivedNode } from './handles.js';
 import type { PythonHost } from './host.js';
 import type { Request } from './job.js';
 import { deprecationWarning, fileOf } from './plugin-file.js';
-import type { ElementSpec, Handle, SandboxSetting, SentNode } from './protocol.js';
+import type { ElementSpec, Handle, SandboxState, SentNode } from './protocol.js';
 import type { JobTrees } from './trees.js';
 
-/** The constants of a plugin's class. */
-interface KindFacts extends Pick<ElementKind, 'strict' | 'forbids' | 'configuresDependencies'> {
-  /** As the JSON that is hashed. */
+/** The constants of a plugin's class, as the host's `elementKind` request returns them. */
+interface KindDescription extends Pick<ElementKind, 'strict' | 'forbids' | 'configuresDependencies'> {
+  /** `BST_ARTIFACT_VERSION`, as the JSON that is hashed. */
   readonly version: string;
-  /** Whether it is a `BuildElement` or a `ScriptElement`. */
+  /** True if the class is a `BuildElement` or a `ScriptElement`. */
   readonly isCommandElement: boolean;
   readonly isScript: boolean;
   readonly deprecation: string | null;
 }
 
-/** An element kind that its Python plugin keys and builds. */
+/** Makes an element kind whose keys and builds come from a Python plugin. */
 export async function pythonElementKind(
   host: PythonHost,
   plugin: PinnedPlugin,
   project: PluginProject,
 ): Promise<LoadedKind> {
-  const { version, isCommandElement, isScript, deprecation, ...rules } = await host.request<KindFacts>({
+  const { version, isCommandElement, isScript, deprecation, ...rules } = await host.request<KindDescription>({
     method: 'elementKind',
     params: { file: fileOf(plugin) },
     plugin,
@@ -50,7 +50,7 @@ export async function pythonElementKind(
         key: Encoded.verbatim(key),
         runsCommands,
         isScript,
-        // Many plugins leave BST_RUN_COMMANDS set and run none. Those build on any machine, until they do run one.
+        // Many plugins leave BST_RUN_COMMANDS set and run no command. They need a sandbox only once they run one.
         needsSandbox: runsCommands && isCommandElement,
         prepare: (workshop) => element.prepare(workshop),
         assemble: (workshop) => element.assemble(workshop),
@@ -59,7 +59,7 @@ export async function pythonElementKind(
   };
 }
 
-/** The requests about one element. */
+/** Sends the Python host the requests about one element. */
 export class PythonElement {
   constructor(
     private readonly host: PythonHost,
@@ -75,7 +75,7 @@ export class PythonElement {
 
   async prepare(workshop: Workshop): Promise<SandboxLayout & { environment: Environment }> {
     const { request, trees } = this.buildRequest('prepare', workshop);
-    const { tree, marked, cwd, environment, companions } = await this.host.request<SandboxSetting>(request);
+    const { tree, marked, cwd, environment, companions } = await this.host.request<SandboxState>(request);
     return {
       root: trees.root(tree),
       writable: marked,
@@ -94,7 +94,7 @@ export class PythonElement {
     const { request, trees } = this.buildRequest('assemble', workshop);
     const result = await this.host.request<Assembled>(request);
     const files = result.collect === null ? Tree.EMPTY : folderAt(trees.root(result.tree), result.collect);
-    if (files) return { files, publicData: received(result.publicData).asMapping() };
+    if (files) return { files, publicData: receivedNode(result.publicData).asMapping() };
     throw failure('missing-install-root', `the plugin left no folder ${result.collect ?? ''} to collect`);
   }
 

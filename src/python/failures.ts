@@ -7,25 +7,32 @@ import { present } from '../host/collections.js';
 import { isInside, unlessMissing } from '../host/files.js';
 import { withoutLogin } from '../network/faults.js';
 import type { PinnedPlugin } from '../sources/source.js';
-import type { Ending } from './host-process.js';
+import type { HostExit } from './host-process.js';
 import type { PythonHost } from './host.js';
 import { type Job, type JobLog, lastLinesOf, type Request } from './job.js';
 import type { Failure, Frames } from './protocol.js';
 
 const FAILED = 'plugin-failed';
-const MOST_FRAMES = 8;
+const MAX_FRAMES = 8;
 
-/** A plugin's error that may not come again, such as that of a download. */
+/** An error that the plugin has marked as temporary, such as a failed download. Fetching and tracking retry it. */
 export class TemporaryError extends DiagnosticError {}
 
-/** The error for a job that failed. A fault of the plugin is placed at its line, and one of the project in its YAML. */
+/**
+ * Converts a job's failure to an error. A bug in the plugin points to its line of Python, and a mistake in the project
+ * points to the YAML.
+ */
 export async function errorOfFailure(cause: Failure, { request, log }: Job, host: PythonHost): Promise<unknown> {
   if (cause.type === 'engine') return host.errors.get(cause.handle);
   const { plugin, subject } = request;
   const name = nameOf(plugin);
-  const place = ownPlace(cause.frames, plugin) ?? subject?.place;
+  const place = placeInPlugin(cause.frames, plugin) ?? subject?.place;
   const atPlugin = (code: string, message: string, hint?: string) =>
-    failure(code, withoutLogin(message), { ...place, hint, details: clean([...log.lines, ...stackOf(cause, plugin)]) });
+    failure(code, withoutLogin(message), {
+      ...place,
+      hint,
+      details: detailsOf([...log.lines, ...stackOf(cause, plugin)]),
+    });
 
   switch (cause.type) {
     case 'node': {
@@ -35,13 +42,13 @@ export async function errorOfFailure(cause: Failure, { request, log }: Job, host
       return failure(cause.code ?? 'invalid-value', cause.message, written);
     }
     case 'raised': {
-      const [message = '', ...more] = withoutOwnName(cause.message).split('\n');
+      const [message = '', ...more] = withoutPluginPrefix(cause.message).split('\n');
       const diagnostic: Diagnostic = {
         severity: 'error',
         code: codeOf(cause.reason),
         message: withoutLogin(message),
         ...(subject?.place ?? place),
-        details: clean([...log.lines, ...lastLinesOf([...more, cause.detail ?? ''].join('\n'))]),
+        details: detailsOf([...log.lines, ...lastLinesOf([...more, cause.detail ?? ''].join('\n'))]),
       };
       return new (cause.isTemporary ? TemporaryError : DiagnosticError)([diagnostic]);
     }
@@ -68,8 +75,11 @@ export async function errorOfFailure(cause: Failure, { request, log }: Job, host
   }
 }
 
-/** The error for one of the jobs that were open when the process ended. Of the queued jobs, only the oldest ran. */
-export function errorOfEnding({ how, output }: Ending, job: Job, jobs: readonly Job[]): DiagnosticError {
+/**
+ * Returns the error for `job`, one of the `jobs` that were open when the host exited. Of the queued jobs only the
+ * oldest was running, so they all name that job's plugin.
+ */
+export function errorOfExit({ description, output }: HostExit, job: Job, jobs: readonly Job[]): DiagnosticError {
   const requests = jobs.map(({ request }) => request);
   const firstQueued = requests.find(({ isQuick }) => isQuick);
   const running = requests.filter((request) => !request.isQuick || request === firstQueued);
@@ -79,19 +89,22 @@ export function errorOfEnding({ how, output }: Ending, job: Job, jobs: readonly 
   const frames = [...output.matchAll(/^ {2}File "(.*)", line (\d+) in (.*)/gm)]
     .map(([, file = '', line, name = '']) => ({ path: file, line: Number(line), function: name }))
     .reverse();
-  const place = ownPlace(frames, plugin) ?? subject?.place;
+  const place = placeInPlugin(frames, plugin) ?? subject?.place;
   if (/^Timeout \(.*\)!$/m.test(output))
     return failure('plugin-stalled', `${names} has shown no progress, and was ended`, place);
-  return failure(FAILED, `Python ${how} while it ran ${names}`, { ...place, details: clean(lastLinesOf(output)) });
+  return failure(FAILED, `Python ${description} while it ran ${names}`, {
+    ...place,
+    details: detailsOf(lastLinesOf(output)),
+  });
 }
 
 export function printedNotice({ plugin, subject }: Request, { printed }: JobLog): Diagnostic {
   const message = `${nameOf(plugin)} has printed something`;
-  return { severity: 'notice', code: 'plugin-output', message, ...subject?.place, details: clean(printed) };
+  return { severity: 'notice', code: 'plugin-output', message, ...subject?.place, details: detailsOf(printed) };
 }
 
-/** Plugins start their messages with `str(self)`, which names the place that the diagnostic shows anyway. */
-export function withoutOwnName(message: string): string {
+/** Strips the `str(self)` that plugins start their messages with. The diagnostic shows that place anyway. */
+export function withoutPluginPrefix(message: string): string {
   return message.replace(/^\S+ (?:source|element|mirror) at .*? \[line \d+ column \d+\]: /, '');
 }
 
@@ -103,12 +116,12 @@ function codeOf(reason: string | null): string {
   return (reason ?? '').toLowerCase().replace(/[^a-z\d]+/g, '-') || FAILED;
 }
 
-function clean(lines: readonly string[]): string[] | undefined {
+function detailsOf(lines: readonly string[]): string[] | undefined {
   return lines.length > 0 ? lines.map(withoutLogin) : undefined;
 }
 
-/** The innermost line that belongs to the plugin or to a file beside it. */
-function ownPlace(frames: Frames, plugin: PinnedPlugin | undefined): Place | undefined {
+/** Returns the place of the innermost frame that is in the plugin's folder. */
+function placeInPlugin(frames: Frames, plugin: PinnedPlugin | undefined): Place | undefined {
   const frame = plugin && frames.findLast((each) => isInside(path.dirname(plugin.path), each.path));
   if (!frame) return undefined;
   const excerpt = unlessMissing(() => fs.readFileSync(frame.path, 'utf8'))?.split(/\r?\n/)[frame.line - 1];
@@ -118,7 +131,7 @@ function ownPlace(frames: Frames, plugin: PinnedPlugin | undefined): Place | und
 
 function stackOf({ frames }: { frames: Frames }, plugin: PinnedPlugin | undefined): string[] {
   const lines = frames.map((frame) => `in ${frame.function}, at ${shownPath(frame.path, plugin)}:${frame.line}`);
-  return lines.length > 1 ? lines.slice(-MOST_FRAMES) : [];
+  return lines.length > 1 ? lines.slice(-MAX_FRAMES) : [];
 }
 
 function shownPath(file: string, plugin: PinnedPlugin | undefined): string {

@@ -12,7 +12,7 @@ export function elementIdentity({ elements }: PythonHost, element: Definition): 
   return { element: elements.handleOf(element), name, kind, projectName: project.name };
 }
 
-/** What an element plugin may ask about the elements of the graph, while it loads and while it builds. */
+/** The callbacks that let an element plugin read the graph, while it loads and while it builds. */
 export function graphCallbacks(host: PythonHost): Callbacks {
   const { elements } = host;
   return {
@@ -22,7 +22,10 @@ export function graphCallbacks(host: PythonHost): Callbacks {
       sentDomain(host, elements.get(element).publicData, domain),
     sources: ({ element }: { element: Handle }) => elements.get(element).sources.map((each) => specOf(host, each)),
 
-    /** The element whose plugin asks stands for what it is built with. Any other stands for what it needs at run time. */
+    /**
+     * Lists the build dependencies of `owner`, whose plugin asks, and the runtime dependencies of any other selected
+     * element. With `recurse`, such an element is listed too, and runtime dependencies are followed to the end.
+     */
     dependencies({ owner, selected, recurse }: { owner: Handle; selected: Handle[]; recurse: boolean }) {
       const direct = selected.flatMap((handle): readonly Definition[] => {
         const element = elements.get(handle);
@@ -39,7 +42,10 @@ export function sentDomain({ nodes }: PythonHost, publicData: Mapping, domain: s
   return publicData.get(domain) && nodes.send(publicData.mapping(domain));
 }
 
-/** A source that has a Python file gets an object of that plugin, also if its native version does the work. */
+/**
+ * Describes a source for a plugin that lists an element's sources. A source whose kind has a Python file becomes an
+ * instance of that plugin, even if the native kind fetches it.
+ */
 function specOf(host: PythonHost, listed: ElementSource): PluginSpec & { ref?: string; key?: string } {
   const { kind, declaration, source, pinning } = listed;
   const definition = pinning?.definition;

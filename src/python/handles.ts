@@ -3,7 +3,7 @@ import { nodeAt } from '../document/values.js';
 import { present, remembered } from '../host/collections.js';
 import type { Handle, NodeRoute, SentMapping, SentNode } from './protocol.js';
 
-/** Numbers for objects of the engine, by which the Python host names them. */
+/** Gives objects of the engine the numbers, called handles, by which the Python host refers to them. */
 export class HandleTable<T> {
   private readonly objects: T[] = [];
   private readonly handles = new Map<unknown, Handle>();
@@ -24,7 +24,7 @@ export class NodeTable extends HandleTable<Node> {
     return { handle: this.handleOf(mapping), pairs: pairsOf(mapping) };
   }
 
-  /** Nothing for a node that a plugin has made itself. */
+  /** Returns the node at `route`. Returns undefined for a node that a plugin has made itself, which has no route. */
   find(route: NodeRoute | null): Node | undefined {
     if (!route) return undefined;
     const [handle, ...steps] = route;
@@ -32,18 +32,18 @@ export class NodeTable extends HandleTable<Node> {
   }
 }
 
-/** A node that a plugin has made. */
-export function received(node: SentNode): Node {
+/** Converts a node that the Python host has sent to a node of the engine. */
+export function receivedNode(node: SentNode): Node {
   if (typeof node === 'string') return new Scalar(node);
-  if ('pairs' in node) return new Mapping(new Map(node.pairs.map(([key, child]) => [key, received(child)])));
-  return new Sequence(node.map(received));
+  if ('pairs' in node) return new Mapping(new Map(node.pairs.map(([key, child]) => [key, receivedNode(child)])));
+  return new Sequence(node.map(receivedNode));
 }
 
 function pairsOf({ entries }: Mapping): [string, SentNode][] {
-  return [...entries].map(([key, node]) => [key, sent(node)]);
+  return [...entries].map(([key, node]) => [key, sentNode(node)]);
 }
 
-function sent(node: Node): SentNode {
+function sentNode(node: Node): SentNode {
   if (node instanceof Scalar) return node.text;
-  return node instanceof Mapping ? { pairs: pairsOf(node) } : node.items.map(sent);
+  return node instanceof Mapping ? { pairs: pairsOf(node) } : node.items.map(sentNode);
 }

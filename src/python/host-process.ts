@@ -7,22 +7,22 @@ import { ifPossible } from '../host/files.js';
 import { pythonEnvironment } from './interpreter.js';
 import type { EngineMessage, HostMessage } from './protocol.js';
 
-const MOST_OUTPUT_CHARACTERS = 2 ** 16;
+const MAX_OUTPUT_CHARACTERS = 2 ** 16;
 const GRACE_MS = 500;
 
-/** How a host ended. */
-export interface Ending {
+/** How the host's process ended. */
+export interface HostExit {
   /** Such as `ended with exit code 3`. */
-  readonly how: string;
-  /** The end of what it wrote to its standard output and error. */
+  readonly description: string;
+  /** The last part of the process's standard output and error. */
   readonly output: string;
 }
 
 /** One Python process that runs the host, and the connection to it. */
 export class HostProcess {
-  /** Resolves once the host is ready for requests. If it ends before that, this is how. */
-  readonly started: Promise<Ending | undefined>;
-  readonly ended: Promise<Ending>;
+  /** Resolves to undefined once the host is ready for requests, or to its exit if it ends before that. */
+  readonly started: Promise<HostExit | undefined>;
+  readonly ended: Promise<HostExit>;
   private readonly child: ChildProcess;
   private readonly connection: Duplex;
   private killReason?: string;
@@ -58,10 +58,10 @@ export class HostProcess {
     this.connection.write(`${JSON.stringify(message)}\n`);
   }
 
-  /** Ends the host. Once its connection closes, it ends itself and every program that its plugins have started. */
+  /** Stops the host by closing its connection. The host then ends itself and every program that its plugins started. */
   async stop(): Promise<void> {
     this.connection.end();
-    // A plugin can keep the host from noticing that.
+    // A busy plugin can keep the host from noticing the closed connection.
     const timer = setTimeout(() => {
       this.kill();
     }, GRACE_MS);
@@ -75,23 +75,23 @@ export class HostProcess {
     ifPossible(() => pid !== undefined && process.kill(-pid, 'SIGKILL'));
   }
 
-  private watchEnd(): Promise<Ending> {
+  private watchEnd(): Promise<HostExit> {
     const { child } = this;
     let output = '';
     for (const stream of [child.stdout, child.stderr])
       stream
         ?.setEncoding('utf8')
-        .on('data', (text: string) => (output = (output + text).slice(-MOST_OUTPUT_CHARACTERS)));
+        .on('data', (text: string) => (output = (output + text).slice(-MAX_OUTPUT_CHARACTERS)));
     return new Promise((resolve) => {
       child.on('error', ({ message }) => {
-        resolve({ how: 'did not start', output: message });
+        resolve({ description: 'did not start', output: message });
       });
       child.on('exit', (code, signal) => {
         const finish = () => {
           clearTimeout(timer);
           for (const stream of child.stdio) stream?.destroy();
-          const how = signal ? `was ended by ${signal}` : `ended with exit code ${code ?? 0}`;
-          resolve({ how: this.killReason ?? how, output });
+          const description = signal ? `was ended by ${signal}` : `ended with exit code ${code ?? 0}`;
+          resolve({ description: this.killReason ?? description, output });
         };
         this.kill();
         // A program that has left the process group can hold the pipes open for ever.
@@ -102,7 +102,7 @@ export class HostProcess {
   }
 }
 
-/** Nothing if the line was cut short, or a plugin has written to the descriptor. */
+/** Returns undefined if the line is not a JSON object: it was cut short, or a plugin has written to the descriptor. */
 function parsed(line: string): HostMessage | undefined {
   try {
     const message: unknown = JSON.parse(line);

@@ -1,5 +1,4 @@
-// Runs a project's Python plugins. `Python` in python.ts starts a `PythonHost` when a kind first needs one. The files
-// named `*-kind.ts` turn a plugin into a kind of the engine, and `host/` is the package that plugins import.
+// Sends requests to the Python host, and answers the callbacks that it makes meanwhile. protocol.ts has the messages.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import fs from 'node:fs';
 import { diagnosticsOf } from '../diagnostics/caught.js';
@@ -10,33 +9,33 @@ import type { NetworkSettings } from '../network/retries.js';
 import type { MirrorLookup } from '../sources/upstream.js';
 import { MACHINE_FAULTS } from '../store/blobs.js';
 import type { Store } from '../store/store.js';
-import { errorOfEnding, errorOfFailure, printedNotice } from './failures.js';
+import { errorOfExit, errorOfFailure, printedNotice } from './failures.js';
 import { HandleTable, NodeTable } from './handles.js';
-import { type Ending, HostProcess } from './host-process.js';
+import { type HostExit, HostProcess } from './host-process.js';
 import { type Job, JobLog, type Request } from './job.js';
 import { type InstallModules, MissingModules, upstreamModules } from './modules.js';
-import { type PluginObject, pluginCallbacks } from './plugin-callbacks.js';
+import { type PluginInstance, pluginCallbacks } from './plugin-callbacks.js';
 import type { Callbacks, HostMessage } from './protocol.js';
 import { JobTrees } from './trees.js';
 
-/** A download or a build may rightly be silent for much longer than a question of a load. */
+/** Multiplies the stall timeout for downloads and builds, which can be silent for much longer than a quick request. */
 const LONG_JOB_FACTOR = 10;
 
 export interface HostSettings {
   readonly store: Store;
   readonly network: NetworkSettings;
-  /** Only a machine that is thrown away afterwards has one. */
+  /** Set only on a disposable machine, such as a hosted runner. */
   readonly installModules?: InstallModules;
 }
 
-/** The engine's side of the Python host. After a plugin has ended the process, the next request starts another. */
+/** The engine's side of the Python host. If a plugin ends the process, the next request starts a new one. */
 export class PythonHost {
   readonly nodes = new NodeTable();
-  readonly plugins = new HandleTable<PluginObject>();
+  readonly plugins = new HandleTable<PluginInstance>();
   readonly elements = new HandleTable<Definition>();
   readonly mirrors = new HandleTable<MirrorLookup>();
   readonly aliasScopes = new HandleTable<object>();
-  /** The errors of callbacks, which a plugin may catch or let through. */
+  /** The errors that callbacks have thrown. If the plugin does not catch one, the job fails with the original error. */
   readonly errors = new HandleTable<unknown>();
   readonly missingModules = new MissingModules(this);
   private readonly jobs = new Map<number, Job>();
@@ -57,12 +56,12 @@ export class PythonHost {
     };
   }
 
-  /** Gives how the process ended, if it did not get ready. */
-  start(): Promise<Ending | undefined> {
+  /** Starts the process. Resolves to undefined once it is ready, or to its exit if it ends before that. */
+  start(): Promise<HostExit | undefined> {
     return this.running().started;
   }
 
-  /** Gives the result of one job. Its type is what the handler of `method` returns, in host/buildstream/_host. */
+  /** Runs one job. `Result` is what the handler of `method` returns: see host/buildstream/_host/server.py. */
   async request<Result>(request: Request): Promise<Result> {
     const { method, params, isQuick = false, signal = this.settings.network.signal } = request;
     signal?.throwIfAborted();
@@ -103,10 +102,10 @@ export class PythonHost {
     const process = new HostProcess(this.interpreter, installable, (message) => {
       this.receive(message, process);
     });
-    void process.ended.then((ending) => {
+    void process.ended.then((exit) => {
       this.process = undefined;
       const jobs = [...this.jobs.values()];
-      for (const job of jobs) job.reject(errorOfEnding(ending, job, jobs));
+      for (const job of jobs) job.reject(errorOfExit(exit, job, jobs));
     });
     return (this.process = process);
   }
@@ -136,7 +135,7 @@ export class PythonHost {
   ): Promise<void> {
     try {
       const callback = request.callbacks?.[method] ?? this.callbacks[method];
-      if (!callback) throw outOfTurn(method);
+      if (!callback) throw unavailableCallbackError(method);
       process.send({ reply: call, value: await callback(params as never) });
     } catch (error) {
       const { code, message } = present(diagnosticsOf(error)[0]);
@@ -147,6 +146,6 @@ export class PythonHost {
   }
 }
 
-function outOfTurn(method: string): Error {
+function unavailableCallbackError(method: string): Error {
   return failure('plugin-failed', `the plugin uses ${method}, which it can do only while it fetches or builds`);
 }

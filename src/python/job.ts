@@ -3,25 +3,25 @@ import type { Node } from '../document/nodes.js';
 import type { PinnedPlugin } from '../sources/source.js';
 import type { Callbacks } from './protocol.js';
 
-const MOST_LINES = 20;
-const MOST_LINE_LENGTH = 1000;
+const MAX_LINES = 20;
+const MAX_LINE_LENGTH = 1000;
 
-/** One thing that the engine asks of the Python host. */
+/** One request from the engine to the Python host. */
 export interface Request {
   readonly method: string;
   readonly params: object;
-  /** The plugin that does the work. Its crashes are placed in its file. */
+  /** The plugin that does the work. A crash points into its file. */
   readonly plugin?: PinnedPlugin;
-  /** The source, element or mirror that it works on. The errors that it raises on purpose are placed here. */
+  /** The declaration of the source, element or mirror. Errors that the plugin raises on purpose point here. */
   readonly subject?: Node;
-  /** Set for a question that needs no download and no build. */
+  /** True if the request needs no download and no build. Such requests share one thread, and time out sooner. */
   readonly isQuick?: boolean;
-  /** What the host may call during this job, beside what it may always call. */
+  /** The callbacks for this job, in addition to those that every job has. */
   readonly callbacks?: Callbacks;
-  /** Takes the plugin's messages and what it prints. Without it, what it prints becomes a notice. */
+  /** Receives the plugin's log messages and printed output. If absent, printed output becomes a notice. */
   readonly onLog?: (text: string) => void;
   readonly warn?: Warn;
-  /** By default that of the run. */
+  /** Defaults to the run's signal. */
   readonly signal?: AbortSignal;
 }
 
@@ -29,7 +29,7 @@ export interface Request {
 export interface Job {
   readonly request: Request;
   readonly log: JobLog;
-  /** The callbacks that are still at work. */
+  /** The callbacks that have not finished yet. */
   readonly openCalls: Set<Promise<void>>;
   /** Runs a callback as a part of the task that made the request, so that the store's leases count for that task. */
   readonly inTask: <T>(work: () => T) => T;
@@ -37,7 +37,7 @@ export interface Job {
   readonly reject: (error: unknown) => void;
 }
 
-/** The end of what a job has logged, for the details of its error. */
+/** Keeps the last lines of a job's log, for the details of its error. */
 export class JobLog {
   private all = '';
   private allPrinted = '';
@@ -54,7 +54,7 @@ export class JobLog {
   }
 
   add(text: string, isPrinted: boolean): void {
-    const kept = -MOST_LINES * MOST_LINE_LENGTH;
+    const kept = -MAX_LINES * MAX_LINE_LENGTH;
     this.all = (this.all + text).slice(kept);
     if (isPrinted) this.allPrinted = (this.allPrinted + text).slice(kept);
     this.onLog?.(text);
@@ -65,6 +65,6 @@ export function lastLinesOf(text: string): string[] {
   return text
     .split(/[\r\n]+/)
     .filter((line) => line.trim() !== '')
-    .slice(-MOST_LINES)
-    .map((line) => line.slice(0, MOST_LINE_LENGTH));
+    .slice(-MAX_LINES)
+    .map((line) => line.slice(0, MAX_LINE_LENGTH));
 }

@@ -8,11 +8,11 @@ import type { PinnedPlugin, PluginProject, SourceKind } from '../sources/source.
 import type { PythonHost } from './host.js';
 import type { Python, PythonGap } from './python.js';
 
-/** Makes the engine's kinds from Python plugins. Nothing here starts Python before a kind has to ask it. */
+/** Makes the engine's kinds from Python plugins. Python starts only when a kind first needs it. */
 export class PythonKinds {
   constructor(private readonly python: Python) {}
 
-  /** Starts Python, and says why that failed if it did. */
+  /** Starts Python. Returns the reason if it cannot run, and otherwise undefined. */
   async gap(): Promise<PythonGap | undefined> {
     const host = await this.python.host();
     return 'reason' in host ? host : undefined;
@@ -33,61 +33,68 @@ export class PythonKinds {
     return pythonElementKind(host, plugin, project);
   }
 
-  /** A native kind whose plugin fetches or tracks those sources that the native version cannot. */
+  /** Wraps a native source kind, so that its Python plugin performs the operations in `delegatedToPlugin`. */
   completeSourceKind(native: SourceKind): SourceKind {
     return async (definition) => {
       const source = await native(definition);
-      if (!source.leavesToPlugin || this.python.gap()) return source;
-      const hosted = once(
+      if (!source.delegatedToPlugin || this.python.gap()) return source;
+      const viaPython = once(
         async () => new (await import('./source-kind.js')).PythonSource(await this.host(), definition),
       );
-      const leaves = new Set(source.leavesToPlugin);
+      const delegated = new Set(source.delegatedToPlugin);
       return {
         ...source,
-        fetch: leaves.has('fetch') ? async (...args) => (await hosted()).fetch(...args) : source.fetch?.bind(source),
-        track: leaves.has('track') ? async (...args) => (await hosted()).track(...args) : source.track?.bind(source),
+        fetch: delegated.has('fetch')
+          ? async (...args) => (await viaPython()).fetch(...args)
+          : source.fetch?.bind(source),
+        track: delegated.has('track')
+          ? async (...args) => (await viaPython()).track(...args)
+          : source.track?.bind(source),
       };
     };
   }
 
-  /** A native kind whose plugin builds those elements that the native version has only a key for. */
+  /** Wraps a native element kind, so that its Python plugin builds the elements whose recipe has no `assemble`. */
   completeElementKind(native: ElementKind, plugin: PinnedPlugin, project: PluginProject): ElementKind {
     return {
       ...native,
       configure: (definition) => {
         const recipe = native.configure(definition);
         if (recipe.assemble || this.python.gap()) return recipe;
-        const hosted = once(async () => {
+        const viaPython = once(async () => {
           const { PythonElement } = await import('./element-kind.js');
           return new PythonElement(await this.host(), plugin, project, definition);
         });
         return {
           ...recipe,
-          prepare: async (workshop) => (await hosted()).prepare(workshop),
-          assemble: async (workshop) => (await hosted()).assemble(workshop),
+          prepare: async (workshop) => (await viaPython()).prepare(workshop),
+          assemble: async (workshop) => (await viaPython()).assemble(workshop),
         };
       },
     };
   }
 
-  /** If Python cannot run, the mirror serves no alias, and `onGap` is told why. */
+  /**
+   * Makes a mirror from a plugin. If Python cannot run, the mirror serves no alias, and `onUnavailable` gets the
+   * reason.
+   */
   mirror(
     plugin: PinnedPlugin,
     declaration: Mapping,
     project: PluginProject,
-    onGap: (gap: PythonGap) => void,
+    onUnavailable: (gap: PythonGap) => void,
   ): MirrorPlugin {
-    const hosted = once(async () => {
+    const viaPython = once(async () => {
       const { pythonMirror } = await import('./mirror-kind.js');
       return pythonMirror(await this.host(), plugin, declaration, project);
     });
     return {
       aliases: once(async () => {
         const gap = await this.gap();
-        if (gap) onGap(gap);
-        return gap ? [] : (await hosted()).aliases();
+        if (gap) onUnavailable(gap);
+        return gap ? [] : (await viaPython()).aliases();
       }),
-      address: async (url) => (await hosted()).address(url),
+      address: async (url) => (await viaPython()).address(url),
     };
   }
 

@@ -22,10 +22,10 @@ export function pythonMirror(
     declaration: host.nodes.handleOf(declaration),
     config: host.nodes.send(declaration.mapping('config')),
   };
-  const about = { plugin, subject: declaration, warn: project.warn };
+  const common = { plugin, subject: declaration, warn: project.warn };
   return {
-    aliases: once(() => host.request<string[]>({ ...about, method: 'mirrorAliases', params: { spec } })),
+    aliases: once(() => host.request<string[]>({ ...common, method: 'mirrorAliases', params: { spec } })),
     address: ({ extra = null, ...url }) =>
-      host.request<MirrorAddress>({ ...about, method: 'translateUrl', params: { spec, ...url, extra } }),
+      host.request<MirrorAddress>({ ...common, method: 'translateUrl', params: { spec, ...url, extra } }),
   };
 }

@@ -11,7 +11,7 @@ import { hashOfText } from '../store/digest.js';
 import type { PythonHost } from './host.js';
 import { pythonEnvironment } from './interpreter.js';
 
-/** Installs the modules that the upstream plugins import, for an interpreter, and gives their folder. */
+/** Installs for `interpreter` the modules that the upstream plugins import, and returns their folder. */
 export type InstallModules = (interpreter: string) => Promise<string>;
 
 export interface ModuleReport {
@@ -22,13 +22,13 @@ export interface ModuleReport {
   readonly isExternallyManaged: boolean;
 }
 
-/** For each module that the upstream plugins import, its pinned requirement. */
+/** Maps each module that the upstream plugins import to its pinned requirement. */
 export function upstreamModules(): Map<string, string> {
   const pins = fs.readFileSync(path.join(pythonHostFolder(), 'requirements.txt'), 'utf8');
   return new Map([...pins.matchAll(/^(\w+).*/gm)].map(([requirement, module = '']) => [module, requirement]));
 }
 
-/** Words the errors about modules that are not installed. */
+/** Finds out which Python modules are not installed, and makes the errors about them. */
 export class MissingModules {
   private readonly errors = new Map<string, Promise<Error>>();
 
@@ -38,7 +38,9 @@ export class MissingModules {
     return this.host.request({ method: 'missingModules', params: { names }, isQuick: true });
   }
 
-  /** One command installs all that the upstream plugins import, so those modules share one error. */
+  /**
+   * Returns the error for a missing module. Those of the upstream plugins share an error, as one command installs all.
+   */
   errorFor(module: string, plugin: string, place: Place | undefined): Promise<Error> {
     const isUpstream = upstreamModules().has(module);
     return remembered(this.errors, isUpstream ? '' : module, async () => {
@@ -49,7 +51,7 @@ export class MissingModules {
     });
   }
 
-  /** The command that installs what is missing. */
+  /** Returns a hint with the command that installs the missing modules. */
   advice({ missing, isExternallyManaged }: ModuleReport): string {
     const pins = upstreamModules();
     const install = `-m pip install ${missing.map((module) => pins.get(module) ?? module).join(' ')}`;
@@ -61,7 +63,7 @@ export class MissingModules {
   }
 }
 
-/** Installs with pip into a folder below `parent`, where later steps of the same job find it again. */
+/** Installs the upstream plugins' modules with pip into a folder below `parent`, which the job's later steps reuse. */
 export async function installUpstreamModules(
   interpreter: string,
   parent: string,

@@ -4,14 +4,14 @@ import { absolute, folderAt, placedAt } from '../store/tree-paths.js';
 import { type Entry, Tree } from '../store/tree.js';
 
 type Change =
-  /** A tree was laid over the folder at `location`. */
+  /** A tree was merged into the folder at `location`. */
   | { readonly location: string; readonly layer: Tree }
-  /** What is at `location` was set, or removed. */
+  /** The entry at `location` was set, or removed. */
   | { readonly location: string; readonly entry: Entry | undefined };
 
 /**
- * `bst` lists a folder's names in the order in which they came, and a plugin may write them out in that order.
- * A tree has no order, so this keeps the changes that made it, and replays them when a folder is listed.
+ * Reconstructs the order in which `bst` lists a folder: the order in which the names were added. A plugin may write
+ * names out in that order. A tree has no order, so this class records its changes, and replays them for a listing.
  */
 export class NameOrder {
   private readonly changes: Change[] = [];
@@ -24,11 +24,11 @@ export class NameOrder {
     this.changes.push({ location: absolute(location), entry });
   }
 
-  /** The names in `folder`, which is at `location` now. */
+  /** Lists the names in `folder`, which is the current content at `location`. */
   namesIn(folder: Tree, location: string): string[] {
     const listed = absolute(location);
     const names = new Set<string>();
-    const lay = (layer: Tree, at: string) => {
+    const addLayer = (layer: Tree, at: string) => {
       for (const name of storedOrder(folderAt(placedAt(at, layer), listed) ?? Tree.EMPTY)) {
         // An imported file goes to the end, also if it replaces another. A folder keeps its place.
         if (folder.entries.get(name)?.type !== 'directory') names.delete(name);
@@ -38,10 +38,10 @@ export class NameOrder {
     for (const change of this.changes) {
       const isAbove = isInside(change.location, listed);
       if ('layer' in change) {
-        if (isAbove || isInside(listed, change.location)) lay(change.layer, change.location);
+        if (isAbove || isInside(listed, change.location)) addLayer(change.layer, change.location);
       } else if (isAbove) {
         names.clear();
-        if (change.entry?.type === 'directory') lay(change.entry, change.location);
+        if (change.entry?.type === 'directory') addLayer(change.entry, change.location);
       } else if (path.dirname(change.location) === listed) {
         if (change.entry) names.add(path.basename(change.location));
         else names.delete(path.basename(change.location));
@@ -52,7 +52,7 @@ export class NameOrder {
   }
 }
 
-/** Folders, then files, then links, which is how `bst` reads a folder from its store. */
+/** Lists folders, then files, then links, which is how `bst` reads a folder from its store. */
 function storedOrder(folder: Tree): string[] {
   const entries = folder.sortedEntries();
   return ['directory', 'file', 'symlink'].flatMap((type) =>

@@ -8,19 +8,19 @@ import { Fetcher } from '../sources/fetcher.js';
 import { sourceRecords } from '../sources/info.js';
 import type { ElementSource, FetchContext, PathKind, PluginProject, SourceDefinition } from '../sources/source.js';
 import { type Purpose, Upstream } from '../sources/upstream.js';
-import { withoutOwnName } from './failures.js';
+import { withoutPluginPrefix } from './failures.js';
 import type { PythonHost } from './host.js';
 import { lastLinesOf } from './job.js';
 import type { Callbacks, Handle, NodeRoute } from './protocol.js';
 
-/** The source, element or mirror that an object of a plugin stands for. */
-export interface PluginObject {
+/** The source, element or mirror that an instance of a Python plugin class stands for. */
+export interface PluginInstance {
   readonly declaration: Node;
   /** Absent for the checkout that a composite puts in the place of an element's sources. */
   readonly project?: PluginProject;
-  /** Only a source has one. */
+  /** Set only for a source. */
   readonly definition?: SourceDefinition;
-  /** Only a source that another plugin reads, and whose kind has no Python file, has one. */
+  /** Set only for a source that another plugin reads, and whose kind has no Python file. */
   readonly builtIn?: ElementSource;
 }
 
@@ -31,7 +31,7 @@ export interface PluginWarning {
   readonly token: string | null;
 }
 
-/** What a plugin may ask for at any time: places, project paths, aliases, downloads, and warnings. */
+/** The callbacks that every job has: places in the YAML, project paths, aliases, downloads, and warnings. */
 export function pluginCallbacks(host: PythonHost): Callbacks {
   const { plugins, nodes, mirrors } = host;
   const definitionOf = (plugin: Handle) => present(plugins.get(plugin).definition);
@@ -41,21 +41,21 @@ export function pluginCallbacks(host: PythonHost): Callbacks {
       // Plugins expect BuildStream's form, whose columns count from 0.
       return place ? `${place.file} [line ${place.line ?? 1} column ${(place.column ?? 1) - 1}]` : '[synthetic node]';
     },
-    checkPath(asked: { plugin: Handle; path: string; route: NodeRoute | null; expected: PathKind | null }) {
-      const { project, declaration } = plugins.get(asked.plugin);
+    checkPath(params: { plugin: Handle; path: string; route: NodeRoute | null; expected: PathKind | null }) {
+      const { project, declaration } = plugins.get(params.plugin);
       project?.pathOf(
-        new Scalar(asked.path, (nodes.find(asked.route) ?? declaration).span),
-        asked.expected ?? undefined,
+        new Scalar(params.path, (nodes.find(params.route) ?? declaration).span),
+        params.expected ?? undefined,
       );
     },
-    warn(said: PluginWarning) {
-      const { project, declaration } = plugins.get(said.plugin);
-      project?.warnOrFail({ ...diagnosticOf(said), ...declaration.place });
+    warn(pluginWarning: PluginWarning) {
+      const { project, declaration } = plugins.get(pluginWarning.plugin);
+      project?.warnOrFail({ ...diagnosticOf(pluginWarning), ...declaration.place });
     },
     matchGlob({ paths, pattern }: { paths: string[]; pattern: string }) {
-      const rooted = (text: string) => (text.startsWith('/') ? text : `/${text}`);
-      const matcher = globMatcher([rooted(pattern)]);
-      return paths.filter((each) => matcher.test(rooted(each)));
+      const withLeadingSlash = (text: string) => (text.startsWith('/') ? text : `/${text}`);
+      const matcher = globMatcher([withLeadingSlash(pattern)]);
+      return paths.filter((each) => matcher.test(withLeadingSlash(each)));
     },
     resolveUrl: ({ plugin, url }: { plugin: Handle; url: string }) => definitionOf(plugin).upstream(url).address,
     async aliasAddresses({ plugin, alias, purpose }: { plugin: Handle; alias: string; purpose: Purpose }) {
@@ -80,5 +80,5 @@ export function downloadCallback(context: FetchContext) {
 
 export function diagnosticOf({ message, detail, token }: PluginWarning): Diagnostic {
   const details = detail ? lastLinesOf(withoutLogin(detail)) : undefined;
-  return warning(token ?? 'plugin-warning', withoutLogin(withoutOwnName(message)), { details });
+  return warning(token ?? 'plugin-warning', withoutLogin(withoutPluginPrefix(message)), { details });
 }

@@ -7,7 +7,7 @@ export function fileOf({ path, packagesFolder }: PinnedPlugin): PluginFile {
   return { path, packagesFolder };
 }
 
-/** Says that a plugin calls itself deprecated, unless its declaration has `allow-deprecated`. */
+/** Warns that a plugin is marked as deprecated, unless its declaration has `allow-deprecated`. */
 export function deprecationWarning(plugin: PinnedPlugin, advice: string, { warn }: PluginProject): void {
   if (plugin.allowsDeprecated) return;
   const message = `the kind ${quoted(plugin.declaration.text)} is deprecated`;

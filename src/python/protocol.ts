@@ -13,12 +13,12 @@ export type EngineMessage =
       readonly method: string;
       readonly params: object;
       readonly stallSeconds: number;
-      /** Whether it may wait for other queued jobs. The many quick questions of a load share one thread. */
+      /** True for the many quick requests of a load, which wait in a queue for one shared thread. */
       readonly isQueued: boolean;
     }
   | { readonly cancel: number }
   | { readonly reply: number; readonly value: unknown }
-  /** `null` means that the job is over. */
+  /** An `error` of `null` means that the job has already ended. */
   | { readonly reply: number; readonly error: { message: string; code: string; handle: Handle } | null };
 
 export type HostMessage =
@@ -31,11 +31,11 @@ export type HostMessage =
 /** What the host may call during a job, by name. Each function declares the parameters that the host sends it. */
 export type Callbacks = Readonly<Record<string, (params: never) => unknown>>;
 
-/** Outermost first, and none of the host's own. */
+/** A Python stack, outermost frame first, without the host's own frames. */
 export type Frames = readonly { readonly path: string; readonly line: number; readonly function: string }[];
 
 export type Failure =
-  /** A callback failed, and the plugin did not catch that. */
+  /** A callback failed, and the plugin did not catch the error. */
   | { readonly type: 'engine'; readonly handle: Handle }
   /** The project's YAML is not what the plugin asks for. */
   | {
@@ -43,7 +43,7 @@ export type Failure =
       readonly message: string;
       readonly route: NodeRoute | null;
       readonly code?: string;
-      /** The keys that the mapping may have, if it has another. */
+      /** The keys that the mapping may have. Set if it has an unknown key. */
       readonly allowed?: readonly string[];
       readonly frames: Frames;
     }
@@ -60,10 +60,10 @@ export type Failure =
   | { readonly type: 'crash'; readonly message: string; readonly isUnknownApi: boolean; readonly frames: Frames }
   | { readonly type: 'stall'; readonly seconds: number; readonly frames: Frames };
 
-/** A mapping is a list of pairs, as a JavaScript object would put keys that look like numbers first. */
+/** A YAML node on the wire. A mapping is a list of pairs, because a JavaScript object would put numeric keys first. */
 export type SentNode = string | readonly SentNode[] | { readonly pairs: readonly (readonly [string, SentNode])[] };
 export type SentMapping = Extract<SentNode, { pairs: unknown }> & { readonly handle: Handle };
-/** The handle of a node, then the way from it to one below. */
+/** The handle of a node, followed by the keys and indexes that lead to a node below it. */
 export type NodeRoute = readonly [Handle, ...Route];
 
 export interface PluginFile {
@@ -72,14 +72,14 @@ export interface PluginFile {
   readonly packagesFolder?: string;
 }
 
-/** All that the host needs to make a plugin's object. It keeps the object under `handle`. */
+/** What the host needs to make an instance of a plugin. The host keeps the instance under `handle`. */
 export interface PluginSpec {
   readonly handle: Handle;
   /** Absent for a source that another plugin only reads, and whose kind has no Python file. */
   readonly file: PluginFile | undefined;
   readonly kind: string;
   readonly name: string;
-  /** The node that messages about it point to. */
+  /** The node that messages about the instance point to. */
   readonly declaration: Handle;
   readonly config: SentMapping;
 }
@@ -90,7 +90,7 @@ export interface SourceSpec extends PluginSpec {
   readonly aliasScope: Handle;
   readonly isFirst: boolean;
   readonly provenance: SentMapping | undefined;
-  /** Its entry in a refs file. */
+  /** The source's entry in a refs file. */
   readonly storedRef: SentMapping | undefined;
   readonly ignoresInlineRef: boolean;
   readonly tracksToRefsFile: boolean;
@@ -108,13 +108,14 @@ export interface ElementSpec extends PluginSpec, ElementIdentity {
   readonly dependencies: readonly { identity: ElementIdentity; path: string; config?: SentMapping }[];
 }
 
-/** A sandbox as a plugin has set it up. */
-export interface SandboxSetting {
+/** The state of a plugin's `Sandbox` object. */
+export interface SandboxState {
   readonly tree: Handle;
   /** The folders that are writable even if the root is not. */
   readonly marked: readonly string[];
   readonly cwd: string;
   readonly environment: Environment;
+  /** The trees of subsandboxes, which commands may refer to by their digests. */
   readonly companions: readonly Handle[];
 }
 

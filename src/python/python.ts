@@ -1,9 +1,13 @@
+// This folder runs a project's Python plugins in one child process, called the host. Start at `Python`, which decides
+// whether plugins may run, and starts the `PythonHost` of host.ts. kinds.ts and the `*-kind.ts` files turn plugins into
+// kinds of the engine, and the `*-callbacks.ts` files answer the plugins' calls. protocol.ts has the messages, and
+// host/ has the Python side, which plugins import as `buildstream`.
 import { once } from '../host/collections.js';
 import type { HostSettings, PythonHost } from './host.js';
 import { findInterpreter } from './interpreter.js';
 import { lastLinesOf } from './job.js';
 
-/** Which Python plugins run: those that Compositor has no checked version of, all, or none. */
+/** Which Python plugins run: `auto` runs those that have no checked native version, `always` all, and `never` none. */
 export const PYTHON_MODES = ['auto', 'always', 'never'] as const;
 export type PythonMode = (typeof PYTHON_MODES)[number];
 
@@ -13,7 +17,7 @@ export interface PythonSettings extends HostSettings {
   readonly isTrusted: boolean;
 }
 
-/** Why no Python plugin runs, as the end of a sentence, and what would change that. */
+/** Why Python plugins cannot run. `reason` is worded as the end of a sentence, and `hint` gives the remedy. */
 export interface PythonGap {
   readonly reason: string;
   readonly hint: string;
@@ -25,7 +29,7 @@ export class Python {
 
   constructor(readonly settings: PythonSettings) {}
 
-  /** What is known to be in the way, without starting anything. */
+  /** Returns why plugins cannot run, as far as is known without starting Python. Returns undefined if they can. */
   readonly gap = once((): PythonGap | undefined => {
     const { mode, isTrusted } = this.settings;
     if (mode === 'never') return { reason: '`python-plugins` is `never`', hint: 'set `python-plugins` to `auto`' };
@@ -33,19 +37,19 @@ export class Python {
       const hint = 'set the input `trust-project-code` if the checkout can be trusted';
       return { reason: "it is the project's own code, and this job may hold secrets", hint };
     }
-    return this.interpreter() === undefined ? { reason: 'python3 is not installed', hint: INSTALL } : undefined;
+    return this.interpreter() === undefined ? { reason: 'python3 is not installed', hint: INSTALL_HINT } : undefined;
   });
 
-  /** The running host, or why there is none. */
+  /** Starts the host on the first call. Resolves to the host, or to the reason why it cannot run. */
   readonly host = once(async (): Promise<PythonHost | PythonGap> => {
     const gap = this.gap();
     if (gap) return gap;
     const { PythonHost } = await import('./host.js');
     const host = (this.started = new PythonHost(this.interpreter() ?? '', this.settings));
-    const ending = await host.start();
-    if (!ending) return host;
-    const cause = lastLinesOf(ending.output).at(-1) ?? `it ${ending.how}`;
-    return { reason: `${host.interpreter} cannot be used: ${cause}`, hint: INSTALL };
+    const exit = await host.start();
+    if (!exit) return host;
+    const cause = lastLinesOf(exit.output).at(-1) ?? `it ${exit.description}`;
+    return { reason: `${host.interpreter} cannot be used: ${cause}`, hint: INSTALL_HINT };
   });
 
   async stop(): Promise<void> {
@@ -55,4 +59,4 @@ export class Python {
   private readonly interpreter = once(findInterpreter);
 }
 
-const INSTALL = 'install Python 3.10 or later, or activate a virtual environment that has it';
+const INSTALL_HINT = 'install Python 3.10 or later, or activate a virtual environment that has it';

@@ -15,7 +15,8 @@ import { deprecationWarning, fileOf } from './plugin-file.js';
 import type { Handle, SourceSpec } from './protocol.js';
 import type { JobTrees } from './trees.js';
 
-interface Defined {
+/** The host's answer to `defineSource`. */
+interface DefinedSource {
   /** The JSON that is hashed. `null` if the source has no ref. */
   readonly key: string | null;
   readonly ref: string | null;
@@ -24,7 +25,7 @@ interface Defined {
   readonly deprecation: string | null;
 }
 
-/** A source that its Python plugin keys, fetches, stages, tracks and describes. */
+/** Makes a source whose key, files, tracking and description all come from a Python plugin. */
 export async function pythonSource(host: PythonHost, definition: SourceDefinition): Promise<Source> {
   const source = new PythonSource(host, definition);
   const { key, ref, isDownloaded, rewrites, deprecation } = await source.define();
@@ -39,14 +40,14 @@ export async function pythonSource(host: PythonHost, definition: SourceDefinitio
   };
 }
 
-/** The requests about one source. */
+/** Sends the Python host the requests about one source. */
 export class PythonSource {
   constructor(
     private readonly host: PythonHost,
     private readonly definition: SourceDefinition,
   ) {}
 
-  define(): Promise<Defined> {
+  define(): Promise<DefinedSource> {
     return this.host.request({
       ...this.request('defineSource'),
       isQuick: true,
@@ -60,7 +61,7 @@ export class PythonSource {
     return records.map(plainOf).map((record) => ({ ...record, url: withoutLogin(record.url as string) }));
   }
 
-  /** With the `key` from `define`, a source whose files have changed since then is refused. */
+  /** Fetches and stages the source. If given the `key` from `define`, fails if the files have changed since then. */
   async fetch(context: FetchContext, previous: Tree, key: string | null = null): Promise<Tree> {
     const trees = this.host.newTrees();
     const request = this.request('fetch', { key });
@@ -78,7 +79,7 @@ export class PythonSource {
     );
   }
 
-  /** Runs a job that may download. It is tried again after an error that the plugin calls temporary. */
+  /** Runs a job that may download, and retries it after an error that the plugin marks as temporary. */
   private async transfer<Result>(
     request: Request,
     context: FetchContext,

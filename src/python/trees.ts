@@ -14,13 +14,13 @@ import { NameOrder } from './name-order.js';
 import type { Callbacks, Handle } from './protocol.js';
 
 /** A path in one of a job's trees. */
-export interface Spot {
+export interface TreePath {
   readonly tree: Handle;
   readonly location: string;
 }
 
-/** What a merge did, as the host's `MergeResult` takes it. The paths are relative. */
-export interface Merged {
+/** The files that a merge overwrote or ignored, as relative paths. The host's `MergeResult` wraps this. */
+export interface MergeOutcome {
   readonly overwritten: readonly string[];
   readonly ignored: readonly string[];
   readonly added: Handle;
@@ -30,7 +30,7 @@ export interface Merged {
 export class JobTrees {
   private readonly trees = new Map<Handle, { root: Tree; readonly order: NameOrder }>();
 
-  /** `newHandle` counts through all jobs, so that a `Directory` from an earlier job names no tree of this one. */
+  /** `newHandle` must be unique across jobs, so that a `Directory` kept from an earlier job names no tree here. */
   constructor(
     private readonly store: Store,
     private readonly newHandle: () => Handle,
@@ -48,35 +48,38 @@ export class JobTrees {
     return this.at(handle).root;
   }
 
-  /** Takes the root as commands have left it. They could change only the `writable` folders. */
+  /** Replaces a tree with the root that commands have left. They could change only the `writable` folders. */
   replace(handle: Handle, tree: Tree, writable: readonly string[]): void {
     this.at(handle).root = tree;
     for (const location of writable) this.at(handle).order.replaced(location, folderAt(tree, location) ?? Tree.EMPTY);
   }
 
-  folder({ tree, location }: Spot): Tree {
+  folder({ tree, location }: TreePath): Tree {
     const folder = folderAt(this.root(tree), location);
     if (folder) return folder;
     throw failure('directory-not-found', `there is no folder ${absolute(location)}`);
   }
 
-  /** Makes those of the folders that are missing. */
+  /** Creates each folder in `locations` that is missing. */
   addFolders(tree: Handle, locations: readonly string[]): void {
     for (const location of locations.filter((each) => !folderAt(this.root(tree), each)))
       this.merge({ tree, location }, Tree.EMPTY);
   }
 
-  /** Lays a tree over the folder at a path, which is made if it is missing. The tree may be a merge of `layers`. */
-  merge(spot: Spot, added: Tree, layers: readonly Tree[] = [added]): Merged {
-    const below = folderAt(this.root(spot.tree), spot.location) ?? Tree.EMPTY;
+  /**
+   * Merges `added` into the folder at a path, and creates the folder if it is missing. If `added` is itself a merge,
+   * `layers` are its parts, which decide the order of names.
+   */
+  merge(target: TreePath, added: Tree, layers: readonly Tree[] = [added]): MergeOutcome {
+    const below = folderAt(this.root(target.tree), target.location) ?? Tree.EMPTY;
     const { tree, clashes } = mergeTrees([below, added].map((layer) => ({ owner: undefined, tree: layer })));
     const paths = (result: Clash<undefined>['result']) =>
       clashes.filter((clash) => clash.result === result).map((clash) => clash.path.slice(1));
     const [blocked] = paths('blocked');
     if (blocked !== undefined)
-      throw failure('not-a-directory', `${absolute(`${spot.location}/${blocked}`)} must be a folder, but is not`);
-    this.at(spot.tree).root = updateFolder(this.root(spot.tree), spot.location, () => tree);
-    for (const layer of [Tree.EMPTY, ...layers]) this.at(spot.tree).order.added(spot.location, layer);
+      throw failure('not-a-directory', `${absolute(`${target.location}/${blocked}`)} must be a folder, but is not`);
+    this.at(target.tree).root = updateFolder(this.root(target.tree), target.location, () => tree);
+    for (const layer of [Tree.EMPTY, ...layers]) this.at(target.tree).order.added(target.location, layer);
     return { overwritten: paths('replaced'), ignored: paths('skipped'), added: this.add(added) };
   }
 
@@ -85,52 +88,52 @@ export class JobTrees {
     const { store } = this;
     return {
       newTree: () => this.add(Tree.EMPTY),
-      copyTree: (spot: Spot) => this.add(folderAt(this.root(spot.tree), spot.location) ?? Tree.EMPTY),
+      copyTree: (target: TreePath) => this.add(folderAt(this.root(target.tree), target.location) ?? Tree.EMPTY),
       storedTree: (digest: Digest) => this.add(store.tree(digest)),
       captureTree: async ({ path: file }: { path: string }) => this.add(await capture(file, store)),
-      writeTree: (spot: Spot & { folder: string }) => {
-        fs.mkdirSync(spot.folder, { recursive: true });
-        return new TreeWriter(store.blobs, true).overwrite(spot.folder, this.folder(spot));
+      writeTree: (target: TreePath & { folder: string }) => {
+        fs.mkdirSync(target.folder, { recursive: true });
+        return new TreeWriter(store.blobs, true).overwrite(target.folder, this.folder(target));
       },
-      treeDigest: (spot: Spot) => store.saveTree(this.folder(spot)),
-      listNames: (spot: Spot) => this.namesIn(spot),
-      listImported: (spot: Spot & { into?: Spot }) => [...this.importedPaths(spot, spot.into)],
-      listPaths: (spot: Spot) => [...pathsOf(this.folder(spot))],
-      findEntry: (spot: Spot & { follows: boolean }) => {
-        const entry = entryAt(this.root(spot.tree), this.resolved(spot));
+      treeDigest: (target: TreePath) => store.saveTree(this.folder(target)),
+      listNames: (target: TreePath) => this.namesIn(target),
+      listImported: (target: TreePath & { into?: TreePath }) => [...this.importedPaths(target, target.into)],
+      listPaths: (target: TreePath) => [...pathsOf(this.folder(target))],
+      findEntry: (target: TreePath & { follows: boolean }) => {
+        const entry = entryAt(this.root(target.tree), this.resolved(target));
         return entry ? describe(entry) : null;
       },
-      openFolder: (spot: Spot & { follows: boolean; create: boolean }) => {
-        const real = { ...spot, location: this.resolved(spot) };
-        if (spot.create || entryAt(this.root(real.tree), real.location)) this.addFolders(real.tree, [real.location]);
+      openFolder: (target: TreePath & { follows: boolean; create: boolean }) => {
+        const real = { ...target, location: this.resolved(target) };
+        if (target.create || entryAt(this.root(real.tree), real.location)) this.addFolders(real.tree, [real.location]);
         this.folder(real);
         return real.location;
       },
-      blobFile: ({ tree, location }: Spot) => {
+      blobFile: ({ tree, location }: TreePath) => {
         const entry = entryAt(this.root(tree), location);
         if (entry?.type === 'file') return store.blobs.soundFile(entry.digest);
         throw failure('missing-file', `there is no file ${absolute(location)}`);
       },
-      removeEntry: (spot: Spot) => {
-        this.setEntry(spot, undefined);
+      removeEntry: (target: TreePath) => {
+        this.setEntry(target, undefined);
       },
-      moveEntry: (spot: Spot & { to: string }) => {
-        const entry = entryAt(this.root(spot.tree), spot.location);
-        this.setEntry(spot, undefined);
-        this.setEntry({ ...spot, location: spot.to }, entry);
+      moveEntry: (target: TreePath & { to: string }) => {
+        const entry = entryAt(this.root(target.tree), target.location);
+        this.setEntry(target, undefined);
+        this.setEntry({ ...target, location: target.to }, entry);
       },
-      storeFile: async (spot: Spot & { file: string }) => {
-        this.setEntry(spot, await readerOf(spot.file, store).entry(spot.file));
+      storeFile: async (target: TreePath & { file: string }) => {
+        this.setEntry(target, await readerOf(target.file, store).entry(target.file));
       },
-      mergeTree: (spot: Spot & { other: Spot; chosen?: string[] | null }) => {
-        const chosen = spot.chosen && new Set(spot.chosen);
-        const other = this.folder(spot.other);
-        return this.merge(spot, chosen ? filterTree(other, (each) => chosen.has(each.slice(1))) : other);
+      mergeTree: (target: TreePath & { other: TreePath; chosen?: string[] | null }) => {
+        const chosen = target.chosen && new Set(target.chosen);
+        const other = this.folder(target.other);
+        return this.merge(target, chosen ? filterTree(other, (each) => chosen.has(each.slice(1))) : other);
       },
     };
   }
 
-  private setEntry({ tree, location }: Spot, entry: Entry | undefined): void {
+  private setEntry({ tree, location }: TreePath, entry: Entry | undefined): void {
     this.at(tree).root = filesIn(this.store.blobs).put(this.root(tree), location, entry);
     this.at(tree).order.replaced(location, entry);
   }
@@ -141,12 +144,15 @@ export class JobTrees {
     throw failure('plugin-failed', 'the plugin uses a Directory that it has kept from an earlier step');
   }
 
-  private namesIn(spot: Spot): string[] {
-    return this.at(spot.tree).order.namesIn(this.folder(spot), spot.location);
+  private namesIn(target: TreePath): string[] {
+    return this.at(target.tree).order.namesIn(this.folder(target), target.location);
   }
 
-  /** The order in which `bst` imports: each folder after its content, and without a destination inside the source. */
-  private *importedPaths(source: Spot, destination?: Spot, prefix = ''): ReturnType<typeof pathsOf> {
+  /**
+   * Lists paths in the order in which `bst` imports them: each folder after its content. Skips `destination` if that is
+   * inside `source`.
+   */
+  private *importedPaths(source: TreePath, destination?: TreePath, prefix = ''): ReturnType<typeof pathsOf> {
     for (const name of this.namesIn(source)) {
       const child = { ...source, location: absolute(`${source.location}/${name}`) };
       if (child.tree === destination?.tree && child.location === absolute(destination.location)) continue;
@@ -156,12 +162,15 @@ export class JobTrees {
     }
   }
 
-  private resolved({ tree, location, follows }: Spot & { follows: boolean }): string {
+  private resolved({ tree, location, follows }: TreePath & { follows: boolean }): string {
     return follows ? tracePath(this.root(tree), location).realPath : absolute(location);
   }
 }
 
-/** Every path below a tree in the order that plugins expect: files and links by name, then each folder and its content. */
+/**
+ * Lists every path in a tree in the order that plugins expect: files and links by name, then each folder followed by
+ * its content.
+ */
 export function* pathsOf(tree: Tree, prefix = ''): Generator<[path: string, isFolder: boolean]> {
   const entries = tree.sortedEntries();
   for (const [name, entry] of entries) if (entry.type !== 'directory') yield [prefix + name, false];

@@ -3,11 +3,11 @@ import { messageOf, systemCode } from '../diagnostics/caught.js';
 import { DiagnosticError, failure } from '../diagnostics/diagnostic.js';
 import { globMatcher } from '../document/glob.js';
 import type { Tree } from '../store/tree.js';
-import { rooted } from './archive/base-dir.js';
+import { withLeadingSlash } from './archive/base-dir.js';
 import type { UnpackContext } from './archive/unpacked.js';
 import type { UnpackOptions } from './source.js';
 
-/** The archive's members stream straight into the store. */
+/** Extracts an archive, and streams its members straight into the store. */
 export async function readArchive(
   file: string,
   { format, baseDir = '', exclude = [] }: UnpackOptions,
@@ -15,7 +15,9 @@ export async function readArchive(
 ): Promise<Tree> {
   try {
     if (format === 'zip') return await (await import('./archive/unzip.js')).unzip(file, baseDir, context);
-    return await (await import('./archive/untar.js')).untar(file, baseDir, context, globMatcher(exclude.map(rooted)));
+    return await (
+      await import('./archive/untar.js')
+    ).untar(file, baseDir, context, globMatcher(exclude.map(withLeadingSlash)));
   } catch (error) {
     context.signal?.throwIfAborted();
     if (error instanceof DiagnosticError || /^E[A-Z]+$/.test(systemCode(error) ?? '')) throw error;

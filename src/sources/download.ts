@@ -7,11 +7,14 @@ import { guessVersion, VERSION_KEYS, versionInputs } from './versions.js';
 
 export const DOWNLOAD_KEYS = ['url', 'ref', ...VERSION_KEYS];
 
-/** A source that is the file at `url`, pinned by its SHA-256. `more` is what a kind adds to its key. */
+/**
+ * Makes a source from the file at `url`, pinned by its SHA-256. The kind supplies `extraKeyInputs`, and `methodsFor`,
+ * which is called only if the source has a ref.
+ */
 export function downloadSource(
   definition: SourceDefinition,
-  more: readonly KeyInput[],
-  pinned: (upstream: Upstream, sha256: string) => Pick<Source, 'fetch' | 'locations'>,
+  extraKeyInputs: readonly KeyInput[],
+  methodsFor: (upstream: Upstream, sha256: string) => Pick<Source, 'fetch' | 'locations'>,
 ): Source {
   const { config } = definition;
   const upstream = definition.upstream(config.string('url'));
@@ -19,15 +22,15 @@ export function downloadSource(
   const track = async (context: FetchContext) => ({ ref: (await context.download(upstream)).digest.hash });
   if (ref === undefined) return { key: undefined, track };
   return {
-    key: [upstream.written, ref, ...versionInputs(config), ...more],
+    key: [upstream.written, ref, ...versionInputs(config), ...extraKeyInputs],
     ref,
     track,
     describe: () => [fileInfo(upstream, ref, { versionGuess: guessVersion(config, upstream.written) })],
-    ...pinned(upstream, ref),
+    ...methodsFor(upstream, ref),
   };
 }
 
-/** A release archive without its top folder. If it has several, they are merged. */
+/** Unpacks a release archive, and strips its top folder. Several top folders are merged. */
 export async function unpackRelease(
   context: FetchContext,
   upstream: Upstream,

@@ -18,13 +18,14 @@ import { type Address, SourceServers } from './servers.js';
 import type { FetchContext, UnpackOptions } from './source.js';
 import type { Candidate, Purpose, Upstream } from './upstream.js';
 
-export class WrongContent extends NetworkFault {}
+/** A download whose hash is not the expected one. It is a `NetworkFault`, so that the next mirror is tried. */
+export class ChecksumMismatch extends NetworkFault {}
 
-/** What one run's sources fetch with. It remembers which servers are down. */
+/** Downloads and unpacks for all sources of one run, and remembers which servers are down. */
 export class Fetcher implements FetchContext {
   readonly files: Files;
   readonly signal?: AbortSignal;
-  private readonly making = new Map<string, Promise<Tree>>();
+  private readonly pendingTrees = new Map<string, Promise<Tree>>();
 
   constructor(
     readonly store: Store,
@@ -36,7 +37,7 @@ export class Fetcher implements FetchContext {
     this.signal = network.signal;
   }
 
-  /** One that knows of the same dead servers. */
+  /** Returns a Fetcher with another signal or purpose, which shares this one's record of servers that are down. */
   with({ signal = this.signal, purpose = this.purpose }: { signal?: AbortSignal; purpose?: Purpose }): Fetcher {
     return new Fetcher(this.store, { ...this.network, signal }, purpose, this.servers);
   }
@@ -48,14 +49,14 @@ export class Fetcher implements FetchContext {
 
   unpack(upstream: Upstream, sha256: string, options: UnpackOptions = {}): Promise<Tree> {
     const { format = 'tar', baseDir = '', exclude = [] } = options;
-    return this.kept(['archive', sha256, format, baseDir, exclude], async () => {
+    return this.cachedTree(['archive', sha256, format, baseDir, exclude], async () => {
       const { readArchive } = await import('./archives.js');
       return this.withFile(upstream, sha256, (file) => readArchive(file, options, this));
     });
   }
 
   text(upstream: Upstream, headers?: Readonly<Record<string, string>>): Promise<string> {
-    return this.fromAny(upstream, async (address, usesBearer) => {
+    return this.fromAnyMirror(upstream, async (address, usesBearer) => {
       if (address.startsWith('file:')) return fs.readFileSync(localFile(address), 'utf8');
       const { get, textOf } = await import('../network/http.js');
       return textOf(await get(address, headers, this.network, usesBearer));
@@ -71,7 +72,7 @@ export class Fetcher implements FetchContext {
     });
   }
 
-  async fromAny<T>(upstream: Upstream, work: (address: string, usesBearer: boolean) => Promise<T>): Promise<T> {
+  async fromAnyMirror<T>(upstream: Upstream, work: (address: string, usesBearer: boolean) => Promise<T>): Promise<T> {
     const candidates = await upstream.candidates(this.purpose);
     const addresses = candidates.map((candidate) => () => addressOf(candidate));
     const outcome = await this.servers.tryEach(addresses, this.network, work);
@@ -82,7 +83,7 @@ export class Fetcher implements FetchContext {
     );
     const origin = quoted(withoutLogin(upstream.written));
     const extras = { details: details.map(withoutLogin) };
-    throw faults.some((fault) => fault instanceof WrongContent)
+    throw faults.some((fault) => fault instanceof ChecksumMismatch)
       ? failure('checksum-mismatch', `${origin} does not match its ref`, {
           ...extras,
           hint: 'change the ref only if you trust the new content',
@@ -90,7 +91,7 @@ export class Fetcher implements FetchContext {
       : failure('download-failed', `cannot ${this.purpose} ${origin}`, extras);
   }
 
-  kept(input: KeyInput, make: () => Promise<Tree>): Promise<Tree> {
+  cachedTree(input: KeyInput, make: () => Promise<Tree>): Promise<Tree> {
     const key = hashKeyInput(input);
     const obtain = async () => {
       const stored = this.store.readRef('sources', key);
@@ -99,18 +100,18 @@ export class Fetcher implements FetchContext {
       this.store.writeRef('sources', key, this.store.saveTree(tree));
       return tree;
     };
-    // Another task may be making it, whose lease can end before ours.
+    // Another task may already be making this tree, and that task's lease can end before the caller's.
     this.store.claimRef('sources', key);
-    return remembered(this.making, key, () => obtain().finally(() => this.making.delete(key)));
+    return remembered(this.pendingTrees, key, () => obtain().finally(() => this.pendingTrees.delete(key)));
   }
 
   async withFile<T>(upstream: Upstream, sha256: string | undefined, work: (file: string) => Promise<T>): Promise<T> {
     const { blobs, scratch } = this.store;
-    // Tracking has just downloaded it, or a `remote` source holds it.
+    // The store has the file already if tracking has just downloaded it, or if a `remote` source holds it.
     if (sha256 !== undefined && SHA256.test(sha256) && blobs.claim({ hash: sha256 }))
       return work(await blobs.soundFile({ hash: sha256 }));
     return scratch.withFolder(async (folder) => {
-      const file = await this.fromAny(upstream, async (address, usesBearer) => {
+      const file = await this.fromAnyMirror(upstream, async (address, usesBearer) => {
         if (address.startsWith('file:')) {
           await requireHash(streamFile(localFile(address)), sha256);
           return localFile(address);
@@ -118,15 +119,19 @@ export class Fetcher implements FetchContext {
         const body = /^ftp:/i.test(address)
           ? (await import('../network/ftp.js')).ftpContent(address, this.network)
           : (await (await import('../network/http.js')).get(address, {}, this.network, usesBearer)).body;
-        return saved(body, path.join(folder, 'download'), sha256);
+        return saveToFile(body, path.join(folder, 'download'), sha256);
       });
       return work(file);
     });
   }
 }
 
-/** Writes a download to a file, and checks it on the way. */
-export async function saved(chunks: AsyncIterable<Buffer>, file: string, sha256: string | undefined): Promise<string> {
+/** Writes a download to `file`, and throws if its SHA-256 is not `sha256`. Returns `file`. */
+export async function saveToFile(
+  chunks: AsyncIterable<Buffer>,
+  file: string,
+  sha256: string | undefined,
+): Promise<string> {
   const descriptor = fs.openSync(file, 'w');
   async function* written() {
     for await (const chunk of chunks) {
@@ -144,7 +149,7 @@ export async function saved(chunks: AsyncIterable<Buffer>, file: string, sha256:
 
 async function requireHash(chunks: AsyncIterable<Buffer>, expected: string | undefined): Promise<void> {
   const { hash } = await digestOfStream(chunks);
-  if (hash !== (expected ?? hash)) throw new WrongContent(`its SHA-256 is ${hash}`);
+  if (hash !== (expected ?? hash)) throw new ChecksumMismatch(`its SHA-256 is ${hash}`);
 }
 
 async function addressOf(candidate: Candidate): Promise<Address> {

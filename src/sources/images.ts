@@ -1,3 +1,4 @@
+// Reads container images from an OCI registry, for the kind `docker`.
 import path from 'node:path';
 import { NetworkFault } from '../network/faults.js';
 import { expecting, textOf } from '../network/http.js';
@@ -7,7 +8,7 @@ import { digestOf } from '../store/digest.js';
 import { folderAt, withEntry } from '../store/tree-paths.js';
 import { type Entry, Tree } from '../store/tree.js';
 import { readArchive } from './archives.js';
-import { saved, WrongContent } from './fetcher.js';
+import { saveToFile, ChecksumMismatch } from './fetcher.js';
 import type { FetchContext } from './source.js';
 
 const WHITEOUT = '.wh.';
@@ -23,7 +24,7 @@ interface Manifest {
   readonly manifests?: readonly { readonly digest?: string; readonly platform?: Platform }[];
 }
 
-/** The SHA-256 of the manifest that a tag names for a platform. */
+/** Returns the SHA-256 of the manifest that `tag` names for a platform. */
 export async function manifestDigest(
   address: string,
   tag: string,
@@ -46,7 +47,7 @@ export async function imageFiles(address: string, digest: string, context: Fetch
   if (!layers) throw new NetworkFault('this ref names a list of images, and not one of them');
   let root = Tree.EMPTY;
   for (const { digest: name = '' } of layers) {
-    const layer = await context.kept(['layer', name], () => readLayer(repository, name, context));
+    const layer = await context.cachedTree(['layer', name], () => readLayer(repository, name, context));
     root = context.files.merge(afterWhiteouts(root, layer), withoutWhiteouts(layer));
   }
   return folderAt(root, 'dev') ? withEntry(root, 'dev', Tree.EMPTY) : root;
@@ -56,7 +57,7 @@ async function readManifest(repository: Repository, reference: string): Promise<
   const text = await textOf(expecting([200], await repository.manifest(reference)));
   const { hash } = digestOf(Buffer.from(text));
   if (reference.includes(':') && reference !== `sha256:${hash}`)
-    throw new WrongContent(`its manifest's SHA-256 is ${hash}`);
+    throw new ChecksumMismatch(`its manifest's SHA-256 is ${hash}`);
   return { ...objectFrom(text), hash };
 }
 
@@ -65,11 +66,14 @@ async function readLayer(repository: Repository, digest: string, context: FetchC
   if (hash === undefined) throw new NetworkFault('its manifest names a layer by something else than a SHA-256');
   return context.store.scratch.withFolder(async (folder) => {
     const { body } = expecting([200], await repository.send(`blobs/${digest}`));
-    return readArchive(await saved(body, path.join(folder, 'layer'), hash), {}, context);
+    return readArchive(await saveToFile(body, path.join(folder, 'layer'), hash), {}, context);
   });
 }
 
-/** The Python plugin leaves a removed folder that has content, and equal keys need equal files. */
+/**
+ * Removes from `below` what the whiteout files of `layer` delete. A deleted folder that has content stays, because the
+ * Python plugin leaves it, and equal keys need equal files.
+ */
 function afterWhiteouts(below: Tree, layer: Tree): Tree {
   if (layer.entries.has(OPAQUE)) return Tree.EMPTY;
   const entries = new Map<string, Entry>();

@@ -1,9 +1,10 @@
+// Describes where sources come from, as records for `show`, manifests and SBOMs.
 import { Mapping, type PlainMapping } from '../document/nodes.js';
 import { withoutLogin } from '../network/faults.js';
 import type { ElementSource, FetchContext, Location } from './source.js';
 import type { Upstream } from './upstream.js';
 
-/** One thing that a source takes from somewhere, in the terms of BuildStream's source provenance. */
+/** One file or commit that a source is made from, in the terms of BuildStream's source provenance. */
 export interface SourceInfo {
   readonly url: string;
   /** Such as `remote-file`, `git` or `local`. */
@@ -11,10 +12,10 @@ export interface SourceInfo {
   /** Such as `sha256` or `commit`. */
   readonly versionType: string;
   readonly version: string;
-  /** The version that people know it by. */
+  /** The human-readable version, such as `1.2.3`. */
   readonly versionGuess?: string;
   readonly extra?: Readonly<Record<string, string | undefined>>;
-  /** If it is not the source's own. */
+  /** Replaces the `provenance` that the source declares. */
   readonly provenance?: Mapping;
 }
 
@@ -38,18 +39,21 @@ export function aliasField({ written, address }: Upstream): { alias?: string } {
   return written === address ? {} : { alias: written.split(':')[0] };
 }
 
-/** Like `sourceRecords`, with what only a server can tell. */
+/** Like `sourceRecords`, and adds the records that need a download, such as those of git submodules. */
 export async function allSourceRecords(
   sources: readonly ElementSource[],
   context: FetchContext,
 ): Promise<PlainMapping[]> {
   const records: PlainMapping[] = [];
   for (const each of sources)
-    records.push(...(await sourceRecords([each])), ...recordsOf(each, (await each.source?.discover?.(context)) ?? []));
+    records.push(
+      ...(await sourceRecords([each])),
+      ...recordsOf(each, (await each.source?.describeRemote?.(context)) ?? []),
+    );
   return records;
 }
 
-/** Like `sourceRecords`, with the sources that `bst` says nothing about. */
+/** Like `sourceRecords`, and adds records for the kinds that have no source info in `bst`. */
 export async function sbomRecords(sources: readonly ElementSource[]): Promise<PlainMapping[]> {
   const records: PlainMapping[] = [];
   for (const each of sources)
@@ -57,7 +61,7 @@ export async function sbomRecords(sources: readonly ElementSource[]): Promise<Pl
   return records;
 }
 
-/** With BuildStream's names, and in its order. */
+/** Returns the sources' provenance records, with BuildStream's field names and in its field order. */
 export async function sourceRecords(sources: readonly ElementSource[]): Promise<PlainMapping[]> {
   const records: PlainMapping[][] = [];
   for (const each of sources)

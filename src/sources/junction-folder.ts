@@ -7,8 +7,8 @@ import type { Store } from '../store/store.js';
 import type { Tree } from '../store/tree.js';
 
 /**
- * A junction's sources as a folder in the store, named by its content. Nothing is written into the project.
- * With `verify`, a folder that was changed is written again.
+ * Writes a junction's sources to a folder in the store that is named by their hash, and returns its path. Nothing is
+ * written into the project. With `verify`, an existing folder is hashed, and written again if it was changed.
  */
 export async function junctionFolder(tree: Tree, store: Store, verify = false): Promise<string> {
   const folder = path.join(store.folder, 'junctions', tree.digest.hash);
@@ -21,7 +21,7 @@ export async function junctionFolder(tree: Tree, store: Store, verify = false): 
   try {
     store.scratch.publish(draft, folder);
   } catch (error) {
-    // Another process may have been quicker, with the same content.
+    // Another process may have published the same content first.
     if (!fs.existsSync(folder)) throw error;
   }
   return folder;

@@ -1,3 +1,5 @@
+// The tables of native source kinds. kinds/ has a file for each, and kinds/remote.ts is the simplest to start with. To
+// add a kind, write its file and list it here.
 import { anitya } from './kinds/anitya.js';
 import { tar, zip } from './kinds/archive.js';
 import { cargo } from './kinds/cargo.js';

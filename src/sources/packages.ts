@@ -10,13 +10,13 @@ import { guessVersion, versionInputs } from './versions.js';
 export interface PackageKind {
   /** The setting that names the registry. */
   readonly addressKey: string;
-  /** What has `suffix` and `sha256sum` once it is tracked. */
+  /** The mapping that has `suffix` and `sha256sum` once the source is tracked. */
   readonly pin: Mapping;
   readonly extra?: SourceInfo['extra'];
   track(context: FetchContext, registry: Upstream): Promise<ValueFields | undefined>;
 }
 
-/** One release archive of a package registry. Its key leaves the registry out. */
+/** Makes a source from one release archive in a package registry. The registry's address is not part of the key. */
 export function packageSource(definition: SourceDefinition, kind: PackageKind): Source {
   const { config } = definition;
   const { addressKey, pin, extra } = kind;
@@ -24,7 +24,7 @@ export function packageSource(definition: SourceDefinition, kind: PackageKind): 
   const registry = definition.upstream(address ?? '');
   const [suffix, ref] = [pin.optionalString('suffix'), pin.optionalString('sha256sum')];
   const archive = registry.below(suffix ?? '');
-  const known: Source =
+  const base: Source =
     !suffix || !ref
       ? { key: undefined }
       : {
@@ -33,9 +33,9 @@ export function packageSource(definition: SourceDefinition, kind: PackageKind): 
           describe: () => [fileInfo(archive, ref, { versionGuess: guessVersion(config, archive.address), extra })],
           locations: () => [{ ...archiveLocation(archive, ref), ...aliasField(archive) }],
         };
-  if (address === undefined) return withoutRegistry(definition, addressKey, known);
+  if (address === undefined) return withoutRegistry(definition, addressKey, base);
   return {
-    ...known,
+    ...base,
     fetch: (context) => unpackRelease(context, archive, ref ?? ''),
     track: (context) => kind.track(context, registry),
   };

@@ -8,7 +8,7 @@ import type { Tree } from '../store/tree.js';
 import type { SourceInfo } from './info.js';
 import type { FetchContext } from './source.js';
 
-/** Read while loading, so that what is applied is what the key was made from. */
+/** A patch is read while the project loads, so that the content that is applied is the content that the key covers. */
 export interface Patch {
   readonly name: string;
   readonly content: Buffer;

@@ -7,33 +7,34 @@ export interface Address {
   readonly usesBearer: boolean;
 }
 
-/** An address that gave nothing. It has no fault if it was passed over. */
-interface Failure extends Address {
+/** An address that gave no result. `fault` is undefined if the address was skipped because its server was down. */
+interface FailedAddress extends Address {
   fault?: NetworkFault;
 }
 
 type Work<T> = (address: string, usesBearer: boolean) => Promise<T>;
 
-/** The servers that a run has fetched sources from: which have answered, and which are down. */
+/** Remembers which source servers have answered during a run, and which are down. */
 export class SourceServers {
   private readonly health = new Map<string, ServerHealth>();
-  private readonly dead = new Set<string>();
+  private readonly downServers = new Set<string>();
 
   /**
-   * The result from the first address that gives one. Another address is quicker than the end of an outage, so only when
-   * all have failed does it wait for the servers that have answered earlier in the run.
+   * Returns the result of `work` for the first address that succeeds. Trying a mirror is quicker than waiting out an
+   * outage, so the first pass never waits. If all addresses fail, a second pass waits for the servers that have
+   * answered earlier in the run.
    */
   async tryEach<T>(
     addresses: readonly (() => Promise<Address>)[],
     network: NetworkSettings,
     work: Work<T>,
-  ): Promise<{ result: T } | { failures: readonly Failure[] }> {
-    const failures: Failure[] = [];
+  ): Promise<{ result: T } | { failures: readonly FailedAddress[] }> {
+    const failures: FailedAddress[] = [];
     for (const [index, resolve] of addresses.entries()) {
       const target = await resolve();
-      // With nothing else left, a server that was down gets another chance.
+      // If every other address was skipped, the last is tried even though its server was down.
       const isLastChance = index === addresses.length - 1 && failures.every(({ fault }) => !fault);
-      if (this.dead.has(serverOf(target)) && !isLastChance) {
+      if (this.downServers.has(serverOf(target)) && !isLastChance) {
         failures.push(target);
         continue;
       }
@@ -66,11 +67,11 @@ export class SourceServers {
     try {
       const result = await withRetries(network, once, waits ? health : undefined);
       health.noteAnswer();
-      this.dead.delete(serverOf(target));
+      this.downServers.delete(serverOf(target));
       return { result };
     } catch (error) {
       if (!(error instanceof NetworkFault)) throw error;
-      if (error.kind === 'outage') this.dead.add(serverOf(target));
+      if (error.kind === 'outage') this.downServers.add(serverOf(target));
       return { fault: error };
     }
   }

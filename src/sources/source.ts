@@ -1,3 +1,7 @@
+// This folder turns the `sources` of an element into keys, files and new refs. Start with the types in this file: a
+// `SourceKind` makes a `Source` from a `SourceDefinition`, and the source downloads through a `FetchContext`. kinds.ts
+// lists the kinds, fetcher.ts implements the downloads, gather.ts combines an element's sources into one tree, and
+// tracking.ts finds new refs.
 import type { Warn } from '../diagnostics/diagnostic.js';
 import type { KeyInput } from '../document/key-encoding.js';
 import type { Mapping, Node, PlainMapping, Scalar } from '../document/nodes.js';
@@ -30,30 +34,32 @@ export interface PinnedPlugin {
 /** A `linked file` is a file, or a symlink to one. */
 export type PathKind = 'file' | 'linked file' | 'folder';
 
-/** @internal What a Python plugin is told of the project that uses it. */
+/** @internal The parts of a project that its Python plugins can use. */
 export interface PluginProject {
   readonly folder: string;
   pathOf(node: Scalar, expected?: PathKind): string;
   readonly warn: Warn;
-  /** Throws instead if the project lists the code under `fatal-warnings`. */
+  /** Like `warn`, but throws if the project lists the code under `fatal-warnings`. */
   readonly warnOrFail: Warn;
 }
 
-/** @internal Where a source's ref may be written. Native kinds get these merged, and a Python plugin reads each itself. */
+/**
+ * @internal The places where a source's ref may be written. Native kinds get them merged, and Python plugins do not.
+ */
 export interface SourceRefs {
-  /** The source's keys in its element. */
+  /** The source's keys in the element's file. */
   readonly inline: Mapping;
-  /** Its entry in a refs file. */
+  /** The source's entry in a refs file. */
   readonly stored: Mapping | undefined;
-  /** Whether its own project keeps refs in files. */
+  /** True if the source's own project keeps refs in refs files, so that an inline ref is ignored. */
   readonly ignoresInline: boolean;
-  /** Whether the top project does, which decides where tracking writes. */
+  /** True if the top project keeps refs in refs files, so that tracking writes there. */
   readonly tracksToFile: boolean;
 }
 
-/** @internal Where a source stands, as far as a Python plugin can tell. */
+/** @internal The element and project that a source is declared in. Python plugins need these. */
 export interface SourceSite {
-  /** The element's name in its own project, and the source's place in its list. */
+  /** The element's name in its own project. `index` is the source's position in the element's list. */
   readonly element: string;
   readonly index: number;
   readonly declaration: Mapping;
@@ -66,91 +72,93 @@ export interface SourceSite {
 
 /** What a kind is given to make a source from. */
 export interface SourceDefinition {
-  /** With its variables expanded, and without the keys that all kinds share. */
+  /** The source's keys, with variables expanded, and without the keys that all kinds share. */
   readonly config: Mapping;
-  /** @internal For a plugin's kind, the file that the project pins, if it pins one. */
+  /** @internal The Python file that the project pins for this kind, if there is one. */
   readonly plugin?: PinnedPlugin;
   /** @internal */
   readonly site: SourceSite;
-  /** The absolute path of something that the project holds. It fails for anything outside. */
+  /** Returns the absolute path of a file or folder in the project. Throws for a path outside of the project. */
   projectPath(node: Scalar, expected?: PathKind): string;
-  /** @internal Whether something below such a path belongs to the project. */
+  /** @internal True if a file below a path from `projectPath` counts as part of the project. */
   readonly shows: (file: string) => boolean;
   /** Checks a URL's alias, and finds its mirrors. */
   upstream(url: string): Upstream;
-  /** @internal The address that an alias stands for, if the project has it. */
+  /** @internal Returns the address that an alias stands for, or undefined if the project has no such alias. */
   optionalAlias(name: string): Upstream | undefined;
 }
 
 export interface UnpackOptions {
   /** By default `tar`, with any compression. */
   readonly format?: 'tar' | 'zip';
-  /** A glob. The first folder that matches is taken in place of the whole. */
+  /** A glob. Only the content of the first folder that matches is extracted. */
   readonly baseDir?: string;
   /** Globs for the members of a tar file to leave out. */
   readonly exclude?: readonly string[];
 }
 
-/** What a source fetches and tracks with. Transfers use mirrors, proxies and `.netrc`, and are tried again. */
+/** The services that a source fetches and tracks with. Transfers use mirrors, proxies and `.netrc`, and are retried. */
 export interface FetchContext {
   readonly files: Files;
   readonly signal?: AbortSignal;
-  /** Without a hash to expect, it takes what comes. The file's digest then has its SHA-256. */
+  /** Downloads a file into the store. Without `sha256`, any content is accepted, and the file's digest has its hash. */
   download(upstream: Upstream, sha256?: string): Promise<FileEntry>;
   unpack(upstream: Upstream, sha256: string, options?: UnpackOptions): Promise<Tree>;
-  /** An answer that is not kept, such as an index of versions. */
+  /** Downloads text that is not stored, such as an index of versions. */
   text(upstream: Upstream, headers?: Readonly<Record<string, string>>): Promise<string>;
-  /** Lends a folder that holds a tree, for a program of the host to work in, and gives what it holds afterwards. */
+  /** Writes `tree` to a temporary folder, runs `work` on it, and returns the folder's content afterwards. */
   inFolder(tree: Tree, work: (folder: string) => Promise<unknown>): Promise<Tree>;
   /** @internal */
   readonly store: Store;
   /** @internal */
   readonly network: NetworkSettings;
-  /** @internal Tries each address until `work` throws no `NetworkFault`. */
-  fromAny<T>(upstream: Upstream, work: (address: string) => Promise<T>): Promise<T>;
-  /** @internal Lends the file, from the first address that has the right content. */
+  /** @internal Calls `work` with each address of `upstream` in turn, until a call throws no `NetworkFault`. */
+  fromAnyMirror<T>(upstream: Upstream, work: (address: string) => Promise<T>): Promise<T>;
+  /** @internal Downloads from the first address that has the right content. The file is valid only during `work`. */
   withFile<T>(upstream: Upstream, sha256: string | undefined, work: (file: string) => Promise<T>): Promise<T>;
-  /** @internal The tree that the store has under a key, or else the one that `make` gives. */
-  kept(key: KeyInput, make: () => Promise<Tree>): Promise<Tree>;
+  /** @internal Returns the tree that is stored under `key`. If there is none, calls `make` and stores its result. */
+  cachedTree(key: KeyInput, make: () => Promise<Tree>): Promise<Tree>;
 }
 
 export interface Source {
-  /** What goes into cache keys. Absent if the source has no ref. */
+  /** The source's part of its element's cache key. Undefined if the source still needs a ref. */
   readonly key: KeyInput | undefined;
-  /** What pins its content. A source that lies in the project has none. */
+  /** The commit or hash that pins the content. A source inside the project has none. */
   readonly ref?: string;
-  /** @internal Set if the content is simply this folder, which a junction can then load in place. */
+  /** @internal Set if the content is exactly this folder, so that a junction can be loaded in place. */
   readonly folder?: string;
-  /** @internal Set if the content is a file or a folder of the user's own. */
+  /** @internal Set if the content is a local file or folder. */
   readonly localPath?: { readonly onDisk: string; readonly written: string };
-  /** @internal For each file that it takes from the project, something that changes when the file does. */
+  /** @internal Maps each project file that the source uses to a fingerprint, which changes when the file does. */
   files?(): Record<string, string>;
-  /** Set if it changes what the sources before it gave. `fetch` then gets that, and its result replaces it. */
+  /**
+   * True if the source changes the earlier sources' files. `fetch` then gets their tree, and its result replaces it.
+   */
   readonly rewrites?: boolean;
   /** Absent if only the key is known: an element that needs the content must come from a cache. */
   fetch?(context: FetchContext, previous: Tree): Tree | Promise<Tree>;
-  /** @internal Why there is no `fetch`, if the project can change that. */
-  readonly lack?: { readonly message: string; readonly hint: string };
-  /** @internal What the native version lacks, and the Python plugin does for it. */
-  readonly leavesToPlugin?: readonly ('fetch' | 'track')[];
+  /** @internal Set if `fetch` is absent because the project lacks a setting. Holds the text of the error. */
+  readonly missingSetting?: { readonly message: string; readonly hint: string };
+  /** @internal The operations that the native kind lacks, and that the Python plugin performs instead. */
+  readonly delegatedToPlugin?: readonly ('fetch' | 'track')[];
   /**
-   * Finds the newest ref, as the keys to set in the source. Nothing means that the ref stays.
-   * `previous` fetches the sources before it.
+   * Finds the newest ref, and returns the keys to set in the source, or undefined if the ref stays. `previous` fetches
+   * the element's earlier sources.
    */
   track?(context: FetchContext, previous: () => Promise<Tree>): Promise<ValueFields | undefined>;
-  /** Where its content comes from, for manifests. */
+  /** Says where the content comes from, for manifests. */
   describe?(): readonly SourceInfo[];
-  /** @internal A Python plugin's answer to the same, as the records that manifests hold. */
+  /** @internal Replaces `describe` for a Python plugin, which gives finished manifest records. */
   records?(): Promise<PlainMapping[]>;
-  /** @internal What an SBOM lists for it, if its plugin gives no source info. */
+  /** @internal Describes the source for an SBOM, if its kind has no source info in `bst`. */
   describeForSbom?(): readonly SourceInfo[];
-  /** @internal What else it takes, which only its server can tell. */
-  discover?(context: FetchContext): Promise<readonly SourceInfo[]>;
-  /** @internal The same in the form that manifests had before there was source provenance. */
+  /** @internal Describes further content that takes a download to find, such as git submodules. */
+  describeRemote?(context: FetchContext): Promise<readonly SourceInfo[]>;
+  /** @internal Like `describe`, in the form that manifests had before BuildStream had source provenance. */
   locations?(): readonly Location[];
 }
 
-/** @internal */
+/** @internal A source's entry in a manifest of the form that predates source provenance. */
 export type Location = { readonly type: string } & Readonly<Record<string, string | readonly string[] | undefined>>;
 
 export type SourceKind = (definition: SourceDefinition) => Source | Promise<Source>;
@@ -158,26 +166,26 @@ export type SourceKind = (definition: SourceDefinition) => Source | Promise<Sour
 /** A source as an element lists it. */
 export interface ElementSource {
   readonly kind: string;
-  /** Where it goes, below the root of the element's sources. */
+  /** The folder that the source is staged in, below the root of the element's sources. */
   readonly directory?: string;
   /** @internal */
   readonly declaration: Node;
   /** Absent if the kind is a Python plugin that does not run and has no native version. */
   readonly source: Source | undefined;
-  /** @internal Whether its kind stands in for a plugin that it was not checked against. */
+  /** @internal True if the native kind replaces a Python plugin that it was not checked against. */
   readonly isUnchecked?: boolean;
-  /** @internal If a Python plugin stages it, the hash of that plugin's file. */
+  /** @internal If a Python plugin stages the source, the hash of that plugin's file. */
   readonly pluginHash?: string;
-  /** @internal If it is a composite's checkout, its folder as `composites.yml` writes it. */
+  /** @internal If the source is a composite's checkout, its folder as `composites.yml` writes it. */
   readonly composite?: string;
-  /** @internal Absent if a composite stands in for it. */
+  /** @internal Absent for a composite's checkout, which cannot be tracked. */
   readonly pinning?: Pinning;
 }
 
-/** @internal Where a source's ref is, and what it would be with another. */
+/** @internal What tracking needs: a source's current keys, and a way to make the source again with a new ref. */
 export interface Pinning {
   readonly config: Mapping;
-  /** Its entry in the top project's refs file, if it has one. */
+  /** The source's entry in the top project's refs file, if it has one. */
   readonly stored: Mapping | undefined;
   readonly definition: SourceDefinition;
   redefine(config: Mapping): Promise<Source | undefined>;

@@ -2,17 +2,20 @@ import { Mapping, nodeOf, type Plain } from '../document/nodes.js';
 import { sameValue, type Value, type ValueFields } from '../document/values.js';
 import { folderAt } from '../store/tree-paths.js';
 import { Tree } from '../store/tree.js';
-import { atSource, gatherSources, PYTHON_ADVICE, sourcesKey } from './gather.js';
+import { placeErrorsAt, gatherSources, PYTHON_ADVICE, sourcesKey } from './gather.js';
 import type { ElementSource, FetchContext } from './source.js';
 
 export interface NewRef {
-  /** The source's place in its element's list. */
+  /** The source's position in its element's list. */
   readonly index: number;
-  /** All that tracking gave, changed or not. */
+  /** Every key that tracking returned, changed or not. */
   readonly fields: ValueFields;
 }
 
-/** The sources of one element whose ref is not the newest. A source that reads those before it sees their new refs. */
+/**
+ * Tracks one element's sources, and returns the refs that changed. A source that reads the earlier sources sees them at
+ * their new refs.
+ */
 export async function trackSources(
   sources: readonly ElementSource[],
   tracker: FetchContext,
@@ -33,7 +36,7 @@ export async function trackSources(
         `only its Python plugin can track this ${kind} source`,
         PYTHON_ADVICE,
       );
-    const fields = await atSource(listed, tracker, async () => source.track?.(tracker, previous));
+    const fields = await placeErrorsAt(listed, tracker, async () => source.track?.(tracker, previous));
     const isNew =
       pinning &&
       fields &&
@@ -43,7 +46,7 @@ export async function trackSources(
       isNew
         ? {
             ...listed,
-            source: await atSource(listed, tracker, () => pinning.redefine(withFields(pinning.config, fields))),
+            source: await placeErrorsAt(listed, tracker, () => pinning.redefine(withFields(pinning.config, fields))),
           }
         : listed,
     );
@@ -56,7 +59,7 @@ function withFields(config: Mapping, fields: ValueFields): Mapping {
   return new Mapping(new Map([...config.without(...Object.keys(fields)).entries, ...added]), config.span);
 }
 
-/** As it would be read back from a file. */
+/** Converts `fields` to the values that reading them back from YAML would give: booleans become strings. */
 export function plainOf(fields: ValueFields): Record<string, Plain> {
   const asText = (_: string, value: Value) => (typeof value === 'boolean' ? String(value) : value);
   return JSON.parse(JSON.stringify(fields, asText)) as Record<string, Plain>;

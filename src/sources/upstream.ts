@@ -1,30 +1,32 @@
 export type Purpose = 'fetch' | 'track';
 
-/** @internal A URL that a mirror plugin has made, and what else the plugin says about it. */
+/** @internal A URL that a mirror plugin has made, with the plugin's extra data about it. */
 export interface MirrorAddress {
   readonly url: string;
   /** `http-auth: bearer` asks for the password in `.netrc` to be sent as a token. */
   readonly extra: Readonly<Record<string, unknown>>;
 }
 
-/** @internal One URL at a mirror that is a plugin. Asking it takes time, so that waits until a transfer needs it. */
+/** @internal One URL at a mirror plugin. Asking the plugin is slow, so that happens only when a transfer needs it. */
 export interface MirrorLookup {
   /** Whether the mirror serves the URL's alias. */
   serves(): Promise<boolean>;
-  /** The address of the URL with `suffix` at its end. A plugin may add to `extra`, if it is given. */
+  /**
+   * Returns the mirror's address for the URL with `suffix` appended. The plugin may add to `extra`, if that is given.
+   */
   address(suffix: string, extra?: Record<string, unknown>): Promise<MirrorAddress>;
 }
 
-/** @internal An address, or the way to one. */
+/** @internal An address, or a lookup that gets the address from a mirror plugin. */
 export type Candidate = string | MirrorLookup;
 
 /** A URL of a project, with the mirrors that can stand in for it. */
 export class Upstream {
   /** @internal */
   constructor(
-    /** As the project writes it, with its alias. */
+    /** The URL as the project writes it, with its alias. */
     readonly written: string,
-    /** @internal In the order to try them. With no purpose, only the alias's own address. */
+    /** @internal Lists the addresses in the order to try them. Without a purpose, lists only the alias's own. */
     private readonly candidatesFor: (purpose?: Purpose) => readonly Candidate[],
   ) {}
 
@@ -37,13 +39,13 @@ export class Upstream {
     return new Upstream(url, () => [usesBearer ? withBearer : url]);
   }
 
-  /** With its alias expanded, and no mirror. */
+  /** The URL with its alias expanded, ignoring mirrors. */
   get address(): string {
     const [own] = this.candidatesFor();
     return typeof own === 'string' ? own : this.written;
   }
 
-  /** @internal In the order to try them, without the mirrors that do not serve the alias. */
+  /** @internal Lists the addresses in the order to try them, without the mirrors that do not serve the alias. */
   async candidates(purpose: Purpose): Promise<Candidate[]> {
     const serving: Candidate[] = [];
     for (const each of this.candidatesFor(purpose))
@@ -51,7 +53,7 @@ export class Upstream {
     return serving;
   }
 
-  /** The same with text added to its end. */
+  /** Returns this URL with `suffix` appended, at every mirror too. */
   below(suffix: string): Upstream {
     // A mirror plugin must see the whole path: it may quote it, or put a query after it.
     return this.changed(

@@ -1,7 +1,7 @@
 import { messageOf } from '../diagnostics/caught.js';
 import type { Mapping, Scalar } from '../document/nodes.js';
 
-/** How a source says its version for people. The first one that is set enters the key. */
+/** The settings that give a source's human-readable version. The first that is set goes into the cache key. */
 export const VERSION_KEYS = ['version', 'version-guess-pattern'];
 
 export function versionFields(config: Mapping): Record<string, string> {
@@ -13,12 +13,12 @@ export function versionInputs(config: Mapping): string[] {
   return Object.values(versionFields(config));
 }
 
-const USUAL_VERSION = /(\d+)\.(\d+)(?:\.(\d+))?/g;
+const DEFAULT_VERSION_PATTERN = /(\d+)\.(\d+)(?:\.(\d+))?/g;
 
-/** The version that a source states, or else the match in `text` that has the most parts. */
+/** Returns the source's `version` if it is set, or else the version in `text` that has the most parts. */
 export function guessVersion(config: Mapping, text: string | undefined): string | undefined {
   const pattern = config.optionalScalar('version-guess-pattern');
-  const matches = [...(text?.matchAll(pattern ? pythonPattern(pattern) : USUAL_VERSION) ?? [])].map(partsOf);
+  const matches = [...(text?.matchAll(pattern ? pythonPattern(pattern) : DEFAULT_VERSION_PATTERN) ?? [])].map(partsOf);
   return config.optionalString('version') ?? matches.sort((a, b) => b.length - a.length)[0]?.join('.');
 }
 
@@ -27,7 +27,7 @@ export function partsOf([whole, ...groups]: RegExpMatchArray): string[] {
   return groups.length === 0 ? [whole] : (groups as (string | undefined)[]).filter((group) => group !== undefined);
 }
 
-/** The two languages differ in little that a version needs. */
+/** Converts a Python regular expression. Only the few differences that matter in version patterns are handled. */
 export function pythonPattern(node: Scalar): RegExp {
   const source = node.text
     .replace(/^\(\?i\)/, '')

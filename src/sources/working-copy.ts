@@ -10,13 +10,13 @@ import type { Source } from './source.js';
 
 const LIST_IGNORED = ['ls-files', '-z', '--others', '--ignored', '--exclude-standard', '--directory'];
 
-/** A checkout as a source: its files as they are now, without `.git` and what git ignores. */
+/** Makes a source from a checkout's current files, without `.git` and the files that git ignores. */
 export function workingCopySource(root: string, origin: string): Promise<Source> {
   const skipped = new Map<string, Set<string>>();
   const skippedIn = (folder: string) => remembered(skipped, folder, () => new Set(['.git']));
   return localSource(root, origin, {
     async namesToSkip(folder) {
-      // A submodule has rules of its own, and its parent does not list what they ignore.
+      // A submodule has its own ignore rules, which git does not apply when it lists the parent.
       if (folder === root || fs.existsSync(path.join(folder, '.git'))) {
         for (const file of await ignoredBelow(folder)) skippedIn(path.dirname(file)).add(path.basename(file));
       }
@@ -27,7 +27,7 @@ export function workingCopySource(root: string, origin: string): Promise<Source>
 
 async function ignoredBelow(folder: string): Promise<string[]> {
   let listing = await runGitAsUser([...ANY_OWNER, ...LIST_IGNORED], folder);
-  // It lists `./` for a folder that the repository around it ignores whole.
+  // Git lists `./` if the enclosing repository ignores the whole folder.
   const isUnknown = listing.ok
     ? listing.stdout.split('\0').includes('./')
     : /not a git repository|directory entry not superset/.test(listing.stderr);
@@ -43,7 +43,7 @@ async function ignoredBelow(folder: string): Promise<string[]> {
     .map((name) => path.resolve(folder, name));
 }
 
-/** An empty repository elsewhere lets git read the folder's own `.gitignore` files. */
+/** Lists ignored files through an empty temporary repository, so that only the folder's `.gitignore` files apply. */
 async function listWithoutRepository(folder: string): Promise<ProgramResult> {
   const repository = fs.mkdtempSync(path.join(os.tmpdir(), 'compositor-'));
   try {

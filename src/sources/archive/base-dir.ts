@@ -4,17 +4,17 @@ import { globMatcher } from '../../document/glob.js';
 import { sorted } from '../../host/collections.js';
 import { MOST_DEPTH } from '../../store/tree.js';
 
-/** What the names of the members to take start with: the first folder that matches `base-dir`, and a slash. */
+/** Returns the prefix of the members to extract: the first folder that matches `base-dir`, with a slash at its end. */
 export function basePrefix(folders: Iterable<string>, pattern: string): string {
-  const matcher = globMatcher([rooted(pattern)]);
-  const [match] = sorted([...folders].filter((folder) => matcher.test(rooted(folder))));
+  const matcher = globMatcher([withLeadingSlash(pattern)]);
+  const [match] = sorted([...folders].filter((folder) => matcher.test(withLeadingSlash(folder))));
   if (match !== undefined) return match === '' || match.endsWith('/') ? match : `${match}/`;
   throw failure('missing-base-dir', `the archive has no folder that matches ${quoted(pattern)}`, {
     hint: "set `base-dir: ''` to take the archive as it is",
   });
 }
 
-/** The folders on the way to these names, as they are written. Those that `isMember` are left to their own entries. */
+/** Lists the parent folders of `names` that have no member of their own in the archive. Paths are not normalized. */
 export function impliedFolders(names: readonly string[], isMember: (name: string) => boolean): string[] {
   const folders = new Set<string>();
   for (const name of names) {
@@ -25,6 +25,6 @@ export function impliedFolders(names: readonly string[], isMember: (name: string
   return [...folders].filter((folder) => folder !== '.' && !isMember(folder));
 }
 
-export function rooted(pattern: string): string {
+export function withLeadingSlash(pattern: string): string {
   return pattern.startsWith('/') ? pattern : `/${pattern}`;
 }

@@ -11,9 +11,9 @@ type Chunks = AsyncIterable<Uint8Array>;
 interface Format {
   /** Matches the first bytes, in hexadecimal. */
   readonly magic: RegExp;
-  /** Preferred: they are faster, and work on another core. */
+  /** Programs are tried before the library, because they are faster and run on another core. */
   readonly programs: readonly string[];
-  readonly library?: (packed: Chunks) => Chunks;
+  readonly library?: (compressed: Chunks) => Chunks;
 }
 
 const FORMATS = {
@@ -22,27 +22,27 @@ const FORMATS = {
   zstd: { magic: /^28b52ffd/, programs: ['zstd'], library: unzstd },
   // xz reads lzip's format from version 5.4 on.
   lzip: { magic: /^4c5a4950/, programs: ['lzip', 'xz'] },
-  // The .lzma format has no magic: five bytes of settings come before a size that is unknown, or below 2 ** 40.
+  // The .lzma format has no magic number: five bytes of settings come before a size that is unknown, or below 2 ** 40.
   lzma: { magic: /^(?!.{2}0{8}).{10}(f{16}|.{10}0{6})/, programs: ['xz'] },
 } as const satisfies Record<string, Format>;
 
 type FormatName = keyof typeof FORMATS;
 
-/** A tar file's content, unpacked if its first bytes say that it is compressed. */
+/** Streams a tar file's content, and decompresses it if the first bytes show a known compression format. */
 export function decompressed(file: string): Chunks {
   const head = headOf(file);
-  // A plain tar file starts with a name, which could be anything.
+  // A plain tar file starts with a member's name, which could look like a magic number.
   const start = parseHeader(head) ? '' : head.toString('hex');
   if (start.startsWith('1f8b')) return gunzip(file);
   const name = (Object.keys(FORMATS) as FormatName[]).find((each) => FORMATS[each].magic.test(start));
-  return name ? unpackedBy(name, streamFile(file)) : streamFile(file);
+  return name ? decompressWith(name, streamFile(file)) : streamFile(file);
 }
 
-export function unpackedBy(name: FormatName, packed: Chunks): Chunks {
+export function decompressWith(name: FormatName, compressed: Chunks): Chunks {
   const { programs, library }: Format = FORMATS[name];
   const program = programs.map(findProgram).find(Boolean);
-  if (program) return filteredBy([program, '-d', '-c'], packed, (complaint) => new Error(complaint));
-  if (library) return library(packed);
+  if (program) return filteredBy([program, '-d', '-c'], compressed, (stderr) => new Error(stderr));
+  if (library) return library(compressed);
   throw new Error(`it needs ${programs.join(' or ')}, which is not installed`);
 }
 
@@ -56,27 +56,27 @@ function headOf(file: string): Buffer {
 
 async function* unxz(chunks: Chunks): Chunks {
   const { XzReadableStream } = (await import('xz-decompress')).default;
-  const packed = Readable.from(chunks, { objectMode: false });
-  const unpacked = new XzReadableStream(Readable.toWeb(packed) as ReadableStream<Uint8Array>);
+  const compressed = Readable.from(chunks, { objectMode: false });
+  const output = new XzReadableStream(Readable.toWeb(compressed) as ReadableStream<Uint8Array>);
   try {
-    // It reuses one buffer for all chunks, and fails if it is cancelled after its last one.
-    for await (const chunk of unpacked.values({ preventCancel: true })) yield Buffer.from(chunk);
+    // xz-decompress reuses one buffer for all chunks, and fails if it is cancelled after its last chunk.
+    for await (const chunk of output.values({ preventCancel: true })) yield Buffer.from(chunk);
   } finally {
-    packed.destroy();
+    compressed.destroy();
   }
 }
 
-async function* bunzip2(packed: Chunks): Chunks {
+async function* bunzip2(compressed: Chunks): Chunks {
   const { default: createBunzip2 } = await import('unbzip2-stream');
-  yield* pipeline(Readable.from(inPiecesOf(2 ** 16, packed)), createBunzip2(), new PassThrough(), () => undefined);
+  yield* pipeline(Readable.from(inPiecesOf(2 ** 16, compressed)), createBunzip2(), new PassThrough(), () => undefined);
 }
 
-async function* unzstd(packed: Chunks): Chunks {
+async function* unzstd(compressed: Chunks): Chunks {
   const { Decompress } = await import('fzstd');
   const ready: Uint8Array[] = [];
   const decoder = new Decompress((chunk) => ready.push(chunk));
-  // All that one piece unpacks to is held at once, and four bytes can stand for 128 KiB.
-  for await (const chunk of inPiecesOf(4096, packed)) {
+  // Small pieces limit memory use: a piece's whole output is held at once, and four bytes can expand to 128 KiB.
+  for await (const chunk of inPiecesOf(4096, compressed)) {
     decoder.push(chunk);
     yield* ready.splice(0);
   }

@@ -5,12 +5,12 @@ import { STREAM_CHUNK } from '../../store/digest.js';
 
 const FLAGS = { headerChecksum: 0x2, extra: 0x4, name: 0x8, comment: 0x10 };
 const [FIXED_HEADER_BYTES, TRAILER_BYTES] = [10, 8];
-const MOST_HEADER_BYTES = 2 ** 17;
+const MAX_HEADER_BYTES = 2 ** 17;
 
 /**
- * Unpacks a gzip file member by member. Node's own `gunzip` drops the last of its output when other bytes follow a
- * member. Here such bytes are an error only for a reader that asks for more. A member's checksum is not verified: the ref covers
- * the whole file.
+ * Decompresses a gzip file member by member. Node's `gunzip` drops the end of its output when other bytes follow a
+ * member. Here trailing bytes are an error only if the caller reads that far. Gzip's checksums are not verified,
+ * because the source's ref covers the whole file.
  */
 export async function* gunzip(file: string): AsyncIterable<Uint8Array> {
   const { size } = fs.statSync(file);
@@ -24,7 +24,7 @@ export async function* gunzip(file: string): AsyncIterable<Uint8Array> {
     const inflater = createInflateRaw({ chunkSize: STREAM_CHUNK, finishFlush: constants.Z_SYNC_FLUSH });
     const source = fs.createReadStream(file, { start: position, highWaterMark: STREAM_CHUNK });
     source.on('error', (error) => inflater.destroy(error)).pipe(inflater);
-    // The buffer at the end lets zlib work ahead on its own thread.
+    // This buffer lets zlib work ahead on its own thread.
     const ahead = new PassThrough({ highWaterMark: 8 * STREAM_CHUNK });
     inflater.on('error', (error) => ahead.destroy(error)).pipe(ahead);
     try {
@@ -39,7 +39,7 @@ export async function* gunzip(file: string): AsyncIterable<Uint8Array> {
 }
 
 function bytesAt(file: string, position: number): Buffer {
-  const [descriptor, bytes] = [fs.openSync(file, 'r'), Buffer.allocUnsafe(MOST_HEADER_BYTES)];
+  const [descriptor, bytes] = [fs.openSync(file, 'r'), Buffer.allocUnsafe(MAX_HEADER_BYTES)];
   try {
     return bytes.subarray(0, fs.readSync(descriptor, bytes, 0, bytes.length, position));
   } finally {

@@ -1,4 +1,4 @@
-// The fields of a tar file's blocks. No library reads all that Python's `tarfile` does, and `bst` unpacks with that.
+// Parses tar headers and pax records. `bst` unpacks with Python's `tarfile`, and no library reads all that it does.
 import { isUtf8 } from 'node:buffer';
 
 export const BLOCK = 512;
@@ -18,7 +18,7 @@ const FIELDS = {
   prefix: [345, 500],
 } as const;
 const TYPE_AT = 156;
-/** GNU's own types have other fields in place of the prefix. */
+/** GNU's types for long names and sparse files use the bytes of `prefix` for other fields. */
 const WITHOUT_PREFIX = 'LKS';
 
 export interface TarHeader {
@@ -30,11 +30,11 @@ export interface TarHeader {
   readonly target: string;
 }
 
-/** Nothing if the block is no header, which ends the archive. */
+/** Returns undefined if the block is not a valid header, which ends the archive. */
 export function parseHeader(block: Buffer): TarHeader | undefined {
   if (block.length < BLOCK || !hasValidChecksum(block)) return undefined;
-  const number = (field: keyof typeof FIELDS) => numberIn(block.subarray(...FIELDS[field]));
-  const text = (field: keyof typeof FIELDS) => textIn(block.subarray(...FIELDS[field]));
+  const number = (field: keyof typeof FIELDS) => parseNumber(block.subarray(...FIELDS[field]));
+  const text = (field: keyof typeof FIELDS) => parseText(block.subarray(...FIELDS[field]));
   const [mode, size] = [number('mode'), number('size')];
   if (Number.isNaN(mode + size + number('uid') + number('gid') + number('time') + number('major') + number('minor')))
     return undefined;
@@ -44,7 +44,7 @@ export function parseHeader(block: Buffer): TarHeader | undefined {
   return { name, type, size, executable: (mode & 0o100) !== 0, target: text('target') };
 }
 
-/** Some old tools have added the bytes as signed numbers. */
+/** Accepts a signed sum too, because some old tools added the bytes as signed numbers. */
 function hasValidChecksum(block: Buffer): boolean {
   const [start, end] = FIELDS.checksum;
   let [unsigned, highBytes] = [0, 0];
@@ -53,12 +53,12 @@ function hasValidChecksum(block: Buffer): boolean {
     unsigned += byte;
     highBytes += byte >> 7;
   }
-  const written = numberIn(block.subarray(start, end));
+  const written = parseNumber(block.subarray(start, end));
   return written === unsigned || written === unsigned - 256 * highBytes;
 }
 
-/** Octal digits, or GNU's binary form for large and negative numbers. `NaN` if it is neither. */
-export function numberIn(field: Buffer): number {
+/** Parses octal digits, or GNU's binary form for large and negative numbers. Returns `NaN` for anything else. */
+export function parseNumber(field: Buffer): number {
   if (field[0] === 0x80 || field[0] === 0xff) {
     const value = BigInt(`0x${field.toString('hex', 1)}`);
     return Number(field[0] === 0x80 ? value : value - 256n ** BigInt(field.length - 1));
@@ -67,11 +67,14 @@ export function numberIn(field: Buffer): number {
   return digits === '' ? 0 : /^[+-]?[0-7]+$/.test(digits) ? Number.parseInt(digits, 8) : Number.NaN;
 }
 
-export function textIn(field: Buffer): string {
+export function parseText(field: Buffer): string {
   return decodeName(untilNul(field));
 }
 
-/** A byte that is not part of UTF-8 becomes a lone surrogate, as in Python. So the name can be compared, and refused later. */
+/**
+ * Decodes a name as Python does: a byte that is not valid UTF-8 becomes a lone surrogate. Such a name can still be
+ * compared, and is refused only if it ends up in the tree.
+ */
 export function decodeName(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
   let text = '';
@@ -90,7 +93,7 @@ function untilNul(field: Buffer): Buffer {
 
 export type PaxRecord = readonly [key: string, value: string];
 
-/** The records of a pax header, each written as `LENGTH KEY=VALUE` and a newline. Nothing if one is malformed. */
+/** Parses the records of a pax header, each `LENGTH KEY=VALUE` and a newline. Returns undefined if one is malformed. */
 export function parsePax(content: Buffer): PaxRecord[] | undefined {
   const records: PaxRecord[] = [];
   for (let at = 0; at < content.length && content[at] !== 0;) {

@@ -3,11 +3,11 @@ import { Pacer } from '../../host/pacer.js';
 import type { Digest } from '../../store/digest.js';
 import { ByteReader } from './byte-reader.js';
 import { decompressed } from './decompress.js';
-import { BLOCK, parseHeader, parsePax, type PaxRecord, type TarHeader, textIn } from './tar-header.js';
-import { expand, readOldMap, readPaxMap, type SparseMap } from './tar-sparse.js';
+import { BLOCK, parseHeader, parsePax, type PaxRecord, type TarHeader, parseText } from './tar-header.js';
+import { expandSparse, readOldMap, readPaxMap, type SparseMap } from './tar-sparse.js';
 import { requireRoomFor, type UnpackContext } from './unpacked.js';
 
-const MOST_EXTENSION_BYTES = 16 * 2 ** 20;
+const MAX_EXTENSION_BYTES = 16 * 2 ** 20;
 
 const TYPES: Readonly<Record<string, TarMember['type']>> = {
   '\0': 'file',
@@ -21,7 +21,7 @@ const TYPES: Readonly<Record<string, TarMember['type']>> = {
   '7': 'file',
   S: 'file',
 };
-/** These headers hold a long name, or pax records, for the next one. `g` holds records for all that follow. */
+/** Extension headers hold a long name or pax records for the next member. Type `g` applies to all later members. */
 const LONG_NAMES: Readonly<Record<string, string>> = { L: 'long-name', K: 'long-target' };
 const PAX_TYPES = 'xXg';
 
@@ -31,11 +31,14 @@ export interface TarMember {
   readonly type: 'file' | 'folder' | 'symlink' | 'hardlink' | 'skipped' | 'unknown';
   readonly executable: boolean;
   readonly target: string;
-  /** Of a file. */
+  /** Set only for a file that is not skipped. */
   readonly digest?: Digest;
 }
 
-/** Lists a tar file, compressed or not, and streams its files into the store. The content of `isUnwanted` names is skipped. */
+/**
+ * Lists the members of a tar file, compressed or not, and streams their content into the store. Members for which
+ * `isUnwanted` is true are listed as `skipped`, and are not stored.
+ */
 export async function readTarMembers(
   file: string,
   context: UnpackContext,
@@ -69,9 +72,12 @@ export async function readTarMembers(
   }
 }
 
-/** The next member's header, with the extensions before it applied. As in Python, a block that is no header ends the archive. */
+/**
+ * Reads the next member's header, and applies the extension headers before it. Returns undefined at the end of the
+ * archive, which is the first block that is not a valid header, as in Python.
+ */
 async function readHeaders(reader: ByteReader, globalRecords: Map<string, string>, isFirst: boolean) {
-  // Of two extensions that set one field, the earlier counts.
+  // If two extension headers set the same field, the earlier wins.
   const extensions: PaxRecord[][] = [];
   for (let bytes = 0; ;) {
     const block = await reader.read(BLOCK);
@@ -79,15 +85,15 @@ async function readHeaders(reader: ByteReader, globalRecords: Map<string, string
     const isExtension = header !== undefined && (header.type in LONG_NAMES || PAX_TYPES.includes(header.type));
     if (header && !isExtension) {
       const records = [...globalRecords, ...extensions.reverse().flat()];
-      // Before there was a type for folders, their names ended in a slash.
+      // The oldest tar format has no type for folders, and marks them by a slash at the end of the name.
       const isOldFolder = header.type === '\0' && header.name.endsWith('/') && bytes === 0;
       return { header: withRecords(isOldFolder ? { ...header, type: '5' } : header, records), block, records };
     }
-    if (header && (bytes += BLOCK + Math.abs(header.size)) > MOST_EXTENSION_BYTES)
+    if (header && (bytes += BLOCK + Math.abs(header.size)) > MAX_EXTENSION_BYTES)
       throw new Error('a header is too long');
     const content = header && header.size >= 0 ? await reader.read(padded(header.size)) : undefined;
     const key = header && LONG_NAMES[header.type];
-    const records = content && (key === undefined ? parsePax(content) : [[key, textIn(content)] as const]);
+    const records = content && (key === undefined ? parsePax(content) : [[key, parseText(content)] as const]);
     if (!records) {
       const isEndMarker = block.length === BLOCK && block.every((byte) => byte === 0);
       if (extensions.length > 0) throw new Error('the header of a member is damaged');
@@ -110,7 +116,7 @@ function withRecords(header: TarHeader, records: readonly PaxRecord[]): TarHeade
   return { ...header, name, target, size };
 }
 
-/** Without `context`, the content is only skipped. */
+/** Stores a member's content, and returns its digest. Without `context`, skips the content and returns undefined. */
 async function readContent(
   { name, size, executable }: TarHeader,
   sparse: SparseMap | undefined,
@@ -125,10 +131,10 @@ async function readContent(
     draft?.write(piece);
   };
   try {
-    const done = (sparse?.usedBytes ?? 0) + (sparse && draft ? await expand(sparse, reader, write) : 0);
-    if (done > size || !(await reader.pass(size - done, sparse ? undefined : write)))
+    const done = (sparse?.usedBytes ?? 0) + (sparse && draft ? await expandSparse(sparse, reader, write) : 0);
+    if (done > size || !(await reader.consume(size - done, sparse ? undefined : write)))
       throw new Error(`it ends within its member ${quoted(name)}`);
-    await reader.pass(padded(size) - size);
+    await reader.consume(padded(size) - size);
   } catch (error) {
     draft?.discard();
     throw error;

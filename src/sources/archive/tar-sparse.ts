@@ -1,59 +1,59 @@
 // A sparse member holds only the parts of a file that are not holes. GNU tar has had four ways to list them.
 import type { ByteReader } from './byte-reader.js';
-import { BLOCK, numberIn, type PaxRecord } from './tar-header.js';
+import { BLOCK, parseNumber, type PaxRecord } from './tar-header.js';
 
 const NUMBER_BYTES = 12;
-/** In the header of the oldest format, and in each block that continues it. */
+/** Byte offsets in the oldest format: for the member's header, and for each block that continues the map. */
 const OLD_FORMAT = { header: { start: 386, continues: 482 }, more: { start: 0, continues: 504 }, size: 483 };
-const MOST_NUMBERS = 2 ** 22;
+const MAX_MAP_NUMBERS = 2 ** 22;
 const ZEROS = Buffer.alloc(2 ** 20);
 
 export interface SparseMap {
-  /** The offset and the length of each part, in turns. */
+  /** The offset and the length of each stored part, alternating. */
   readonly numbers: readonly number[];
   /** The size of the whole file. */
   readonly size: number;
-  /** How much of the member's content the map itself has taken. */
+  /** How many bytes of the member's content the map itself takes up. */
   readonly usedBytes: number;
 }
 
-/** For the type `S`. Its further blocks do not count as content. */
+/** Reads the map of a member of type `S`. The blocks that continue the map do not count towards the member's size. */
 export async function readOldMap(header: Buffer, reader: ByteReader): Promise<SparseMap> {
   const numbers: number[] = [];
-  const numberAt = (block: Buffer, at: number) => numberIn(block.subarray(at, at + NUMBER_BYTES));
+  const numberAt = (block: Buffer, at: number) => parseNumber(block.subarray(at, at + NUMBER_BYTES));
   for (
     let [block, layout] = [header, OLD_FORMAT.header];
     ;
     [block, layout] = [await reader.read(BLOCK), OLD_FORMAT.more]
   ) {
-    if (block.length < BLOCK || numbers.length > MOST_NUMBERS) throw damaged();
+    if (block.length < BLOCK || numbers.length > MAX_MAP_NUMBERS) throw damaged();
     for (let at = layout.start; at < layout.continues; at += NUMBER_BYTES) numbers.push(numberAt(block, at));
     if (!block[layout.continues]) return { numbers, size: numberAt(header, OLD_FORMAT.size), usedBytes: 0 };
   }
 }
 
-/** For the three pax formats. Nothing unless the records are those of a sparse member. */
+/** Reads the map in any of the three pax formats. Returns undefined if the member is not sparse. */
 export async function readPaxMap(records: readonly PaxRecord[], reader: ByteReader): Promise<SparseMap | undefined> {
-  const own = records.flatMap(([key, value]) =>
+  const sparseRecords = records.flatMap(([key, value]) =>
     key.startsWith('GNU.sparse.') ? [[key.slice(11), value] as const] : [],
   );
-  const { map, size, realsize, major, minor } = Object.fromEntries(own);
+  const { map, size, realsize, major, minor } = Object.fromEntries(sparseRecords);
   const whole = { size: Number(realsize ?? size), usedBytes: 0 };
   if (map !== undefined) return { ...whole, numbers: map.split(',').map(Number) };
   if (size !== undefined)
     return {
       ...whole,
-      numbers: own.flatMap(([key, value]) => (key === 'offset' || key === 'numbytes' ? Number(value) : [])),
+      numbers: sparseRecords.flatMap(([key, value]) => (key === 'offset' || key === 'numbytes' ? Number(value) : [])),
     };
   if (major !== '1' || minor !== '0') return undefined;
 
-  // The content starts with a count of parts and then their numbers, one on each line.
+  // In format 1.0, the content starts with the count of parts and then their offsets and lengths, one on each line.
   const lines: string[] = [];
   let [rest, usedBytes] = ['', 0];
   const wanted = () => 1 + 2 * Number(lines[0] ?? 0);
   while (lines.length < wanted()) {
     const block = await reader.read(BLOCK);
-    if (block.length < BLOCK || wanted() > MOST_NUMBERS || rest.length > BLOCK) throw damaged();
+    if (block.length < BLOCK || wanted() > MAX_MAP_NUMBERS || rest.length > BLOCK) throw damaged();
     usedBytes += BLOCK;
     lines.push(...(rest + block.toString('latin1')).split('\n'));
     rest = lines.pop() ?? '';
@@ -61,8 +61,8 @@ export async function readPaxMap(records: readonly PaxRecord[], reader: ByteRead
   return { ...whole, numbers: lines.slice(1, wanted()).map(Number), usedBytes };
 }
 
-/** Hands the whole file to `use`, with zeros for its holes. Gives the number of bytes that it has read. */
-export async function expand(
+/** Passes the whole file to `use`, with zeros for its holes. Returns the number of bytes read from the archive. */
+export async function expandSparse(
   { numbers, size }: SparseMap,
   reader: ByteReader,
   use: (piece: Buffer) => void,
@@ -76,7 +76,7 @@ export async function expand(
     const [offset = 0, length = 0] = numbers.slice(index, index + 2);
     if (length === 0) continue;
     fillTo(offset);
-    if (!Number.isSafeInteger(length) || length < 0 || offset + length > size || !(await reader.pass(length, use)))
+    if (!Number.isSafeInteger(length) || length < 0 || offset + length > size || !(await reader.consume(length, use)))
       throw damaged();
     position += length;
     read += length;

@@ -1,4 +1,6 @@
-// Gives the tree that `bst` gets from a tar file. tar-members.ts reads the members, and this file puts them in their places.
+// This folder extracts tar and zip files into the store, and gives the same trees as `bst`. ../archives.ts calls
+// `untar` here or `unzip` in unzip.ts, and both fill the in-memory file system of unpacked.ts. For a tar file,
+// tar-members.ts reads the members, and this file applies `base-dir` and makes the links.
 import path from 'node:path';
 import { quoted } from '../../diagnostics/wording.js';
 import type { Matcher } from '../../document/glob.js';
@@ -7,10 +9,10 @@ import { MAX_LINKS_FOLLOWED } from '../../store/tree-paths.js';
 import type { Tree } from '../../store/tree.js';
 import { basePrefix, impliedFolders } from './base-dir.js';
 import { readTarMembers, type TarMember, withoutEndSlashes } from './tar-members.js';
-import { refusal, type UnpackContext, Unpacked } from './unpacked.js';
+import { unsafeMemberError, type UnpackContext, Unpacked } from './unpacked.js';
 
-/** Linux takes no longer target for a symlink. */
-const MOST_TARGET_BYTES = 4095;
+/** The longest symlink target that Linux accepts. */
+const MAX_TARGET_BYTES = 4095;
 
 export async function untar(file: string, baseDir: string, context: UnpackContext, unwanted: Matcher): Promise<Tree> {
   const all = await readTarMembers(file, context, (name) => unwanted.test(`/${withoutEndSlashes(name)}`));
@@ -21,7 +23,10 @@ export async function untar(file: string, baseDir: string, context: UnpackContex
   return extraction.unpacked.tree();
 }
 
-/** `bst` takes all dots and slashes off the start of each name. So `.git` sorts as `git`, and `./` is the whole archive. */
+/**
+ * Lists the folders that `base-dir` may match. `bst` strips all dots and slashes from the start of each name, so `.git`
+ * sorts as `git`, and `./` is the whole archive.
+ */
 function foldersOf(members: readonly TarMember[]): string[] {
   const names = new Set(members.map(({ name }) => name));
   const trimmed = (isFolder: boolean) =>
@@ -30,7 +35,7 @@ function foldersOf(members: readonly TarMember[]): string[] {
 }
 
 interface PlacedMember extends TarMember {
-  /** The name without the base folder, if it is inside that. */
+  /** The name without the base folder. A member outside of the base folder keeps its whole name. */
   readonly location: string;
   readonly isInside: boolean;
 }
@@ -52,23 +57,26 @@ class Extraction {
   extract(index: number): void {
     const { name, location, type } = present(this.members[index]);
     if (type === 'skipped') return;
-    // A member is unsafe also where it would replace a symlink that leads outside.
+    // Throws if the path leads outside, even if only through a symlink that this member would replace.
     this.unpacked.slotAt(location, name, { followsLast: true });
     this.place(index, location, name, 0);
   }
 
-  /** Puts a member at `location`, which is another than its own where it stands in for a link. `name` is for errors. */
+  /**
+   * Extracts a member to `location`. That is the member's own path, or the path of a link that could not be made and
+   * gets a copy of the member instead. `name` is the name for errors.
+   */
   private place(index: number, location: string, name: string, depth: number): void {
     const member = present(this.members[index]);
     const { type, executable } = member;
-    if (depth > MAX_LINKS_FOLLOWED) throw refusal(name, 'links to itself');
+    if (depth > MAX_LINKS_FOLLOWED) throw unsafeMemberError(name, 'links to itself');
     if (type === 'unknown') throw new Error(`its member ${quoted(member.name)} is of an unknown type`);
     if (type === 'file') this.unpacked.writeFile(location, name, present(member.digest), executable);
     if (type === 'folder') this.unpacked.makeFolder(location, name);
     if (type !== 'symlink' && type !== 'hardlink') return;
 
     const isLinked = type === 'symlink' ? this.symlink(member, location, name) : this.hardLink(member, location, name);
-    // Where a link cannot be made, Python unpacks the member that it names once more.
+    // If a link cannot be made, Python extracts the link's target again in its place.
     const original = isLinked ? undefined : this.targetOf(index);
     if (original !== undefined) this.place(original, location, name, depth + 1);
     if (type === 'symlink') return;
@@ -76,19 +84,19 @@ class Extraction {
       (each) => this.unpacked.slotAt(each, name, { followsLast: true }).node,
     );
     if (original === undefined && !source)
-      throw refusal(name, `links to ${quoted(member.target)}, which the archive lacks`);
+      throw unsafeMemberError(name, `links to ${quoted(member.target)}, which the archive lacks`);
     if (node && 'executable' in node) node.executable = executable;
   }
 
   private symlink({ target }: PlacedMember, location: string, name: string): boolean {
     const slot = this.unpacked.slotAt(location, name, { followsLast: false });
-    if (slot.node instanceof Map || target === '' || Buffer.byteLength(target) > MOST_TARGET_BYTES) return false;
+    if (slot.node instanceof Map || target === '' || Buffer.byteLength(target) > MAX_TARGET_BYTES) return false;
     slot.set({ type: 'symlink', target });
     return true;
   }
 
   private hardLink({ target }: PlacedMember, location: string, name: string): boolean {
-    if (target.startsWith('/')) throw refusal(name, 'points outside the archive');
+    if (target.startsWith('/')) throw unsafeMemberError(name, 'points outside the archive');
     const nodeAt = (place: string, followsLast: boolean) => this.unpacked.slotAt(place, name, { followsLast }).node;
     const [source, original] = [true, false].map((followsLast) => nodeAt(normalized(target), followsLast));
     if (!source || !original || original instanceof Map || nodeAt(location, false)) return false;
@@ -96,7 +104,7 @@ class Extraction {
     return true;
   }
 
-  /** The last member that a link names. That of a hard link must come before it. */
+  /** Returns the index of the last member at a link's target. For a hard link, only earlier members count. */
   private targetOf(index: number): number | undefined {
     const { type, location, target } = present(this.members[index]);
     const wanted = type === 'symlink' ? `${path.posix.dirname(location)}/${target}` : target;

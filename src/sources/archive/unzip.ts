@@ -8,7 +8,7 @@ import { quoted } from '../../diagnostics/wording.js';
 import type { Tree } from '../../store/tree.js';
 import { basePrefix, impliedFolders } from './base-dir.js';
 import { ByteReader } from './byte-reader.js';
-import { unpackedBy } from './decompress.js';
+import { decompressWith } from './decompress.js';
 import { requireRoomFor, type UnpackContext, Unpacked } from './unpacked.js';
 import { ZipWindow } from './zip-window.js';
 
@@ -17,12 +17,15 @@ const METHODS = { stored: 0, deflate: 8, bzip2: 12, lzma: 14 };
 
 type Chunks = AsyncIterable<Uint8Array>;
 
-/** As with the Python plugin, no member is executable, a symlink is a file with its target in it, and `..` in a name is dropped. */
+/**
+ * Extracts a zip file as the Python plugin does: no member is executable, a symlink becomes a file that holds its
+ * target, and `..` in a name is dropped.
+ */
 export async function unzip(file: string, baseDir: string, { store, signal }: UnpackContext): Promise<Tree> {
   const descriptor = fs.openSync(file, 'r');
   try {
     const window = new ZipWindow(descriptor);
-    // With its own decoding, the library would turn a backslash into a folder.
+    // If yauzl decoded the names, it would turn each backslash into a slash.
     const settings = { decodeStrings: false, validateEntrySizes: false, autoClose: false };
     const zip = await yauzl.fromRandomAccessReaderPromise(window, window.size, settings);
     zip.entryCount = window.countEntries();
@@ -50,7 +53,10 @@ export async function unzip(file: string, baseDir: string, { store, signal }: Un
   }
 }
 
-/** A folder's own entry keeps its slash, so `*` matches only a folder that has a file below it. */
+/**
+ * Lists the folders that `base-dir` may match. A folder's own entry keeps its slash, so `*` matches only a folder that
+ * has a file below it.
+ */
 function foldersOf(names: readonly string[]): string[] {
   const all = new Set(names);
   const files = names.filter((name) => !name.endsWith('/'));
@@ -60,22 +66,22 @@ function foldersOf(names: readonly string[]): string[] {
   ];
 }
 
-/** UTF-8 if the member says so, and else code page 437. A name ends at a NUL. */
+/** Decodes a member's name: as UTF-8 if its flag says so, otherwise as code page 437. A NUL ends the name. */
 function nameOf({ fileNameRaw: bytes, generalPurposeBitFlag: flags }: Entry): string {
   if (flags & FLAGS.utf8 && !isUtf8(bytes))
     throw new Error(`the name ${quoted(bytes.toString())} is not the UTF-8 that it claims to be`);
-  // The library's table has pictures in place of control characters.
+  // yauzl decodes only the high bytes, because its table has symbols in place of the control characters.
   const fromCodePage = (high: string) => yauzl.getFileNameLowLevel(0, Buffer.from(high, 'latin1'), [], true);
   const name = flags & FLAGS.utf8 ? bytes.toString() : bytes.toString('latin1').replace(/[\x80-\xff]+/g, fromCodePage);
   return name.split('\0', 1)[0] ?? '';
 }
 
-/** Never more than the size that the member is listed with. */
+/** Streams a member's content up to its listed size, and verifies its CRC-32. */
 async function* checkedContent(zip: ZipFile, entry: Entry, name: string): Chunks {
   let [left, checksum] = [entry.uncompressedSize, 0];
   if (entry.generalPurposeBitFlag & FLAGS.encrypted) throw new Error(`its member ${quoted(name)} needs a password`);
-  const packed = left > 0 ? await zip.openReadStreamPromise(entry, { decodeFileData: false }) : undefined;
-  for await (const chunk of packed ? contentOf(packed, entry, name) : []) {
+  const compressed = left > 0 ? await zip.openReadStreamPromise(entry, { decodeFileData: false }) : undefined;
+  for await (const chunk of compressed ? contentOf(compressed, entry, name) : []) {
     const piece = chunk.subarray(0, left);
     checksum = crc32.buf(piece, checksum);
     yield piece;
@@ -84,20 +90,20 @@ async function* checkedContent(zip: ZipFile, entry: Entry, name: string): Chunks
   if (checksum >>> 0 !== entry.crc32) throw new Error(`its member ${quoted(name)} does not match its checksum`);
 }
 
-function contentOf(packed: Readable, entry: Entry, name: string): Chunks {
+function contentOf(compressed: Readable, entry: Entry, name: string): Chunks {
   switch (entry.compressionMethod) {
     case METHODS.stored:
-      return packed;
+      return compressed;
     case METHODS.deflate:
       return pipeline(
-        packed,
+        compressed,
         createInflateRaw({ chunkSize: 2 ** 16, finishFlush: constants.Z_SYNC_FLUSH }),
         () => undefined,
       );
     case METHODS.bzip2:
-      return unpackedBy('bzip2', packed);
+      return decompressWith('bzip2', compressed);
     case METHODS.lzma:
-      return unpackedBy('lzma', asLzmaFile(packed, entry));
+      return decompressWith('lzma', asLzmaFile(compressed, entry));
     default:
       throw new Error(
         `its member ${quoted(name)} is packed by the method ${entry.compressionMethod}, which bst cannot read either`,
@@ -105,12 +111,15 @@ function contentOf(packed: Readable, entry: Entry, name: string): Chunks {
   }
 }
 
-/** A member has a version and a length before LZMA's five bytes of settings. A `.lzma` file has the size after them. */
+/**
+ * Converts an LZMA member to the `.lzma` file format. A member has a version and a length before LZMA's five bytes of
+ * settings. A `.lzma` file starts with the settings, and has the size after them.
+ */
 async function* asLzmaFile(
-  packed: Readable,
+  compressed: Readable,
   { generalPurposeBitFlag: flags, uncompressedSize, compressedSize }: Entry,
 ): Chunks {
-  const reader = new ByteReader(packed);
+  const reader = new ByteReader(compressed);
   const size = Buffer.alloc(8, 0xff);
   if (!(flags & FLAGS.lzmaEndMarker)) size.writeBigUInt64LE(BigInt(uncompressedSize));
   yield Buffer.concat([(await reader.read(9)).subarray(4), size]);

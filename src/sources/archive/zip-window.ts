@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { Readable } from 'node:stream';
 import yauzl from 'yauzl';
 
-/** The record at the end of a zip file, and the two before it that a large one has. */
+/** The layout of the end record, and of the locator and the second end record that precede it in a Zip64 file. */
 const END = {
   magic: Buffer.from('PK\x05\x06', 'latin1'),
   bytes: 22,
@@ -13,13 +13,13 @@ const END = {
 };
 const LOCATOR = { magic: 0x07064b50, bytes: 20 };
 const END_64 = { magic: 0x06064b50, bytes: 56, directorySize: 40, directoryOffset: 48 };
-/** An entry of the central directory. Its name, extra field and comment follow it, and it has their lengths. */
+/** The layout of a central directory entry. `lengths` locates the lengths of its name, extra field and comment. */
 const ENTRY = { bytes: 46, lengths: [28, 30, 32] };
-const MOST_BYTES_AFTER = 2 ** 16;
+const MAX_TRAILING_BYTES = 2 ** 16;
 
 /**
- * Shows yauzl only the zip file proper. A file may have a program before that, as a self-extracting one does, and a
- * signature or a newline after it.
+ * Presents to yauzl only the part of a file that is the zip archive. A self-extracting file has a program before the
+ * archive, and other files have a signature or a newline after it.
  */
 export class ZipWindow extends yauzl.RandomAccessReader {
   readonly size: number;
@@ -31,7 +31,7 @@ export class ZipWindow extends yauzl.RandomAccessReader {
   constructor(private readonly descriptor: number) {
     super();
     const fileSize = fs.fstatSync(descriptor).size;
-    const tailStart = Math.max(0, fileSize - MOST_BYTES_AFTER - END.bytes - LOCATOR.bytes - END_64.bytes);
+    const tailStart = Math.max(0, fileSize - MAX_TRAILING_BYTES - END.bytes - LOCATOR.bytes - END_64.bytes);
     const tail = this.bytesAt(tailStart, fileSize - tailStart);
     const at = tail.length < END.bytes ? -1 : tail.lastIndexOf(END.magic, tail.length - END.bytes);
     if (at < 0) throw new Error('it is no zip file');
@@ -43,13 +43,15 @@ export class ZipWindow extends yauzl.RandomAccessReader {
     this.directory = { offset: field('directoryOffset'), size: field('directorySize') };
     this.origin = tailStart + (is64 ? at64 : at) - this.directory.offset - this.directory.size;
     this.size = tailStart + at + END.bytes - this.origin;
-    // Python ignores the disk numbers and the comment's length.
+    // Python ignores the disk numbers and the comment's length, so yauzl gets zeros for them.
     this.endRecord = Buffer.from(tail.subarray(at, at + END.bytes))
       .fill(0, END.diskNumbers, END.diskNumbers + 4)
       .fill(0, END.commentLength);
   }
 
-  /** Counts the entries in the central directory, as Python does. The count in the end record wraps at 65,536 in some tools. */
+  /**
+   * Counts the entries in the central directory, as Python does. Some tools let the end record's count wrap at 65,536.
+   */
   countEntries(): number {
     const { offset, size } = this.directory;
     let count = 0;

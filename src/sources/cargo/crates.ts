@@ -47,24 +47,24 @@ export function gitCrate(node: Mapping): GitCrate {
   };
 }
 
-export function archiveOf({ name, version }: Pick<Crate, 'name' | 'version'>, registry: Upstream): Upstream {
+export function crateArchive({ name, version }: Pick<Crate, 'name' | 'version'>, registry: Upstream): Upstream {
   return registry.below(`${name}/${name}-${version}.crate`);
 }
 
-/** A folder with the crate's own folder in it. */
+/** Returns a tree that holds the crate's folder, with the checksum file that cargo expects. */
 export async function fetchRegistryCrate(
   crate: RegistryCrate,
   registry: Upstream,
   context: FetchContext,
 ): Promise<Tree> {
   const { files } = context;
-  const archive = await context.unpack(archiveOf(crate, registry), crate.sha ?? '');
+  const archive = await context.unpack(crateArchive(crate, registry), crate.sha ?? '');
   const [folder] = archive.entries.keys();
   if (folder === undefined) return archive;
   return files.put(archive, `${folder}/${CHECKSUM_FILE}`, files.file(`{"package": "${crate.sha ?? ''}", "files": {}}`));
 }
 
-/** All crates side by side, as `cargo vendor` lays them out. */
+/** Fetches all crates and puts their folders side by side, as `cargo vendor` does. */
 export async function vendorFolder<C extends Crate>(
   crates: readonly C[],
   context: FetchContext,
@@ -73,7 +73,7 @@ export async function vendorFolder<C extends Crate>(
   return context.files.merge(...(await mapLimited(crates, DOWNLOADS_AT_ONCE, fetch)));
 }
 
-export function refuseTwins(crates: readonly Crate[]): void {
+export function rejectDuplicateCrates(crates: readonly Crate[]): void {
   const seen = new Set<string>();
   for (const { name, version } of crates) {
     const crate = `${name} ${version}`;

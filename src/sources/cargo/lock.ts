@@ -4,10 +4,10 @@ import { byCodePoint } from '../../host/collections.js';
 import type { Tree } from '../../store/tree.js';
 import type { FetchContext } from '../source.js';
 import type { Upstream } from '../upstream.js';
-import { archiveOf, type Crate } from './crates.js';
+import { crateArchive, type Crate } from './crates.js';
 import { isTable, listIn, readToml, textIn } from './toml.js';
 
-/** The crates that a lock file takes from elsewhere, by name and version. */
+/** Lists the registry and git crates of a `Cargo.lock`, sorted by name and version. */
 export async function lockedCrates(
   sources: Tree,
   lockFile: string,
@@ -25,7 +25,7 @@ export async function lockedCrates(
     const [, repo, search = '', commit = ''] = /^git\+([^?#]*)(\?[^#]*)?#?(.*)$/.exec(source) ?? [];
     if (repo === undefined) {
       // An old lock file has no checksums.
-      const sha = checksum ?? (await context.download(archiveOf({ name, version }, registry))).digest.hash;
+      const sha = checksum ?? (await context.download(crateArchive({ name, version }, registry))).digest.hash;
       crates.push({ kind: 'registry', name, version, sha });
     } else {
       const query = search.length > 1 ? Object.fromEntries(new URLSearchParams(search)) : undefined;

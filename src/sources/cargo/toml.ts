@@ -10,14 +10,14 @@ export interface Table {
   [key: string]: TomlValue;
 }
 
-/** An object puts keys that are numbers before all others. With this before them, they keep their place. */
+/** JavaScript objects list numeric keys first. This prefix keeps such keys in the order in which they were written. */
 const NUMBER_KEY_MARK = '\0';
 
 export function isTable(value: TomlValue | undefined): value is Table {
   return typeof value === 'object' && !Array.isArray(value) && !(value instanceof Date);
 }
 
-/** The table under a key. If there is none, an empty one that belongs to nothing. */
+/** Returns the table under `key`. If there is none, returns an empty table that is not added to `owner`. */
 export function tableIn(owner: Table, key: string): Table {
   const value = owner[key];
   return isTable(value) ? value : {};
@@ -33,7 +33,7 @@ export function textIn(owner: Table, key: string): string | undefined {
   return typeof value === 'string' ? value : undefined;
 }
 
-/** Whole numbers are bigints, so that `1` and `1.0` stay apart. */
+/** Returns undefined if the file is missing. Integers become bigints, so that `1` and `1.0` stay distinct. */
 export function readToml(tree: Tree, location: string, files: Files): Table | undefined {
   const text = files.text(tree, location);
   try {
@@ -66,7 +66,7 @@ function valueOf(node: AST.TOMLContentNode): TomlValue {
   return node.kind === 'integer' ? node.bigint : node.value;
 }
 
-/** Makes what is missing on the way. A number is an index into a list of tables. */
+/** Returns the table at `route`, and creates missing tables on the way. A number is an index into a list of tables. */
 function tableAt(root: Table, route: readonly (string | number)[]): Table {
   return route.reduce<Table>((owner, step, index) => {
     const key = typeof step === 'number' ? step : marked(step);
@@ -82,7 +82,10 @@ function marked(key: string): string {
   return /^\d+$/.test(key) ? NUMBER_KEY_MARK + key : key;
 }
 
-/** Laid out as Python's tomlkit does it, since these bytes are part of a source. No library here does that. */
+/**
+ * Writes TOML in the layout of Python's tomlkit, because the bytes become part of a source and must equal those that
+ * `bst` stages. No JavaScript library has that layout.
+ */
 export function writeToml(root: Table): string {
   const lines: string[] = [];
   const open = (header: string) => {

@@ -8,13 +8,16 @@ import { isTable, listIn, readToml, type Table, tableIn, textIn, writeToml } fro
 
 const MANIFEST = 'Cargo.toml';
 
-/** One crate of a repository. In a workspace, its manifest is made to stand without the one above it. */
-export function crateIn(repository: Tree, name: string, files: Files): Tree {
+/**
+ * Returns the files of the crate `name` in a repository. A workspace member's manifest is rewritten so that it no
+ * longer needs the workspace's manifest.
+ */
+export function extractCrate(repository: Tree, name: string, files: Files): Tree {
   const root = readToml(repository, MANIFEST, files) ?? {};
   if (!isTable(root.workspace) && nameOf(root) === name) return repository;
   const workspace = tableIn(root, 'workspace');
   const members = listIn(workspace, 'members').filter((member) => typeof member === 'string');
-  // It grows as it is read: what a member needs by path is a member too.
+  // The loop adds to this set, because a member's path dependencies are members too.
   const folders = new Set([
     ...(nameOf(root) === name ? ['/'] : []),
     ...members.flatMap((each) => foldersMatching(repository, each)),
@@ -23,14 +26,14 @@ export function crateIn(repository: Tree, name: string, files: Files): Tree {
     const manifest = readToml(repository, path.posix.join(folder, MANIFEST), files) ?? {};
     const content = folderAt(repository, folder);
     if (content && nameOf(manifest) === name)
-      return files.put(content, MANIFEST, files.file(writeToml(inheriting(manifest, workspace))));
+      return files.put(content, MANIFEST, files.file(writeToml(withInheritedValues(manifest, workspace))));
     for (const [key, dependency] of Object.entries(tableIn(manifest, 'dependencies'))) {
       if (!isTable(dependency)) continue;
-      const [own, shared] = [
+      const [local, shared] = [
         textIn(dependency, 'path'),
         textIn(tableIn(tableIn(workspace, 'dependencies'), key), 'path'),
       ];
-      if (own !== undefined) folders.add(absolute(path.posix.join(folder, own)));
+      if (local !== undefined) folders.add(absolute(path.posix.join(folder, local)));
       else if (shared !== undefined) folders.add(absolute(shared));
     }
   }
@@ -56,14 +59,14 @@ function foldersMatching(root: Tree, pattern: string): string[] {
     );
 }
 
-/** Fills in all that says `workspace = true`. */
-function inheriting(manifest: Table, workspace: Table): Table {
+/** Replaces each `workspace = true` in `manifest` with the workspace's value. Changes `manifest` in place. */
+function withInheritedValues(manifest: Table, workspace: Table): Table {
   const inherited = (section: string, key: string) => {
     const value = tableIn(workspace, section)[key];
     if (value !== undefined) return value;
     throw failure('missing-crate', `a crate takes ${section}.${key} from its workspace, which does not have it`);
   };
-  const askers = (table: Table) =>
+  const inheritingEntries = (table: Table) =>
     Object.entries(table).flatMap(([key, value]) =>
       isTable(value) && 'workspace' in value ? [[key, value] as const] : [],
     );
@@ -74,15 +77,15 @@ function inheriting(manifest: Table, workspace: Table): Table {
       .filter(isTable)
       .map((target) => tableIn(target, 'dependencies')),
   ];
-  for (const [key, dependency] of isTable(workspace.dependencies) ? lists.flatMap(askers) : []) {
+  for (const [key, dependency] of isTable(workspace.dependencies) ? lists.flatMap(inheritingEntries) : []) {
     const value = inherited('dependencies', key);
     const shared = isTable(value) ? value : { version: value };
     const features = [...listIn(shared, 'features'), ...listIn(dependency, 'features')];
     delete dependency.workspace;
     Object.assign(dependency, shared, features.length > 0 && { features });
   }
-  const own = tableIn(manifest, 'package');
-  for (const [key] of askers(own)) own[key] = inherited('package', key);
+  const local = tableIn(manifest, 'package');
+  for (const [key] of inheritingEntries(local)) local[key] = inherited('package', key);
   const lints = tableIn(workspace, 'lints');
   if (tableIn(manifest, 'lints').workspace && Object.keys(lints).length > 0) manifest.lints = lints;
   return manifest;

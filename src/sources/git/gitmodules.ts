@@ -2,8 +2,9 @@ const SECTION = /^\[(.+)\]/;
 const SETTING = /^(.*?)\s*[=:]\s*(.*)$/;
 
 /**
- * The `path` and `url` of each submodule in a `.gitmodules`. The plugins read it as an INI file, and not as git does: quotes
- * and comments at the end of a line are part of the value. A submodule that they miss stays empty, and so it must here.
+ * Returns the `path` and `url` of each submodule in a `.gitmodules`. The Python plugins read it as an INI file, unlike
+ * git: quotes and trailing comments are part of the value. A submodule that they miss stays empty, and must stay empty
+ * here too, because equal keys need equal files.
  */
 export function parseGitmodules(text: string): { path: string; url: string }[] {
   const sections = new Map<string, Map<string, string>>();

@@ -11,11 +11,11 @@ export interface RefChoice {
   /** Wildcards for the names of branches and tags, or for whole refs. */
   readonly pattern: string;
   readonly exclude: readonly string[];
-  /** Whether to name the commit by a tag too. */
+  /** If true, the result has the form `v1.0-2-gHASH`, provided that a tag precedes the commit. */
   readonly described: boolean;
 }
 
-/** The commit of the ref with the highest version among those that match. */
+/** Returns the commit of the matching branch or tag that has the highest version. */
 export async function newestRef(
   address: string,
   { pattern, exclude, described }: RefChoice,
@@ -33,9 +33,9 @@ export async function newestRef(
   const tags = new Map(
     [...refs].flatMap(([each, at]) => (each.startsWith(TAGS) ? [[at, each.slice(TAGS.length)]] : [])),
   );
-  // Not `git describe`: the plugin takes the first tag that it meets in the log, and counts the lines before it.
-  const listing = await History.use(address, context, (history) =>
-    history.ask('rev-list', '--timestamp', '--parents', commit),
+  // Unlike `git describe`, the Python plugin takes the first tag in the log, and counts the commits listed before it.
+  const listing = await History.withClone(address, context, (history) =>
+    history.query('rev-list', '--timestamp', '--parents', commit),
   );
   let distance = 0;
   for (const each of newestFirst(commit, listing ?? '')) {
@@ -45,7 +45,10 @@ export async function newestRef(
   return commit;
 }
 
-/** Walks a history as the plugin's library does. Of commits with one time it takes the lowest hash, where git would not. */
+/**
+ * Walks a history in the order of the Python plugin's git library. Among commits with the same time, the lowest hash
+ * comes first, which differs from git.
+ */
 function* newestFirst(start: string, listing: string): Iterable<string> {
   const rows = listing.split('\n').map((line) => line.split(' '));
   const commits = new Map(rows.map(([time, hash = '', ...parents]) => [hash, { time: Number(time), parents }]));
@@ -65,7 +68,7 @@ function matches(ref: string, pattern: string): boolean {
   return whole.some((each) => wildcardMatcher(each).test(ref));
 }
 
-/** By runs of letters and of digits. A word sorts below any number. */
+/** Compares names by their runs of letters and of digits. A word sorts below any number. */
 function byVersion(a: string, b: string): number {
   const [first = [], second = []] = [a, b].map((name): string[] => name.match(/[a-z]+|\d+/gi) ?? []);
   const rank = (part: string) => (/\d/.test(part) ? Number(part) : -1);

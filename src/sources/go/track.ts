@@ -7,10 +7,10 @@ import { newestRef } from '../git/newest-ref.js';
 import type { FetchContext } from '../source.js';
 import { Upstream } from '../upstream.js';
 
-/** The version of a commit that has no tag. It ends in a time and a short hash. */
+/** Matches Go's version for an untagged commit, which ends in a time and a short hash. */
 const PSEUDO_VERSION = /^v\d+\.\d+\.\d+-(?:[a-z]+\.)?(?:0\.)?\d+-([a-z0-9]+)$/;
 
-/** The commit of the version that `go.sum` has for a module. */
+/** Finds the version that `go.sum` lists for a module, with its commit and the module's folder in the repository. */
 export async function trackModule(
   module: string,
   upstream: Upstream,
@@ -27,8 +27,8 @@ export async function trackModule(
   const within = await pathInRepository(module, context);
   const short = PSEUDO_VERSION.exec(version)?.[1];
   if (short !== undefined) {
-    const commit = await context.fromAny(upstream, (address) =>
-      History.use(address, context, (history) => history.commitOf(short)),
+    const commit = await context.fromAnyMirror(upstream, (address) =>
+      History.withClone(address, context, (history) => history.commitOf(short)),
     );
     return { version, commit, subdirectory: within };
   }
@@ -37,12 +37,15 @@ export async function trackModule(
   const choice = { pattern: path.posix.join(subdirectory, tag), exclude: [], described: true };
   return {
     version,
-    commit: await context.fromAny(upstream, (address) => newestRef(address, choice, context)),
+    commit: await context.fromAnyMirror(upstream, (address) => newestRef(address, choice, context)),
     subdirectory,
   };
 }
 
-/** As Go finds it: one host has a fixed layout, and any other says on the module's page where its repository starts. */
+/**
+ * Returns a module's path within its repository, as Go finds it. GitHub has a fixed layout. For any other host, the
+ * `go-import` tag on the module's page names the repository's root.
+ */
 async function pathInRepository(module: string, context: FetchContext): Promise<string> {
   if (module.startsWith('github.com/')) return module.split('/').slice(3).join('/');
   const page = await context.text(Upstream.at(`https://${module}?go-get=1`));

@@ -1,3 +1,5 @@
+// This folder has the Go logic of the kind `go_module`. This file lays a module out in `vendor/`, and track.ts finds
+// the commit for a version in `go.sum`.
 import { failure } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
 import type { Files } from '../../store/files.js';
@@ -10,11 +12,11 @@ export interface Module {
   readonly module: string;
   readonly version: string;
   readonly files: Tree;
-  /** Whether the main module needs it directly. If absent, go.mod is asked. */
+  /** True if the main module requires this module directly. If undefined, go.mod decides. */
   readonly explicit: boolean | undefined;
 }
 
-/** The sources with a module in `vendor/`, and its lines added to the list there. */
+/** Returns `sources` with the module added to `vendor/` and listed in `vendor/modules.txt`. */
 export function vendored(sources: Tree, { module, version, files: content, explicit }: Module, files: Files): Tree {
   const tree = files.merge(sources, files.put(Tree.EMPTY, `vendor/${module}`, content));
   const rows = explicit === undefined ? rowsOfGoMod(files.text(sources, 'go.mod')) : [];

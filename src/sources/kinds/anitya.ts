@@ -3,7 +3,7 @@ import type { Scalar } from '../../document/nodes.js';
 import { objectFrom } from '../../network/json.js';
 import { unpackRelease } from '../download.js';
 import { fileInfo } from '../info.js';
-import { keyedAddress } from '../registries.js';
+import { requiredAddress } from '../registries.js';
 import type { FetchContext, SourceKind } from '../source.js';
 import { Upstream } from '../upstream.js';
 
@@ -18,7 +18,7 @@ export const anitya: SourceKind = (definition) => {
   const archiveOf = (version: string) => prefix.below(filledIn(template, version).slice(fixedPart.length));
 
   async function track(context: FetchContext) {
-    const query = Upstream.at(`${keyedAddress(definition, 'api-url')}versions/?project_id=${project}`);
+    const query = Upstream.at(`${requiredAddress(definition, 'api-url')}versions/?project_id=${project}`);
     const { stable_versions: [version] = [] }: { stable_versions?: string[] } = objectFrom(await context.text(query));
     if (version === undefined) throw config.error('track-failed', `the project ${project} has no stable version`);
     return { ref: { version, sha256sum: (await context.download(archiveOf(version))).digest.hash } };
@@ -47,7 +47,10 @@ function filledIn(template: Scalar, version: string): string {
   });
 }
 
-/** The numbers are the first dotted ones, or else the first ones. `v1.2.3-rc1+x` has every part. */
+/**
+ * Splits a version into the fields of a URL template. `major`, `minor` and `patch` come from the first dotted numbers,
+ * or else from the first number. `v1.2.3-rc1+x` has every field.
+ */
 function versionParts(version: string): Record<string, string> {
   const numbers = /\d+(\.\d+)+/.exec(version) ?? /\d+/.exec(version);
   if (!numbers) return { version, prefix: '', prerelease: '', metadata: '' };

@@ -1,5 +1,5 @@
 import { failure } from '../../diagnostics/diagnostic.js';
-import { archiveOf, fetchRegistryCrate, registryCrate, vendorFolder } from '../cargo/crates.js';
+import { crateArchive, fetchRegistryCrate, registryCrate, vendorFolder } from '../cargo/crates.js';
 import { CARGO_KEYS, Vendoring } from '../cargo/vendoring.js';
 import { fileInfo } from '../info.js';
 import type { SourceKind } from '../source.js';
@@ -9,7 +9,7 @@ export const cargo: SourceKind = (definition) => {
   definition.config.allowOnly(CARGO_KEYS);
   const vendoring = new Vendoring(definition, 'crates');
   const { registry, folder } = vendoring;
-  const crates = vendoring.pins.map(registryCrate);
+  const crates = vendoring.refItems.map(registryCrate);
   const isPinned = crates.length > 0 && crates.every(({ sha }) => sha !== undefined);
   return {
     key: isPinned ? vendoring.key(crates.map((crate) => ({ ...crate, kind: undefined }))) : undefined,
@@ -36,7 +36,7 @@ export const cargo: SourceKind = (definition) => {
     },
     describe: () =>
       crates.map((crate) =>
-        fileInfo(archiveOf(crate, registry), crate.sha ?? '', {
+        fileInfo(crateArchive(crate, registry), crate.sha ?? '', {
           versionGuess: crate.version,
           provenance: vendoring.provenanceOf(crate),
         }),

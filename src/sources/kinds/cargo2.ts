@@ -2,13 +2,13 @@ import { Encoded, type KeyInput } from '../../document/key-encoding.js';
 import { withoutLogin } from '../../network/faults.js';
 import type { Tree } from '../../store/tree.js';
 import {
-  archiveOf,
+  crateArchive,
   CHECKSUM_FILE,
   type Crate,
   fetchRegistryCrate,
   type GitCrate,
   gitCrate,
-  refuseTwins,
+  rejectDuplicateCrates,
   type RegistryCrate,
   registryCrate,
   vendorFolder,
@@ -26,8 +26,8 @@ export const cargo2: SourceKind = (definition) => {
   const config = definition.config.allowOnly([...CARGO_KEYS, 'git-mirrors']);
   const vendoring = new Vendoring(definition, '.vendored-crates');
   const { registry, folder } = vendoring;
-  const crates = vendoring.pins.map((pin): Crate =>
-    pin.optionalString('kind') === 'git' ? gitCrate(pin) : registryCrate(pin),
+  const crates = vendoring.refItems.map((item): Crate =>
+    item.optionalString('kind') === 'git' ? gitCrate(item) : registryCrate(item),
   );
   const fromGit = crates.filter((crate) => crate.kind === 'git');
   for (const { repo } of fromGit) definition.upstream(repo);
@@ -64,7 +64,7 @@ export const cargo2: SourceKind = (definition) => {
       ),
     async fetch(context) {
       const { files } = context;
-      refuseTwins(crates);
+      rejectDuplicateCrates(crates);
       const vendored = await vendorFolder(crates, context, (crate) =>
         crate.kind === 'git'
           ? fetchGitCrate(crate, repositoryOf(crate), context)
@@ -75,24 +75,27 @@ export const cargo2: SourceKind = (definition) => {
     },
     describe: () =>
       crates.map((crate, index) => {
-        const more = { versionGuess: crate.version, provenance: vendoring.pins[index]?.get('provenance')?.asMapping() };
+        const more = {
+          versionGuess: crate.version,
+          provenance: vendoring.refItems[index]?.get('provenance')?.asMapping(),
+        };
         return crate.kind === 'git'
           ? commitInfo(repositoryOf(crate).address, crate.commit, {
               ...more,
               extra: { 'crate-name': crate.name, ecosystem: 'GIT' },
             })
-          : fileInfo(archiveOf(crate, registry), crate.sha ?? '', { ...more, extra: { ecosystem: 'crates.io' } });
+          : fileInfo(crateArchive(crate, registry), crate.sha ?? '', { ...more, extra: { ecosystem: 'crates.io' } });
       }),
     locations: () =>
       crates.map((crate) =>
         crate.kind === 'git'
           ? { ...gitLocation(repositoryOf(crate), crate.commit), ...aliasField(repositoryOf(crate)) }
-          : { ...archiveLocation(archiveOf(crate, registry), crate.sha ?? ''), ...aliasField(registry) },
+          : { ...archiveLocation(crateArchive(crate, registry), crate.sha ?? ''), ...aliasField(registry) },
       ),
   };
 };
 
-/** A project can have many thousands of crates. */
+/** Encodes a list of registry crates directly, which is faster, because a project can have many thousands of crates. */
 function keyOf(crates: readonly Crate[]): KeyInput {
   if (crates.some(({ kind }) => kind === 'git')) return crates.map((crate) => ({ ...crate }));
   return Encoded.ofOrdered(
@@ -106,20 +109,20 @@ async function fetchGitCrate(
   context: FetchContext,
 ): Promise<Tree> {
   const { files } = context;
-  const { crateIn } = await import('../cargo/workspace.js');
+  const { extractCrate } = await import('../cargo/workspace.js');
   // Many crates can come from one repository.
-  const repository = await context.kept(['repository', commit], () =>
+  const repository = await context.cachedTree(['repository', commit], () =>
     checkOut({ upstream, ref: commit, verbatim: true }, context),
   );
   const crate = files.put(
-    crateIn(repository, name, files),
+    extractCrate(repository, name, files),
     CHECKSUM_FILE,
     files.file('{"files": {}, "package": null}'),
   );
   return files.put(files.empty, `${name}-${version}`, crate);
 }
 
-/** Escaped as Python does it. */
+/** Encodes a URL query with the same escapes as Python. */
 function queryText(query: Readonly<Record<string, string>>): string {
   return new URLSearchParams(query).toString().replaceAll('*', '%2A').replaceAll('%7E', '~');
 }

@@ -6,7 +6,7 @@ import type { FetchContext, SourceKind } from '../source.js';
 import type { Upstream } from '../upstream.js';
 import { VERSION_KEYS } from '../versions.js';
 
-/** One Perl distribution. Its ref is two keys of their own. */
+/** One Perl distribution. Its ref is in the top-level keys `suffix` and `sha256sum`. */
 export const cpan: SourceKind = (definition) => {
   const config = definition.config.allowOnly(['name', 'suffix', 'sha256sum', 'index', ...VERSION_KEYS]);
   const name = config.string('name');
@@ -20,7 +20,7 @@ export const cpan: SourceKind = (definition) => {
   });
 };
 
-/** After its header, each line of the index has a package, its version and its archive. */
+/** Finds a package's archive in the CPAN index. After the header, each line has a package, a version and an archive. */
 async function archiveOf(name: string, registry: Upstream, context: FetchContext): Promise<string> {
   const index = registry.below('modules/02packages.details.txt.gz');
   const { gunzipSync } = await import('node:zlib');

@@ -1,5 +1,5 @@
 import { hostArchitecture, ociArchitecture } from '../../host/platform.js';
-import { keyedAddress } from '../registries.js';
+import { requiredAddress } from '../registries.js';
 import type { FetchContext, Source, SourceKind } from '../source.js';
 
 const KEYS = ['url', 'image', 'registry-url', 'ref', 'track', 'architecture', 'os', 'version'];
@@ -13,11 +13,11 @@ export const docker: SourceKind = (definition) => {
   if (url === undefined ? image === undefined : image !== undefined || config.get('registry-url')) {
     throw config.error('invalid-value', 'this source needs either `url`, or `image` with an optional `registry-url`');
   }
-  const written = definition.upstream(url ?? keyedAddress(definition, 'registry-url'));
+  const written = definition.upstream(url ?? requiredAddress(definition, 'registry-url'));
   const upstream = image === undefined ? written : written.map((address) => `${address.replace(/\/$/, '')}/${image}`);
   const digest = `sha256:${ref ?? ''}`;
 
-  const known: Source = {
+  const base: Source = {
     key: ref && [
       written.written,
       ...(image === undefined ? [] : [image]),
@@ -41,13 +41,13 @@ export const docker: SourceKind = (definition) => {
       architecture: (config.optionalString('architecture') ?? '') || ociArchitecture(hostArchitecture()),
       os: (config.optionalString('os') ?? '') || 'linux',
     };
-    return { ref: await context.fromAny(upstream, (address) => manifestDigest(address, tag, platform, context)) };
+    return { ref: await context.fromAnyMirror(upstream, (address) => manifestDigest(address, tag, platform, context)) };
   }
 
   async function fetch(context: FetchContext) {
     const { imageFiles } = await import('../images.js');
-    return context.fromAny(upstream, (address) => imageFiles(address, digest, context));
+    return context.fromAnyMirror(upstream, (address) => imageFiles(address, digest, context));
   }
 
-  return { ...known, track, fetch };
+  return { ...base, track, fetch };
 };

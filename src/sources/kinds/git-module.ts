@@ -4,12 +4,12 @@ import { quoted } from '../../diagnostics/wording.js';
 import { folderAt, segmentsOf } from '../../store/tree-paths.js';
 import type { Tree } from '../../store/tree.js';
 import { checkOut } from '../git/clone.js';
-import { needsWholeHistory, taggedCommit } from '../git/refs.js';
+import { needsWholeHistory, gitTagInfo } from '../git/refs.js';
 import { runGit } from '../git/run-git.js';
 import type { FetchContext, Source, SourceKind } from '../source.js';
 import { VERSION_KEYS, versionInputs } from '../versions.js';
 
-/** A submodule of the source before it. */
+/** One git submodule of an earlier source in the element. */
 export const gitModule: SourceKind = (definition) => {
   const config = definition.config.allowOnly(['url', 'ref', 'path', 'full-clone', 'use-lfs', ...VERSION_KEYS]);
   const upstream = definition.upstream(config.string('url'));
@@ -24,7 +24,7 @@ export const gitModule: SourceKind = (definition) => {
     key: [upstream.written, ref, ...extras],
     ref,
     track,
-    describe: () => [taggedCommit(upstream, ref, config)],
+    describe: () => [gitTagInfo(upstream, ref, config)],
   };
 
   async function fetch(context: FetchContext): Promise<Tree> {
@@ -35,10 +35,10 @@ export const gitModule: SourceKind = (definition) => {
     return context.files.put(context.files.empty, location, module);
   }
 
-  return usesLfs ? { ...source, leavesToPlugin: ['fetch'] } : { ...source, fetch };
+  return usesLfs ? { ...source, delegatedToPlugin: ['fetch'] } : { ...source, fetch };
 };
 
-/** What the nearest repository above a path says its submodule there is at. */
+/** Returns the commit that an enclosing repository records for the submodule at `location`. The nearest one wins. */
 async function linkedCommit(sources: Tree, location: string, context: FetchContext): Promise<string> {
   const names = segmentsOf(location);
   for (let depth = names.length - 1; depth >= 0; depth--) {

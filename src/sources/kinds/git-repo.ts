@@ -1,14 +1,14 @@
 import { checkOut } from '../git/clone.js';
 import { newestRef } from '../git/newest-ref.js';
-import { commitRef, describedCommit } from '../git/refs.js';
+import { readCommitRef, gitRepoInfo } from '../git/refs.js';
 import { aliasField, gitLocation } from '../info.js';
 import type { FetchContext, SourceKind } from '../source.js';
 import { VERSION_KEYS, versionFields } from '../versions.js';
 
-/** One commit, without submodules. Its key leaves the URL out. */
+/** One git commit, without submodules. The URL is not part of the key. */
 export const gitRepo: SourceKind = (definition) => {
   const config = definition.config.allowOnly(['url', 'ref', 'track', 'exclude', 'ref-format', ...VERSION_KEYS]);
-  const ref = commitRef(config);
+  const ref = readCommitRef(config);
   const upstream = definition.upstream(config.string('url'));
   const described = config.oneOf('ref-format', ['sha1', 'git-describe']) === 'git-describe';
   const [pattern, exclude] = [config.optionalString('track'), config.strings('exclude')];
@@ -16,7 +16,9 @@ export const gitRepo: SourceKind = (definition) => {
   async function track(context: FetchContext) {
     if (!pattern) return undefined;
     return {
-      ref: await context.fromAny(upstream, (address) => newestRef(address, { pattern, exclude, described }, context)),
+      ref: await context.fromAnyMirror(upstream, (address) =>
+        newestRef(address, { pattern, exclude, described }, context),
+      ),
     };
   }
 
@@ -26,7 +28,7 @@ export const gitRepo: SourceKind = (definition) => {
     ref,
     track,
     fetch: (context) => checkOut({ upstream, ref, verbatim: true }, context),
-    describe: () => [describedCommit(upstream, ref, config)],
+    describe: () => [gitRepoInfo(upstream, ref, config)],
     locations() {
       const refspecs = pattern?.startsWith('refs/')
         ? [pattern]

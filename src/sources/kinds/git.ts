@@ -3,13 +3,13 @@ import path from 'node:path';
 import type { ValueFields } from '../../document/values.js';
 import { checkOut, type Clone } from '../git/clone.js';
 import { History } from '../git/history.js';
-import { looseRef, partsOfRef } from '../git/refs.js';
-import { SUBMODULE_KEYS, SubmoduleChoices } from '../git/submodules.js';
+import { readAnyRef, parseRef } from '../git/refs.js';
+import { SUBMODULE_KEYS, SubmoduleConfig } from '../git/submodules.js';
 import { commitInfo, gitLocation } from '../info.js';
 import type { FetchContext, SourceKind } from '../source.js';
 import { guessVersion, VERSION_KEYS, versionInputs } from '../versions.js';
 
-/** One commit with all its submodules. It has a `.git` only if it lists tags, for `git describe` to find. */
+/** One git commit with all its submodules. `.git` is kept only if the source lists `tags`, for `git describe`. */
 export const git: SourceKind = (definition) => {
   const config = definition.config.allowOnly([
     'url',
@@ -21,9 +21,9 @@ export const git: SourceKind = (definition) => {
     ...SUBMODULE_KEYS,
     ...VERSION_KEYS,
   ]);
-  const written = looseRef(config);
+  const written = readAnyRef(config);
   const upstream = definition.upstream(config.string('url'));
-  const submodules = new SubmoduleChoices(definition);
+  const submodules = new SubmoduleConfig(definition);
   const tags = config.mappings('tags').map((tag) => ({
     name: tag.allowOnly(['tag', 'commit', 'annotated']).string('tag'),
     commit: tag.string('commit'),
@@ -34,7 +34,7 @@ export const git: SourceKind = (definition) => {
     const commit = await history.commitOf(branch);
     const found = config.boolean('track-tags') ? await tagsBehind(history, commit) : [];
     const described = config.oneOf('ref-format', ['sha1', 'git-describe']) === 'git-describe';
-    // `bst` writes the tags in any order.
+    // `bst` writes the tags in no fixed order. Keeping the existing order avoids a needless change of the ref.
     const listed = tags.map(({ name }) => name);
     found.sort((a, b) => listed.indexOf(a.tag) - listed.indexOf(b.tag));
     return {
@@ -46,7 +46,9 @@ export const git: SourceKind = (definition) => {
   async function track(context: FetchContext) {
     const branch = config.optionalString('track');
     if (!branch) return undefined;
-    return context.fromAny(upstream, (address) => History.use(address, context, (history) => newest(history, branch)));
+    return context.fromAnyMirror(upstream, (address) =>
+      History.withClone(address, context, (history) => newest(history, branch)),
+    );
   }
 
   async function finish(top: Clone): Promise<void> {
@@ -71,7 +73,7 @@ export const git: SourceKind = (definition) => {
     track,
     fetch: (context) => checkOut({ upstream, ref, wholeHistory: tags.length > 0 }, context, finish),
     describe() {
-      const { tag, distance = '0' } = partsOfRef(written);
+      const { tag, distance = '0' } = parseRef(written);
       const extra = distance === '0' ? undefined : { 'commit-offset': distance };
       return [commitInfo(upstream.written, ref, { versionGuess: guessVersion(config, tag), extra })];
     },
@@ -79,18 +81,18 @@ export const git: SourceKind = (definition) => {
   };
 };
 
-/** Those that `git describe` would pick, whichever of its usual flags a build gives it. */
+/** Lists the tags that `git describe` would pick for `commit`, with or without `--tags` and `--first-parent`. */
 async function tagsBehind(history: History, commit: string) {
   const names = new Set<string>();
   for (const flags of [[], ['--first-parent'], ['--tags'], ['--tags', '--first-parent']]) {
-    const name = await history.ask('describe', '--abbrev=0', ...flags, commit);
+    const name = await history.query('describe', '--abbrev=0', ...flags, commit);
     if (name !== undefined) names.add(name);
   }
   return Promise.all(
     [...names].map(async (tag) => ({
       tag,
       commit: await history.commitOf(`refs/tags/${tag}`),
-      annotated: (await history.ask('cat-file', '-t', `refs/tags/${tag}`)) === 'tag',
+      annotated: (await history.query('cat-file', '-t', `refs/tags/${tag}`)) === 'tag',
     })),
   );
 }

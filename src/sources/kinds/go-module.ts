@@ -4,7 +4,7 @@ import { quoted } from '../../diagnostics/wording.js';
 import type { Mapping } from '../../document/nodes.js';
 import { folderAt } from '../../store/tree-paths.js';
 import { checkOut } from '../git/clone.js';
-import { commitRef, describedCommit } from '../git/refs.js';
+import { readCommitRef, gitRepoInfo } from '../git/refs.js';
 import { trackModule } from '../go/track.js';
 import { vendored } from '../go/vendor.js';
 import { gitLocation } from '../info.js';
@@ -14,7 +14,7 @@ import type { Source, SourceKind } from '../source.js';
 export const goModule: SourceKind = (definition) => {
   const config = definition.config.allowOnly(['url', 'ref', 'module']);
   const [upstream, module] = [definition.upstream(config.string('url')), config.string('module')];
-  // From release 2.4 on, go.mod says whether a module is needed directly.
+  // From the plugin's release 2.4 on, go.mod decides whether a module is required directly. Before that, the ref did.
   const refSaysExplicit = /^2\.[0-3]\./.test(definition.plugin?.release ?? '');
 
   const track: Source['track'] = async (context, previous) => {
@@ -26,7 +26,7 @@ export const goModule: SourceKind = (definition) => {
 
   if (!config.get('ref')) return { key: undefined, track };
   const pin = config.mapping('ref').allowOnly(['go-version', 'git-ref', 'explicit', 'subdirectory']);
-  const [ref, version] = [commitRef(pin, 'git-ref') ?? pin.string('git-ref'), pin.string('go-version')];
+  const [ref, version] = [readCommitRef(pin, 'git-ref') ?? pin.string('git-ref'), pin.string('go-version')];
   const subdirectory = pin.optionalString('subdirectory');
   const explicit = explicitInput(pin, refSaysExplicit);
   return {
@@ -35,7 +35,7 @@ export const goModule: SourceKind = (definition) => {
     rewrites: true,
     track,
     async fetch(context, previous) {
-      const repository = await context.kept(['commit', ref], async () =>
+      const repository = await context.cachedTree(['commit', ref], async () =>
         context.files.put(await checkOut({ upstream, ref, verbatim: true }, context), '.git', undefined),
       );
       // From version 2 on, a module may lie in a folder that is named after its major version.
@@ -45,12 +45,12 @@ export const goModule: SourceKind = (definition) => {
       if (!files) throw failure('missing-file', `the repository has no folder ${quoted(subdirectory ?? '')}`);
       return vendored(previous, { module, version, files, explicit: explicit ?? undefined }, context.files);
     },
-    describe: () => [describedCommit(upstream, ref, config)],
+    describe: () => [gitRepoInfo(upstream, ref, config)],
     locations: () => [gitLocation(upstream, ref)],
   };
 };
 
-/** Where the value is ignored, having one still shows in the key. */
+/** Returns the ref's `explicit` as it goes into the key. If the plugin ignores the value, a present key gives null. */
 function explicitInput(pin: Mapping, isRead: boolean): boolean | null | undefined {
   return isRead ? pin.scalar('explicit').boolean('"explicit"') : pin.get('explicit') && null;
 }

@@ -16,14 +16,17 @@ export const local: SourceKind = (definition) => {
   return localSource(definition.projectPath(node), node.text, { shows: definition.shows });
 };
 
-/** The key only hashes the files. They enter the store when something is built from them. */
+/**
+ * Makes a source from a file or folder on disk. Loading only hashes the files, and `fetch` copies them into the store.
+ * `origin` is the path as the project writes it.
+ */
 export async function localSource(file: string, origin: string, options?: CaptureOptions): Promise<Source> {
   const folder = isDirectory(file) ? file : undefined;
   const read = async (sink: BlobSink) => {
     const capture = new Capture(sink, options);
     if (folder) return capture.folder(folder);
     const entry = await capture.entry(file);
-    // For a single file `bst` asks the system, and not the owner's bit.
+    // For a single file, `bst` asks the system whether it is executable, and does not read the owner's bit.
     return withEntry(
       Tree.EMPTY,
       path.basename(file),

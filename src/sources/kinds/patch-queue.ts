@@ -7,7 +7,7 @@ import { runGit } from '../git/run-git.js';
 import { patched, patchInfo } from '../patching.js';
 import type { SourceKind } from '../source.js';
 
-/** Every file of a folder, applied by git in the order of their names. */
+/** A folder of patches, which git applies in the order of their names. */
 export const patchQueue: SourceKind = (definition) => {
   const folder = definition.config.allowOnly(['path']).scalar('path');
   const patches = sorted(fs.readdirSync(definition.projectPath(folder, 'folder'))).map((entry) => {

@@ -4,6 +4,7 @@ import { digestOf } from '../../store/digest.js';
 import { patched, patchInfo } from '../patching.js';
 import type { SourceKind } from '../source.js';
 
+/** One patch file, which the `patch` program applies to the earlier sources. */
 export const patch: SourceKind = (definition) => {
   const config = definition.config.allowOnly(['path', 'strip-level']);
   const name = config.string('path');

@@ -1,16 +1,16 @@
-import { keyedAddress } from '../registries.js';
+import { requiredAddress } from '../registries.js';
 import type { SourceKind } from '../source.js';
 
-/** Python packages with all that they need, as pip resolves them. */
+/** Python packages and their dependencies, as pip resolves them. The Python plugin fetches and tracks. */
 export const pip: SourceKind = (definition) => {
   const config = definition.config.allowOnly(['url', 'ref', 'packages', 'requirements-files']);
   if (config.strings('packages').length + config.strings('requirements-files').length === 0) {
     throw config.error('missing-key', 'this source needs `packages` or `requirements-files`');
   }
-  const { written, address } = definition.upstream(keyedAddress(definition, 'url'));
+  const { written, address } = definition.upstream(requiredAddress(definition, 'url'));
   const ref = config.optionalString('ref');
-  const leavesToPlugin = ['fetch', 'track'] as const;
-  if (ref === undefined) return { key: undefined, leavesToPlugin };
+  const delegatedToPlugin = ['fetch', 'track'] as const;
+  if (ref === undefined) return { key: undefined, delegatedToPlugin };
   // The ref has a line `name==version` for each package.
   const describe = () =>
     [...ref.matchAll(/^(.*?)==(.*)$/gm)].map(([, name, version = '']) => ({
@@ -21,5 +21,5 @@ export const pip: SourceKind = (definition) => {
       versionGuess: version,
       extra: { 'package-name': name },
     }));
-  return { key: [written, ref], ref, leavesToPlugin, describe };
+  return { key: [written, ref], ref, delegatedToPlugin, describe };
 };

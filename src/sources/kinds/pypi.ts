@@ -12,7 +12,8 @@ import { VERSION_KEYS } from '../versions.js';
 const INDEX_ALIAS = 'pypi-index';
 const INDEX_TYPE = 'application/vnd.pypi.simple.v1+json';
 
-interface Offer {
+/** One file in the package index's JSON page for a package. */
+interface IndexFile {
   readonly filename?: string;
   readonly url?: string;
   readonly yanked?: boolean | string;
@@ -39,7 +40,7 @@ export const pypi: SourceKind = (definition) => {
     extra: { ecosystem: 'PyPI' },
     async track(context, storage) {
       const page = indexPage(definition, name);
-      const { files = [] }: { files?: Offer[] } = objectFrom(await context.text(page, { accept: INDEX_TYPE }));
+      const { files = [] }: { files?: IndexFile[] } = objectFrom(await context.text(page, { accept: INDEX_TYPE }));
       const { url = '', hashes } = (await newestOf(files, config)) ?? {};
       if (!hashes?.sha256)
         throw failure('track-failed', `the index has no source release of ${quoted(name)} that fits`);
@@ -48,7 +49,7 @@ export const pypi: SourceKind = (definition) => {
   });
 };
 
-/** The page that lists a package's files: below the project's alias, or else where the pinned plugin looks. */
+/** Returns the page that lists a package's files: below the project's alias, or else at the pinned plugin's default. */
 function indexPage(definition: SourceDefinition, name: string): Upstream {
   const index = definition.optionalAlias(INDEX_ALIAS);
   if (index) return index.below(`${name}/`);
@@ -59,22 +60,22 @@ function indexPage(definition: SourceDefinition, name: string): Upstream {
   });
 }
 
-async function newestOf(offers: readonly Offer[], config: Mapping): Promise<Offer | undefined> {
+async function newestOf(files: readonly IndexFile[], config: Mapping): Promise<IndexFile | undefined> {
   const { clean, compare, explain } = await import('@renovatebot/pep440');
   const matches = (version: string) => (pattern: string) => wildcardMatcher(pattern).test(version);
-  return offers
-    .flatMap((offer) => {
-      const version = clean(/-([^-]+)\.(?:tar\.gz|zip)$/.exec(offer.filename ?? '')?.[1] ?? '');
-      return version && !offer.yanked ? [{ offer, version }] : [];
+  return files
+    .flatMap((file) => {
+      const version = clean(/-([^-]+)\.(?:tar\.gz|zip)$/.exec(file.filename ?? '')?.[1] ?? '');
+      return version && !file.yanked ? [{ file, version }] : [];
     })
     .filter(({ version }) => config.boolean('prereleases') === true || !explain(version)?.is_prerelease)
     .filter(({ version }) => config.strings('include').every(matches(version)))
     .filter(({ version }) => !config.strings('exclude').some(matches(version)))
     .sort((a, b) => compare(a.version, b.version))
-    .at(-1)?.offer;
+    .at(-1)?.file;
 }
 
-/** The index may name another server than the project does, but both keep files below `packages/`. */
+/** Returns a file's path below `storage`. The index may name another server, but both keep files below `packages/`. */
 function suffixOf(address: string, storage: string): string {
   const [plain = ''] = address.split('#');
   return plain.startsWith(storage) ? plain.slice(storage.length) : plain.replace(/^.*?\/packages\//, '');

@@ -1,7 +1,7 @@
 import { DOWNLOAD_KEYS, downloadSource } from '../download.js';
 import type { SourceKind } from '../source.js';
 
-/** One downloaded file, as it is. */
+/** One downloaded file, which is not unpacked. */
 export const remote: SourceKind = (definition) => {
   const config = definition.config.allowOnly([...DOWNLOAD_KEYS, 'filename', 'executable']);
   const filename =
