@@ -7,13 +7,21 @@ import { present } from '../host/collections.js';
 import { isInside, unlessMissing } from '../host/files.js';
 import { withoutLogin } from '../network/faults.js';
 import type { PinnedPlugin } from '../sources/source.js';
+import type { HandleTable, NodeTable } from './handles.js';
 import type { HostExit } from './host-process.js';
-import type { PythonHost } from './host.js';
 import { type Job, type JobLog, lastLinesOf, type Request } from './job.js';
+import type { MissingModules } from './modules.js';
 import type { Failure, Frames } from './protocol.js';
 
 const FAILED = 'plugin-failed';
 const MAX_FRAMES = 8;
+
+/** The parts of `PythonHost` that turn a failure into an error. */
+interface FailureContext {
+  readonly errors: HandleTable<unknown>;
+  readonly nodes: NodeTable;
+  readonly missingModules: MissingModules;
+}
 
 /** An error that the plugin has marked as temporary, such as a failed download. Fetching and tracking retry it. */
 export class TemporaryError extends DiagnosticError {}
@@ -22,7 +30,7 @@ export class TemporaryError extends DiagnosticError {}
  * Converts a job's failure to an error. A bug in the plugin points to its line of Python, and a mistake in the project
  * points to the YAML.
  */
-export async function errorOfFailure(cause: Failure, { request, log }: Job, host: PythonHost): Promise<unknown> {
+export async function errorOfFailure(cause: Failure, { request, log }: Job, host: FailureContext): Promise<unknown> {
   if (cause.type === 'engine') return host.errors.get(cause.handle);
   const { plugin, subject } = request;
   const name = nameOf(plugin);

@@ -6,6 +6,7 @@ import { failure } from '../diagnostics/diagnostic.js';
 import type { Definition } from '../elements/element.js';
 import { once, present } from '../host/collections.js';
 import type { NetworkSettings } from '../network/retries.js';
+import { Fetcher } from '../sources/fetcher.js';
 import type { MirrorLookup } from '../sources/upstream.js';
 import { MACHINE_FAULTS } from '../store/blobs.js';
 import type { Store } from '../store/store.js';
@@ -48,9 +49,9 @@ export class PythonHost {
     readonly interpreter: string,
     readonly settings: HostSettings,
   ) {
-    const { store, installModules } = settings;
+    const { store, network, installModules } = settings;
     this.callbacks = {
-      ...pluginCallbacks(this),
+      ...pluginCallbacks(this, new Fetcher(store, network)),
       workFolder: once(() => fs.mkdirSync(store.scratch.newPath(), { recursive: true })),
       installModules: once(() => installModules?.(interpreter)),
     };

@@ -8,8 +8,8 @@ import { pipInstall } from '../host/pip.js';
 import { outputLines } from '../host/programs.js';
 import { shellWord } from '../host/shell-words.js';
 import { hashOfText } from '../store/digest.js';
-import type { PythonHost } from './host.js';
 import { pythonEnvironment } from './interpreter.js';
+import type { Request } from './job.js';
 
 /** Installs for `interpreter` the modules that the upstream plugins import, and returns their folder. */
 export type InstallModules = (interpreter: string) => Promise<string>;
@@ -22,6 +22,12 @@ export interface ModuleReport {
   readonly isExternallyManaged: boolean;
 }
 
+/** The parts of `PythonHost` that `MissingModules` uses. */
+interface HostConnection {
+  readonly interpreter: string;
+  request<Result>(request: Request): Promise<Result>;
+}
+
 /** Maps each module that the upstream plugins import to its pinned requirement. */
 export function upstreamModules(): Map<string, string> {
   const pins = fs.readFileSync(path.join(pythonHostFolder(), 'requirements.txt'), 'utf8');
@@ -32,7 +38,7 @@ export function upstreamModules(): Map<string, string> {
 export class MissingModules {
   private readonly errors = new Map<string, Promise<Error>>();
 
-  constructor(private readonly host: PythonHost) {}
+  constructor(private readonly host: HostConnection) {}
 
   report(names: readonly string[] = [...upstreamModules().keys()]): Promise<ModuleReport> {
     return this.host.request({ method: 'missingModules', params: { names }, isQuick: true });

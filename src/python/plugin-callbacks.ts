@@ -4,12 +4,11 @@ import { globMatcher } from '../document/glob.js';
 import { type Node, Scalar } from '../document/nodes.js';
 import { present } from '../host/collections.js';
 import { withoutLogin } from '../network/faults.js';
-import { Fetcher } from '../sources/fetcher.js';
 import { sourceRecords } from '../sources/info.js';
 import type { ElementSource, FetchContext, PathKind, PluginProject, SourceDefinition } from '../sources/source.js';
-import { type Purpose, Upstream } from '../sources/upstream.js';
+import { type MirrorLookup, type Purpose, Upstream } from '../sources/upstream.js';
 import { withoutPluginPrefix } from './failures.js';
-import type { PythonHost } from './host.js';
+import type { HandleTable, NodeTable } from './handles.js';
 import { lastLinesOf } from './job.js';
 import type { Callbacks, Handle, NodeRoute } from './protocol.js';
 
@@ -31,9 +30,15 @@ export interface PluginWarning {
   readonly token: string | null;
 }
 
+/** The tables of `PythonHost` that resolve the handles in these callbacks. */
+interface HandleTables {
+  readonly plugins: HandleTable<PluginInstance>;
+  readonly nodes: NodeTable;
+  readonly mirrors: HandleTable<MirrorLookup>;
+}
+
 /** The callbacks that every job has: places in the YAML, project paths, aliases, downloads, and warnings. */
-export function pluginCallbacks(host: PythonHost): Callbacks {
-  const { plugins, nodes, mirrors } = host;
+export function pluginCallbacks({ plugins, nodes, mirrors }: HandleTables, context: FetchContext): Callbacks {
   const definitionOf = (plugin: Handle) => present(plugins.get(plugin).definition);
   return {
     describePlace({ route }: { route: NodeRoute }) {
@@ -66,7 +71,7 @@ export function pluginCallbacks(host: PythonHost): Callbacks {
     },
     mirrorAddress: ({ mirror, path, extra }: { mirror: Handle; path: string; extra: Record<string, unknown> | null }) =>
       mirrors.get(mirror).address(path, extra ?? undefined),
-    download: downloadCallback(new Fetcher(host.settings.store, host.settings.network)),
+    download: downloadCallback(context),
     provenanceAttributes: ({ plugin }: { plugin: Handle }) => definitionOf(plugin).site.provenanceAttributes(),
     sourceRecords: ({ plugin }: { plugin: Handle }) => sourceRecords([present(plugins.get(plugin).builtIn)]),
   };

@@ -1,23 +1,8 @@
 // Describes where sources come from, as records for `show`, manifests and SBOMs.
 import { Mapping, type PlainMapping } from '../document/nodes.js';
 import { withoutLogin } from '../network/faults.js';
-import type { ElementSource, FetchContext, Location } from './source.js';
+import type { ElementSource, FetchContext, Location, SourceInfo } from './source.js';
 import type { Upstream } from './upstream.js';
-
-/** One file or commit that a source is made from, in the terms of BuildStream's source provenance. */
-export interface SourceInfo {
-  readonly url: string;
-  /** Such as `remote-file`, `git` or `local`. */
-  readonly medium: string;
-  /** Such as `sha256` or `commit`. */
-  readonly versionType: string;
-  readonly version: string;
-  /** The human-readable version, such as `1.2.3`. */
-  readonly versionGuess?: string;
-  readonly extra?: Readonly<Record<string, string | undefined>>;
-  /** Replaces the `provenance` that the source declares. */
-  readonly provenance?: Mapping;
-}
 
 export function fileInfo({ address }: Upstream, sha256: string, more?: Partial<SourceInfo>): SourceInfo {
   return { url: address, medium: 'remote-file', versionType: 'sha256', version: sha256, ...more };

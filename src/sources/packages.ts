@@ -1,9 +1,9 @@
 import type { Mapping } from '../document/nodes.js';
 import type { ValueFields } from '../document/values.js';
 import { unpackRelease } from './download.js';
-import { aliasField, archiveLocation, fileInfo, type SourceInfo } from './info.js';
+import { aliasField, archiveLocation, fileInfo } from './info.js';
 import { addressOrDefault, withoutRegistry } from './registries.js';
-import type { FetchContext, Source, SourceDefinition } from './source.js';
+import type { FetchContext, Source, SourceDefinition, SourceInfo } from './source.js';
 import type { Upstream } from './upstream.js';
 import { guessVersion, versionInputs } from './versions.js';
 

@@ -5,8 +5,7 @@ import { quoted } from '../diagnostics/wording.js';
 import { outputLines, type ProgramResult } from '../host/programs.js';
 import { digestOf } from '../store/digest.js';
 import type { Tree } from '../store/tree.js';
-import type { SourceInfo } from './info.js';
-import type { FetchContext } from './source.js';
+import type { FetchContext, SourceInfo } from './source.js';
 
 /** A patch is read while the project loads, so that the content that is applied is the content that the key covers. */
 export interface Patch {

@@ -10,7 +10,6 @@ import type { NetworkSettings } from '../network/retries.js';
 import type { Files } from '../store/files.js';
 import type { Store } from '../store/store.js';
 import type { FileEntry, Tree } from '../store/tree.js';
-import type { SourceInfo } from './info.js';
 import type { Upstream } from './upstream.js';
 
 /** @internal The Python file of a kind that a project declares. */
@@ -118,6 +117,21 @@ export interface FetchContext {
   withFile<T>(upstream: Upstream, sha256: string | undefined, work: (file: string) => Promise<T>): Promise<T>;
   /** @internal Returns the tree that is stored under `key`. If there is none, calls `make` and stores its result. */
   cachedTree(key: KeyInput, make: () => Promise<Tree>): Promise<Tree>;
+}
+
+/** One file or commit that a source is made from, in the terms of BuildStream's source provenance. */
+export interface SourceInfo {
+  readonly url: string;
+  /** Such as `remote-file`, `git` or `local`. */
+  readonly medium: string;
+  /** Such as `sha256` or `commit`. */
+  readonly versionType: string;
+  readonly version: string;
+  /** The human-readable version, such as `1.2.3`. */
+  readonly versionGuess?: string;
+  readonly extra?: Readonly<Record<string, string | undefined>>;
+  /** Replaces the `provenance` that the source declares. */
+  readonly provenance?: Mapping;
 }
 
 export interface Source {

@@ -1,6 +1,7 @@
 import { quoted } from '../../diagnostics/wording.js';
 import type { Mapping } from '../../document/nodes.js';
-import { commitInfo, type SourceInfo } from '../info.js';
+import { commitInfo } from '../info.js';
+import type { SourceInfo } from '../source.js';
 import type { Upstream } from '../upstream.js';
 import { guessVersion } from '../versions.js';
 
