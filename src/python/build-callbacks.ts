@@ -55,10 +55,13 @@ export function buildCallbacks(build: PluginBuild): Callbacks {
         .map(([path]) => path)
         .filter((path) => isChosen(rules.domainsOf(`/${path}`), choice));
     },
-    async stageSources(target: TreePath) {
-      if (folderAt(trees.root(target.tree), target.location)?.isEmpty === false)
-        throw failure('build-root-not-empty', `there are files in ${absolute(target.location)}, where the sources go`);
-      trees.merge(target, await workshop.sources());
+    async stageSources(treePath: TreePath) {
+      if (folderAt(trees.root(treePath.tree), treePath.location)?.isEmpty === false)
+        throw failure(
+          'build-root-not-empty',
+          `there are files in ${absolute(treePath.location)}, where the sources go`,
+        );
+      trees.merge(treePath, await workshop.sources());
     },
     stageArtifacts: (staging: StagingRequest) => stageArtifacts(staging, build),
     runCommands: (batch: CommandBatch) => runCommands(batch, build),
@@ -75,9 +78,9 @@ function dependencyAt(handle: Handle, { host, definition }: PluginBuild): Elemen
   throw failure('plugin-failed', 'the plugin asks for the artifact of its own element, which is not built yet');
 }
 
-function stageArtifacts({ elements, choice, onOverlap, ...target }: StagingRequest, build: PluginBuild) {
+function stageArtifacts({ elements, choice, onOverlap, ...treePath }: StagingRequest, build: PluginBuild) {
   const { workshop, trees } = build;
-  const arrangement = new Map([[target.location, elements.map((handle) => dependencyAt(handle, build))]]);
+  const arrangement = new Map([[treePath.location, elements.map((handle) => dependencyAt(handle, build))]]);
   const layers: Tree[] = [];
   const staged = stage(workshop, arrangement, {
     filesOf(artifact) {
@@ -86,10 +89,10 @@ function stageArtifacts({ elements, choice, onOverlap, ...target }: StagingReque
       return files;
     },
   });
-  const merged = trees.merge(target, folderAt(staged, target.location) ?? staged, layers);
+  const merged = trees.merge(treePath, folderAt(staged, treePath.location) ?? staged, layers);
   const describePaths = (paths: readonly string[]) => ({
     files: counted(paths.length, 'file'),
-    details: listedPaths(paths.map((path) => absolute(`${target.location}/${path}`))),
+    details: listedPaths(paths.map((path) => absolute(`${treePath.location}/${path}`))),
   });
   if (merged.ignored.length > 0) {
     const { files, details } = describePaths(merged.ignored);

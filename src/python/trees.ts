@@ -70,16 +70,16 @@ export class JobTrees {
    * Merges `added` into the folder at a path, and creates the folder if it is missing. If `added` is itself a merge,
    * `layers` are its parts, which decide the order of names.
    */
-  merge(target: TreePath, added: Tree, layers: readonly Tree[] = [added]): MergeOutcome {
-    const below = folderAt(this.root(target.tree), target.location) ?? Tree.EMPTY;
+  merge(treePath: TreePath, added: Tree, layers: readonly Tree[] = [added]): MergeOutcome {
+    const below = folderAt(this.root(treePath.tree), treePath.location) ?? Tree.EMPTY;
     const { tree, clashes } = mergeTrees([below, added].map((layer) => ({ owner: undefined, tree: layer })));
     const paths = (result: Clash<undefined>['result']) =>
       clashes.filter((clash) => clash.result === result).map((clash) => clash.path.slice(1));
     const [blocked] = paths('blocked');
     if (blocked !== undefined)
-      throw failure('not-a-directory', `${absolute(`${target.location}/${blocked}`)} must be a folder, but is not`);
-    this.at(target.tree).root = updateFolder(this.root(target.tree), target.location, () => tree);
-    for (const layer of [Tree.EMPTY, ...layers]) this.at(target.tree).order.added(target.location, layer);
+      throw failure('not-a-directory', `${absolute(`${treePath.location}/${blocked}`)} must be a folder, but is not`);
+    this.at(treePath.tree).root = updateFolder(this.root(treePath.tree), treePath.location, () => tree);
+    for (const layer of [Tree.EMPTY, ...layers]) this.at(treePath.tree).order.added(treePath.location, layer);
     return { overwritten: paths('replaced'), ignored: paths('skipped'), added: this.add(added) };
   }
 
@@ -88,24 +88,25 @@ export class JobTrees {
     const { store } = this;
     return {
       newTree: () => this.add(Tree.EMPTY),
-      copyTree: (target: TreePath) => this.add(folderAt(this.root(target.tree), target.location) ?? Tree.EMPTY),
+      copyTree: (treePath: TreePath) => this.add(folderAt(this.root(treePath.tree), treePath.location) ?? Tree.EMPTY),
       storedTree: (digest: Digest) => this.add(store.tree(digest)),
       captureTree: async ({ path: file }: { path: string }) => this.add(await capture(file, store)),
-      writeTree: (target: TreePath & { folder: string }) => {
-        fs.mkdirSync(target.folder, { recursive: true });
-        return new TreeWriter(store.blobs, true).overwrite(target.folder, this.folder(target));
+      writeTree: (treePath: TreePath & { folder: string }) => {
+        fs.mkdirSync(treePath.folder, { recursive: true });
+        return new TreeWriter(store.blobs, true).overwrite(treePath.folder, this.folder(treePath));
       },
-      treeDigest: (target: TreePath) => store.saveTree(this.folder(target)),
-      listNames: (target: TreePath) => this.namesIn(target),
-      listImported: (target: TreePath & { into?: TreePath }) => [...this.importedPaths(target, target.into)],
-      listPaths: (target: TreePath) => [...pathsOf(this.folder(target))],
-      findEntry: (target: TreePath & { follows: boolean }) => {
-        const entry = entryAt(this.root(target.tree), this.resolved(target));
+      treeDigest: (treePath: TreePath) => store.saveTree(this.folder(treePath)),
+      listNames: (treePath: TreePath) => this.namesIn(treePath),
+      listImported: (treePath: TreePath & { into?: TreePath }) => [...this.importedPaths(treePath, treePath.into)],
+      listPaths: (treePath: TreePath) => [...pathsOf(this.folder(treePath))],
+      findEntry: (treePath: TreePath & { follows: boolean }) => {
+        const entry = entryAt(this.root(treePath.tree), this.resolved(treePath));
         return entry ? describe(entry) : null;
       },
-      openFolder: (target: TreePath & { follows: boolean; create: boolean }) => {
-        const real = { ...target, location: this.resolved(target) };
-        if (target.create || entryAt(this.root(real.tree), real.location)) this.addFolders(real.tree, [real.location]);
+      openFolder: (treePath: TreePath & { follows: boolean; create: boolean }) => {
+        const real = { ...treePath, location: this.resolved(treePath) };
+        if (treePath.create || entryAt(this.root(real.tree), real.location))
+          this.addFolders(real.tree, [real.location]);
         this.folder(real);
         return real.location;
       },
@@ -114,21 +115,21 @@ export class JobTrees {
         if (entry?.type === 'file') return store.blobs.soundFile(entry.digest);
         throw failure('missing-file', `there is no file ${absolute(location)}`);
       },
-      removeEntry: (target: TreePath) => {
-        this.setEntry(target, undefined);
+      removeEntry: (treePath: TreePath) => {
+        this.setEntry(treePath, undefined);
       },
-      moveEntry: (target: TreePath & { to: string }) => {
-        const entry = entryAt(this.root(target.tree), target.location);
-        this.setEntry(target, undefined);
-        this.setEntry({ ...target, location: target.to }, entry);
+      moveEntry: (treePath: TreePath & { to: string }) => {
+        const entry = entryAt(this.root(treePath.tree), treePath.location);
+        this.setEntry(treePath, undefined);
+        this.setEntry({ ...treePath, location: treePath.to }, entry);
       },
-      storeFile: async (target: TreePath & { file: string }) => {
-        this.setEntry(target, await readerOf(target.file, store).entry(target.file));
+      storeFile: async (treePath: TreePath & { file: string }) => {
+        this.setEntry(treePath, await readerOf(treePath.file, store).entry(treePath.file));
       },
-      mergeTree: (target: TreePath & { other: TreePath; chosen?: string[] | null }) => {
-        const chosen = target.chosen && new Set(target.chosen);
-        const other = this.folder(target.other);
-        return this.merge(target, chosen ? filterTree(other, (each) => chosen.has(each.slice(1))) : other);
+      mergeTree: (treePath: TreePath & { other: TreePath; chosen?: string[] | null }) => {
+        const chosen = treePath.chosen && new Set(treePath.chosen);
+        const other = this.folder(treePath.other);
+        return this.merge(treePath, chosen ? filterTree(other, (each) => chosen.has(each.slice(1))) : other);
       },
     };
   }
@@ -144,8 +145,8 @@ export class JobTrees {
     throw failure('plugin-failed', 'the plugin uses a Directory that it has kept from an earlier step');
   }
 
-  private namesIn(target: TreePath): string[] {
-    return this.at(target.tree).order.namesIn(this.folder(target), target.location);
+  private namesIn(treePath: TreePath): string[] {
+    return this.at(treePath.tree).order.namesIn(this.folder(treePath), treePath.location);
   }
 
   /**

@@ -50,7 +50,9 @@ def alias_prefix(source: Plugin, alias: str) -> str:
     return _prefixes[key]
 
 
-def from_any_mirror(source: Plugin, alias: str | None, purpose: str, work: Callable[[AliasSubstitution | None], T]) -> T:
+def from_any_mirror(
+    source: Plugin, alias: str | None, purpose: str, work: Callable[[AliasSubstitution | None], T]
+) -> T:
     """Tries `work` with each address of an alias in turn. If all fail, raises the last error."""
     if not alias:
         return work(None)

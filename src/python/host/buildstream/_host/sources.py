@@ -101,7 +101,9 @@ def track(spec: Message) -> Message | None:
     """Returns the source's keys `before` and `after` the newest ref is set, or None if the ref stays."""
     source = _create(spec)
     with _previous_sources(source, needed=source.BST_REQUIRES_PREVIOUS_SOURCES_TRACK) as arguments:
-        ref = from_any_mirror(source, source._host_alias, "track", lambda each: _for_mirror(source, each).track(**arguments))
+        ref = from_any_mirror(
+            source, source._host_alias, "track", lambda each: _for_mirror(source, each).track(**arguments)
+        )
     if ref is None or ref == source.get_ref():
         return None
     stored = spec.get("storedRef")

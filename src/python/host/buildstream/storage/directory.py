@@ -189,7 +189,11 @@ class Directory:
         other = external_pathspec if isinstance(external_pathspec, Directory) else self.from_disk(external_pathspec)
         chosen = None
         if filter_callback:
-            chosen = [path for path, _ in other.__call_engine("listImported", into=self.__tree_path()) if filter_callback(path)]
+            chosen = [
+                path
+                for path, _ in other.__call_engine("listImported", into=self.__tree_path())
+                if filter_callback(path)
+            ]
         merged = self.__call_engine("mergeTree", other=other.__tree_path(), chosen=chosen)
         return MergeResult(merged) if collect_result else None
 
