@@ -45,7 +45,8 @@ export class MissingModules {
   }
 
   /**
-   * Returns the error for a missing module. Those of the upstream plugins share an error, as one command installs all.
+   * Returns the error for a missing module. All modules that the upstream plugins import share one error, because one
+   * command installs them all.
    */
   errorFor(module: string, plugin: string, place: Place | undefined): Promise<Error> {
     const isUpstream = upstreamModules().has(module);
