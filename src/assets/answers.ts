@@ -1,7 +1,8 @@
+// Checks at run time what traits and discoveries return, because a user's classes are plain JavaScript.
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { TraitDiagnostic } from './trait.js';
 
-/** What an answer must be. Users' traits have met no type checker. */
+/** The type that an answer must have. `name` describes the type in an error message. */
 export interface Shape {
   readonly name: string;
   fits(answer: unknown): boolean;
@@ -27,6 +28,7 @@ const DIAGNOSTIC_FIELDS: Readonly<Record<string, Shape['fits']>> = {
   severity: (value) => ['error', 'warning', 'notice'].some((each) => each === value),
 };
 
+/** The expected answer of each method that a trait may implement. */
 export const SHAPES = {
   label: TEXT,
   info: TEXT,
@@ -45,14 +47,17 @@ export const SHAPES = {
   customData: { name: 'an object', fits: isRecord },
 } satisfies Record<string, Shape>;
 
-/** Nothing if it abstains. */
+/** Returns undefined if the trait gave no answer. Throws if the answer has the wrong shape. */
 export function checked<T>(answer: T | undefined, shape: Shape): T | undefined {
   if (answer === undefined || answer === null) return undefined;
   if (shape.fits(answer)) return answer;
   throw new Error(`the answer must be ${shape.name}`);
 }
 
-/** A field that is malformed is left out, so that an error still counts. */
+/**
+ * Fills in the default severity and code of a trait's diagnostic. A malformed field is dropped, not rejected, so that a
+ * typo in it does not hide an error.
+ */
 export function completed(diagnostic: TraitDiagnostic, trait: string): Diagnostic {
   const fields = Object.entries(diagnostic).filter(([name, value]) => DIAGNOSTIC_FIELDS[name]?.(value));
   return { severity: 'warning', code: trait, message: diagnostic.message, ...Object.fromEntries(fields) };

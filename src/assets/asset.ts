@@ -10,13 +10,18 @@ type AnswerTo<M extends Method> = NonNullable<Awaited<ReturnType<NonNullable<Tra
 
 const BINDING = 'canBind';
 
-/** An identifier with the traits that chose to bind to it. Each method composes their answers by its own rule. */
+/**
+ * An identifier, such as a path or an element's name, and the traits that are bound to it. Each method asks the traits
+ * and combines their answers.
+ */
 export class Asset {
-  /** By name, most important first. */
+  /** The bound traits by name, most important first. */
   private bound = new Map<string, Trait>();
   private light?: Promise<void>;
   private full?: Promise<void>;
-  /** The label for `toString`, which cannot wait for a trait, and the traits that gave it. */
+  /**
+   * The label for `toString`, which cannot await a trait. `traits` is the map of bound traits that the label came from.
+   */
   private noted?: { readonly label: string; readonly traits: unknown };
   readonly identifier: string;
   readonly compositor: Compositor;
@@ -31,7 +36,7 @@ export class Asset {
     return (await this.first('label')) ?? this.identifier;
   }
 
-  /** Its label, as it was when the asset was loaded. */
+  /** Returns the label that the asset had when it was loaded. */
   toString(): string {
     return this.noted?.label ?? this.identifier;
   }
@@ -61,7 +66,7 @@ export class Asset {
     return [...new Set((await this.all('children')).flat())];
   }
 
-  /** Of two with one name, that of the more important trait. */
+  /** If two actions have the same name, the more important trait's action wins. */
   async actions(): Promise<AssetAction[]> {
     const actions = (await this.all('actions')).flat();
     return actions.filter(({ name }, index) => actions.findIndex((each) => each.name === name) === index);
@@ -75,7 +80,7 @@ export class Asset {
     return (await this.action(name)) !== undefined;
   }
 
-  /** A trait that calls the asset invalid, and gives no diagnostic, is named in one. */
+  /** If a trait calls the asset invalid but gives no diagnostic, a warning that names the trait is added. */
   diagnostics(): Promise<Diagnostic[]> {
     return this.diagnosticsOf(this.traitNames());
   }
@@ -95,7 +100,7 @@ export class Asset {
     return withoutRepeats(found);
   }
 
-  /** Every trait is asked, whatever the first ones say. */
+  /** Asks every trait to fetch the asset's content, even after one has succeeded. Returns true if any trait did. */
   async pull(): Promise<boolean> {
     return (await this.all('pull')).includes(true);
   }
@@ -108,7 +113,7 @@ export class Asset {
     return !(await this.all('isValid')).includes(false);
   }
 
-  /** Merged shallowly. The more important trait wins. */
+  /** Merges the traits' data shallowly. For a key that several traits set, the more important trait wins. */
   async customData(): Promise<Record<string, unknown>> {
     return Object.fromEntries((await this.all('customData')).reverse().flatMap((data) => Object.entries(data)));
   }
@@ -121,14 +126,14 @@ export class Asset {
     return [...this.bound.keys()];
   }
 
-  /** A bound trait, by class or by name, for the methods and fields that it adds. */
+  /** Looks up a bound trait by class or by name, to reach the methods and fields that the trait adds. */
   trait<T extends Trait>(wanted: TraitClass<T>): T | undefined;
   trait(name: string): Trait | undefined;
   trait(wanted: TraitClass | string): Trait | undefined {
     return typeof wanted === 'string' ? this.bound.get(wanted) : this.traits().find((each) => each instanceof wanted);
   }
 
-  /** Binds the traits that are not lightweight too. */
+  /** Binds the remaining traits: those that are not marked `lightweight`. */
   async fullyLoad(): Promise<this> {
     if (this.isAsking(BINDING)) return this;
     await (this.full ??= this.loadLightly().then(() => this.bind(false)));
@@ -136,33 +141,36 @@ export class Asset {
     return this;
   }
 
-  /** @internal */
+  /** @internal Refreshes the label that `toString` returns. */
   async noteLabel(): Promise<void> {
     const { bound } = this;
-    // A trait that gets an asset while it answers does not start a chain of further questions.
+    // Skip this inside a user's trait: its `label()` may get another asset, and so start an endless chain of calls.
     if (this.noted?.traits === bound || this.compositor.asking.getStore()) return;
     this.noted = { label: await this.label(), traits: bound };
   }
 
-  /** @internal False if none of these traits would bind. It spares binding the others, unless one of them looks at the asset. */
+  /** @internal Returns false if none of `traits` would bind. The caller can then skip binding all the other traits. */
   async mayBindAny(traits: readonly TraitClass[]): Promise<boolean> {
     for (const trait of traits) {
       try {
         if (await trait.canBind(this.identifier, this.compositor)) return true;
       } catch {
-        // Binding reports the fault.
+        // `bind` will call `canBind` again, and report the error.
         return true;
       }
     }
     return false;
   }
 
-  /** @internal */
+  /** @internal Binds the lightweight traits, once. */
   loadLightly(): Promise<void> {
     return this.isAsking(BINDING) ? Promise.resolve() : (this.light ??= this.bind(true));
   }
 
-  /** @internal One trait's answer. If it throws, or answers with something else, it abstains with a warning. */
+  /**
+   * @internal Returns the answer of the trait `name`. If the trait throws or returns the wrong type, this records a
+   * warning and returns undefined.
+   */
   async ask<M extends Method>(name: string, method: M): Promise<AnswerTo<M> | undefined> {
     try {
       const trait: Partial<Record<Method, () => unknown>> | undefined = this.bound.get(name);
@@ -179,7 +187,7 @@ export class Asset {
     const bound = new Map<string, Trait>();
     for (const candidate of (await compositor.classes()).traits) {
       const name = nameOfTrait(candidate);
-      // A user's `canBind` may look at the traits before it.
+      // Expose the traits that are bound so far, because a user's `canBind` may inspect them.
       if (!compositor.isBuiltIn(name)) this.bound = new Map([...bound, ...this.bound]);
       try {
         const isDue = (candidate.lightweight ?? false) === lightweight;
@@ -187,7 +195,7 @@ export class Asset {
           isDue && (await this.unlessAsking(name, BINDING, () => candidate.canBind(identifier, compositor)))
             ? new candidate(this)
             : this.bound.get(name);
-        // A file in a project has no package to import `Trait` from, and gets the same fields.
+        // A project's trait file has no package to import `Trait` from, so add the fields that `Trait` would provide.
         if (trait) bound.set(name, 'asset' in trait ? trait : Object.assign(trait, { asset: this, identifier }));
       } catch (error) {
         compositor.blame('trait', name, `binding to ${identifier}`, error);
@@ -196,7 +204,10 @@ export class Asset {
     this.bound = bound;
   }
 
-  /** A trait may ask its own asset the question that it is answering. It then abstains, where it would never end. */
+  /**
+   * Runs `work`, unless the same call on this asset is already in progress, in which case it returns undefined. A
+   * user's `label()` can therefore call `this.asset.label()` without endless recursion.
+   */
   private unlessAsking<T>(trait: string, question: string, work: () => T): T | undefined {
     if (this.compositor.isBuiltIn(trait)) return work();
     const { asking } = this.compositor;

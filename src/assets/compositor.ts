@@ -1,3 +1,7 @@
+// The asset library. An asset is anything with an identifier, such as a file or an element. A trait is a class that
+// binds to some assets and answers questions about them. A discovery is a class that searches for identifiers.
+// Start with `Compositor.get` here, then read asset.ts and trait.ts. traits/ and discoveries/ have the built-in classes
+// for local files, and project/ has those for a BuildStream project.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import path from 'node:path';
 import { messageOf } from '../diagnostics/caught.js';
@@ -15,7 +19,7 @@ import { GitTrait } from './traits/git.js';
 import { FileSystemTrait, FileTrait, FolderTrait } from './traits/local-path.js';
 
 export interface AssetOptions {
-  /** Whether the lightweight traits are enough. An asset that was loaded fully stays so. */
+  /** If true, only the lightweight traits are bound. An asset that is already fully loaded keeps all its traits. */
   readonly lightweight?: boolean;
 }
 
@@ -25,13 +29,15 @@ export interface Classes {
   readonly discoveries: readonly DiscoveryClass[];
 }
 
-/** Makes assets by offering their identifiers to every trait. */
+/** Creates assets: for each identifier, it asks every trait class whether to bind. */
 export class Compositor {
-  /** About the traits and discoveries that failed to load, or threw. */
+  /** Warnings about the traits and discoveries that failed to load, or threw. */
   readonly warnings: Diagnostic[] = [];
-  /** What local paths are relative to. */
+  /** The folder that local paths are relative to. */
   readonly directory: string;
-  /** @internal The questions that led to the code that is running. */
+  /**
+   * @internal The stack of calls into users' traits that led to the running code. `Asset` uses it to stop recursion.
+   */
   readonly asking = new AsyncLocalStorage<readonly string[]>();
   private readonly builtInNames = once(() => new Set(this.builtIn().traits.map(nameOfTrait)));
   private readonly assets = new Map<string, Asset>();
@@ -44,7 +50,7 @@ export class Compositor {
     this.directory = path.resolve(directory);
   }
 
-  /** There is one asset per identifier. */
+  /** Returns the asset for an identifier. The same identifier always gives the same object. */
   async get(identifier: string, { lightweight = false }: AssetOptions = {}): Promise<Asset> {
     const asset = remembered(this.assets, identifier, () => new Asset(identifier, this));
     await (lightweight ? asset.loadLightly() : asset.fullyLoad());
@@ -52,10 +58,10 @@ export class Compositor {
     return asset;
   }
 
-  /** @internal The user's traits that can find fault with an asset. */
+  /** @internal Returns the user's traits that appear to implement `diagnostics` or `isValid`. */
   async usersTraitsThatJudge(): Promise<TraitClass[]> {
     const { traits } = await this.classes();
-    // A method may be a field of the instance, which only the class's source shows.
+    // A method that is written as an instance field is not on the prototype, so search the class's source text too.
     const judges = (trait: TraitClass) =>
       ['diagnostics', 'isValid'].some(
         (name) => name in (trait as unknown as { prototype: object }).prototype || sourceOf(trait).includes(name),
@@ -63,7 +69,10 @@ export class Compositor {
     return traits.filter((trait) => !this.isBuiltIn(nameOfTrait(trait)) && judges(trait));
   }
 
-  /** @internal What some traits say against an asset. An image has too many files to keep an asset for each, so none is kept. */
+  /**
+   * @internal Returns the diagnostics that `traits` give for one asset. A newly created asset is not cached, because an
+   * image has too many files to keep an asset for each.
+   */
   async diagnosticsFrom(traits: readonly TraitClass[], identifier: string): Promise<Diagnostic[]> {
     const isKnown = this.assets.has(identifier);
     const asset = remembered(this.assets, identifier, () => new Asset(identifier, this));
@@ -75,7 +84,7 @@ export class Compositor {
     }
   }
 
-  /** What any discovery finds, in the order of the identifiers. */
+  /** Runs every discovery, and returns the assets that they find, sorted by identifier. */
   async search(query: string, from?: string, options?: AssetOptions): Promise<Asset[]> {
     const found = new Set<string>();
     for (const discovery of query.trim() === '' ? [] : (await this.classes()).discoveries) {
@@ -89,10 +98,10 @@ export class Compositor {
     return Promise.all(sorted(found).map((identifier) => this.get(identifier, options)));
   }
 
-  /** @internal The traits are in binding order. */
+  /** @internal Loads the enabled trait and discovery classes. Traits are sorted by importance, then by name. */
   readonly classes = once(async (): Promise<Classes> => {
     const { configuration: own } = this;
-    // One folder may serve for traits and for discoveries, and its faults are said once.
+    // A folder may be scanned for both traits and discoveries. Do not warn about its files a second time.
     const warn = (diagnostic: Diagnostic) => {
       const { path: file, code } = diagnostic;
       if (file === undefined || !this.warnings.some((each) => each.path === file && each.code !== code))
@@ -113,7 +122,10 @@ export class Compositor {
     };
   });
 
-  /** @internal The same fault on thousands of assets is said once. */
+  /**
+   * @internal Records a warning that a trait or discovery failed. Each class and method warns only once, even if it
+   * fails on thousands of assets.
+   */
   blame(sort: 'trait' | 'discovery', name: string, work: string, error: unknown): void {
     const identity = [sort, name, work.split(' ')[0]].join();
     if (this.blamed.has(identity)) return;

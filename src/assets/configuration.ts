@@ -16,12 +16,15 @@ export interface ConfigurationSettings {
   readonly discoveryPaths?: readonly string[];
   readonly traits?: readonly TraitClass[];
   readonly discoveries?: readonly DiscoveryClass[];
-  /** Names, of built-in ones too. */
+  /** The names of the traits to leave out. Built-in traits can be disabled too. */
   readonly disabledTraits?: readonly string[];
   readonly disabledDiscoveries?: readonly string[];
 }
 
-/** What a `Compositor` has beside its built-in traits and discoveries, and what it leaves out. It reads this once. */
+/**
+ * The traits and discoveries that a `Compositor` adds to its built-in ones, and those that it disables. A `Compositor`
+ * reads its configuration once, on first use.
+ */
 export class Configuration implements ConfigurationSettings {
   readonly traitPaths: string[];
   readonly discoveryPaths: string[];
@@ -39,10 +42,10 @@ export class Configuration implements ConfigurationSettings {
     this.disabledDiscoveries = [...(settings.disabledDiscoveries ?? [])];
   }
 
-  /** Reads a JSON file. Its paths are relative to it. */
+  /** Reads a configuration from a JSON file. Paths in the file are relative to the file's folder. */
   static load(file: string): Configuration {
     if (!fs.existsSync(file)) throw failure('missing-file', `there is no trait configuration ${file}`);
-    // JSON is YAML, and that reader knows encodings and places.
+    // JSON is valid YAML, and the YAML reader handles encodings and gives positions for errors.
     const document = readDocument({ name: path.basename(file), path: path.resolve(file) });
     requireFormatVersion(document, FORMAT_VERSION, 'unsupported-traits');
     document.allowOnly(KEYS);
@@ -55,7 +58,10 @@ export class Configuration implements ConfigurationSettings {
     });
   }
 
-  /** Classes that were registered in code cannot be saved. It gives their names, and emits a process warning with them. */
+  /**
+   * Writes the configuration as JSON. Classes that were registered in code cannot be saved: their names are returned,
+   * and listed in a process warning.
+   */
   save(file: string): string[] {
     const relative = (folder: string) => path.relative(path.dirname(file), folder).replaceAll(path.sep, '/') || '.';
     const content = {

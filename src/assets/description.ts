@@ -1,10 +1,12 @@
+// Turns an asset's answers into plain data, for JSON output and for reports.
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Asset } from './asset.js';
 
+/** What one trait says about one asset. */
 export interface TraitReport {
   readonly name: string;
   readonly info?: string;
-  /** Its `customData`, as JSON has it. */
+  /** The trait's `customData`, after a round trip through JSON. */
   readonly data: Readonly<Record<string, unknown>>;
 }
 
@@ -17,7 +19,7 @@ export interface AssetDescription {
   readonly parent?: string;
   readonly statusIcons: readonly string[];
   readonly children: readonly string[];
-  /** Without the hidden ones. */
+  /** Hidden actions are left out. */
   readonly actions: readonly { readonly name: string; readonly category?: string; readonly icon?: string }[];
   readonly diagnostics: readonly Diagnostic[];
   readonly isVisible: boolean;
@@ -25,6 +27,7 @@ export interface AssetDescription {
   readonly traits: readonly TraitReport[];
 }
 
+/** A node of the tree that `compositor assets tree` prints. */
 export interface AssetNode {
   readonly identifier: string;
   readonly label: string;

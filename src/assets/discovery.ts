@@ -3,14 +3,14 @@ import { pathFilter } from '../document/path-filter.js';
 import type { Compositor } from './compositor.js';
 import type { Answer } from './trait.js';
 
-/** One way to find assets. */
+/** A search for assets. `Compositor.search` runs every discovery, and merges the results. */
 export abstract class Discovery {
-  /** By default the name of the class. */
+  /** Defaults to the name of the class. */
   static readonly discoveryName?: string;
 
   constructor(readonly compositor: Compositor) {}
 
-  /** Gives identifiers. `from` is the identifier to search below, if one was given. */
+  /** Returns the identifiers that match `query`. If `from` is given, the search is limited to what is below it. */
   abstract search(query: string, from: string | undefined): Answer<readonly string[]>;
 }
 
@@ -25,7 +25,10 @@ export function nameOfDiscovery({ discoveryName, name }: DiscoveryClass): string
   return discoveryName ?? name;
 }
 
-/** Tests a text against a query: as a whole if the query has `*`, `?` or choices in braces, and otherwise as a substring. */
+/**
+ * Returns a test for texts. A query with `*` or `?` must match the whole text. Any other query matches as a substring,
+ * or, if it has choices such as `{a,b}`, as a pattern for the whole text.
+ */
 export function queryMatcher(query: string): (text: string) => boolean {
   if (/[*?]/.test(query)) {
     const pattern = pathFilter([query], wildcardMatcher(query));
@@ -35,7 +38,7 @@ export function queryMatcher(query: string): (text: string) => boolean {
   return (text) => text.includes(query) || choices?.test(text) === true;
 }
 
-/** @internal A query without a slash is about the last name of a path. */
+/** @internal Like `queryMatcher`, but a query without a slash is tested against the base name of the path only. */
 export function pathMatcher(query: string): (path: string) => boolean {
   const matches = queryMatcher(query);
   return query.includes('/') ? matches : (path) => matches(path.slice(path.lastIndexOf('/') + 1));

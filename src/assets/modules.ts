@@ -1,4 +1,4 @@
-// Loads the traits and discoveries in a user's folders, and says why a file there cannot be used.
+// Loads the trait and discovery classes from a user's folders, and warns about the files that cannot be used.
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -19,12 +19,12 @@ export function isTrait(exported: unknown): exported is TraitClass {
   return typeof exported === 'function' && 'canBind' in exported;
 }
 
-/** Its `search` may be static. */
+/** A discovery's `search` may be a static method or an instance method. */
 export function isDiscovery(exported: unknown): exported is DiscoveryClass {
   return typeof exported === 'function' && ('search' in exported || 'search' in Object(exported.prototype));
 }
 
-/** What the scripts in some folders export, as far as it is wanted. A file that cannot be used costs a warning. */
+/** Returns the traits, or the discoveries, that the scripts in `folders` export. An unusable file gives a warning. */
 export async function exportsIn<T>(
   folders: readonly string[],
   sort: Sort,
@@ -65,7 +65,7 @@ async function exportsOf(
     if (!isCompiled) complain('is not JavaScript, and is passed over', 'only .js, .mjs and .cjs files are loaded');
     return [];
   }
-  // The comment keeps the bundler from looking for the module itself.
+  // `webpackIgnore` keeps the bundler from resolving this import at build time.
   const module = (await import(/* webpackIgnore: true */ pathToFileURL(file).href)) as object;
   const exports: unknown[] = Object.values(module);
   const slips = exports.flatMap(slipsIn);
@@ -77,13 +77,13 @@ async function exportsOf(
   return exports;
 }
 
-/** The paths that a script names relative to itself, as an import does. */
+/** Approximates a script's imports: every string literal in it that starts with `./` or `../`, resolved to a path. */
 function importsOf(script: string): string[] {
   const names = fs.readFileSync(script, 'utf8').match(/(?<=['"`])\.\.?\/[^'"`\n]+/g) ?? [];
   return names.map((name) => path.resolve(path.dirname(script), name));
 }
 
-/** The members of a class that were surely meant to be another, such as `can_bind`. */
+/** Finds class members that are almost certainly mistakes, such as `can_bind` for `canBind`. */
 function slipsIn(exported: unknown): [problem: string, hint: string][] {
   if (typeof exported !== 'function') return [];
   const prototype = Object(exported.prototype) as object;
@@ -107,7 +107,7 @@ async function sourceFilesIn(folder: string): Promise<string[]> {
   return sorted(await glob('**/*.{js,mjs,cjs,ts,mts,cts,jsx,tsx,py}', { cwd: folder, absolute: true, ignore }));
 }
 
-/** A class without a name goes by that of its file. */
+/** Names an anonymous class after its file. */
 function named<T>(exported: T, file: string): T {
   const { name } = exported as { name: string };
   return name === 'default' || name === ''

@@ -2,29 +2,32 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Asset } from './asset.js';
 import type { Compositor } from './compositor.js';
 
-/** Plain or async. `undefined` abstains, and leaves the answer to the other traits. */
+/** What a trait's method returns, directly or as a promise. `undefined` leaves the answer to the other traits. */
 export type Answer<T> = T | undefined | Promise<T | undefined>;
 
 export interface AssetAction {
   readonly name: string;
-  /** What it returns is what `compositor assets run` prints. */
+  /** `compositor assets run` prints the return value. */
   readonly run: (...args: string[]) => unknown;
   readonly category?: string;
   readonly icon?: string;
-  /** If so, it can be run but is not listed. */
+  /** A hidden action can be run, but is not listed. */
   readonly hidden?: boolean;
 }
 
-/** By default it is a warning, with the trait's name as its code. */
+/** A diagnostic from a trait. The severity defaults to `warning`, and the code to the trait's name. */
 export type TraitDiagnostic = Partial<Diagnostic> & Pick<Diagnostic, 'message'>;
 
-/** One aspect of an asset. A subclass says what it binds to, and has the methods that it can answer. */
+/**
+ * One aspect of an asset. A subclass chooses its assets with a static `canBind`, and implements any of the optional
+ * methods below.
+ */
 export abstract class Trait {
-  /** By default the name of the class. */
+  /** Defaults to the name of the class. */
   static readonly traitName?: string;
-  /** The highest is asked first. By default 0. */
+  /** Traits with a higher importance are asked first. Defaults to 0. */
   static readonly importance?: number;
-  /** Whether it binds to lightweight assets too. */
+  /** If true, the trait also binds when an asset is requested with `lightweight: true`, so it should be cheap. */
   static readonly lightweight?: boolean;
 
   constructor(readonly asset: Asset) {}
@@ -42,7 +45,7 @@ export abstract class Trait {
   children?(): Answer<readonly string[]>;
   actions?(): Answer<readonly AssetAction[]>;
   diagnostics?(): Answer<readonly TraitDiagnostic[]>;
-  /** Brings the asset's content here, and says whether it did. */
+  /** Fetches the asset's content to this machine. Returns true if it fetched anything. */
   pull?(): Answer<boolean>;
   isVisible?(): Answer<boolean>;
   isValid?(): Answer<boolean>;

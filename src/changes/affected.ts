@@ -1,3 +1,4 @@
+// The `Affected` result, which reports and JSON output show, and how it is derived from the changed elements.
 import type { Element } from '../elements/element.js';
 import { runtimeScope } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
@@ -8,32 +9,33 @@ import type { SizeChange } from './sizes.js';
 export interface AffectedElement {
   readonly name: string;
   readonly key: string | null;
-  /** Null if it is new. */
+  /** The key in the base. Null if the element is new, or had no key. */
   readonly keyBefore: string | null;
-  /** Whether the store or a cache has it under its new key. */
+  /** True if the store or a cache has an artifact under the new key. */
   readonly isCached: boolean;
-  /** Whether only its dependencies have changed. Early cutoff then skips its build if they come out the same. */
+  /** True if only dependencies changed, so that early cutoff skips the build if their files come out the same. */
   readonly mayBeReused: boolean;
   readonly reasons: readonly Reason[];
 }
 
+/** An element whose own inputs changed. */
 export interface RootCause {
   readonly name: string;
   readonly reasons: readonly Reason[];
-  /** How many elements it changes, with itself. */
+  /** The number of elements whose keys change because of this one, including itself. */
   readonly reach: number;
 }
 
 export interface Affected {
-  /** The commit that was compared with. */
+  /** The commit that the project was compared with. */
   readonly base?: string;
-  /** Dependencies first. */
+  /** The changed elements, dependencies first. */
   readonly elements: readonly AffectedElement[];
-  /** Those that are affected, or need something at run time that is. */
+  /** The targets that changed, or that have a changed runtime dependency. */
   readonly targets: readonly string[];
-  /** The widest first. */
+  /** Sorted by `reach`, largest first. */
   readonly causes: readonly RootCause[];
-  /** After a build. */
+  /** How the size of each affected image changed. Set only after a build. */
   readonly images?: readonly SizeChange[];
 }
 

@@ -1,3 +1,6 @@
+// Finds the elements whose cache keys changed since a commit or an earlier build, and explains why.
+// Start with `changesOf` here. past.ts provides the earlier state, own-reasons.ts compares one element's own inputs,
+// and affected.ts summarises the result for reports.
 import type { Element } from '../elements/element.js';
 import { buildScope, identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
@@ -11,13 +14,17 @@ const MOST_STAGING_REASONS = 10;
 
 export interface Change {
   readonly element: Element;
+  /** The earlier key. Undefined if the element is new, or had no key. */
   readonly before: string | undefined;
   readonly reasons: readonly Reason[];
-  /** The elements with a root cause that reaches this one. It may be among them. */
+  /** The elements whose own changes led to this change. The set may include `element` itself. */
   readonly causes: ReadonlySet<Element>;
 }
 
-/** Those of `elements` that are new or have another key. Dependencies come first, in both. */
+/**
+ * Returns a change for each of `elements` that is new or has a different key. `elements` must list dependencies first,
+ * and the result keeps that order.
+ */
 export function changesOf(elements: readonly Element[], graph: Graph, past: Past): Map<Element, Change> {
   const changes = new Map<Element, Change>();
   const nameOf = once(() => new Map(graph.elements.map((each) => [identityOf(each), each.name])));
@@ -55,7 +62,10 @@ export function changesOf(elements: readonly Element[], graph: Graph, past: Past
   return changes;
 }
 
-/** The direct ones, as they lead to the others. If there are none, those that come along at run time. */
+/**
+ * Names the changed direct build dependencies, which lead to any indirect ones. If no direct dependency changed, it
+ * names the changed runtime dependencies that are staged with them.
+ */
 function dependencyReasons({ buildDependencies }: Element, rebuilt: readonly Element[]): Reason[] {
   const direct = rebuilt.filter((each) => buildDependencies.includes(each));
   return (direct.length > 0 ? direct : rebuilt).map(({ name }) => ({
@@ -65,6 +75,7 @@ function dependencyReasons({ buildDependencies }: Element, rebuilt: readonly Ele
   }));
 }
 
+/** Explains how the list of staged dependencies differs: additions, removals, or a new order. */
 function stagingReasons(
   element: Element,
   staged: readonly Element[],
@@ -78,7 +89,7 @@ function stagingReasons(
     .map(({ identity, name }) => name ?? names().get(identity) ?? identity);
   const own = placeFields({ ...element.document.place, line: undefined });
   const reasons = [
-    // What only comes along with another new one says nothing more.
+    // Skip an element that is staged only because another newly staged element needs it.
     ...added.flatMap((each): Reason[] => {
       const asker = [element, ...staged.filter((other) => !added.includes(other))].find((other) =>
         (other === element ? other.buildDependencies : other.runtimeDependencies).includes(each),

@@ -17,7 +17,7 @@ import { placeFields, type Reason } from './reason.js';
 const MOST_FILES = 20;
 const MOST_CHARACTERS = 80;
 
-/** How an element's own inputs differ from earlier ones. `root` is the folder of its project. */
+/** Explains how an element's own key inputs differ from `before`. `root` is the folder of the element's project. */
 export function ownReasons(element: Element, before: KeyInputs, root: string): Reason[] {
   return new Comparison(element, before, root).reasons();
 }
@@ -39,7 +39,7 @@ class Comparison {
     const changed = Object.entries(this.after.parts).flatMap(([name, now]) => {
       const old = this.before.parts[name];
       if (old?.hash === now.hash) return [];
-      // A kind's key may hold more than its configuration, such as where its dependencies are staged.
+      // The hash can change while no setting does: a kind's key may also cover, say, where dependencies are staged.
       const whole: Reason = {
         type: 'setting',
         name,
@@ -50,7 +50,7 @@ class Comparison {
         ? this.settings(old?.settings ?? {}, now.settings)
         : [whole];
     });
-    // Another kind changes every default, which says nothing more.
+    // A new kind changes every default setting, so report only the kind.
     const kind = changed.filter(({ type, name }) => type === 'setting' && name === 'kind');
     return [...this.sources(), ...(kind.length > 0 ? kind : changed)];
   }
@@ -68,7 +68,10 @@ class Comparison {
     });
   }
 
-  /** Goes down to the variables whose definition changed. Each is named once. */
+  /**
+   * Follows a setting's variable references down to the variables whose definitions changed, and reports each once.
+   * `explains` is true if the value of a referenced variable changed.
+   */
   private variablesIn(setting: KeyedValue | undefined): { reasons: Reason[]; explains: boolean } {
     const { before, after } = this;
     const names = (setting?.written ?? [])
@@ -109,7 +112,9 @@ class Comparison {
     };
   }
 
-  /** Those that are equal are set aside, and the rest are paired by kind. */
+  /**
+   * Compares the sources. Unchanged sources are skipped, and the rest are paired by kind and URL or path, then by kind.
+   */
   private sources(): Reason[] {
     const left = [...this.before.sources];
     const take = (fits: (old: SourcePart) => boolean) =>
@@ -156,7 +161,7 @@ class Comparison {
     });
   }
 
-  /** A default has no place of its own, and neither has what was removed. */
+  /** Falls back on the element's file, because a default value or a removed setting has no position. */
   private placeOf(node: Node | undefined): ReturnType<typeof placeFields> {
     return placeFields(node?.place ?? { ...this.element.document.place, line: undefined });
   }
@@ -183,7 +188,7 @@ function wording(before: string | undefined, after: string | undefined, isNew: b
   return after === undefined ? `lost ${was}` : `changed from ${was} to ${is}`;
 }
 
-/** Of two long texts, the parts where they begin to differ. */
+/** Quotes both texts. Long texts are cut to the part where they begin to differ. */
 function excerpts(before: string, after: string): [string, string] {
   let shared = 0;
   while (shared < before.length && before[shared] === after[shared]) shared++;

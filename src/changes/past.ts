@@ -1,3 +1,4 @@
+// The earlier state that `changesOf` compares a project with: another commit, or the last build in the store.
 import type { Element } from '../elements/element.js';
 import { identityOf } from '../elements/scope.js';
 import { type Graph, touchedByComposites } from '../graph/graph.js';
@@ -5,17 +6,19 @@ import { type KeyInputs, keyInputsOf, type Staging, stagingOf } from '../graph/k
 import { Artifact } from '../store/artifact.js';
 import type { Store } from '../store/store.js';
 
-/** An element as it was. */
+/** An element in the earlier state. */
 export interface Former {
   readonly key: string | undefined;
-  /** `same` spares the comparison. Nothing means that they are not known. */
+  /** Returns `same` if the inputs are known to be unchanged, which saves comparing them, and undefined if unknown. */
   inputs(): KeyInputs | 'same' | undefined;
+  /** Returns the dependencies that were staged for the build, or undefined if they are unknown. */
   staging(): Staging | undefined;
 }
 
+/** Looks up an element in the earlier state. Returns undefined if the element was not part of it. */
 export type Past = (element: Element) => Former | undefined;
 
-/** The past as another commit has it. `earlier` is absent if that has no project. */
+/** Takes the earlier state from another commit's graph. `earlier` is undefined if that commit has no project. */
 export function pastOfGraph(earlier: Graph | undefined, now: Graph): Past {
   const byName = new Map(earlier?.elements.map((element) => [element.name, element]));
   return (element) => {
@@ -31,7 +34,7 @@ export function pastOfGraph(earlier: Graph | undefined, now: Graph): Past {
   };
 }
 
-/** The past as the last build of `subject` in a store has it, with all that this was built from. */
+/** Takes the earlier state from the store: the last artifact of `subject`, and the artifacts that it was built from. */
 export function pastOfStore(subject: Element, graph: Graph, store: Store): Past {
   const withComposite = touchedByComposites(graph).has(subject)
     ? Artifact.latest(store, identityOf(subject), true)

@@ -1,10 +1,10 @@
 import type { Place } from '../diagnostics/diagnostic.js';
 
-/** One input of a key that differs. */
+/** One difference in the inputs of a cache key. */
 export interface Reason extends Partial<Pick<Place, 'file' | 'path' | 'line'>> {
-  /** With `dependency`, only the key of something that is staged has changed. All others are root causes. */
+  /** `dependency` means that only the key of a staged dependency changed. Every other type is a root cause. */
   readonly type: 'new' | 'variable' | 'setting' | 'source' | 'ref' | 'file' | 'staging' | 'dependency';
-  /** The variable, setting, file or element. */
+  /** The name of the variable, setting, source, file or element that changed. */
   readonly name: string;
   readonly message: string;
   readonly before?: string;

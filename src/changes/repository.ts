@@ -8,14 +8,14 @@ import { ANY_OWNER, runGitAsUser } from '../sources/git/run-git.js';
 const ANCESTOR = /^(.+?)(?:\^1?|~(\d*))$/;
 const SUBMODULE = /^160000 commit (\w+)\t(.*)$/s;
 
-/** The git repository around a project. Only its object database is ever added to. */
+/** The git repository that contains a project. Fetches add objects, but no branch, index or work tree is changed. */
 export class Repository {
   constructor(
     readonly folder: string,
     private readonly limits: ProgramOptions,
   ) {}
 
-  /** The commit that a ref names. What a shallow clone lacks is fetched from `origin`. */
+  /** Resolves a ref to a commit hash. A commit that the clone lacks is fetched from `origin`. */
   async commitOf(ref: string): Promise<string> {
     const known = await this.git(['rev-parse', '--verify', '--quiet', '--end-of-options', `${ref}^{commit}`]);
     if (known.ok) return known.stdout.trim();
@@ -23,7 +23,7 @@ export class Repository {
     if (child === undefined) return this.fetched(ref);
     let commit = await this.commitOf(child);
     for (let left = steps ? Number(steps) : 1; left > 0; left--) {
-      // A shallow clone hides the parents of its oldest commits from all commands but this.
+      // In a shallow clone, only `cat-file` shows the parents of the oldest commits.
       const parent = /^tree \w+\nparent (\w+)/.exec((await this.git(['cat-file', 'commit', commit])).stdout)?.[1];
       if (parent === undefined) throw failure('unknown-base', `${quoted(ref)} lies before the first commit`);
       commit = await this.commitOf(parent);
@@ -31,25 +31,29 @@ export class Repository {
     return commit;
   }
 
-  /** The branch that is checked out, if one is. */
+  /** Returns the branch that is checked out, or undefined if HEAD is detached. */
   async branch(): Promise<string | undefined> {
     const { ok, stdout } = await this.git(['symbolic-ref', '--quiet', 'HEAD']);
     return ok ? stdout.trim().replace(/^refs\/heads\//, '') : undefined;
   }
 
-  /** The files of the work tree that a commit has otherwise, or not at all. */
+  /** Lists the files that differ between the work tree and `commit`, and the untracked files that are not ignored. */
   async changedSince(commit: string): Promise<string[]> {
     const args = ['--name-only', '--no-renames', '-z', commit];
     const exact = await this.git(['diff', ...args]);
     const lists = [
-      // `diff-index` reads no content, so it works where a partial clone lacks a file. It also lists files that were only touched.
+      // `diff` fails if a partial clone lacks a blob. `diff-index` reads no content, but also lists files that were
+      // only touched.
       exact.ok ? exact.stdout : await this.required(['diff-index', ...args]),
       await this.required(['ls-files', '--others', '--exclude-standard', '-z']),
     ];
     return lists.flatMap((list) => list.split('\0')).filter(Boolean);
   }
 
-  /** Writes a commit's files as a checkout would, with those of the submodules that are checked out here. */
+  /**
+   * Writes a commit's files to `destination`, as a checkout would. Submodules are included if they are checked out in
+   * the work tree, and passed to `onAbsent` if not.
+   */
   async export(commit: string, destination: string, warn: Warn, onAbsent?: (submodule: string) => void): Promise<void> {
     const env = { GIT_INDEX_FILE: `${destination}.index` };
     fs.mkdirSync(destination, { recursive: true });
@@ -65,7 +69,7 @@ export class Repository {
       .map((line) => SUBMODULE.exec(line))
       .filter((match) => match !== null)) {
       const folder = path.join(this.folder, name);
-      // One that is not checked out is an empty folder on both sides.
+      // A submodule that is not checked out is an empty folder both in the work tree and in the export.
       if (!fs.existsSync(path.join(folder, '.git'))) {
         onAbsent?.(name);
         continue;
@@ -88,7 +92,7 @@ export class Repository {
   private async fetched(ref: string): Promise<string> {
     const isShallow = (await this.git(['rev-parse', '--is-shallow-repository'])).stdout.trim() === 'true';
     const name = ref.replace(/^(refs\/remotes\/)?origin\//, '');
-    // A refspec could move a branch.
+    // Accept only a plain name, because a refspec such as `a:b` could move a local branch.
     const fetch =
       /^\w[^:*\s]*$/.test(name) &&
       (await this.git([
@@ -122,7 +126,10 @@ export class Repository {
   }
 }
 
-/** A partial clone may lack files of the base, and have no way to fetch them. They are left empty, so what uses them has changed. */
+/**
+ * Writes an empty file for each file of the base commit that a partial clone lacks and cannot fetch, so that the
+ * elements that use the file count as changed. Throws if the checkout failed for any other reason.
+ */
 function fillUnreadableFiles(checkout: ProgramResult, destination: string): Diagnostic {
   const lines = checkout.stderr.split('\n');
   const names = lines.flatMap(

@@ -10,14 +10,17 @@ const MOST_PARTS = 5;
 
 export interface SizeChange {
   readonly name: string;
-  /** Absent if no cache has the image of the base. */
+  /** Absent if neither the store nor a cache has the base's image. */
   readonly bytesBefore?: number;
   readonly bytes: number;
-  /** The elements whose share changed most. */
+  /** The elements whose contribution to the image changed most, each with its growth in bytes. */
   readonly parts: readonly { readonly element: string; readonly bytes: number }[];
 }
 
-/** For each affected image that is at hand. That of the base is restored for it. */
+/**
+ * Compares the size of each affected image that has an artifact with its size in the base. The base's image is pulled
+ * from a cache if the store lacks it.
+ */
 export async function sizeChanges(
   { elements }: Affected,
   graph: Graph,

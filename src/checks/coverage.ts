@@ -1,14 +1,18 @@
+// What `check` covers: the option values that it tries, and the targets that it could not load.
 import { directDependencies } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
 import { sorted } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { Element } from '../elements/element.js';
 
-/** Each other value of each option, as it would be typed. A flag is switched alone. */
+/**
+ * Returns every alternative value of every option, as a user would type it. For a set of flags, each variation toggles
+ * one flag.
+ */
 export function optionVariations(project: Project): [name: string, value: string][] {
   const { options, conf } = project.settings(project.isComplete ? 'full' : 'early');
   return [...options].flatMap(([name, { value, values }]) => {
-    // It would take a load for each element.
+    // Varying an element mask would load the project once for each element.
     if (conf.mapping('options').mapping(name).string('type') === 'element-mask') return [];
     return othersOf(value, values).map((other): [string, string] => [name, other]);
   });
@@ -22,13 +26,13 @@ function othersOf(value: boolean | string | readonly string[], values: readonly 
   );
 }
 
-/** The targets that have an error, or depend on something that has one. */
+/** Returns the requested targets that failed to load, or depend on an element that did. */
 export function unloadableIn(graph: Graph): string[] {
   const broken = withDependents(graph, graph.incomplete);
   return sorted([...graph.requested].flatMap(([name, element]) => (element && !broken.has(element) ? [] : name)));
 }
 
-/** Some elements, and all that depend on them. */
+/** Returns the given elements, and all elements that depend on them directly or indirectly. */
 export function withDependents({ elements }: Graph, some: Iterable<Element>): Set<Element> {
   const found = new Set(some);
   for (const element of found.size > 0 ? elements : [])

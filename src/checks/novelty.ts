@@ -1,14 +1,18 @@
+// Separates the errors that a change introduces from those that its base commit already had.
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { counted } from '../diagnostics/wording.js';
 
 const MOST_NAMED = 20;
 
-/** Without the line, which any edit above it moves. */
+/** Identifies a diagnostic across commits. The line number is left out, because any edit above it changes it. */
 export function signatureOf({ code, file, message }: Diagnostic): string {
   return JSON.stringify([code, file, message]);
 }
 
-/** Makes warnings of the errors that the base has too. `broken` are the elements that stopped loading since then. */
+/**
+ * Downgrades to warnings the errors that the base has too. `broken` names the elements that loaded in the base, and no
+ * longer do.
+ */
 export function onlyNew(
   found: readonly Diagnostic[],
   old: readonly Diagnostic[],
@@ -22,7 +26,7 @@ export function onlyNew(
       ? { ...each, severity: 'warning', via: [...(each.via ?? []), 'the base has this error too'] }
       : each,
   );
-  // A change can break an element with no new error, by making it depend on an old one.
+  // A change can break an element without a new error, by making the element depend on one that was already broken.
   if (broken.length === 0 || errors.length === 0 || errors.length > spared.size) return judged;
   const message = `the change makes ${counted(broken.length, 'more element')} depend on what does not load`;
   return [{ severity: 'error', code: 'newly-unloadable', message, details: broken.slice(0, MOST_NAMED) }, ...judged];

@@ -14,19 +14,20 @@ const MOST_TEXT_BYTES = 2 ** 22;
 const MOST_PATH_LENGTH = 4096;
 
 /**
- * A project's files, and the names that their texts mention. Going by the text covers every value of every option,
- * and errs on the side of "used".
+ * A project's files, and the file names that they mention. It searches the raw text, not the loaded project, so it
+ * covers every value of every option and errs on the side of "used".
  */
 export class ProjectFiles {
   constructor(private readonly root: string) {}
 
-  /** Relative to the project. Other projects below it are left out. */
+  /** Lists all files, relative to the project's folder. Nested projects are left out. */
   readonly all = once(() => this.below(''));
 
   placeOf(name: string): Place {
     return { file: name, path: path.join(this.root, name), line: 1 };
   }
 
+  /** Returns '' for a file that is missing or too large. */
   textOf(name: string): string {
     const file = path.join(this.root, name);
     const stats = unlessMissing(() => fs.statSync(file));
@@ -34,7 +35,7 @@ export class ProjectFiles {
     return new TextDecoder(encodingOf(bytes)).decode(bytes);
   }
 
-  /** Whether any recipe, configuration or script has this name, also at the end of a longer path. */
+  /** True if any YAML file or script mentions `name`, alone or at the end of a longer path. */
   isMentioned(name: string): boolean {
     return (
       this.mentions().endings.has(name) ||
@@ -43,12 +44,12 @@ export class ProjectFiles {
     );
   }
 
-  /** Whether a file that has includes names it. */
+  /** True if `name` occurs in a file that has an include directive, `(@)`. */
   isIncluded(name: string): boolean {
     return this.texts().some(({ text }) => text.includes('(@)') && text.includes(name));
   }
 
-  /** Whether a recipe takes it as a part of a folder, or through a symlink. */
+  /** True if `name` is below a folder that a source's `path` names, or is the target of a symlinked patch. */
   isTaken(name: string): boolean {
     const folders = name.split('/').map((_, index, parts) => parts.slice(0, index).join('/') || '.');
     return (
@@ -100,7 +101,10 @@ export class ProjectFiles {
   }
 }
 
-/** Words are cut out first. One pattern for both steps would start again at each letter of a long one, such as base64. */
+/**
+ * Splits the text into words first, then finds file names. A single regex for both steps would take quadratic time on a
+ * long word, such as base64 data.
+ */
 function fileNamesIn(text: string): string[] {
   const words = text.match(/(?:[^\s"'`,:=<>;|[\]{}()]+|(?<=%)\{[\w-]+\})+/g) ?? [];
   return words
@@ -108,7 +112,7 @@ function fileNamesIn(text: string): string[] {
     .flatMap((word) => /^.+\.(?:bst|inc|ya?ml|patch|diff)\b/.exec(word)?.[0] ?? []);
 }
 
-/** A variable can stand for anything. */
+/** Turns a path into a matcher in which each `%{variable}` matches any text. */
 function patternOf(written: string): Matcher {
   return wildcardMatcher(written.replace(/[*?[]/g, '[$&]').replace(/%\{[\w-]+\}/g, '*'));
 }

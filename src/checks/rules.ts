@@ -1,3 +1,5 @@
+// The lint rules of `compositor check`. Start with `Rule` in rule.ts. To add a rule, define it in a file of rules/, and
+// list it here. settings.ts applies a project's checks.yml to what the rules find.
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Rule, Subject } from './rule.js';
 import { compositeOutside } from './rules/composites.js';
@@ -8,7 +10,7 @@ import { misplacedPublicData, unknownDomain } from './rules/public-data.js';
 import { missingRef } from './rules/sources.js';
 import { unusedElement, unusedInclude, unusedPatch } from './rules/unused.js';
 
-/** These depend on the project's options. */
+/** The rules whose results depend on the project's options. */
 export const GRAPH_RULES = [
   unopenedJunction,
   danglingOverride,
@@ -30,7 +32,10 @@ export const RULES = [
   unusedPatch,
 ];
 
-/** With those that loading gives, which a project is likely to configure. */
+/**
+ * The codes to suggest for a misspelt entry of checks.yml: the rules, and the load diagnostics that are often
+ * configured.
+ */
 export const CODES = [
   ...RULES.map(({ code }) => code),
   'missing-file',

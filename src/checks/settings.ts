@@ -43,7 +43,7 @@ export class CheckSettings {
     }));
   }
 
-  /** Any code can be configured, so only a near miss of a known one is taken for a mistake. */
+  /** Warns about misspelt rule names. Any diagnostic code may be configured, so only a near miss of `codes` counts. */
   misspelt(codes: readonly string[]): Diagnostic[] {
     return [...this.rules.keys()].flatMap((code) => {
       const meant = codes.includes(code) ? [] : nearest(code, codes);
@@ -56,7 +56,9 @@ export class CheckSettings {
     });
   }
 
-  /** A finding as the project wants it, or nothing. */
+  /**
+   * Returns the diagnostic with its configured severity, or an empty list if it is turned off or its file is ignored.
+   */
   judge(diagnostic: Diagnostic): Diagnostic[] {
     const { severity = diagnostic.severity, ignored } = this.rules.get(diagnostic.code) ?? {};
     const { file, path: onDisk } = diagnostic;

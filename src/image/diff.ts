@@ -1,3 +1,4 @@
+// Compares the files of two artifacts.
 import { byCodePoint, remembered, sorted } from '../host/collections.js';
 import { folderAt, walkTree } from '../store/tree-paths.js';
 import { type Entry, sameEntry, sizeOf, type Tree } from '../store/tree.js';
@@ -6,7 +7,7 @@ import type { Owner } from './owners.js';
 export interface FileChange extends Owner {
   readonly path: string;
   readonly change: 'added' | 'removed' | 'changed';
-  /** By how much it grew. */
+  /** The growth in size. Negative if the file shrank or was removed. */
   readonly bytes: number;
 }
 
@@ -17,12 +18,13 @@ export interface ChangeGroup extends Owner {
   readonly bytes: number;
 }
 
+/** One of the two trees that are compared. */
 export interface Side {
   readonly files: Tree;
   ownerOf(path: string, entry: Entry): Owner;
 }
 
-/** The files and links that differ, in the order of their paths. Equal folders are not opened. */
+/** Lists the files and symlinks that differ, in path order. Identical folders are skipped without being read. */
 export function changesBetween(before: Side, after: Side): FileChange[] {
   function* compare(path: string, old: Entry | undefined, fresh: Entry | undefined): Generator<FileChange> {
     if (old && fresh && sameEntry(old, fresh)) return;
@@ -39,7 +41,10 @@ export function changesBetween(before: Side, after: Side): FileChange[] {
 
 export type Difference = Pick<FileChange, 'path' | 'change'>;
 
-/** The same without owners, and with the empty folders that only one tree has. Their paths end in a slash. */
+/**
+ * Like `changesBetween`, but without owners. It also lists the empty folders that only one tree has, with a trailing
+ * slash.
+ */
 export function differencesBetween(before: Tree, after: Tree): Difference[] {
   if (sameEntry(before, after)) return [];
   const sideOf = (files: Tree): Side => ({ files, ownerOf: () => ({ element: '', domain: '' }) });
@@ -54,7 +59,7 @@ export function differencesBetween(before: Tree, after: Tree): Difference[] {
   ].sort((a, b) => byCodePoint(a.path, b.path));
 }
 
-/** By element and domain, the largest change first. */
+/** Totals the changes by element and domain, largest change in size first. */
 export function grouped(changes: readonly FileChange[]): ChangeGroup[] {
   const groups = new Map<string, { -readonly [Field in keyof ChangeGroup]: ChangeGroup[Field] }>();
   for (const { element, domain, change, bytes } of changes) {

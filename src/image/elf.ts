@@ -1,7 +1,7 @@
-/** Reads a part of a file. It gives less at the file's end. */
+/** Reads part of a file. Returns fewer bytes than `length` at the end of the file. */
 export type ReadAt = (offset: number, length: number) => Buffer;
 
-/** What the dynamic loader reads of a program or a shared library. */
+/** The fields of a program or shared library that the dynamic loader uses. */
 export interface Elf {
   readonly bits: 32 | 64;
   /** The `e_machine` number. */
@@ -20,7 +20,7 @@ const TAG = { end: 0, needed: 1, strings: 5, soname: 14, rpath: 15, runpath: 29 
 const MOST_TABLE_BYTES = 2 ** 16;
 const MOST_TEXT_BYTES = 8192;
 
-/** Nothing for any other file, and for one that is cut short. Only its headers are read. */
+/** Reads only the headers. Returns undefined for a truncated file, and for any file but an ELF program or library. */
 export function readElf(read: ReadAt): Elf | undefined {
   const header = read(0, 64);
   try {
@@ -55,7 +55,7 @@ function parse(header: Buffer, read: ReadAt): Elf | undefined {
       address: integer(row, 2 * word),
       bytes: integer(row, 4 * word),
     }))
-    // A file of debug symbols keeps the headers, and none of what they describe.
+    // A file of debug symbols keeps the program headers, but their segments are empty.
     .filter(({ bytes }) => bytes > 0);
   const [dynamic, interpreter] = [SEGMENT.dynamic, SEGMENT.interpreter].map((wanted) =>
     segments.find(({ type }) => type === wanted),

@@ -1,3 +1,6 @@
+// Analyses built images: which programs cannot start, where each file came from, and how two artifacts differ.
+// Start with `faultsOf` here. unmet-needs.ts scans the image, using loader.ts to imitate the dynamic loader. origin.ts
+// traces a file to its element, and story.ts and findings.ts put the results into words.
 import type { Element } from '../elements/element.js';
 import { fullScope } from '../elements/scope.js';
 import { once, sorted } from '../host/collections.js';
@@ -11,7 +14,7 @@ import { Root } from './root.js';
 
 const MOST_FAULTS = 200;
 const MOST_NAMED = 5;
-/** ELF's `e_machine`, by the start of an architecture's name. */
+/** ELF's `e_machine` number for each prefix of an architecture's name. */
 const MACHINES = Object.entries({
   'x86-64': 62,
   'x86-32': 3,
@@ -22,7 +25,7 @@ const MACHINES = Object.entries({
   la64: 258,
 });
 
-/** What keeps the programs and scripts of an image from starting, and its links that lead nowhere. */
+/** Finds what keeps an image's programs and scripts from starting, and its dangling symlinks. */
 export function faultsOf(image: Element, files: Tree, artifactOf: ArtifactOf, blobs: Blobs): ImageFault[] {
   const over = (elements: () => Element[]) =>
     once(() => {

@@ -28,14 +28,17 @@ const WORDS: Record<ImageFault['need'], { code: string; says: (name: string) => 
   target: { code: 'dangling-link', says: (name) => `${name} is missing` },
 };
 
-/** A fault in words, with the fix, at the place where the image chooses its domains. */
+/**
+ * Turns a fault into a diagnostic with a fix. The diagnostic points at the image's `include`, `exclude` or
+ * `include-orphans`, or else at its `kind`.
+ */
 export function findingOf(image: Element, { need, name, count, neededBy, origins }: ImageFault): Diagnostic {
   const { code, says, fix: usualFix } = WORDS[need];
   const stories = origins.map((origin) => storyOf(image, origin.path, false, origin));
   const others = count > neededBy.length ? [counted(count - neededBy.length, 'other file')] : [];
   const users = listed([...neededBy, ...others]);
   const fixes = new Set([usualFix, ...stories.map(({ fix }) => fix)].filter(Boolean));
-  // Packages often hold scripts and links that nobody uses, and that the project never had the means for.
+  // Packages often ship unused scripts and links. If no dependency has the missing file either, give only a notice.
   const isMinor = (need === 'interpreter' || need === 'target') && origins.length === 0 && !name.endsWith('\r');
   const { config, document } = image;
   const own = ['include', 'exclude', 'include-orphans']

@@ -1,3 +1,4 @@
+// Scans an image for what its files need and do not find: loaders, interpreters, libraries and symlink targets.
 import path from 'node:path';
 import { remembered } from '../host/collections.js';
 import type { ImageFault } from '../store/facts.js';
@@ -7,27 +8,32 @@ import type { Elf } from './elf.js';
 import { isPartOfLoader, LibrarySearch, type LoadedObject } from './loader.js';
 import type { Found, Root } from './root.js';
 
-/** What a running system mounts or fills by itself. */
+/** Folders that a running system mounts or fills. A symlink into one of them does not count as dangling. */
 const MADE_AT_RUN_TIME = /^\/(dev|proc|run|sys|tmp|var\/(lock|run|tmp))(\/|$)/;
 const SHARED_LIBRARY = /\.so(\.|$)/;
 const DEBUG_SYMBOLS = /\/lib\/debug\/|\.debug$/;
-/** The kernel reads no more of a script's first line. */
+/** The kernel reads only this much of a script's `#!` line. */
 const SHEBANG_BYTES = 256;
 
 type Need = ImageFault['need'];
 
 export interface Gap extends Pick<ImageFault, 'need' | 'name'> {
   readonly neededBy: Set<string>;
-  /** The files and links that would close it, if a dependency has them. */
+  /**
+   * The paths that the image lacks and a dependency has, which would meet the need. Empty if no dependency has them.
+   */
   readonly pieces: readonly string[];
 }
 
 export interface Setting {
-  /** ELF files for other machines are data. If absent, all count. */
+  /** The image's ELF machine number. ELF files for other machines are not checked. If undefined, all are checked. */
   readonly machine: number | undefined;
-  /** Where `env` looks for a command. */
+  /** The folders of the image's `PATH`, where `env` looks for a command. */
   readonly commandFolders: readonly string[];
-  /** The image laid over ever more of what it was cut from. They are made only for a gap. */
+  /**
+   * Where to look for a file that the image lacks: the image merged with ever more of its dependencies. Each root is
+   * built on first use.
+   */
   readonly wider: readonly (() => Root)[];
 }
 
@@ -38,7 +44,7 @@ export function findGaps(image: Root, setting: Setting): Gap[] {
 class Inspection {
   private readonly gaps = new Map<string, Gap>();
   private readonly searches = new Map<Root, LibrarySearch>();
-  /** The libraries that some program loads. */
+  /** The real paths of the libraries that some program loads. */
   private readonly reached = new Set<string>();
 
   constructor(
@@ -63,7 +69,8 @@ class Inspection {
       if (elf.interpreter && entry.executable) this.checkProgram(location, elf, (interpreter = elf.interpreter));
       else libraries.push({ elf, path: location });
     }
-    // No program names these. Whichever opens one may have its own folders, so a library anywhere will do.
+    // No program links to these libraries, so they are presumably opened with `dlopen`. The caller may have its own
+    // search path, so accept a needed library anywhere in the image.
     for (const library of libraries.filter((each) => !this.reached.has(each.path)))
       for (const name of library.elf.needed)
         if (!names.has(name) && !isPartOfLoader(name, interpreter)) this.library(name, library, interpreter);
@@ -76,7 +83,7 @@ class Inspection {
     });
   }
 
-  /** Whether it leads somewhere. */
+  /** Returns true if the symlink resolves. A dangling symlink is recorded as an unmet need. */
   private checkLink(location: string): boolean {
     const { entry, realPath } = tracePath(this.image.tree, location);
     if (entry || MADE_AT_RUN_TIME.test(realPath)) return entry !== undefined;
@@ -100,7 +107,10 @@ class Inspection {
     this.look('interpreter', command, location, (root) => paths.map((each) => root.file(each)).find(Boolean));
   }
 
-  /** It goes on through what the image lacks, so that one round of fixes is enough. */
+  /**
+   * Follows a program's libraries recursively. It continues through libraries that only a dependency has, so that one
+   * report lists everything that is missing.
+   */
   private checkProgram(location: string, elf: Elf, interpreter: string): void {
     this.look('loader', interpreter, location, (root) => root.file(interpreter));
     const loaded: LoadedObject[] = [{ elf, path: location }];
@@ -122,7 +132,7 @@ class Inspection {
     if (found) return found;
     const further = (root: Root) => searchIn(root).find(name, asker, interpreter);
     const uncached = searchIn(this.image).findUncached(name, asker);
-    // Without the loader's own file its folders are not known, and the image's library may well be in one.
+    // If the loader itself is missing, its built-in folders are unknown, and the library may well be in one of them.
     if (uncached && this.image.file(interpreter)) this.note('uncached', uncached.path, asker.path, []);
     return (
       uncached ??
@@ -130,11 +140,13 @@ class Inspection {
     );
   }
 
+  /** Records an unmet need if the image lacks the file, or if the file is not executable. */
   private look(need: Need, name: string, asker: string, find: (root: Root) => Found | undefined): void {
     const found = find(this.image) ?? this.lookFurther(need, name, asker, find);
     if (found && !found.entry.executable) this.note('mode', found.realPath, asker, []);
   }
 
+  /** Searches the dependencies for something that the image lacks, and records the unmet need. */
   private lookFurther<T extends Pick<Found, 'pieces'>>(
     need: Need,
     name: string,
@@ -158,7 +170,7 @@ class Inspection {
     );
   }
 
-  /** A link that dangles because a library is missing says nothing new. */
+  /** Returns the unmet needs, without the dangling symlinks that fixing another need would repair. */
   private withoutEchoes(): Gap[] {
     const all = [...this.gaps.values()];
     const needs = all.filter(({ need }) => need !== 'target');

@@ -1,3 +1,4 @@
+// Reads the dynamic loader's configuration from an image: its default folders, ld.so.cache and ld.so.conf.
 import path from 'node:path';
 import { globMatcher } from '../document/glob.js';
 import { remembered, sorted } from '../host/collections.js';
@@ -13,7 +14,10 @@ export function muslName(interpreter: string): string | undefined {
   return /ld-musl-[^/.]+/.exec(interpreter)?.[0];
 }
 
-/** Where a loader looks last. glibc has its list compiled in, and it differs between distributions. */
+/**
+ * Returns the folders that the loader searches last. glibc's list differs between distributions and is compiled in, so
+ * it is extracted from the loader's binary.
+ */
 export function systemFolders(root: Root, interpreter: string): string[] {
   const musl = muslName(interpreter);
   if (musl) return (root.content(`/etc/${musl}.path`)?.toString() ?? MUSL_FOLDERS).split(/[:\n]/).filter(Boolean);
@@ -26,10 +30,10 @@ export function systemFolders(root: Root, interpreter: string): string[] {
   return folders.length > 0 ? folders : USUAL_FOLDERS;
 }
 
-/** The paths that `/etc/ld.so.cache` has for each name. */
+/** Parses `/etc/ld.so.cache` into the paths for each library name. */
 export function cachedLibraries(root: Root): Map<string, string[]> {
   const file = root.content('/etc/ld.so.cache') ?? Buffer.alloc(0);
-  // An older table may come first.
+  // A table in the old format may precede the one that starts with the magic string.
   const cache = file.subarray(file.includes(CACHE_MAGIC) ? file.indexOf(CACHE_MAGIC) : file.length);
   const libraries = new Map<string, string[]>();
   const integerAt = (at: number) => (cache[28] === 3 ? cache.readUInt32BE(at) : cache.readUInt32LE(at));
@@ -43,7 +47,10 @@ export function cachedLibraries(root: Root): Map<string, string[]> {
   return libraries;
 }
 
-/** The folders that `ldconfig` would put into the cache. The loader itself never reads this file. */
+/**
+ * Returns the folders in ld.so.conf and its includes. `ldconfig` caches their libraries; the loader never reads the
+ * file.
+ */
 export function configuredFolders(root: Root, file = '/etc/ld.so.conf', seen = new Set<string>()): string[] {
   if (seen.has(file)) return [];
   seen.add(file);

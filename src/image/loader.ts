@@ -4,17 +4,17 @@ import type { Elf } from './elf.js';
 import { cachedLibraries, configuredFolders, muslName, systemFolders } from './loader-settings.js';
 import type { Found, Root } from './root.js';
 
-/** musl is one file, and answers to all these names. */
+/** musl's loader is also its C library, and provides all of these libraries. */
 const PART_OF_MUSL = /^lib(c|pthread|rt|m|dl|util|xnet)\./;
 
-/** A program or library that is loaded, and the one that asked for it. */
+/** A loaded program or library. `parent` is the object that needed it. */
 export interface LoadedObject {
   readonly elf: Elf;
   readonly path: string;
   readonly parent?: LoadedObject;
 }
 
-/** The dynamic loader's search for libraries in one root. */
+/** Imitates the dynamic loader's search for libraries in one root file system. */
 export class LibrarySearch {
   private readonly folders = new Map<string, string[]>();
   private readonly cache = once(() => cachedLibraries(this.root));
@@ -31,7 +31,7 @@ export class LibrarySearch {
     return this.first([...within(ownFolders(asker, isMusl, system)), ...cached, ...within(system)], asker);
   }
 
-  /** Where it would be found if `ldconfig` had been run. */
+  /** Returns the library that the loader would find if `ldconfig` had been run. */
   findUncached(name: string, asker: LoadedObject): Found | undefined {
     return this.first(
       this.configured().map((folder) => `${folder}/${name}`),
@@ -39,7 +39,7 @@ export class LibrarySearch {
     );
   }
 
-  /** A library for another machine is passed over. */
+  /** Returns the first of `paths` that is an ELF file for the requester's machine and word size. */
   private first(paths: readonly string[], { elf: { bits, machine } }: LoadedObject): Found | undefined {
     for (const each of paths) {
       const found = this.root.file(each);
@@ -54,7 +54,10 @@ export function isPartOfLoader(name: string, interpreter: string): boolean {
   return name === path.posix.basename(interpreter) || (muslName(interpreter) !== undefined && PART_OF_MUSL.test(name));
 }
 
-/** With glibc an RPATH passes on to all that is loaded below it, and a RUNPATH does not. With musl both do. */
+/**
+ * Returns the RPATH and RUNPATH folders that apply. With glibc, an RPATH is inherited by the libraries that an object
+ * loads, and a RUNPATH is not. With musl, both are inherited.
+ */
 function ownFolders(asker: LoadedObject, isMusl: boolean, system: readonly string[]): string[] {
   if (asker.elf.runpath !== undefined && !isMusl) return expanded(asker.elf.runpath, asker, system);
   const folders: string[] = [];
@@ -65,7 +68,10 @@ function ownFolders(asker: LoadedObject, isMusl: boolean, system: readonly strin
   return folders;
 }
 
-/** A relative path depends on the folder that the program is started in, and counts for nothing. */
+/**
+ * Splits a search path, and expands `$ORIGIN` and `$LIB`. Relative entries are dropped, because they depend on the
+ * working directory.
+ */
 function expanded(list: string, object: LoadedObject, [system = '/lib']: readonly string[]): string[] {
   const values: Record<string, string> = {
     ORIGIN: path.posix.dirname(object.path),

@@ -1,3 +1,5 @@
+// Traces a path through compose and filter elements. In a `FileOrigin`, `holder` is the element whose artifact has the
+// path, and `cutter` is the decider: the compose or filter element that kept or dropped the path.
 import type { Element } from '../elements/element.js';
 import { buildScope, fullScope, identityOf } from '../elements/scope.js';
 import { isChosen, readDomainChoice, SplitRules } from '../elements/split-rules.js';
@@ -6,23 +8,26 @@ import type { Artifact } from '../store/artifact.js';
 import type { FileOrigin } from '../store/facts.js';
 import { entryAt } from '../store/tree-paths.js';
 
-/** An element's artifact, if it is at hand. */
+/** Returns an element's artifact, or undefined if the local store lacks it. */
 export type ArtifactOf = (element: Element) => Artifact | undefined;
 
-/** What a compose or a filter takes its files from. Any other element makes its own. */
+/** Returns the elements that a compose or filter element takes its files from. Other kinds make their own files. */
 export function giversOf(element: Element): readonly Element[] {
   if (element.kind === 'compose') return buildScope(element);
   return element.kind === 'filter' ? element.buildDependencies : [];
 }
 
-/** The givers, theirs, and so on, nearest first. */
+/** Applies `giversOf` transitively. The nearest elements come first. */
 export function allGiversOf(element: Element): Element[] {
   const givers = new Set(giversOf(element));
   for (const giver of givers) for (const each of giversOf(giver)) givers.add(each);
   return [...givers];
 }
 
-/** Which element has a path that `taker` has or lacks, and which one decided that. */
+/**
+ * Finds the element that provides `path`, and the element that kept or dropped the path on its way to `target`. Returns
+ * undefined if no locally stored artifact has the path.
+ */
 export function originOf(taker: Element, path: string, artifactOf: ArtifactOf): FileOrigin | undefined {
   const holds = (element: Element) => {
     const files = artifactOf(element)?.files;
@@ -37,7 +42,7 @@ export function originOf(taker: Element, path: string, artifactOf: ArtifactOf): 
     return { path, isFolder, holder: identityOf(holder), cutter: cutter && identityOf(cutter), domains };
   };
   for (const cutter of holds(taker) ? [taker] : [taker, ...allGiversOf(taker)]) {
-    // Of several, the one that is staged last stays.
+    // If several elements have the path, the one that is staged last wins.
     const holder = giversOf(cutter).findLast(holds);
     if (holder) return origin(holder, cutter);
   }
@@ -45,7 +50,10 @@ export function originOf(taker: Element, path: string, artifactOf: ArtifactOf): 
   return holder && origin(holder);
 }
 
-/** Where the path would be dropped next, on its way up to `taker`, once it has passed the first cutter. */
+/**
+ * Lists the further compose and filter elements that would drop the path on its way to `target`, if the decider of
+ * `first` kept it.
+ */
 export function laterCuts(taker: Element, first: FileOrigin): FileOrigin[] {
   const cutters = [taker, ...allGiversOf(taker)];
   const holder = cutters.find((each) => identityOf(each) === first.cutter);

@@ -12,9 +12,14 @@ export interface Owner {
   readonly domain: string;
 }
 
-/** Tells whose each file of an artifact is, from the store alone, so also for a key that the project has left behind. */
+/**
+ * Finds the element and split domain that each file of an artifact came from. It reads only the store, so it also works
+ * for an old artifact whose key the project no longer has.
+ */
 export class Owners {
-  /** The dependencies whose artifacts are not in the store. Their files count as the artifact's own. */
+  /**
+   * The dependencies whose artifacts are not in the store. Their files are attributed to the artifact's own element.
+   */
   readonly absent: string[] = [];
   private readonly given = new Map<string, { entry: Entry; ownerOf: (path: string) => Owner }>();
   private readonly own: (path: string) => Owner;

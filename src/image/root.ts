@@ -5,15 +5,15 @@ import type { FileEntry, Tree } from '../store/tree.js';
 import { type Elf, readElf } from './elf.js';
 
 export interface Found {
-  /** As it was asked for. */
+  /** The path that was looked up, before symlinks were resolved. */
   readonly path: string;
   readonly realPath: string;
   readonly entry: FileEntry;
-  /** The symlinks on the way, and the file itself. */
+  /** The symlinks that were followed, and then the real path. */
   readonly pieces: readonly string[];
 }
 
-/** A tree as a process finds it that has it for its root. */
+/** A tree, seen as a process's root file system: symlinks resolve inside the tree. Lookups are cached. */
 export class Root {
   private readonly found = new Map<string, Found | false>();
   private readonly elves = new Map<string, Elf | false>();

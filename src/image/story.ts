@@ -1,3 +1,4 @@
+// Puts a `FileOrigin` into words: why an artifact has or lacks a path, and how to get a missing path in.
 import type { Place } from '../diagnostics/diagnostic.js';
 import { listed, quoted } from '../diagnostics/wording.js';
 import { globMatcher } from '../document/glob.js';
@@ -9,7 +10,7 @@ import type { FileOrigin } from '../store/facts.js';
 
 export interface SplitRule extends Partial<Pick<Place, 'file' | 'path' | 'line'>> {
   readonly domain: string;
-  /** With its variables expanded. Without a `file` it is one of BuildStream's defaults. */
+  /** The pattern, with its variables expanded. A rule without a `file` is one of BuildStream's defaults. */
   readonly pattern: string;
 }
 
@@ -17,19 +18,19 @@ export interface SplitRule extends Partial<Pick<Place, 'file' | 'path' | 'line'>
 export interface FileStory {
   readonly path: string;
   readonly isPresent: boolean;
-  /** One sentence. */
+  /** The explanation, as one sentence. */
   readonly reason: string;
-  /** The one that has the file. */
+  /** The element whose artifact provides the file. */
   readonly element?: string;
   readonly domains: readonly string[];
-  /** The compose or filter element that kept or dropped it. */
+  /** The compose or filter element that kept or dropped the file. */
   readonly decidedBy?: string;
   readonly rule?: SplitRule;
-  /** From the artifact's element down to the one that has the file. */
+  /** The chain of dependencies from the artifact's element to `element`. */
   readonly dependencyPath: readonly string[];
-  /** What would bring it in. */
+  /** How to get a missing file into the artifact. */
   readonly fix?: string;
-  /** Set if that is a split rule to add to `element`. */
+  /** The split rule to add to `element`, if the fix needs one. `isNew` is true if `element` lacks the domain. */
   readonly addTo?: { readonly domain: string; readonly isNew: boolean; readonly patterns: readonly string[] };
 }
 
@@ -85,7 +86,7 @@ function verdictOf(
   const addTo = { ...domainToJoin(holder, choice), patterns: isFolder ? [literal, `${literal}/**`] : [literal] };
   const adding = `add it to the split domain ${quoted(addTo.domain)} of ${holder.name}`;
   const excluded = domains.find((domain) => choice.exclude.includes(domain));
-  // An exclusion beats any rule that could be added.
+  // `exclude` wins over `include`, so adding a split rule would not be enough.
   if (excluded) {
     const rule = ruleOf(holder, path, excluded);
     const fix = `take ${quoted(excluded)} out of \`exclude\` in ${cutter.name}, or narrow ${rule ? describeRule(rule) : 'that domain'}`;
@@ -102,6 +103,7 @@ function verdictOf(
   };
 }
 
+/** Chooses a domain that the compose or filter element keeps, preferring `runtime`. */
 function domainToJoin(holder: Element, { include, exclude }: DomainChoice): { domain: string; isNew: boolean } {
   const kept = (include.length > 0 ? include : ['runtime', 'kept']).filter((domain) => !exclude.includes(domain));
   const domain = kept.includes('runtime') ? 'runtime' : (kept[0] ?? present(include[0]));
@@ -133,7 +135,7 @@ export function describeRule({ pattern, file, line }: SplitRule): string {
     : `the rule ${quoted(pattern)} at ${file}:${line ?? 1}`;
 }
 
-/** What to add to the elements' files, as YAML. */
+/** Returns the suggested split rules as lines of YAML, with one block for each element and domain. */
 export function rulesToAdd(stories: readonly FileStory[]): string[] {
   const targets = stories.map(({ element, addTo }) => addTo && `${element ?? ''} ${addTo.domain}`);
   return stories.flatMap(({ element = '', addTo }, index) => {

@@ -1,18 +1,21 @@
 import { counted, formatBytes, formatCount } from '../diagnostics/wording.js';
 import type { PageAsset, PageData, PageFile } from './data.js';
 
+/** A row of the asset tree: an asset, a folder of elements, or a path in an image. */
 export interface Item {
   readonly identifier: string;
   readonly label: string;
   readonly icon?: string;
-  /** Shown at the end of its row. */
+  /** The text at the end of the row, such as status icons or a size. */
   aside: string;
   traits: PageAsset['traits'];
   readonly parent?: Item;
   readonly children: Item[];
 }
 
-/** All assets and the files of images, by identifier. Elements are grouped by junction and folder. */
+/**
+ * Builds the items for all assets and image files, keyed by identifier. Elements are grouped by junction and folder.
+ */
 export function catalogueOf({ root, images }: PageData): Map<string, Item> {
   const items = new Map<string, Item>();
   const add = (item: Omit<Item, 'children'>): Item => {
@@ -21,7 +24,7 @@ export function catalogueOf({ root, images }: PageData): Map<string, Item> {
     items.set(item.identifier, made);
     return made;
   };
-  /** The item for a folder of the elements of a project or a junction. */
+  /** Finds or creates the item for a folder of elements. `owner` is the item of the project or junction. */
   const elementFolder = (owner: Item, path: string): Item => {
     if (path === '') return owner;
     const identifier = `${owner.parent ? `${owner.identifier}:` : ''}${path}/`;
@@ -33,7 +36,7 @@ export function catalogueOf({ root, images }: PageData): Map<string, Item> {
   };
   const addAsset = ({ statusIcons, children, label, ...asset }: PageAsset, owner?: Item) => {
     const own = owner && label.startsWith(`${owner.identifier}:`) ? label.slice(owner.identifier.length + 1) : label;
-    // A label of a user's trait is no path.
+    // Split only an element's name into folders. A label from a user's trait is not a path.
     const [folder, name] = label === asset.identifier && label.endsWith('.bst') ? splitPath(own) : ['', own];
     const item = add({
       ...asset,
@@ -75,14 +78,14 @@ function splitPath(path: string): [folder: string, name: string] {
   return [path.slice(0, Math.max(cut, 0)), path.slice(cut + 1)];
 }
 
-/** How many elements lie below a folder or a junction, and whether one has failed. */
+/** Returns the number of elements below a folder or a junction, with a ❌ if any of them failed. */
 function summaryOf(group: Item): string {
   const leaves = (item: Item): Item[] => (item.children.length > 0 ? item.children.flatMap(leaves) : [item]);
   const all = leaves(group);
   return `${all.some(({ aside }) => aside.includes('❌')) ? '❌ ' : ''}${formatCount(all.length)}`;
 }
 
-/** Tells each element which others name it as a dependency. */
+/** Adds to each element the fields that list its direct reverse dependencies. */
 function addDependents(items: ReadonlyMap<string, Item>): void {
   for (const [needs, key] of [
     ['buildDependencies', 'neededToBuild'],

@@ -1,9 +1,10 @@
-/** What the report page is given. The other files of this folder run in the browser. */
+/** The JSON that report/page-data.ts embeds in the page, and that the browser script reads. */
 export interface PageData {
   readonly title: string;
   readonly isSuccess: boolean;
-  /** Absent if nothing was run. */
+  /** The outcome in words. Absent for the `report` command, which builds nothing. */
   readonly verdict?: string;
+  /** The counts, such as `3 built, 12 cached`. */
   readonly tally: string;
   readonly notes: readonly string[];
   readonly findings: readonly PageFinding[];
@@ -23,7 +24,7 @@ export interface PageFinding {
   readonly hint?: string;
   /** The first real error of a failed command. */
   readonly cause?: string;
-  /** Its other places, and how many elements it stops. */
+  /** The error's other locations, and the number of elements that it blocks. */
   readonly extent?: string;
   readonly details?: readonly string[];
   readonly element?: string;
@@ -56,11 +57,12 @@ export interface PageImage {
   readonly bytes: number;
   readonly parts: readonly PagePart[];
   readonly domains: readonly { readonly domain: string; readonly droppedBytes: number }[];
-  /** Empty if there are too many. */
+  /** Empty if the image has too many files to list. `fileCount` is set either way. */
   readonly files: readonly PageFile[];
   readonly fileCount: number;
 }
 
+/** One bar of the timeline. Times are in seconds. */
 export interface PageSpan {
   readonly element: string;
   readonly activity: string;

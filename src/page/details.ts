@@ -6,7 +6,7 @@ import { formatCount } from '../diagnostics/wording.js';
 
 const MOST_UNFOLDED = 8;
 
-/** An asset's findings and traits. A value that names another asset leads to it. */
+/** Renders an asset's findings and traits. A value that names another asset becomes a link to that asset. */
 export function detailsOf(
   item: Item,
   findings: readonly PageFinding[],

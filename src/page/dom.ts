@@ -3,7 +3,7 @@ import { splitAtCode } from '../diagnostics/wording.js';
 type Child = Node | string | false | undefined;
 type Attributes = Readonly<Record<string, string | number | undefined>>;
 
-/** Makes an element. A string becomes a text node, and never markup. */
+/** Creates a DOM element. A string child becomes a text node, and is never parsed as markup. */
 export function h<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Attributes = {},
@@ -16,7 +16,7 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
   return element;
 }
 
-/** One of our own sentences, in which backticks mark code. */
+/** Renders one of Compositor's own messages, in which backticks mark code. */
 export function prose(message: string): Child[] {
   return splitAtCode(message).map(({ text, isCode }) => (isCode ? h('code', {}, text) : text));
 }
@@ -35,7 +35,7 @@ export function swatch(colour: string, text: string): HTMLElement {
   return h('li', {}, h('span', { class: 'swatch', style: `background: ${colour}` }), text);
 }
 
-/** Makes the buttons in a container one stop of the tab key, with the arrow keys to move among them. */
+/** Makes a container's buttons a single tab stop. The arrow keys move the focus between them. */
 export function withArrowKeys(container: HTMLElement): HTMLElement {
   const buttons = [...container.querySelectorAll('button')];
   for (const each of buttons.slice(1)) each.tabIndex = -1;

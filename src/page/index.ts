@@ -1,3 +1,5 @@
+// The script of the HTML report. It runs in the browser, and report/page.ts embeds it with its data (data.ts).
+// Start here: this file lays out the page from the panels in findings.ts, treemap.ts, timeline.ts and tree.ts.
 import { catalogueOf } from './catalogue.js';
 import type { PageData } from './data.js';
 import { detailsOf } from './details.js';

@@ -11,7 +11,10 @@ const COLOURS = {
   failed: 'var(--colour-failed)',
 };
 
-/** A lane for each thing that ran at the same time, so a thousand elements take no more room than ten. */
+/**
+ * Renders the build's timeline. Spans that do not overlap share a lane, so the height depends on how many tasks ran at
+ * once, not on the number of elements.
+ */
 export function timelinePanel(
   { spans, criticalPath }: PageData,
   select: (identifier: string) => void,

@@ -4,7 +4,10 @@ import { h } from './dom.js';
 
 const MOST_MATCHES = 300;
 
-/** The assets as a tree, or as a list of matches. Only open rows exist, and the focus stays on the list itself. */
+/**
+ * Shows the assets as a tree, or as a flat list during a search. Only visible rows are in the DOM, so the keyboard
+ * focus stays on the list, not on a row.
+ */
 export class AssetTree {
   readonly search = h('input', {
     type: 'search',
@@ -39,7 +42,7 @@ export class AssetTree {
     this.open.add(root);
   }
 
-  /** Opens the way to an item, and selects it. */
+  /** Clears the search, expands the item's ancestors, and selects the item. */
   reveal(item: Item): void {
     this.search.value = '';
     for (let above = item.parent; above; above = above.parent) this.open.add(above);
@@ -51,6 +54,7 @@ export class AssetTree {
     return this.search.value.trim().toLowerCase();
   }
 
+  /** Returns true if the tree uses the key. */
   private obey(key: string): boolean {
     const { selected } = this;
     const shown = [...this.rows.keys()];
@@ -136,7 +140,7 @@ export class AssetTree {
   }
 }
 
-/** Without the values that name other elements, or a search for one would find all that use it. */
+/** Leaves out the fields that name other elements. Otherwise a search for an element would also find all its users. */
 function searchTextOf({ identifier, label, traits }: Item): string {
   const fields = traits
     .flatMap((trait) => trait.fields)

@@ -4,17 +4,19 @@ import type { PageImage, PagePart } from './data.js';
 import { button, h, panel, swatch, withArrowKeys } from './dom.js';
 
 const COLOURS = 8;
-/** A domain of BuildStream's has the same colour in every report. */
+/** Listed first, so that BuildStream's standard domains have the same colours in every report. */
 const USUAL_DOMAINS = ['runtime', 'devel', 'debug', 'doc', 'locale'];
 const HEIGHT = 340;
 const TITLE = { height: 20, leastWidth: 40, wholeWidth: 320 };
 
+/** A node of the treemap: the root, an element, or one split domain of an element. */
 interface Box {
   readonly element?: string;
   readonly part?: PagePart;
   readonly children?: readonly Box[];
 }
 
+/** Renders a treemap of each image's size, by element and split domain. */
 export function sizePanel(images: readonly PageImage[], select: (identifier: string) => void): HTMLElement | false {
   const [first] = images;
   if (!first) return false;

@@ -4,7 +4,7 @@ import { isInside } from '../host/files.js';
 import type { Findings } from './findings.js';
 import { extentOf, positionOf, printable } from './text.js';
 
-/** GitHub shows this many of each severity for a step, and cuts longer messages. */
+/** GitHub shows at most this many annotations of each severity for a step, and cuts longer messages. */
 const MOST_PER_SEVERITY = 10;
 const MOST_CHARACTERS = 4000;
 
@@ -19,7 +19,10 @@ export interface Annotation {
   readonly endColumn?: number;
 }
 
-/** Errors first. Where there are too many, the last one counts the rest. */
+/**
+ * Turns diagnostics into GitHub annotations, errors first. If a severity has too many, its last annotation counts the
+ * rest.
+ */
 export function annotationsOf({ errors, warnings }: Findings, workspace: string): Annotation[] {
   return (['error', 'warning', 'notice'] as const).flatMap((severity) => {
     const all = [...errors, ...warnings].filter((diagnostic) => diagnostic.severity === severity);
@@ -36,14 +39,17 @@ export function annotationsOf({ errors, warnings }: Findings, workspace: string)
   });
 }
 
-/** A diagnostic's file relative to the workspace. The files of a fetched junction lie elsewhere. */
+/** Returns a place's file relative to the workspace, or undefined for a file outside it, as in a fetched junction. */
 export function workspaceFile({ path: file }: Partial<Place>, workspace: string): string | undefined {
   return file !== undefined && isInside(workspace, file)
     ? path.relative(workspace, file).replaceAll(path.sep, '/')
     : undefined;
 }
 
-/** It leads with the cause of a failed command, and stands at that if it lies in the workspace. */
+/**
+ * For a failed command, the message starts with the cause, and the annotation points at the cause's file if that is in
+ * the workspace.
+ */
 function annotationOf(diagnostic: Diagnostic, workspace: string): Annotation {
   const { severity, code, element, cause, details = [], via = [], hint } = diagnostic;
   const place = cause && workspaceFile(cause, workspace) !== undefined ? cause : diagnostic;
@@ -57,7 +63,7 @@ function annotationOf(diagnostic: Diagnostic, workspace: string): Annotation {
   const head = [...(cause ? [cause.message] : []), ...diagnostic.message.split('\n'), ...elsewhere, ...notes]
     .map(printable)
     .join('\n');
-  // The end of a log says the most.
+  // If the log does not fit, keep its end, where the error usually is.
   const tail = (cause?.lines ?? details)
     .map(printable)
     .join('\n')

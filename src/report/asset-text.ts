@@ -1,3 +1,4 @@
+// Terminal output about assets and about the files of artifacts.
 import type { AssetDescription, AssetNode } from '../assets/description.js';
 import { counted, formatGrowth } from '../diagnostics/wording.js';
 import type { ChangeGroup, FileChange } from '../image/diff.js';

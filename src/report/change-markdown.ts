@@ -9,11 +9,11 @@ import { code, folded, list, row, table, text } from './markdown.js';
 import type { Report } from './report.js';
 import { tallyOf, verdictOf, withShortHashes } from './text.js';
 
-/** A comment or a pull request's text holds 65,536 characters. */
+/** In bytes. GitHub limits a comment or a pull request's description to 65,536 characters. */
 const BYTE_BUDGETS = { refs: 20_000, causes: 20_000, sizes: 5000, names: 15_000 };
 const COMMENT_ERRORS = { inFull: 3, bytes: 15_000, restBytes: 5000 };
 
-/** What a change rebuilds, why, and what that does to images. */
+/** Returns Markdown blocks that say what a change rebuilds, why, and how the sizes of images change. */
 export function changeBlocks(affected: Affected, names: Names): string[] {
   const worded = (reason: Reason) =>
     `${text(withShortHashes(reason.message))}${reasonPosition(reason) && ` <sub>${text(reasonPosition(reason))}</sub>`}`;
@@ -49,7 +49,7 @@ export function renderComment(report: Report, names = new Names(report)): string
   return [head, ...answerBlocks(report, names, errors)].join('\n\n');
 }
 
-/** What a run has found: its count, the blocks for its errors, and what the change rebuilds. */
+/** Returns the body of a comment: the counts, the errors, and what the change rebuilds. */
 function answerBlocks(report: Report, names: Names, errors: readonly string[]): string[] {
   const [first = '', ...change] = report.affected ? changeBlocks(report.affected, names) : [];
   const tally = `${tallyOf(report)}.`;
@@ -58,6 +58,7 @@ function answerBlocks(report: Report, names: Names, errors: readonly string[]): 
   ).filter(Boolean);
 }
 
+/** Returns a Markdown table of the refs that tracking changed. */
 export function trackBlocks(refs: NonNullable<Report['tracked']>, names: Names): string[] {
   const version = (fields: Plain | undefined): string => {
     const { ref = fields } = fields as { ref?: Plain };

@@ -3,7 +3,7 @@ import type { Reason } from '../changes/reason.js';
 import { counted, formatCount } from '../diagnostics/wording.js';
 import { printable } from './text.js';
 
-/** Empty for a file, which the message names. */
+/** Returns `file:line`, or '' for a changed file, because the reason's message already names the file. */
 export function reasonPosition({ type, file, line }: Reason): string {
   return type === 'file' ? '' : [file, line].filter(Boolean).join(':');
 }
@@ -27,12 +27,12 @@ export function affectedTally({ elements, base = '' }: Affected): string {
   ].join(': ');
 }
 
-/** What follows an affected element's name. */
+/** Returns the suffix for an affected element's name, such as ` (cached)`. */
 export function affectedNote({ isCached, mayBeReused }: AffectedElement): string {
   return isCached ? ' (cached)' : mayBeReused ? ' (may be reused)' : '';
 }
 
-/** The root causes in full, then the elements that only follow them. */
+/** Lists the root causes with their reasons, then the elements that changed only through their dependencies. */
 export function affectedLines(affected: Affected): string[] {
   const roots = new Set(affected.causes.map(({ name }) => name));
   const followers = affected.elements.filter(({ name }) => !roots.has(name));

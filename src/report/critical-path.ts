@@ -3,7 +3,7 @@ import { sum } from '../host/collections.js';
 
 export interface CriticalPath {
   readonly seconds: number;
-  /** In the order in which they waited for each other. */
+  /** In build order: each element waited for the one before it. */
   readonly elements: readonly string[];
 }
 
@@ -14,20 +14,24 @@ interface Timed {
   readonly runtimeDependencies: readonly string[];
 }
 
+/** A chain of builds, as a linked list from the last build backwards. `seconds` is the total. */
 interface Chain {
   readonly seconds: number;
   readonly last?: string;
   readonly before?: Chain;
 }
 
-/** The chain of builds that no number of machines would shorten. `elements` has dependencies first. */
+/**
+ * Finds the longest chain of dependent builds, which no number of machines would shorten. `elements` must list
+ * dependencies first.
+ */
 export function criticalPathOf(elements: readonly Timed[]): CriticalPath {
   const longest = (chains: readonly (Chain | undefined)[]) =>
     chains.reduce<Chain>((best, each) => (each && each.seconds > best.seconds ? each : best), { seconds: 0 });
-  // Until an element can be staged, with all that it needs at run time.
+  // For each element, the longest chain that must finish before the element and its runtime dependencies can be staged.
   const ready = new Map<string, Chain>();
   for (const { name, spans = [], buildDependencies, runtimeDependencies } of elements) {
-    // Fetching and restoring wait for no dependency, so they lie on no chain.
+    // Only building counts, because fetching and restoring do not wait for dependencies.
     const seconds = buildSecondsOf(spans);
     const before = longest(buildDependencies.map((each) => ready.get(each)));
     const own = seconds ? { seconds: before.seconds + seconds, last: name, before } : undefined;

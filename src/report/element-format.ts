@@ -1,3 +1,4 @@
+// Implements the `%{field}` format strings of `compositor show`.
 import { dump } from 'js-yaml';
 import { failure } from '../diagnostics/diagnostic.js';
 import { choiceHint, quoted } from '../diagnostics/wording.js';
@@ -6,7 +7,7 @@ import { printable } from './text.js';
 
 export type ElementState = 'no reference' | 'junction' | 'cached' | 'failed' | 'fetch needed' | 'buildable' | 'waiting';
 
-/** An element as `show` gives it. Variables are expanded, and every scalar is a string. */
+/** An element as `show` returns it. Variables are expanded, and every scalar is a string. */
 export interface ShownElement {
   readonly name: string;
   readonly kind: string;
@@ -20,9 +21,9 @@ export interface ShownElement {
   readonly environment: Readonly<Record<string, string>>;
   readonly config: PlainMapping;
   readonly public: PlainMapping;
-  /** Where its sources come from, with the fields of BuildStream's source provenance. */
+  /** Where the element's sources come from, with the fields of BuildStream's source provenance. */
   readonly sourceInfo: readonly PlainMapping[];
-  /** `hash/size` of its files, if the local store has them. */
+  /** The `hash/size` digest of the artifact's files. Null if the local store lacks them. */
   readonly artifactDigest: string | null;
 }
 
@@ -46,12 +47,12 @@ const FIELDS: Readonly<Record<string, (element: ShownElement, keyLength: number)
   'runtime-deps': ({ runtimeDependencies }) => yaml(runtimeDependencies).trimEnd(),
   'source-info': ({ sourceInfo }) => yaml(sourceInfo),
   'artifact-cas-digest': ({ artifactDigest }) => artifactDigest ?? '',
-  // There are no workspaces, but formats that ask for them still work.
+  // Compositor has no workspaces. These fields exist so that formats written for `bst` still work.
   workspaced: () => '',
   'workspace-dirs': () => '',
 };
 
-/** `%{field}`, or with Python's `[[fill]align][width][.most]` after a colon. */
+/** Matches `%{field}`, optionally with Python's `[[fill]align][width][.precision]` after a colon. */
 const PLACEHOLDER = /%\{([\w-]+)(?::(?:([^}])?([<>^]))?(\d{0,4})(?:\.(\d+))?s?)?\}/g;
 
 export function formatElement(format: string, element: ShownElement, keyLength: number): string {

@@ -1,10 +1,13 @@
 import { excerptOfLog } from '../build/failures/log-excerpt.js';
 import type { Report } from './report.js';
 
-/** In characters. GitHub's viewer cuts a step's log off at a few megabytes, and a browser slows down there too. */
+/**
+ * In characters, for all logs together and for each one. GitHub's viewer cuts a step's log off at a few megabytes, and
+ * browsers slow down at that size too.
+ */
 const BUDGET = { forAll: 8 * 2 ** 20, most: 2 * 2 ** 20, least: 2 ** 15 };
 
-/** The logs of a report's failed builds, each whole if it fits its share of the budget. */
+/** Reads the logs of a report's failed builds. A log that exceeds its share of the budget is cut to an excerpt. */
 export async function failedLogsOf({ elements }: Report): Promise<{ element: string; lines: string[] }[]> {
   const failed = elements.flatMap(({ name, log }) => (log === undefined ? [] : { element: name, log }));
   const share = Math.max(BUDGET.least, Math.min(BUDGET.most, BUDGET.forAll / failed.length));

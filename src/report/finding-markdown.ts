@@ -7,14 +7,15 @@ import { extentOf } from './text.js';
 const MOST_DETAIL_LINES = 100;
 
 export interface FindingLimits {
-  /** How many are shown in full. */
+  /** The number of diagnostics that are shown in full. */
   readonly inFull: number;
-  /** The bytes for those, and for the rest. */
+  /** The byte budget for the diagnostics that are shown in full. */
   readonly bytes: number;
+  /** The byte budget for the one-line entries of the others. */
   readonly restBytes: number;
 }
 
-/** The first in full, and the rest a line each in a fold. */
+/** Renders the first diagnostics in full, and the rest as one line each in a collapsed section. */
 export function findingBlocks(
   all: readonly Diagnostic[],
   names: Names,
@@ -45,7 +46,7 @@ function messageOf({ code: kind, message }: Diagnostic): string {
   return isVerbatim(kind) ? text(message) : prose(message);
 }
 
-/** A failed command leads with its cause, and the end of its log goes into a fold. */
+/** For a failed command, the cause comes first, and the end of the log goes into a collapsed section. */
 function fullFinding(diagnostic: Diagnostic, names: Names): string {
   const { details = [], hint, cause, element } = diagnostic;
   const notes = [extentOf(diagnostic), hint && `Hint: ${hint}`].flatMap((each) => (each ? prose(each) : []));

@@ -1,10 +1,10 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { mergeByCause } from '../diagnostics/merge.js';
 
-/** Every command's result has these. It succeeded if there are no errors. */
+/** The diagnostics in every command's result. A command succeeded if `errors` is empty. */
 export interface Findings {
   readonly errors: readonly Diagnostic[];
-  /** Notices too. */
+  /** Warnings and notices. */
   readonly warnings: readonly Diagnostic[];
 }
 
@@ -15,7 +15,7 @@ export function splitFindings(diagnostics: readonly Diagnostic[]): Findings {
   };
 }
 
-/** These are about how a project is written, and stay the same from one run to the next. */
+/** Warnings about how a project is written. They would repeat unchanged in every run. */
 const STYLE_CODES = [
   'unaliased-url',
   'redundant-ref',
@@ -25,7 +25,10 @@ const STYLE_CODES = [
   'impossible-comparison',
 ];
 
-/** A result as people are shown it: builds that share an error have one, and only `check` has warnings of style. JSON has them all. */
+/**
+ * Prepares a result for people to read: builds that failed with the same error are merged into one entry, and style
+ * warnings are dropped unless the command is `check`. JSON output is not filtered.
+ */
 export function forDisplay<T extends Findings & { readonly command?: string }>(result: T): T {
   const warnings = result.warnings.filter(({ code }) => result.command === 'check' || !STYLE_CODES.includes(code));
   return { ...result, errors: mergeByCause(result.errors, { acrossBuilds: true }), warnings };

@@ -5,18 +5,18 @@ import { printable } from './text.js';
 export interface GraphData {
   /** Dependencies first. */
   readonly elements: readonly { readonly name: string; readonly kind: string; readonly key: string | null }[];
-  /** From an element to one that it needs. */
+  /** Each edge leads from an element to one of its dependencies. */
   readonly edges: readonly {
     readonly from: string;
     readonly to: string;
     readonly build: boolean;
     readonly runtime: boolean;
   }[];
-  /** Set if the graph is that between two elements. */
+  /** Set if the graph was limited to the paths between two elements. */
   readonly shortestPath?: readonly string[];
 }
 
-/** A dependency for building alone is dashed, and one for running alone is bold. */
+/** The output formats of `compositor graph`. A build-only dependency is dashed, and a runtime-only one is bold. */
 export const GRAPH_FORMATS = {
   dot({ elements, edges }: GraphData): string[] {
     const id = (name: string) => `"${printable(name).replace(/["\\]/g, '\\$&')}"`;
@@ -46,11 +46,14 @@ export const GRAPH_FORMATS = {
 
 export interface Dependent {
   readonly name: string;
-  /** The dependencies that lead from it to the needed element, which is the last. Each says how the one before needs it. */
+  /**
+   * The chain of dependencies from this dependent to the queried element, which comes last. Each step says how the
+   * previous element depends on it.
+   */
   readonly path: readonly { readonly name: string; readonly build: boolean; readonly runtime: boolean }[];
 }
 
-/** A count, and a line for each dependent with its path, as in `image.bst -(build)-> app.bst -> zlib.bst`. */
+/** Returns a line for each dependent, such as `image.bst -(build)-> app.bst -> zlib.bst`, and then a count. */
 export function dependentLines(element: string, dependents: readonly Dependent[]): string[] {
   const direct = dependents.filter(({ path }) => path.length === 1).length;
   const arrow = ({ build, runtime }: Dependent['path'][number]) =>

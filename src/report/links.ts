@@ -5,10 +5,10 @@ import { code } from './markdown.js';
 import type { Report } from './report.js';
 import { positionOf } from './text.js';
 
-/** Gives the address of a file on disk at the commit that was built, if it has one. */
+/** Returns the URL of a local file at the commit that was built, or undefined if the file has no URL. */
 export type SourceLinks = (file: string) => string | undefined;
 
-/** Writes the names of elements and files as Markdown, each as a link if its file has an address. */
+/** Renders the names of elements and files as Markdown. A name becomes a link if its file has a URL. */
 export class Names {
   private readonly paths: ReadonlyMap<string, string | undefined>;
 
@@ -22,7 +22,7 @@ export class Names {
 
   readonly element = (name: string): string => this.linked(code(name), { path: this.paths.get(name) });
 
-  /** Nothing for a place with no file. */
+  /** Returns undefined if the place has no file. */
   place(place: Partial<Place>): string | undefined {
     const file = workspaceFile(place, this.workspace) ?? place.file;
     return file === undefined ? undefined : this.linked(code(positionOf(place, file)), place);
@@ -31,7 +31,7 @@ export class Names {
   private linked(markdown: string, { path: file, line }: Partial<Place>): string {
     const address = file === undefined ? undefined : this.links?.(file);
     if (address === undefined) return markdown;
-    // An address in brackets would end at a parenthesis, and a bar ends a table's cell.
+    // Percent-encode punctuation: `)` would end the Markdown link, and `|` would end a table cell.
     const safe = address.replace(/[^\w:/%.~-]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
     return `[${markdown}](${safe}${line === undefined ? '' : `#L${line}`})`;
   }

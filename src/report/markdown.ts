@@ -1,10 +1,11 @@
+// Building blocks for GitHub's Markdown. Untrusted text must pass through `text`, `code`, `prose` or `fenced`.
 import { counted, formatCount, splitAtCode } from '../diagnostics/wording.js';
 import { printable } from './text.js';
 
 const MOST_UNFOLDED_ROWS = 30;
 const MOST_LINE_CHARACTERS = 1000;
 
-/** Character references are text to both Markdown and HTML, in a table cell too. */
+/** Escapes text with character references, which are literal in both Markdown and HTML, even in a table cell. */
 export function text(raw: string): string {
   return clipped(printable(raw)).replace(/[&<>\\`*_[\]|~$#!@]|:(?=\S)|^\s*[-+=]|(?<=^\s*\d+)[.)](?=\s)/g, (found) =>
     found.trim().replace(/./, (character) => `&#${character.charCodeAt(0)};`),
@@ -15,7 +16,10 @@ export function code(raw: string): string {
   return `<code>${text(raw)}</code>`;
 }
 
-/** Our own sentences, where backticks mark code. Those in double quotes belong to a user's text, and stay. */
+/**
+ * Renders one of Compositor's own messages, in which backticks mark code. Backticks inside double quotes are part of a
+ * user's text, and stay literal.
+ */
 export function prose(raw: string): string {
   return splitAtCode(raw)
     .map((part) => (part.isCode ? code(part.text) : text(part.text)))
@@ -40,7 +44,7 @@ export function folded(title: string, blocks: readonly string[]): string[] {
   return [`<details><summary>${title}</summary>`, ...blocks, '</details>'];
 }
 
-/** As many as fit in so many bytes, and a count of the rest. */
+/** Keeps the leading blocks that fit in `budget` bytes, and replaces the rest with a count. */
 export function fitted(blocks: readonly string[], budget: number): string[] {
   let left = budget;
   const cut = blocks.findIndex((block) => (left -= Buffer.byteLength(block) + 2) < 0);
@@ -64,6 +68,7 @@ export function list(items: readonly string[], budget: number): string[] {
     : [];
 }
 
+/** Renders a table within `budget` bytes. A long table is collapsed under a title that counts its rows as `noun`. */
 export function table(
   head: readonly string[],
   alignment: readonly string[],

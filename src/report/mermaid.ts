@@ -3,7 +3,7 @@ export interface Drawing {
   readonly edges: readonly (readonly [from: string, to: string, arrow?: '-->' | '-.->' | '==>'])[];
 }
 
-/** Only outlines, which suit a light and a dark page. */
+/** The styles set only outlines, so that they suit both light and dark pages. */
 const STYLES = {
   failed: 'stroke:#cf222e,stroke-width:3px',
   critical: 'stroke:#bf8700,stroke-width:3px',
@@ -24,7 +24,7 @@ export function mermaidOf({ nodes, edges }: Drawing): string[] {
   ];
 }
 
-/** Mermaid has character references of its own. */
+/** Escapes with Mermaid's own character references, which have no leading `&`. */
 function escaped(raw: string): string {
   return raw.replace(/[^A-Za-z\d ./-]/gu, (character) => `#${character.codePointAt(0) ?? 0};`);
 }

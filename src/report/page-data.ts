@@ -1,3 +1,4 @@
+// Collects the data that the HTML report shows. The script in src/page renders it.
 import { traitReports } from '../assets/description.js';
 import type { ProjectCompositor } from '../assets/project/compositor.js';
 import { PROJECT, type Run } from '../assets/project/run.js';
@@ -23,9 +24,12 @@ import {
   verdictOf,
 } from './text.js';
 
-/** For all images together. It keeps the page at a few megabytes. */
+/** The limit on listed files, for all images together. It keeps the page at a few megabytes. */
 const MOST_FILES = 50_000;
-/** These would run git for each element, or show the machine's paths. The image has a chart of its own. */
+/**
+ * These traits and fields would run git for each element, or reveal the machine's paths. The `image` trait is left out
+ * because images have their own chart.
+ */
 const LEFT_OUT = { traits: ['last-change', 'git', 'usage', 'file-system', 'file', 'image'], fields: ['path'] };
 const WORDS: Readonly<Record<string, string>> = { seconds: 'time', bytes: 'size' };
 
@@ -48,7 +52,7 @@ export async function pageDataOf(report: Report, compositor: ProjectCompositor):
     logs: (await failedLogsOf(report)).map(({ element, lines }) => ({ element, text: lines.join('\n') })),
     criticalPath: report.criticalPath,
     root: await assetOf(PROJECT, compositor, new Set()),
-    // The small ones first, so that one large image does not take the room of all others.
+    // Smallest first, so that one large image does not use up the file limit of all the others.
     images: images
       .toSorted((a, b) => (a.bytes ?? 0) - (b.bytes ?? 0))
       .map((image) => {
@@ -81,7 +85,7 @@ async function assetOf(identifier: string, compositor: ProjectCompositor, seen: 
   const asset = await compositor.get(identifier);
   seen.add(identifier);
   const children: PageAsset[] = [];
-  // Paths in artifacts are too many to be assets here.
+  // Skip the paths in artifacts, which are too many to load as assets. `filesOf` lists the files of images.
   for (const child of (await asset.children()).filter((each) => !each.startsWith(`${identifier}!`)))
     if (!seen.has(child) && (await (await compositor.get(child)).isVisible()))
       children.push(await assetOf(child, compositor, seen));
@@ -135,7 +139,9 @@ function imageOf({ name, bytes = 0, parts, domains = [] }: ElementReport, run: R
   };
 }
 
-/** A file's element is named only if all of the image's dependencies are at hand. */
+/**
+ * Lists an image's files. Their elements and domains are included only if all of the image's dependencies are stored.
+ */
 function filesOf(artifact: Artifact, run: Run): PageFile[] {
   const owners = new Owners(artifact, run.store);
   return [...walkTree(artifact.files, '/')].flatMap(([path, entry]): PageFile[] => {

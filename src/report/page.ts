@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { PageData } from '../page/data.js';
 
-/** One file that loads nothing else. Users' text is only in its JSON, which the script puts in as text. */
+/**
+ * Renders the HTML report as one self-contained file. Users' text appears only in the embedded JSON, and the script
+ * inserts it as text, never as markup.
+ */
 export function renderPage(data: PageData, { script, style }: { script: string; style: string }): string {
   const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'`;
   return `<!doctype html>

@@ -1,3 +1,4 @@
+// Renders a plan of shards: as lines for the terminal, and as Markdown blocks for the job summary.
 import type { Plan } from '../build/shards/planner.js';
 import { counted, formatSeconds } from '../diagnostics/wording.js';
 import { sum } from '../host/collections.js';
@@ -40,7 +41,7 @@ export function planBlocks(plan: Plan): string[] {
   ];
 }
 
-/** What became of an earlier plan. */
+/** Returns a table of how far each shard of an earlier plan got. */
 export function progressBlocks(stages: NonNullable<Report['shards']>): string[] {
   const rows = stages.flatMap((stage, number) =>
     stage.map(({ elements, seconds, builtSeconds, left }, position) =>

@@ -7,10 +7,10 @@ const MOST_LIVE_LINES = 12;
 const BAR_WIDTH = 24;
 const QUIET_MS = 60_000;
 
-/** How often a front asks for the `heartbeat`. */
+/** How often the CLI and the Action call `Progress.heartbeat`. */
 export const HEARTBEAT_POLL_MS = 5000;
 
-/** Follows a build's events, and words them. */
+/** Tracks a build's events, and turns them into lines of progress. */
 export class Progress {
   private total = 0;
   private done = 0;
@@ -19,7 +19,10 @@ export class Progress {
 
   constructor(private readonly colors: Colors) {}
 
-  /** Takes an event in. `lasting` lines belong in any log; the others only where no live display shows them. */
+  /**
+   * Updates the state, and returns the event's line, if any. A `lasting` line is always printed. The other lines are
+   * printed only if there is no live display.
+   */
   record(event: BuildEvent, now: number): { line: string; lasting: boolean } | undefined {
     const said = this.wordingOf(event, now);
     if (said) this.lastLineAt = now;
@@ -29,7 +32,7 @@ export class Progress {
   private wordingOf(event: BuildEvent, now: number): { line: string; lasting: boolean } | undefined {
     switch (event.type) {
       case 'planned':
-        // A run plans again after a repair of the store.
+        // Reset the count, because a run plans again after it repairs the store.
         [this.done, this.total] = [0, event.toBuild + event.toRestore];
         if (this.total === 0) return undefined;
         return {
@@ -54,7 +57,7 @@ export class Progress {
         return undefined;
       case 'settled': {
         if (event.status === 'cached' || event.status === 'skipped') return undefined;
-        // An artifact that could not be restored after all needs builds that were not planned.
+        // The total can grow: a failed restore leads to builds that were not planned.
         this.total = Math.max(this.total, ++this.done);
         const paint = event.status === 'failed' ? this.colors.red : this.colors.green;
         const time = this.colors.dim(formatSeconds(event.seconds));
@@ -66,7 +69,7 @@ export class Progress {
     }
   }
 
-  /** For a log: a line that says what is running, if nothing has been printed for a minute. */
+  /** Returns a line that lists the running tasks, if nothing has been printed for a minute. */
   heartbeat(now: number): string | undefined {
     if (this.running.size === 0 || now - this.lastLineAt < QUIET_MS) return undefined;
     this.lastLineAt = now;
@@ -77,7 +80,7 @@ export class Progress {
     return `${' '.repeat(this.counter().length)} still ${listed([...tasks.slice(0, MOST_LIVE_LINES), ...(hidden > 0 ? [`${hidden} more`] : [])])}`;
   }
 
-  /** What is going on, for a display that is drawn again and again. */
+  /** Returns the progress bar and the running tasks, for a terminal display that is redrawn in place. */
   liveLines(now: number): string[] {
     const { cyan, dim } = this.colors;
     const filled = Math.round((BAR_WIDTH * this.done) / this.total);

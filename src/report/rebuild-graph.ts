@@ -4,10 +4,13 @@ import { type Drawing, mermaidOf } from './mermaid.js';
 import type { ElementReport, Report } from './report.js';
 import { STATUS_WORDS } from './text.js';
 
-/** More cannot be read. Mermaid refuses 500 edges and 50,000 characters. */
+/** A larger graph is unreadable. Mermaid's own limits are 500 edges and 50,000 characters. */
 const MOST = { nodes: 40, edges: 120, characters: 45_000 };
 
-/** What was built, failed, or waited for a failure. With too many, failures and the critical path stay. */
+/**
+ * Draws a Mermaid graph of the elements that were built, failed or skipped. If there are too many, failures are kept
+ * first, then the critical path, then the slowest builds.
+ */
 export function rebuildGraph({ elements, criticalPath }: Report): string[] {
   const critical = criticalPath?.elements ?? [];
   const onPath = new Set(critical);
@@ -33,7 +36,10 @@ export function rebuildGraph({ elements, criticalPath }: Report): string[] {
   return [fenced(lines, 'mermaid'), ...(rest > 0 ? [`The graph leaves out ${counted(rest, 'quicker element')}.`] : [])];
 }
 
-/** Also through elements that are not shown, and without the edges that others imply. */
+/**
+ * Returns the dependency edges between the shown elements, including paths through hidden elements. An edge that other
+ * edges imply is left out.
+ */
 function edgesAmong(shown: ReadonlySet<string>, elements: readonly ElementReport[]): [string, string][] {
   const below = new Map<string, ReadonlySet<string>>();
   return elements.flatMap(({ name, buildDependencies, runtimeDependencies }) => {

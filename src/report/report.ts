@@ -1,3 +1,6 @@
+// Builds the `Report` of a run, and renders results as text. The renderers return strings, and print nothing.
+// Start with `Report` and `reportOf` here. terminal.ts, summary.ts, annotations.ts, sarif.ts and page.ts each render
+// one format. text.ts and markdown.ts have the wording and escaping that they share.
 import type { Asset } from '../assets/asset.js';
 import { type TraitReport, traitReports } from '../assets/description.js';
 import type { ProjectCompositor } from '../assets/project/compositor.js';
@@ -24,25 +27,28 @@ export interface ElementReport extends ElementData, Partial<ArtifactData & Compo
   readonly name: string;
   readonly icons: readonly string[];
   readonly info?: string;
-  /** Set if a trait says that it is not visible. */
+  /** Set if a trait says that the element is not visible. */
   readonly isHidden?: true;
-  /** If its build has failed, the file in the store that has the whole log. It must not be changed. */
+  /** If the build failed, the path of the full log. The file is part of the store, and must not be modified. */
   readonly log?: string;
-  /** What users' traits say of it. */
+  /** What users' traits say about the element. */
   readonly traits?: readonly TraitReport[];
 }
 
-/** The result of a command that reports. Every rendering of it, and the Action's `report` file, is made from this. */
+/**
+ * The result of a command such as `build` or `check`. Every output format, and the Action's `report` file, is made from
+ * it.
+ */
 export interface Report extends Findings, CompositeData {
   readonly version: 1;
   readonly command: 'build' | 'check' | 'affected' | 'track' | 'plan' | 'report' | 'publish-index';
   readonly outcome: 'success' | 'failure';
-  /** Set in a run that publishes, once all is built. Its errors are then about publishing. */
+  /** Set in a run that publishes, once everything is built. Any errors are then about publishing. */
   readonly isBuilt?: true;
   /** Absent if the project did not load. */
   readonly project?: string;
   readonly seconds: number;
-  /** Those that the run used, or would have. */
+  /** The caches that the run used, or would have used. */
   readonly caches: readonly CacheUse[];
   readonly published?: Publication;
   /** Where `publish-index` has pushed its index. */
@@ -59,21 +65,25 @@ export interface Report extends Findings, CompositeData {
     readonly before: PlainMapping;
     readonly after: PlainMapping;
   }[];
-  /** After a check: the element files that have an error, or depend on one that has. */
+  /** Set by `check`: the element files that have an error, or depend on an element that has one. */
   readonly unloadable?: readonly string[];
-  /** The addresses of what the Action wrote on GitHub. */
+  /** The URL of the comment that the Action wrote. */
   readonly comment?: string;
+  /** The URL of the pull request that the Action opened or updated. */
   readonly pullRequest?: string;
-  /** The address of the HTML page, if the Action uploaded one. */
+  /** The URL of the HTML page, if the Action uploaded one. */
   readonly page?: string;
   readonly criticalPath?: CriticalPath;
-  /** What users' traits say of the project. */
+  /** What users' traits say about the project. */
   readonly traits?: readonly TraitReport[];
   /** Dependencies first. */
   readonly elements: readonly ElementReport[];
 }
 
-/** Asks the assets of the project and of its elements. No trait can take away what the run itself found. */
+/**
+ * Builds the report from the assets of the project and its elements. Traits can add diagnostics, but cannot remove
+ * those that the run itself found.
+ */
 export async function reportOf(
   compositor: ProjectCompositor,
   fileFindings: readonly Diagnostic[],
@@ -95,7 +105,7 @@ export async function reportOf(
   const elements: ElementReport[] = [];
   for (const element of run.elements.values()) {
     const asset = await compositor.get(element.name);
-    // A source without a ref is reported by the commands that need one.
+    // Skip the `sources` trait: the commands that need a ref report a missing one themselves.
     const judges = asset.traitNames().filter((name) => name !== SourcesTrait.traitName);
     const said = (await asset.diagnosticsOf(judges)).filter(
       ({ message }) => !run.diagnosticsOf(element.name).some((each) => each.message === message),

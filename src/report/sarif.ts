@@ -4,9 +4,12 @@ import { workspaceFile } from './annotations.js';
 import type { Findings } from './findings.js';
 import { positionOf } from './text.js';
 
-/** SARIF 2.1.0, as code scanning takes it. `conf` is where findings go that have no file in the repository. */
+/**
+ * Renders SARIF 2.1.0 for GitHub's code scanning. A finding with no file in the repository is placed at `conf`, the
+ * path of project.conf.
+ */
 export function renderSarif({ errors, warnings }: Findings, repository: string, conf: string): string {
-  // Code scanning shows a finding at one place, so each place gets its own.
+  // Code scanning shows only one location for a result, so each further location becomes a result of its own.
   const all = [...errors, ...warnings].flatMap((each) => [
     each,
     ...(each.alsoAt ?? []).map((place) => ({ ...each, ...place, column: undefined, endColumn: undefined })),
@@ -21,7 +24,7 @@ export function renderSarif({ errors, warnings }: Findings, repository: string, 
     return {
       ruleId: code,
       level: severity === 'notice' ? 'note' : severity,
-      // Square brackets would start a link.
+      // In a SARIF message, unescaped square brackets start a link.
       message: { text: text.replace(/[[\]]/g, '\\$&') },
       locations: [{ physicalLocation: { artifactLocation: { uri }, region } }],
     };

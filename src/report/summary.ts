@@ -23,7 +23,7 @@ import {
   withShortHashes,
 } from './text.js';
 
-/** GitHub drops a summary of more than 1 MiB whole. With the graph, these add up to less. */
+/** GitHub drops the whole summary if it exceeds 1 MiB. These budgets and the graph add up to less than that. */
 const BYTE_BUDGETS = {
   errors: 150_000,
   warnings: 50_000,
@@ -38,7 +38,7 @@ const MOST_UNFOLDED = 10;
 const MOST_UNFOLDED_WARNINGS = 5;
 const BAR_WIDTH = 20;
 
-/** The job summary, in GitHub's Markdown. The answer comes first, then what needs action, and last the details. */
+/** Renders the job summary in GitHub's Markdown: first the outcome, then what needs action, and last the details. */
 export function renderSummary(report: Report, workspace: string, links?: SourceLinks): string {
   const icon = report.outcome === 'success' && !isIncomplete(report) ? '✅' : '❌';
   const names = new Names(report, workspace, links);
@@ -117,7 +117,7 @@ export function renderCaches(uses: Report['caches']): string[] {
   );
 }
 
-/** A failed save does not fail the job, so it is stated right below the verdict. */
+/** A failed save does not fail the job, so this alert goes right below the verdict, where it is seen. */
 function unsavedAlert(uses: Report['caches']): string[] {
   const lines = unsavedLines(uses).map((line) => `${text(line)}.`);
   if (lines.length === 0) return [];
@@ -176,7 +176,7 @@ function traitTable({ project = '', traits, elements }: Report, names: Names): s
   return table(['Asset', 'Trait', 'Says'], [':--', ':--', ':--'], rows, BYTE_BUDGETS.traits, 'answer');
 }
 
-/** Failures first, then what took longest, so that a cut loses what matters least. */
+/** Sorts failures first, then by status and duration, so that truncation drops the least important rows. */
 function elementTable(elements: readonly ElementReport[], names: Names): string[] {
   const rank = ({ status }: ElementReport) => Object.keys(STATUS_WORDS).indexOf(status ?? '');
   const rows = elements

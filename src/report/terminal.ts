@@ -66,7 +66,7 @@ function excerptOf(
   paint: Colors['red'],
 ): string[] {
   if (!excerpt || line === undefined) return [];
-  // Only the part around the place, if the line is long.
+  // Of a long line, show only the part around the column.
   const start = Math.max(0, column - 100);
   const shown = excerpt.slice(start, column + 120);
   const indent = shown.slice(0, column - 1 - start).replace(/[^\t]/gu, ' ');
@@ -77,7 +77,7 @@ function excerptOf(
   ];
 }
 
-/** The end of a run: images, swaps, findings, and last the verdict, where the eye is. */
+/** Renders the output at the end of a run. The verdict comes last, so that it stays on the screen. */
 export function renderReport(report: Report, style: TerminalStyle): string {
   const { colors } = style;
   const paint = report.outcome === 'success' ? colors.green : colors.red;

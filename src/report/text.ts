@@ -1,3 +1,4 @@
+// Plain-text wording that the terminal, the job summary and the HTML page share.
 import { stripVTControlCharacters } from 'node:util';
 import type { Status } from '../build/events.js';
 import type { CacheUse } from '../caches/cache.js';
@@ -7,6 +8,7 @@ import { sum } from '../host/collections.js';
 import type { ImageUpdate } from '../publish/publication.js';
 import type { Report } from './report.js';
 
+/** The word for each status. Counts and tables list the statuses in this order. */
 export const STATUS_WORDS: Readonly<Record<Status, string>> = {
   failed: 'failed',
   built: 'built',
@@ -32,8 +34,8 @@ const VERDICTS = {
 } as const;
 
 /**
- * Users' text as one line that can only be read. It cannot move a terminal's cursor, and it cannot be a
- * command to a GitHub runner, which obeys `##[` anywhere in a line and `::` at its start.
+ * Makes untrusted text safe to print as one line. The result cannot move a terminal's cursor, and cannot be a command
+ * to a GitHub runner, which obeys `##[` anywhere in a line and `::` at its start.
  */
 export function printable(text: string): string {
   return stripVTControlCharacters(text)
@@ -46,7 +48,7 @@ export function positionOf({ line, column }: Partial<Place>, file: string): stri
   return [file, line, line && column].filter(Boolean).join(':');
 }
 
-/** What else an error is about, such as `Also in a.bst, b.bst and 278 more. It stops 812 elements.` */
+/** Describes how far an error reaches, such as `Also in a.bst, b.bst and 278 more. It stops 812 elements.` */
 export function extentOf({ alsoAt = [], stops = 0, path, line }: Diagnostic): string | undefined {
   const isOnePlace = alsoAt.every((each) => each.path === path && each.line === line);
   const names = alsoAt.slice(0, MOST_OTHER_PLACES).flatMap(({ file, element }) => (isOnePlace ? element : file) ?? []);
@@ -59,7 +61,10 @@ export function extentOf({ alsoAt = [], stops = 0, path, line }: Diagnostic): st
   return sentences.join(' ') || undefined;
 }
 
-/** The lines of a log that an error shows: its cause, and the log's end unless that has the cause already. */
+/**
+ * Returns the log lines to show for an error: the cause, then the log's end. If the end includes the cause, only the
+ * end.
+ */
 export function logLinesOf({ cause, details = [] }: Diagnostic): readonly string[] {
   if (!cause || details.length === 0) return cause?.lines ?? details;
   return cause.lines.every((line) => line === '' || details.includes(line))
@@ -67,7 +72,7 @@ export function logLinesOf({ cause, details = [] }: Diagnostic): readonly string
     : [...cause.lines, '[...]', ...details];
 }
 
-/** Such as `Critical path, 12.0 s: a.bst -> b.bst`. There is none to show unless two builds waited for each other. */
+/** Returns a line such as `Critical path, 12.0 s: a.bst -> b.bst`, or no line if the path has fewer than two builds. */
 export function criticalPathLines({ criticalPath }: Report): string[] {
   const { elements = [], seconds = 0 } = criticalPath ?? {};
   const hidden = elements.length - MOST_PATH_NAMES;
@@ -76,7 +81,7 @@ export function criticalPathLines({ criticalPath }: Report): string[] {
   return elements.length > 1 ? [`Critical path, ${formatSeconds(seconds)}: ${names.join(' -> ')}`] : [];
 }
 
-/** Whether it plans what the shards of an earlier plan have left. */
+/** True if a `plan` run found elements that the shards of an earlier plan left unbuilt. */
 export function isIncomplete({ command, shards = [] }: Report): boolean {
   return command === 'plan' && shards.flat().some(({ left }) => left.length > 0);
 }
@@ -92,13 +97,13 @@ export function verdictOf(report: Report): string {
   return report.outcome === 'success' ? good : bad;
 }
 
-/** A value of a trait's data, on one line. */
+/** Formats a value of a trait's data. */
 export function valueText(value: unknown): string {
   if (Array.isArray(value) && value.every((each) => typeof each === 'string')) return value.join(', ');
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-/** Such as `3 built, 12 cached, 1 warning`. */
+/** Returns the counts of a run, such as `3 built, 12 cached, 1 warning`. */
 export function tallyOf({ command, elements, errors, warnings, publishedIndex = [] }: Report): string {
   const statuses = Object.entries(STATUS_WORDS).flatMap(([status, word]) => {
     const count = elements.filter((element) => element.status === status).length;
@@ -136,7 +141,7 @@ export function cacheLine({ name, restored, saved, note, unsaved = [] }: CacheUs
   return `${name}: restored ${amount(restored)}, saved ${amount(saved)}${failed}${note === undefined ? '' : `; ${note}`}`;
 }
 
-/** One line for each cache that lacks artifacts because of a fault. The JSON report has all the names. */
+/** Returns a line for each cache that failed to save artifacts. A long list is cut; the JSON report has all names. */
 export function unsavedLines(uses: readonly CacheUse[]): string[] {
   return uses.flatMap(({ name, unsaved = [] }) => {
     const rest = unsaved.length - MOST_UNSAVED_NAMES;

@@ -1,14 +1,14 @@
-// The base of the `minimal` template. It is copied from this machine, so that the first build needs no download.
+// The base system of the `minimal` template. It is copied from the host, so that the first build needs no download.
 import { spawnSync } from 'node:child_process';
 import { failure } from '../diagnostics/diagnostic.js';
 import { findProgram } from '../host/programs.js';
 
-/** Copied one by one where there is no busybox. */
+/** The commands that are copied individually if the host has no busybox that provides them all. */
 const COMMANDS = ['sh', 'cat', 'chmod', 'cp', 'ln', 'ls', 'mkdir', 'mv', 'rm', 'sed'];
 
 type BaseFiles = Record<string, { readonly copyOf: string } | { readonly linkTo: string }>;
 
-/** A shell, the usual commands and their libraries, by their paths below `folder`. */
+/** Returns a shell, the usual commands and their libraries, keyed by their destination paths below `folder`. */
 export function hostBaseFiles(folder: string): BaseFiles {
   const busybox = findProgram('busybox');
   const applets: string[] = busybox === undefined ? [] : (outputOf(busybox, '--list').match(/^\w+$/gm) ?? []);
@@ -28,7 +28,7 @@ export function hostBaseFiles(folder: string): BaseFiles {
   return files;
 }
 
-/** The paths of a program's loader and libraries. A static program has none. */
+/** Returns the paths of a program's dynamic loader and shared libraries. A static program has none. */
 function librariesOf(program: string): string[] {
   return outputOf('ldd', program).match(/(?<=\s)\/\S+(?= \(0x)/g) ?? [];
 }

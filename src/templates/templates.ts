@@ -1,15 +1,16 @@
-// What `compositor init --template` writes. Each template is a project that builds and runs as it is.
+// The projects and the workflow that `compositor init --template` writes. Each project builds and runs unchanged.
+// Start with `PROJECT_TEMPLATES`. host-base.ts collects the host's files for the `minimal` template.
 import { hostBaseFiles } from './host-base.js';
 import type { TemplateName } from './names.js';
 
 export type TemplateFile = string | { readonly copyOf: string } | { readonly linkTo: string };
 
 export interface ProjectTemplate {
-  /** What follows the name, the version and the element path in project.conf. */
+  /** The text of project.conf after the name, the version and the element path. */
   readonly conf: string;
-  /** By their names in the element folder. */
+  /** The text of each element, by its name in the element folder. */
   readonly elements: Readonly<Record<string, string>>;
-  /** By their paths in the project. */
+  /** Returns the other files, by their paths in the project. */
   files(): Readonly<Record<string, TemplateFile>>;
 }
 
@@ -128,7 +129,7 @@ export const PROJECT_TEMPLATES: Readonly<Record<Exclude<TemplateName, 'workflow'
   'freedesktop-sdk': freedesktopSdk,
 };
 
-/** `directory` is the project's folder in its repository, or empty at the top. */
+/** Returns the text of a GitHub workflow. `directory` is the project's folder in its repository, or '' for the root. */
 export function workflowFor(directory: string): string {
   return `# Builds each push to main and each pull request. Replace OWNER with the account that hosts Compositor.
 name: Build

@@ -1,7 +1,9 @@
+// The built-in discovery for local files. The discoveries for a BuildStream project are in ../project/discoveries.ts.
 import path from 'node:path';
 import { Discovery, pathMatcher } from '../discovery.js';
 import { statsOf } from '../traits/local-path.js';
 
+/** Searches the files and folders below the folder `from`. */
 export class LocalDiskDiscovery extends Discovery {
   static override readonly discoveryName = 'local-disk';
 

@@ -1,3 +1,5 @@
+// The traits and discoveries that know a BuildStream project. Start with the list of traits below, which are defined in
+// traits/. They all read their data from a `Run` (run.ts).
 import { type Classes, Compositor } from '../compositor.js';
 import type { Configuration } from '../configuration.js';
 import { ArtifactContentsDiscovery, ElementDiscovery } from './discoveries.js';
@@ -16,7 +18,7 @@ const TRAITS = [
   ...[ArtifactPathTrait, OriginTrait, ElfTrait, LicenceTrait, UsageTrait],
 ];
 
-/** The assets of a BuildStream project. Local paths are relative to its folder. */
+/** A `Compositor` for the assets of a BuildStream project. Local paths are relative to the project's folder. */
 export class ProjectCompositor extends Compositor {
   constructor(
     readonly run: Run,

@@ -3,7 +3,7 @@ import { Discovery, pathMatcher, queryMatcher } from '../discovery.js';
 import { runOf } from './run-trait.js';
 import { PROJECT, splitArtifactPath } from './run.js';
 
-/** In the whole project, or behind the junction `from`. */
+/** Searches the names of elements and junctions: in the whole project, or in the subproject of the junction `from`. */
 export class ElementDiscovery extends Discovery {
   static override readonly discoveryName = 'elements';
 
@@ -16,7 +16,10 @@ export class ElementDiscovery extends Discovery {
   }
 }
 
-/** In every artifact that is at hand, or in one, or below one of its folders. */
+/**
+ * Searches the paths in locally stored artifacts. `from` limits the search to a junction, an element, or a folder of an
+ * artifact.
+ */
 export class ArtifactContentsDiscovery extends Discovery {
   static override readonly discoveryName = 'artifact-contents';
 

@@ -9,8 +9,9 @@ import type { ProjectCompositor } from './compositor.js';
 const MOST_PATHS = 20;
 
 /**
- * What the user's traits find in the files of an element's artifact, with one diagnostic for each message, and the warnings about
- * traits that fail. It costs nothing unless one of them can find fault with an asset.
+ * Runs the user's traits on every path in an element's artifact. Paths with the same diagnostic are merged into one,
+ * and the warnings about failed traits are appended. The artifact is not read unless a user's trait can give
+ * diagnostics.
  */
 export async function fileFindingsOf(element: Element, compositor: ProjectCompositor): Promise<Diagnostic[]> {
   const traits = await compositor.usersTraitsThatJudge();

@@ -4,12 +4,12 @@ import type { Compositor } from '../compositor.js';
 import { Trait } from '../trait.js';
 import type { Run } from './run.js';
 
-/** Only a `ProjectCompositor` has the traits that ask. */
+/** Returns the run of a `ProjectCompositor`. Only that class registers the traits and discoveries that call this. */
 export function runOf(compositor: Compositor): Run {
   return present((compositor as { run?: Run }).run);
 }
 
-/** A built-in trait of a project. */
+/** The base class of the built-in project traits. It gives them the `Run`, and the element that the asset names. */
 export abstract class RunTrait extends Trait {
   static override readonly lightweight: boolean = true;
 

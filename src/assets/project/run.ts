@@ -12,6 +12,7 @@ import type { Store } from '../../store/store.js';
 /** The identifier of the asset that stands for the whole project. */
 export const PROJECT = 'project.conf';
 
+/** What a command has loaded, built and found so far. */
 export interface Knowledge {
   /** Absent if the project did not load. */
   readonly loaded?: Pick<BuildServices, 'artifacts' | 'store' | 'caches'> & { readonly graph: Graph };
@@ -20,11 +21,11 @@ export interface Knowledge {
   readonly diagnostics?: readonly Diagnostic[];
 }
 
-/** What the traits of a project know. */
+/** One run of a command, indexed for the project traits: its elements, subprojects, artifacts and diagnostics. */
 export class Run {
   readonly graph: Graph | undefined;
   readonly elements: ReadonlyMap<string, Element>;
-  /** By the name of the junction that leads to each. */
+  /** The subprojects, by the name of their junction. */
   readonly subprojects: ReadonlyMap<string, Project>;
   private readonly diagnostics = new Map<string, Diagnostic[]>();
 
@@ -50,7 +51,10 @@ export class Run {
     return present(this.elements.get(name));
   }
 
-  /** Stored facts know an element by its identity, as its name depends on the top project. */
+  /**
+   * Returns the element name for an identity. Artifacts store identities, because a name depends on which project is
+   * the top-level one.
+   */
   nameOf(identity: string): string {
     return this.names().get(identity) ?? identity;
   }
@@ -59,7 +63,7 @@ export class Run {
     return this.diagnostics.get(identifier) ?? [];
   }
 
-  /** The elements and junctions of the project, or of a junction's subproject. */
+  /** Returns the elements and junctions that belong directly to the project, or to a junction's subproject. */
   membersOf(identifier: string): readonly string[] {
     return this.members().get(identifier) ?? [];
   }
@@ -76,11 +80,12 @@ export class Run {
   });
 }
 
+/** Returns the junction that an element is reached through, or `PROJECT` for an element of the top-level project. */
 export function containerOf(name: string): string {
   return name.includes(':') ? name.slice(0, name.lastIndexOf(':')) : PROJECT;
 }
 
-/** The two parts of an identifier such as `images/runtime.bst!/usr/bin/hello`. */
+/** Splits an identifier such as `images/runtime.bst!/usr/bin/hello` into the element and the path. */
 export function splitArtifactPath(identifier: string): { element: string; path: string } | undefined {
   const [, element, path] = /^(.*?\.bst)!(\/.*)$/s.exec(identifier) ?? [];
   return element === undefined || path === undefined ? undefined : { element, path };

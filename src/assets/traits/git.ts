@@ -6,6 +6,7 @@ import { LocalPathTrait, statsOf } from './local-path.js';
 
 const GIT = [...ANY_OWNER, '-c', 'log.showSignature=false', '--literal-pathspecs'];
 
+/** Gives the last commit that changed a local path in a git repository. */
 export class GitTrait extends LocalPathTrait {
   static override readonly traitName = 'git';
   static override readonly lightweight = false;
@@ -25,7 +26,7 @@ export function isInRepository(file: string): boolean {
   return findUpwards(file, '.git') !== undefined;
 }
 
-/** Null if no commit has it. */
+/** Returns the last commit that changed `file`, or null if no commit has the file. */
 export async function lastChangeOf(file: string): Promise<object | null> {
   const folder = isDirectory(file) ? file : path.dirname(file);
   const { stdout } = await runGitAsUser(

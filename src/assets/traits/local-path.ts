@@ -1,10 +1,11 @@
+// The built-in traits of local files and folders. git.ts adds the last commit that changed a path.
 import fs from 'node:fs';
 import path from 'node:path';
 import { sorted } from '../../host/collections.js';
 import type { Compositor } from '../compositor.js';
 import { Trait } from '../trait.js';
 
-/** An identifier can be anything, also too long for a path. */
+/** Returns undefined on any error, because an identifier may be any string, even one that is too long for a path. */
 export function statsOf(identifier: string, { directory }: Compositor, stat = fs.statSync): fs.Stats | undefined {
   try {
     return identifier === '' ? undefined : stat(path.resolve(directory, identifier), { throwIfNoEntry: false });
@@ -39,7 +40,7 @@ export class FileSystemTrait extends LocalPathTrait {
       : path.join(this.identifier, '..').replaceAll(path.sep, '/');
   }
 
-  /** Not a link that leads nowhere. */
+  /** A dangling symlink is invalid. */
   override isValid() {
     return fs.existsSync(this.file);
   }

@@ -7,7 +7,7 @@ export const compositeOutside: Rule = {
   severity: 'warning',
   find: ({ graph, repository }) =>
     graph.composites
-      // One that was given in place of the file is not committed.
+      // A composite without a path came from a flag or an input, not from composites.yml, so it cannot be committed.
       .filter(({ realFolder, place }) => place?.path !== undefined && !isInside(repository, realFolder))
       .map(({ folder, place }) => ({
         message: `${quoted(folder)} lies outside of the repository, so other checkouts do not have it`,

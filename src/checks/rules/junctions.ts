@@ -2,7 +2,10 @@ import { diagnosticsOf } from '../../diagnostics/caught.js';
 import { placeOf } from '../../build/element-place.js';
 import type { Finding, Rule } from '../rule.js';
 
-/** `bst` opens a junction only when something is needed from it. */
+/**
+ * Finds junctions that fail to open. `bst` opens a junction only when it needs an element from it, so it can miss
+ * these.
+ */
 export const unopenedJunction: Rule = {
   code: 'unopened-junction',
   severity: 'warning',
@@ -22,7 +25,7 @@ export const unopenedJunction: Rule = {
   },
 };
 
-/** `bst` looks for a replacement only when what it replaces is needed. */
+/** Finds overrides that name a missing element. `bst` resolves an override only when it needs the replaced element. */
 export const danglingOverride: Rule = {
   code: 'dangling-override',
   severity: 'warning',

@@ -12,7 +12,7 @@ export function placeOfElementFile({ outline }: Project, name: string): Place {
   return { file: name, path: path.join(outline.elementFolder, name), line: 1 };
 }
 
-/** A rule about each element file's name, whether or not anything depends on it. */
+/** Applies `check` to the name of every element file, whether or not anything depends on the element. */
 function aboutNames(
   project: Project,
   judge: (name: string) => Pick<Finding, 'message' | 'hint'> | undefined,
@@ -33,13 +33,13 @@ export const badCharacters: Rule = {
   find: ({ graph }) => illegalNames(graph.project),
 };
 
-/** A file that says `kind:` among the elements, and that nothing includes. */
+/** Finds files in the element folder that have a `kind:` line but no .bst suffix, and that no other file mentions. */
 export const badSuffix: Rule = {
   code: 'bad-element-suffix',
   severity: 'warning',
   find({ graph: { project }, files }) {
     const folder = path.relative(project.folder.root, project.outline.elementFolder);
-    // Where elements lie among all other files, only a near miss is taken for one.
+    // If the element folder is the project's root, only a near miss of the suffix counts as an element.
     const isCandidate = (name: string) =>
       folder === '' ? /\.(bst|bts)\s*$/i.test(name) : name.startsWith(`${folder}/`) && !name.endsWith('.in');
     return files

@@ -8,7 +8,7 @@ import type { Finding, Rule } from '../rule.js';
 
 const OWN_FILES = /^(\.github\/|(composites|checks)\.yml$)/;
 
-/** What Compositor loads, and `bst` does not. */
+/** Finds files that Compositor loads but `bst` rejects. */
 export const refusedByBst: Rule = {
   code: 'refused-by-bst',
   severity: 'warning',
@@ -33,7 +33,7 @@ function findingsIn(name: string, files: ProjectFiles): Finding[] {
   try {
     return findLibyamlRefusals(new TextFile({ name, path: place.path }, text.replace(/\r\n?/g, '\n')));
   } catch (error) {
-    // Loading reports a file that is no YAML.
+    // Invalid YAML is already reported when the project loads.
     if (error instanceof DiagnosticError) return [];
     throw error;
   }

@@ -13,7 +13,7 @@ export const unknownDomain: Rule = {
   find: (subject) =>
     editableIn(subject).flatMap((element) => {
       const givers = element.recipe ? giversOf(element) : [];
-      // A plugin that we cannot run may add domains as it builds.
+      // A dependency without a recipe has a plugin that cannot run here, and that plugin may add domains as it builds.
       if (givers.length === 0 || givers.some(({ recipe }) => !recipe)) return [];
       const defined = [...new Set(givers.flatMap(domainsOf))];
       return ['include', 'exclude']
@@ -49,7 +49,7 @@ export const misplacedPublicData: Rule = {
     }),
 };
 
-/** What a fetched junction has is not the user's to change. */
+/** Returns the elements that are in the repository. The user cannot edit the elements of a fetched junction. */
 function editableIn({ graph, repository }: Subject): Element[] {
   const editable = new Set<Element['project']>(
     graph.projects.filter(({ folder }) => isInside(repository, folder.root)),

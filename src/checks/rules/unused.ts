@@ -6,7 +6,7 @@ import { placeOfElementFile } from './names.js';
 
 const INCLUDE = /^(elements\/(.*\/)?)?includes?\/.*\.ya?ml$|^(elements|includes?)\/.*\.inc$/;
 
-/** Other projects may use it through a junction, so it is only a notice. */
+/** Only a notice, because other projects may use the element through a junction. */
 export const unusedElement: Rule = {
   code: 'unused-element',
   severity: 'notice',
@@ -16,7 +16,7 @@ export const unusedElement: Rule = {
       globMatcher(targets),
       new Set(elements.flatMap(({ dependencies }) => dependencies.map(({ element }) => element.name))),
     ];
-    // Without default targets, every element is one.
+    // Without default targets, every element is a target, so none is unused.
     return sorted(targets.length > 0 ? project.elementNames() : [])
       .filter((name) => !isTarget.test(name) && !needed.has(name) && !files.isMentioned(name))
       .map((name) => ({ message: `nothing in this project names ${name}`, ...placeOfElementFile(project, name) }));

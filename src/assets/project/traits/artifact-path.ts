@@ -1,3 +1,4 @@
+// The traits of a path inside an artifact, whose identifier looks like `images/runtime.bst!/usr/bin/hello`.
 import path from 'node:path';
 import { once, present } from '../../../host/collections.js';
 import { readElf } from '../../../image/elf.js';
@@ -13,7 +14,10 @@ const ICONS = { file: '📄', directory: '📁', symlink: '↪️' };
 const LICENCE_FILE = /^(copying|copyright|licen[cs]e|notice|unlicense)([-._].*)?$|\.licen[cs]e$/i;
 const LICENCE_FOLDER = /\/(common-)?licenses\//;
 
-/** Nothing unless the artifact is at hand. */
+/**
+ * Returns undefined unless the identifier is a path in a locally stored artifact. `entry` is undefined if the artifact
+ * has no such path.
+ */
 function locate(identifier: string, run: Run) {
   const parts = splitArtifactPath(identifier);
   const element = parts && run.elements.get(parts.element);
@@ -57,7 +61,7 @@ export class ArtifactPathTrait extends PathTrait {
     return names.map((name) => `${element.name}!${path.posix.join(location, name)}`);
   }
 
-  /** Not a link that leads nowhere. */
+  /** A dangling symlink is invalid. */
   override isValid() {
     return resolveEntry(this.place.files, this.place.location) !== undefined;
   }
@@ -84,7 +88,7 @@ export class ArtifactPathTrait extends PathTrait {
   }
 }
 
-/** It binds to a path that the artifact lacks too, and says why. */
+/** Explains why an artifact has a path. It also binds to a path that the artifact lacks, and explains why. */
 export class OriginTrait extends PathTrait {
   static override readonly traitName = 'origin';
   static override readonly lightweight = false;

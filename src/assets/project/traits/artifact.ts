@@ -9,15 +9,15 @@ import type { Run } from '../run.js';
 
 export interface ArtifactData {
   readonly status: Status;
-  /** Spent on it in this run. */
+  /** The time that this run spent on the element. */
   readonly seconds: number;
   readonly spans: readonly Span[];
-  /** The size of its files. */
+  /** The total size of the artifact's files. */
   readonly bytes?: number;
   readonly artifactDigest?: string;
-  /** The sandbox that built it. Absent if it ran no command, or came from a remote of `bst`. */
+  /** The sandbox that built the artifact. Absent if no command ran, or if the artifact came from a `bst` remote. */
   readonly sandbox?: 'native' | 'buildbox' | 'remote';
-  /** With the status `reused`: the key of the earlier build, and the time that its commands took. */
+  /** Set if the status is `reused`: the key of the earlier build, and the time that its commands took. */
   readonly reusedFrom?: string;
   readonly savedSeconds?: number;
 }
@@ -47,7 +47,7 @@ export function artifactData(element: Element, { knowledge }: Run): ArtifactData
   };
 }
 
-/** What a build did with an element, or outside a build, what the store has of it. */
+/** Reports what the build did with an element. Outside a build, it reports what the store has for the element. */
 export class ArtifactTrait extends RunTrait {
   static override readonly traitName = 'artifact';
   static override readonly importance = 1;

@@ -3,11 +3,11 @@ import { runOf, RunTrait } from '../run-trait.js';
 import { PROJECT, type Run } from '../run.js';
 
 export interface CompositeData {
-  /** The swaps that are in force. */
+  /** The active composites: each is an element whose sources are replaced by a local folder. */
   readonly composites: readonly { readonly element: string; readonly folder: string }[];
 }
 
-/** Binds to the project, and to each element that is swapped or comes from a swapped junction. */
+/** Binds to each element that a composite replaces, directly or through its junction, and to a project that has any. */
 export class CompositeTrait extends RunTrait {
   static override readonly traitName = 'composite';
 

@@ -10,7 +10,7 @@ export interface ElementData {
   readonly kind: string;
   /** Null if a source has no ref, or a kind is unknown. */
   readonly key: string | null;
-  /** Its file on disk. */
+  /** The path of the element's .bst file. */
   readonly path: string | undefined;
   readonly buildDependencies: readonly string[];
   readonly runtimeDependencies: readonly string[];
@@ -81,7 +81,7 @@ export class SourcesTrait extends RunTrait {
 
   override customData() {
     const sources = this.element.sources.map(({ kind, source, pinning }) => {
-      // A source without a ref may describe nothing.
+      // `describe` may return nothing for a source without a ref, so fall back on the configured URL or path.
       const url =
         source?.describe?.()[0]?.url ?? pinning?.config.optionalString('url') ?? pinning?.config.optionalString('path');
       return { kind, url: url && withoutLogin(url), ref: source?.ref, pinned: source?.key !== undefined };
@@ -90,6 +90,7 @@ export class SourcesTrait extends RunTrait {
   }
 }
 
+/** Gives the last git commit that changed an element's file. */
 export class LastChangeTrait extends RunTrait {
   static override readonly traitName = 'last-change';
   static override readonly lightweight = false;

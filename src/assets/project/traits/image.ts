@@ -6,12 +6,13 @@ import type { Compositor } from '../../compositor.js';
 import { runOf, RunTrait } from '../run-trait.js';
 
 export interface ImageData {
-  /** What a compose element kept and dropped, largest domain first. Absent if it came from a remote of `bst`. */
+  /** What a compose element kept and dropped, largest domain first. Absent if the artifact came from a `bst` remote. */
   readonly domains?: readonly DomainShare[];
-  /** What it kept, by element and domain. */
+  /** The kept files, totalled by element and domain. */
   readonly parts?: readonly ImagePart[];
 }
 
+/** Binds to a compose element that has an artifact. It reports sizes, and the programs that cannot start. */
 export class ImageTrait extends RunTrait {
   static override readonly traitName = 'image';
   static override readonly importance = 2;
@@ -43,7 +44,7 @@ export class ImageTrait extends RunTrait {
     return { domains, parts: parts?.map((part) => ({ ...part, element: this.run.nameOf(part.element) })) };
   }
 
-  /** These outlast the files of an image that was evicted during the run. */
+  /** Read from the build's outcome, which still has the facts if the image's files were evicted during the run. */
   private get facts(): ArtifactFacts {
     return present(this.run.knowledge.outcomes?.get(this.element)?.artifact).facts;
   }

@@ -1,10 +1,11 @@
+// The traits that describe how a project is put together: the project itself, its junctions and their overrides.
 import { listed } from '../../../diagnostics/wording.js';
 import { present } from '../../../host/collections.js';
 import type { Compositor } from '../../compositor.js';
 import { runOf, RunTrait } from '../run-trait.js';
 import { containerOf, PROJECT } from '../run.js';
 
-/** The root of all assets. It holds what is said about no single element. */
+/** The root of the asset tree. It carries the diagnostics that belong to no single element. */
 export class ProjectTrait extends RunTrait {
   static override readonly traitName = 'project';
 
@@ -65,7 +66,7 @@ export class JunctionTrait extends RunTrait {
 }
 
 export interface OverrideData {
-  /** The elements of subprojects that this one stands in for. */
+  /** The elements of subprojects that this element replaces. */
   readonly overrides: readonly string[];
 }
 

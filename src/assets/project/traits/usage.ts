@@ -8,7 +8,10 @@ import { statsOf } from '../../traits/local-path.js';
 import { RunTrait } from '../run-trait.js';
 import { PROJECT } from '../run.js';
 
-/** The elements that a local path is a file of, or a source of, or that have one below it. */
+/**
+ * Lists the elements that use a local path. An element uses the path if its .bst file, one of its includes or a local
+ * source is that path, contains it, or lies below it.
+ */
 export class UsageTrait extends RunTrait {
   static override readonly traitName = 'usage';
   static override readonly lightweight = false;
