@@ -1,6 +1,5 @@
 // Checks at run time what traits and discoveries return, because a user's classes are plain JavaScript.
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import type { TraitDiagnostic } from './trait.js';
 
 /** The type that an answer must have. `name` describes the type in an error message. */
 export interface Shape {
@@ -58,7 +57,7 @@ export function checked<T>(answer: T | undefined, shape: Shape): T | undefined {
  * Fills in the default severity and code of a trait's diagnostic. A malformed field is dropped, not rejected, so that a
  * typo in it does not hide an error.
  */
-export function completed(diagnostic: TraitDiagnostic, trait: string): Diagnostic {
+export function completed(diagnostic: Pick<Diagnostic, 'message'>, trait: string): Diagnostic {
   const fields = Object.entries(diagnostic).filter(([name, value]) => DIAGNOSTIC_FIELDS[name]?.(value));
   return { severity: 'warning', code: trait, message: diagnostic.message, ...Object.fromEntries(fields) };
 }

@@ -13,7 +13,7 @@ import { Asset } from './asset.js';
 import { Configuration } from './configuration.js';
 import { LocalDiskDiscovery } from './discoveries/local-disk.js';
 import { type Discovery, type DiscoveryClass, nameOfDiscovery } from './discovery.js';
-import { exportsIn, isDiscovery, isTrait } from './modules.js';
+import { exportsIn } from './modules.js';
 import { nameOfTrait, type TraitClass } from './trait.js';
 import { GitTrait } from './traits/git.js';
 import { FileSystemTrait, FileTrait, FolderTrait } from './traits/local-path.js';
@@ -108,12 +108,11 @@ export class Compositor {
         this.warnings.push(diagnostic);
     };
     const { traits, discoveries } = this.builtIn();
-    const allTraits = [...traits, ...(await exportsIn(own.traitPaths, 'trait', isTrait, warn)), ...own.traits];
-    const allDiscoveries = [
-      ...discoveries,
-      ...(await exportsIn(own.discoveryPaths, 'discovery', isDiscovery, warn)),
-      ...own.discoveries,
-    ];
+    // Classes from a user's files have no static types. Their answers are checked at each call instead.
+    const loadedTraits = (await exportsIn(own.traitPaths, 'trait', warn)) as TraitClass[];
+    const loadedDiscoveries = (await exportsIn(own.discoveryPaths, 'discovery', warn)) as DiscoveryClass[];
+    const allTraits = [...traits, ...loadedTraits, ...own.traits];
+    const allDiscoveries = [...discoveries, ...loadedDiscoveries, ...own.discoveries];
     return {
       traits: this.enabled('trait', allTraits, nameOfTrait, own.disabledTraits).sort(
         (a, b) => (b.importance ?? 0) - (a.importance ?? 0) || byCodePoint(nameOfTrait(a), nameOfTrait(b)),

@@ -7,31 +7,25 @@ import { type Warn, warning } from '../diagnostics/diagnostic.js';
 import { sorted } from '../host/collections.js';
 import { isDirectory } from '../host/files.js';
 import { SHAPES } from './answers.js';
-import type { DiscoveryClass } from './discovery.js';
-import type { TraitClass } from './trait.js';
 
 type Sort = 'trait' | 'discovery';
 
 const SCRIPT = /\.[mc]?js$/;
 const STATIC_NAMES = ['canBind', 'traitName', 'discoveryName'];
 
-export function isTrait(exported: unknown): exported is TraitClass {
+function isTrait(exported: unknown): exported is object {
   return typeof exported === 'function' && 'canBind' in exported;
 }
 
 /** A discovery's `search` may be a static method or an instance method. */
-export function isDiscovery(exported: unknown): exported is DiscoveryClass {
+function isDiscovery(exported: unknown): exported is object {
   return typeof exported === 'function' && ('search' in exported || 'search' in Object(exported.prototype));
 }
 
 /** Returns the traits, or the discoveries, that the scripts in `folders` export. An unusable file gives a warning. */
-export async function exportsIn<T>(
-  folders: readonly string[],
-  sort: Sort,
-  isWanted: (exported: unknown) => exported is T,
-  warn: Warn,
-): Promise<T[]> {
-  const found = new Set<T>();
+export async function exportsIn(folders: readonly string[], sort: Sort, warn: Warn): Promise<object[]> {
+  const isWanted = sort === 'trait' ? isTrait : isDiscovery;
+  const found = new Set<object>();
   for (const folder of folders) {
     if (!isDirectory(folder)) warn(warning(`${sort}-failed`, `there is no ${sort} folder ${folder}`));
     const files = isDirectory(folder) ? await sourceFilesIn(folder) : [];
@@ -108,7 +102,7 @@ async function sourceFilesIn(folder: string): Promise<string[]> {
 }
 
 /** Names an anonymous class after its file. */
-function named<T>(exported: T, file: string): T {
+function named(exported: object, file: string): object {
   const { name } = exported as { name: string };
   return name === 'default' || name === ''
     ? Object.defineProperty(exported, 'name', { value: path.parse(file).name })

@@ -4,7 +4,6 @@ import { runtimeScope } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
 import type { Change } from './changes.js';
 import { isRootCause, type Reason } from './reason.js';
-import type { SizeChange } from './sizes.js';
 
 export interface AffectedElement {
   readonly name: string;
@@ -24,6 +23,15 @@ export interface RootCause {
   readonly reasons: readonly Reason[];
   /** The number of elements whose keys change because of this one, including itself. */
   readonly reach: number;
+}
+
+export interface SizeChange {
+  readonly name: string;
+  /** Absent if neither the store nor a cache has the base's image. */
+  readonly bytesBefore?: number;
+  readonly bytes: number;
+  /** The elements whose contribution to the image changed most, each with its growth in bytes. */
+  readonly parts: readonly { readonly element: string; readonly bytes: number }[];
 }
 
 export interface Affected {

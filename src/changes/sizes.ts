@@ -4,18 +4,9 @@ import { identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
 import { remembered } from '../host/collections.js';
 import { Artifact } from '../store/artifact.js';
-import type { Affected } from './affected.js';
+import type { Affected, SizeChange } from './affected.js';
 
 const MOST_PARTS = 5;
-
-export interface SizeChange {
-  readonly name: string;
-  /** Absent if neither the store nor a cache has the base's image. */
-  readonly bytesBefore?: number;
-  readonly bytes: number;
-  /** The elements whose contribution to the image changed most, each with its growth in bytes. */
-  readonly parts: readonly { readonly element: string; readonly bytes: number }[];
-}
 
 /**
  * Compares the size of each affected image that has an artifact with its size in the base. The base's image is pulled
