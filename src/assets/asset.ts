@@ -1,14 +1,14 @@
 import { inspect } from 'node:util';
 import { type Diagnostic, warning, withoutRepeats } from '../diagnostics/diagnostic.js';
-import { quoted } from '../diagnostics/wording.js';
-import { checked, completed, SHAPES } from './answers.js';
+import { checkAnswer, toDiagnostic, ANSWER_SHAPES } from './answers.js';
 import type { Compositor } from './compositor.js';
 import { type AssetAction, nameOfTrait, type Trait, type TraitClass } from './trait.js';
+import { quoted } from '../diagnostics/wording.js';
 
-type Method = keyof typeof SHAPES;
+type Method = keyof typeof ANSWER_SHAPES;
 type AnswerTo<M extends Method> = NonNullable<Awaited<ReturnType<NonNullable<Trait[M]>>>>;
 
-const BINDING = 'canBind';
+const CAN_BIND = 'canBind';
 
 /**
  * An identifier, such as a path or an element's name, and the traits that are bound to it. Each method asks the traits
@@ -17,12 +17,12 @@ const BINDING = 'canBind';
 export class Asset {
   /** The bound traits by name, most important first. */
   private bound = new Map<string, Trait>();
-  private light?: Promise<void>;
-  private full?: Promise<void>;
+  private lightweightLoad?: Promise<void>;
+  private fullLoad?: Promise<void>;
   /**
    * The label for `toString`, which cannot await a trait. `traits` is the map of bound traits that the label came from.
    */
-  private noted?: { readonly label: string; readonly traits: unknown };
+  private cachedLabel?: { readonly label: string; readonly traits: unknown };
   readonly identifier: string;
   readonly compositor: Compositor;
 
@@ -33,12 +33,12 @@ export class Asset {
   }
 
   async label(): Promise<string> {
-    return (await this.first('label')) ?? this.identifier;
+    return (await this.firstAnswer('label')) ?? this.identifier;
   }
 
   /** Returns the label that the asset had when it was loaded. */
   toString(): string {
-    return this.noted?.label ?? this.identifier;
+    return this.cachedLabel?.label ?? this.identifier;
   }
 
   /** @internal */
@@ -47,28 +47,28 @@ export class Asset {
   }
 
   info(): Promise<string | undefined> {
-    return this.first('info');
+    return this.firstAnswer('info');
   }
 
   icon(): Promise<string | undefined> {
-    return this.first('icon');
+    return this.firstAnswer('icon');
   }
 
   parent(): Promise<string | undefined> {
-    return this.first('parent');
+    return this.firstAnswer('parent');
   }
 
   async statusIcons(): Promise<string[]> {
-    return [...new Set((await this.all('statusIcons')).flat())];
+    return [...new Set((await this.allAnswers('statusIcons')).flat())];
   }
 
   async children(): Promise<string[]> {
-    return [...new Set((await this.all('children')).flat())];
+    return [...new Set((await this.allAnswers('children')).flat())];
   }
 
   /** If two actions have the same name, the more important trait's action wins. */
   async actions(): Promise<AssetAction[]> {
-    const actions = (await this.all('actions')).flat();
+    const actions = (await this.allAnswers('actions')).flat();
     return actions.filter(({ name }, index) => actions.findIndex((each) => each.name === name) === index);
   }
 
@@ -89,7 +89,7 @@ export class Asset {
   async diagnosticsOf(traits: readonly string[]): Promise<Diagnostic[]> {
     const found: Diagnostic[] = [];
     for (const name of traits.filter((each) => this.bound.has(each))) {
-      const own = ((await this.ask(name, 'diagnostics')) ?? []).map((each) => completed(each, name));
+      const own = ((await this.ask(name, 'diagnostics')) ?? []).map((each) => toDiagnostic(each, name));
       found.push(...own);
       if (own.length > 0 || (await this.ask(name, 'isValid')) !== false) continue;
       const reason = await this.ask(name, 'info');
@@ -102,20 +102,20 @@ export class Asset {
 
   /** Asks every trait to fetch the asset's content, even after one has succeeded. Returns true if any trait did. */
   async pull(): Promise<boolean> {
-    return (await this.all('pull')).includes(true);
+    return (await this.allAnswers('pull')).includes(true);
   }
 
   async isVisible(): Promise<boolean> {
-    return !(await this.all('isVisible')).includes(false);
+    return !(await this.allAnswers('isVisible')).includes(false);
   }
 
   async isValid(): Promise<boolean> {
-    return !(await this.all('isValid')).includes(false);
+    return !(await this.allAnswers('isValid')).includes(false);
   }
 
   /** Merges the traits' data shallowly. For a key that several traits set, the more important trait wins. */
   async customData(): Promise<Record<string, unknown>> {
-    return Object.fromEntries((await this.all('customData')).reverse().flatMap((data) => Object.entries(data)));
+    return Object.fromEntries((await this.allAnswers('customData')).reverse().flatMap((data) => Object.entries(data)));
   }
 
   traits(): Trait[] {
@@ -135,18 +135,18 @@ export class Asset {
 
   /** Binds the remaining traits: those that are not marked `lightweight`. */
   async fullyLoad(): Promise<this> {
-    if (this.isAsking(BINDING)) return this;
-    await (this.full ??= this.loadLightly().then(() => this.bind(false)));
-    await this.noteLabel();
+    if (this.isInCall(CAN_BIND)) return this;
+    await (this.fullLoad ??= this.loadLightweight().then(() => this.bind(false)));
+    await this.refreshLabel();
     return this;
   }
 
   /** @internal Refreshes the label that `toString` returns. */
-  async noteLabel(): Promise<void> {
+  async refreshLabel(): Promise<void> {
     const { bound } = this;
     // Skip this inside a user's trait: its `label()` may get another asset, and so start an endless chain of calls.
-    if (this.noted?.traits === bound || this.compositor.asking.getStore()) return;
-    this.noted = { label: await this.label(), traits: bound };
+    if (this.cachedLabel?.traits === bound || this.compositor.traitCalls.getStore()) return;
+    this.cachedLabel = { label: await this.label(), traits: bound };
   }
 
   /** @internal Returns false if none of `traits` would bind. The caller can then skip binding all the other traits. */
@@ -163,8 +163,8 @@ export class Asset {
   }
 
   /** @internal Binds the lightweight traits, once. */
-  loadLightly(): Promise<void> {
-    return this.isAsking(BINDING) ? Promise.resolve() : (this.light ??= this.bind(true));
+  loadLightweight(): Promise<void> {
+    return this.isInCall(CAN_BIND) ? Promise.resolve() : (this.lightweightLoad ??= this.bind(true));
   }
 
   /**
@@ -174,10 +174,10 @@ export class Asset {
   async ask<M extends Method>(name: string, method: M): Promise<AnswerTo<M> | undefined> {
     try {
       const trait: Partial<Record<Method, () => unknown>> | undefined = this.bound.get(name);
-      const answer = await this.unlessAsking(name, `${name} ${method}`, () => trait?.[method]?.());
-      return checked(answer as AnswerTo<M> | undefined, SHAPES[method]);
+      const answer = await this.callUnlessRecursive(name, `${name} ${method}`, () => trait?.[method]?.());
+      return checkAnswer(answer as AnswerTo<M> | undefined, ANSWER_SHAPES[method]);
     } catch (error) {
-      this.compositor.blame('trait', name, `${method}() of ${this.identifier}`, error);
+      this.compositor.warnOfFailure('trait', name, `${method}() of ${this.identifier}`, error);
       return undefined;
     }
   }
@@ -190,15 +190,16 @@ export class Asset {
       // Expose the traits that are bound so far, because a user's `canBind` may inspect them.
       if (!compositor.isBuiltIn(name)) this.bound = new Map([...bound, ...this.bound]);
       try {
-        const isDue = (candidate.lightweight ?? false) === lightweight;
+        const belongsToPass = (candidate.lightweight ?? false) === lightweight;
         const trait =
-          isDue && (await this.unlessAsking(name, BINDING, () => candidate.canBind(identifier, compositor)))
+          belongsToPass &&
+          (await this.callUnlessRecursive(name, CAN_BIND, () => candidate.canBind(identifier, compositor)))
             ? new candidate(this)
             : this.bound.get(name);
         // A project's trait file has no package to import `Trait` from, so add the fields that `Trait` would provide.
         if (trait) bound.set(name, 'asset' in trait ? trait : Object.assign(trait, { asset: this, identifier }));
       } catch (error) {
-        compositor.blame('trait', name, `binding to ${identifier}`, error);
+        compositor.warnOfFailure('trait', name, `binding to ${identifier}`, error);
       }
     }
     this.bound = bound;
@@ -208,36 +209,36 @@ export class Asset {
    * Runs `work`, unless the same call on this asset is already in progress, in which case it returns undefined. A
    * user's `label()` can therefore call `this.asset.label()` without endless recursion.
    */
-  private unlessAsking<T>(trait: string, question: string, work: () => T): T | undefined {
+  private callUnlessRecursive<T>(trait: string, call: string, work: () => T): T | undefined {
     if (this.compositor.isBuiltIn(trait)) return work();
-    const { asking } = this.compositor;
-    return this.isAsking(question)
+    const { traitCalls } = this.compositor;
+    return this.isInCall(call)
       ? undefined
-      : asking.run([...(asking.getStore() ?? []), `${question}\0${this.identifier}`], work);
+      : traitCalls.run([...(traitCalls.getStore() ?? []), `${call}\0${this.identifier}`], work);
   }
 
-  private isAsking(question: string): boolean {
-    return this.compositor.asking.getStore()?.includes(`${question}\0${this.identifier}`) ?? false;
+  private isInCall(call: string): boolean {
+    return this.compositor.traitCalls.getStore()?.includes(`${call}\0${this.identifier}`) ?? false;
   }
 
-  private async first<M extends Method>(method: M): Promise<AnswerTo<M> | undefined> {
-    for (const name of this.answering(method)) {
+  private async firstAnswer<M extends Method>(method: M): Promise<AnswerTo<M> | undefined> {
+    for (const name of this.traitsImplementing(method)) {
       const answer = await this.ask(name, method);
       if (answer !== undefined) return answer;
     }
     return undefined;
   }
 
-  private async all<M extends Method>(method: M): Promise<AnswerTo<M>[]> {
+  private async allAnswers<M extends Method>(method: M): Promise<AnswerTo<M>[]> {
     const answers: AnswerTo<M>[] = [];
-    for (const name of this.answering(method)) {
+    for (const name of this.traitsImplementing(method)) {
       const answer = await this.ask(name, method);
       if (answer !== undefined) answers.push(answer);
     }
     return answers;
   }
 
-  private answering(method: Method): string[] {
+  private traitsImplementing(method: Method): string[] {
     return [...this.bound].flatMap(([name, trait]) => (method in trait ? name : []));
   }
 }

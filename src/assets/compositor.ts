@@ -8,12 +8,12 @@ import { messageOf } from '../diagnostics/caught.js';
 import { type Diagnostic, warning } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { byCodePoint, once, remembered, sorted } from '../host/collections.js';
-import { checked, TEXTS } from './answers.js';
+import { checkAnswer, STRING_LIST } from './answers.js';
 import { Asset } from './asset.js';
 import { Configuration } from './configuration.js';
 import { LocalDiskDiscovery } from './discoveries/local-disk.js';
 import { type Discovery, type DiscoveryClass, nameOfDiscovery } from './discovery.js';
-import { exportsIn } from './modules.js';
+import { loadClasses } from './modules.js';
 import { nameOfTrait, type TraitClass } from './trait.js';
 import { GitTrait } from './traits/git.js';
 import { FileSystemTrait, FileTrait, FolderTrait } from './traits/local-path.js';
@@ -38,10 +38,10 @@ export class Compositor {
   /**
    * @internal The stack of calls into users' traits that led to the running code. `Asset` uses it to stop recursion.
    */
-  readonly asking = new AsyncLocalStorage<readonly string[]>();
+  readonly traitCalls = new AsyncLocalStorage<readonly string[]>();
   private readonly builtInNames = once(() => new Set(this.builtIn().traits.map(nameOfTrait)));
   private readonly assets = new Map<string, Asset>();
-  private readonly blamed = new Set<string>();
+  private readonly reportedFailures = new Set<string>();
 
   constructor(
     readonly configuration = new Configuration(),
@@ -53,20 +53,20 @@ export class Compositor {
   /** Returns the asset for an identifier. The same identifier always gives the same object. */
   async get(identifier: string, { lightweight = false }: AssetOptions = {}): Promise<Asset> {
     const asset = remembered(this.assets, identifier, () => new Asset(identifier, this));
-    await (lightweight ? asset.loadLightly() : asset.fullyLoad());
-    await asset.noteLabel();
+    await (lightweight ? asset.loadLightweight() : asset.fullyLoad());
+    await asset.refreshLabel();
     return asset;
   }
 
   /** @internal Returns the user's traits that appear to implement `diagnostics` or `isValid`. */
-  async usersTraitsThatJudge(): Promise<TraitClass[]> {
+  async userTraitsWithDiagnostics(): Promise<TraitClass[]> {
     const { traits } = await this.classes();
     // A method that is written as an instance field is not on the prototype, so search the class's source text too.
-    const judges = (trait: TraitClass) =>
+    const givesDiagnostics = (trait: TraitClass) =>
       ['diagnostics', 'isValid'].some(
         (name) => name in (trait as unknown as { prototype: object }).prototype || sourceOf(trait).includes(name),
       );
-    return traits.filter((trait) => !this.isBuiltIn(nameOfTrait(trait)) && judges(trait));
+    return traits.filter((trait) => !this.isBuiltIn(nameOfTrait(trait)) && givesDiagnostics(trait));
   }
 
   /**
@@ -90,9 +90,10 @@ export class Compositor {
     for (const discovery of query.trim() === '' ? [] : (await this.classes()).discoveries) {
       try {
         const searcher = 'search' in discovery ? (discovery as unknown as Discovery) : new discovery(this);
-        for (const identifier of checked(await searcher.search(query, from), TEXTS) ?? []) found.add(identifier);
+        for (const identifier of checkAnswer(await searcher.search(query, from), STRING_LIST) ?? [])
+          found.add(identifier);
       } catch (error) {
-        this.blame('discovery', nameOfDiscovery(discovery), `the search for ${quoted(query)}`, error);
+        this.warnOfFailure('discovery', nameOfDiscovery(discovery), `the search for ${quoted(query)}`, error);
       }
     }
     return Promise.all(sorted(found).map((identifier) => this.get(identifier, options)));
@@ -100,7 +101,7 @@ export class Compositor {
 
   /** @internal Loads the enabled trait and discovery classes. Traits are sorted by importance, then by name. */
   readonly classes = once(async (): Promise<Classes> => {
-    const { configuration: own } = this;
+    const { configuration } = this;
     // A folder may be scanned for both traits and discoveries. Do not warn about its files a second time.
     const warn = (diagnostic: Diagnostic) => {
       const { path: file, code } = diagnostic;
@@ -109,15 +110,15 @@ export class Compositor {
     };
     const { traits, discoveries } = this.builtIn();
     // Classes from a user's files have no static types. Their answers are checked at each call instead.
-    const loadedTraits = (await exportsIn(own.traitPaths, 'trait', warn)) as TraitClass[];
-    const loadedDiscoveries = (await exportsIn(own.discoveryPaths, 'discovery', warn)) as DiscoveryClass[];
-    const allTraits = [...traits, ...loadedTraits, ...own.traits];
-    const allDiscoveries = [...discoveries, ...loadedDiscoveries, ...own.discoveries];
+    const loadedTraits = (await loadClasses(configuration.traitPaths, 'trait', warn)) as TraitClass[];
+    const loadedDiscoveries = (await loadClasses(configuration.discoveryPaths, 'discovery', warn)) as DiscoveryClass[];
+    const allTraits = [...traits, ...loadedTraits, ...configuration.traits];
+    const allDiscoveries = [...discoveries, ...loadedDiscoveries, ...configuration.discoveries];
     return {
-      traits: this.enabled('trait', allTraits, nameOfTrait, own.disabledTraits).sort(
+      traits: this.enabled('trait', allTraits, nameOfTrait, configuration.disabledTraits).sort(
         (a, b) => (b.importance ?? 0) - (a.importance ?? 0) || byCodePoint(nameOfTrait(a), nameOfTrait(b)),
       ),
-      discoveries: this.enabled('discovery', allDiscoveries, nameOfDiscovery, own.disabledDiscoveries),
+      discoveries: this.enabled('discovery', allDiscoveries, nameOfDiscovery, configuration.disabledDiscoveries),
     };
   });
 
@@ -125,11 +126,13 @@ export class Compositor {
    * @internal Records a warning that a trait or discovery failed. Each class and method warns only once, even if it
    * fails on thousands of assets.
    */
-  blame(sort: 'trait' | 'discovery', name: string, work: string, error: unknown): void {
-    const identity = [sort, name, work.split(' ')[0]].join();
-    if (this.blamed.has(identity)) return;
-    this.blamed.add(identity);
-    this.warnings.push(warning(`${sort}-failed`, `the ${sort} ${quoted(name)} failed in ${work}: ${messageOf(error)}`));
+  warnOfFailure(category: 'trait' | 'discovery', name: string, operation: string, error: unknown): void {
+    const identity = [category, name, operation.split(' ')[0]].join();
+    if (this.reportedFailures.has(identity)) return;
+    this.reportedFailures.add(identity);
+    this.warnings.push(
+      warning(`${category}-failed`, `the ${category} ${quoted(name)} failed in ${operation}: ${messageOf(error)}`),
+    );
   }
 
   /** @internal */
@@ -143,7 +146,7 @@ export class Compositor {
   }
 
   private enabled<T>(
-    sort: 'trait' | 'discovery',
+    category: 'trait' | 'discovery',
     all: readonly T[],
     nameOf: (each: T) => string,
     disabled: readonly string[],
@@ -151,7 +154,7 @@ export class Compositor {
     const byName = new Map<string, T>();
     for (const each of all.filter((one) => !disabled.includes(nameOf(one)))) {
       if (remembered(byName, nameOf(each), () => each) !== each)
-        this.blame(sort, nameOf(each), 'loading', 'an earlier one has that name');
+        this.warnOfFailure(category, nameOf(each), 'loading', 'an earlier one has that name');
     }
     return [...byName.values()];
   }

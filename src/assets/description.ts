@@ -62,7 +62,7 @@ export async function traitReports(asset: Asset, names: readonly string[]): Prom
     try {
       reports.push({ name, info, data: { ...(JSON.parse(JSON.stringify(answer)) as object) } });
     } catch (error) {
-      asset.compositor.blame('trait', name, `customData() of ${asset.identifier}`, error);
+      asset.compositor.warnOfFailure('trait', name, `customData() of ${asset.identifier}`, error);
     }
   }
   return reports;

@@ -6,9 +6,9 @@ import { messageOf } from '../diagnostics/caught.js';
 import { type Warn, warning } from '../diagnostics/diagnostic.js';
 import { sorted } from '../host/collections.js';
 import { isDirectory } from '../host/files.js';
-import { SHAPES } from './answers.js';
+import { ANSWER_SHAPES } from './answers.js';
 
-type Sort = 'trait' | 'discovery';
+type Category = 'trait' | 'discovery';
 
 const SCRIPT = /\.[mc]?js$/;
 const STATIC_NAMES = ['canBind', 'traitName', 'discoveryName'];
@@ -23,24 +23,29 @@ function isDiscovery(exported: unknown): exported is object {
 }
 
 /** Returns the traits, or the discoveries, that the scripts in `folders` export. An unusable file gives a warning. */
-export async function exportsIn(folders: readonly string[], sort: Sort, warn: Warn): Promise<object[]> {
-  const isWanted = sort === 'trait' ? isTrait : isDiscovery;
+export async function loadClasses(folders: readonly string[], category: Category, warn: Warn): Promise<object[]> {
+  const isWanted = category === 'trait' ? isTrait : isDiscovery;
   const found = new Set<object>();
   for (const folder of folders) {
-    if (!isDirectory(folder)) warn(warning(`${sort}-failed`, `there is no ${sort} folder ${folder}`));
+    if (!isDirectory(folder)) warn(warning(`${category}-failed`, `there is no ${category} folder ${folder}`));
     const files = isDirectory(folder) ? await sourceFilesIn(folder) : [];
     for (const file of files) {
       const name = path.relative(folder, file);
-      const complain = (problem: string, hint?: string) => {
+      const warnAboutFile = (problem: string, hint?: string) => {
         warn(
-          warning(`${sort}-failed`, `the ${sort} file ${name} ${problem}`, { file: name, path: file, line: 1, hint }),
+          warning(`${category}-failed`, `the ${category} file ${name} ${problem}`, {
+            file: name,
+            path: file,
+            line: 1,
+            hint,
+          }),
         );
       };
       try {
-        for (const exported of (await exportsOf(file, files, complain)).filter(isWanted))
-          found.add(named(exported, file));
+        for (const exported of (await exportsOf(file, files, warnAboutFile)).filter(isWanted))
+          found.add(withFallbackName(exported, file));
       } catch (error) {
-        complain(`does not load: ${messageOf(error)}`);
+        warnAboutFile(`does not load: ${messageOf(error)}`);
       }
     }
   }
@@ -50,24 +55,24 @@ export async function exportsIn(folders: readonly string[], sort: Sort, warn: Wa
 async function exportsOf(
   file: string,
   all: readonly string[],
-  complain: (problem: string, hint: string) => void,
+  warnAboutFile: (problem: string, hint: string) => void,
 ): Promise<unknown[]> {
   const stem = path.parse(file).name;
   const scripts = all.filter((each) => SCRIPT.test(each) && each !== file);
   if (!SCRIPT.test(file)) {
     const isCompiled = scripts.some((each) => path.parse(each).name === stem);
-    if (!isCompiled) complain('is not JavaScript, and is passed over', 'only .js, .mjs and .cjs files are loaded');
+    if (!isCompiled) warnAboutFile('is not JavaScript, and is passed over', 'only .js, .mjs and .cjs files are loaded');
     return [];
   }
   // `webpackIgnore` keeps the bundler from resolving this import at build time.
   const module = (await import(/* webpackIgnore: true */ pathToFileURL(file).href)) as object;
   const exports: unknown[] = Object.values(module);
-  const slips = exports.flatMap(slipsIn);
-  for (const [problem, hint] of slips) complain(problem, hint);
+  const mistakes = exports.flatMap(mistakesIn);
+  for (const [problem, hint] of mistakes) warnAboutFile(problem, hint);
   const isHelper = () =>
     scripts.some((each) => importsOf(each).some((other) => [file, file.replace(SCRIPT, '')].includes(other)));
-  if (slips.length === 0 && !exports.some((each) => isTrait(each) || isDiscovery(each)) && !isHelper())
-    complain('exports no trait and no discovery', 'export a class with a static `canBind`, or one with `search`');
+  if (mistakes.length === 0 && !exports.some((each) => isTrait(each) || isDiscovery(each)) && !isHelper())
+    warnAboutFile('exports no trait and no discovery', 'export a class with a static `canBind`, or one with `search`');
   return exports;
 }
 
@@ -78,19 +83,19 @@ function importsOf(script: string): string[] {
 }
 
 /** Finds class members that are almost certainly mistakes, such as `can_bind` for `canBind`. */
-function slipsIn(exported: unknown): [problem: string, hint: string][] {
+function mistakesIn(exported: unknown): [problem: string, hint: string][] {
   if (typeof exported !== 'function') return [];
   const prototype = Object(exported.prototype) as object;
   const misspelt = (owner: object, names: readonly string[]) =>
     Object.getOwnPropertyNames(owner).flatMap((written): [string, string][] => {
       const meant = names.find((name) => name.toLowerCase() === written.replaceAll('_', '').toLowerCase());
-      const isSlip = meant !== undefined && !(meant in owner) && !written.startsWith('_');
-      return isSlip ? [[`has \`${written}\`, which is never used`, `name it \`${meant}\``]] : [];
+      const isMisspelt = meant !== undefined && !(meant in owner) && !written.startsWith('_');
+      return isMisspelt ? [[`has \`${written}\`, which is never used`, `name it \`${meant}\``]] : [];
     });
   const isOnInstance = 'canBind' in prototype && !isTrait(exported);
   return [
     ...misspelt(exported, STATIC_NAMES),
-    ...misspelt(prototype, [...Object.keys(SHAPES), 'canBind']),
+    ...misspelt(prototype, [...Object.keys(ANSWER_SHAPES), 'canBind']),
     ...(isOnInstance ? [['has a `canBind` that is not static', 'write `static canBind`'] as [string, string]] : []),
   ];
 }
@@ -102,7 +107,7 @@ async function sourceFilesIn(folder: string): Promise<string[]> {
 }
 
 /** Names an anonymous class after its file. */
-function named(exported: object, file: string): object {
+function withFallbackName(exported: object, file: string): object {
   const { name } = exported as { name: string };
   return name === 'default' || name === ''
     ? Object.defineProperty(exported, 'name', { value: path.parse(file).name })

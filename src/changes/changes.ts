@@ -25,18 +25,18 @@ export interface Change {
  * Returns a change for each of `elements` that is new or has a different key. `elements` must list dependencies first,
  * and the result keeps that order.
  */
-export function changesOf(elements: readonly Element[], graph: Graph, past: Past): Map<Element, Change> {
+export function changesOf(elements: readonly Element[], graph: Graph, earlierState: Past): Map<Element, Change> {
   const changes = new Map<Element, Change>();
   const nameOf = once(() => new Map(graph.elements.map((each) => [identityOf(each), each.name])));
 
   for (const element of elements) {
-    const former = past(element);
-    if (former && former.key === graph.keys.strict(element)) continue;
+    const earlier = earlierState(element);
+    if (earlier && earlier.key === graph.keys.strict(element)) continue;
     const place = placeFields({ ...element.document.place, line: undefined });
-    const whole = (type: Reason['type'], message: string): Reason[] => [
+    const elementReason = (type: Reason['type'], message: string): Reason[] => [
       { type, name: element.name, message, ...place },
     ];
-    const [inputs, staging] = [former?.inputs(), former?.staging()];
+    const [inputs, staging] = [earlier?.inputs(), earlier?.staging()];
     const root = present(graph.projects.find((each) => each === element.project)).folder.root;
     const staged = staging ? buildScope(element) : [];
     const keys = new Map(staging?.map(({ identity, key }) => [identity, key]));
@@ -48,16 +48,16 @@ export function changesOf(elements: readonly Element[], graph: Graph, past: Past
       ...(staging ? stagingReasons(element, staged, staging, nameOf) : []),
       ...dependencyReasons(element, rebuilt),
     ];
-    const fallback = former
-      ? whole(
+    const fallback = earlier
+      ? elementReason(
           'setting',
           inputs ? 'its key changed' : 'its key changed, and the store does not say what it was made from',
         )
-      : whole('new', 'it is new');
+      : elementReason('new', 'it is new');
     const reasons = found.length > 0 ? found : fallback;
     const causes = new Set(reasons.some(isRootCause) ? [element] : []);
     for (const each of rebuilt) for (const cause of changes.get(each)?.causes ?? []) causes.add(cause);
-    changes.set(element, { element, before: former?.key, reasons, causes });
+    changes.set(element, { element, before: earlier?.key, reasons, causes });
   }
   return changes;
 }
@@ -82,21 +82,21 @@ function stagingReasons(
   before: Staging,
   names: () => ReadonlyMap<string, string>,
 ): Reason[] {
-  const [was, is] = [new Set(before.map(({ identity }) => identity)), new Set(staged.map(identityOf))];
-  const added = staged.filter((each) => !was.has(identityOf(each)));
+  const [stagedBefore, stagedNow] = [new Set(before.map(({ identity }) => identity)), new Set(staged.map(identityOf))];
+  const added = staged.filter((each) => !stagedBefore.has(identityOf(each)));
   const removed = before
-    .filter(({ identity }) => !is.has(identity))
+    .filter(({ identity }) => !stagedNow.has(identity))
     .map(({ identity, name }) => name ?? names().get(identity) ?? identity);
-  const own = placeFields({ ...element.document.place, line: undefined });
+  const elementPlace = placeFields({ ...element.document.place, line: undefined });
   const reasons = [
     // Skip an element that is staged only because another newly staged element needs it.
     ...added.flatMap((each): Reason[] => {
-      const asker = [element, ...staged.filter((other) => !added.includes(other))].find((other) =>
+      const dependent = [element, ...staged.filter((other) => !added.includes(other))].find((other) =>
         (other === element ? other.buildDependencies : other.runtimeDependencies).includes(each),
       );
-      const declaration = asker?.dependencies.find((dependency) => dependency.element === each)?.declaration;
-      const through = asker === element ? '' : `, as ${asker?.name ?? ''} needs it at run time`;
-      return asker
+      const declaration = dependent?.dependencies.find((dependency) => dependency.element === each)?.declaration;
+      const through = dependent === element ? '' : `, as ${dependent?.name ?? ''} needs it at run time`;
+      return dependent
         ? [
             {
               type: 'staging',
@@ -107,11 +107,23 @@ function stagingReasons(
           ]
         : [];
     }),
-    ...removed.map((name): Reason => ({ type: 'staging', name, message: `${name} is no longer staged`, ...own })),
+    ...removed.map((name): Reason => ({
+      type: 'staging',
+      name,
+      message: `${name} is no longer staged`,
+      ...elementPlace,
+    })),
   ];
   const isReordered =
     reasons.length === 0 && staged.some((each, index) => identityOf(each) !== before[index]?.identity);
   return isReordered
-    ? [{ type: 'staging', name: element.name, message: 'its dependencies are staged in another order', ...own }]
+    ? [
+        {
+          type: 'staging',
+          name: element.name,
+          message: 'its dependencies are staged in another order',
+          ...elementPlace,
+        },
+      ]
     : reasons.slice(0, MOST_STAGING_REASONS);
 }

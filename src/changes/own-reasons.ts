@@ -19,13 +19,13 @@ const MOST_CHARACTERS = 80;
 
 /** Explains how an element's own key inputs differ from `before`. `root` is the folder of the element's project. */
 export function ownReasons(element: Element, before: KeyInputs, root: string): Reason[] {
-  return new Comparison(element, before, root).reasons();
+  return new InputComparison(element, before, root).reasons();
 }
 
-class Comparison {
+class InputComparison {
   private readonly origins: Origins = new Map();
   private readonly after: KeyInputs;
-  private readonly followed = new Set<string>();
+  private readonly visitedVariables = new Set<string>();
 
   constructor(
     private readonly element: Element,
@@ -40,30 +40,30 @@ class Comparison {
       const old = this.before.parts[name];
       if (old?.hash === now.hash) return [];
       // The hash can change while no setting does: a kind's key may also cover, say, where dependencies are staged.
-      const whole: Reason = {
+      const partReason: Reason = {
         type: 'setting',
         name,
         message: `what its kind makes of its ${name} changed`,
         ...this.placeOf(undefined),
       };
-      return differing(old?.settings ?? {}, now.settings).length > 0
-        ? this.settings(old?.settings ?? {}, now.settings)
-        : [whole];
+      return changedNames(old?.settings ?? {}, now.settings).length > 0
+        ? this.settingReasons(old?.settings ?? {}, now.settings)
+        : [partReason];
     });
     // A new kind changes every default setting, so report only the kind.
     const kind = changed.filter(({ type, name }) => type === 'setting' && name === 'kind');
-    return [...this.sources(), ...(kind.length > 0 ? kind : changed)];
+    return [...this.sourceReasons(), ...(kind.length > 0 ? kind : changed)];
   }
 
-  private settings(before: KeyedValues, after: KeyedValues, prefix = ''): Reason[] {
-    return differing(before, after).flatMap((name) => {
+  private settingReasons(before: KeyedValues, after: KeyedValues, prefix = ''): Reason[] {
+    return changedNames(before, after).flatMap((name) => {
       const [old, now] = [before[name], after[name]];
-      const variables = this.variablesIn(now);
+      const variables = this.variableReasons(now);
       const isRewritten = !same(old?.written ?? old?.value, now?.written ?? now?.value);
       const type = prefix !== '' && /^ref(\.|$)/.test(name) ? 'ref' : 'setting';
       return [
         ...variables.reasons,
-        ...(isRewritten || !variables.explains ? [this.change(type, name, prefix + name, old, now)] : []),
+        ...(isRewritten || !variables.explains ? [this.valueReason(type, name, prefix + name, old, now)] : []),
       ];
     });
   }
@@ -72,24 +72,24 @@ class Comparison {
    * Follows a setting's variable references down to the variables whose definitions changed, and reports each once.
    * `explains` is true if the value of a referenced variable changed.
    */
-  private variablesIn(setting: KeyedValue | undefined): { reasons: Reason[]; explains: boolean } {
+  private variableReasons(setting: KeyedValue | undefined): { reasons: Reason[]; explains: boolean } {
     const { before, after } = this;
     const names = (setting?.written ?? [])
       .flatMap(referencesOf)
       .filter((name) => !same(before.variables[name]?.value, after.variables[name]?.value));
     const reasons = names.flatMap((name) => {
-      if (this.followed.has(name)) return [];
-      this.followed.add(name);
+      if (this.visitedVariables.has(name)) return [];
+      this.visitedVariables.add(name);
       const [old, now] = [before.variables[name], after.variables[name]];
       const own = same(old?.written, now?.written)
         ? []
-        : [this.change('variable', name, `the variable ${name}`, old, now)];
-      return [...own, ...this.variablesIn(now).reasons];
+        : [this.valueReason('variable', name, `the variable ${name}`, old, now)];
+      return [...own, ...this.variableReasons(now).reasons];
     });
     return { reasons, explains: names.length > 0 };
   }
 
-  private change(
+  private valueReason(
     type: Reason['type'],
     name: string,
     subject: string,
@@ -97,15 +97,21 @@ class Comparison {
     now: KeyedValue | undefined,
   ): Reason {
     const isRewritten = !same(old?.written ?? old?.value, now?.written ?? now?.value);
-    const [was = [], is = []] = [old, now].map((each) => (isRewritten ? (each?.written ?? each?.value) : each?.value));
-    const [gone, come] = [was.filter((item) => !is.includes(item)), is.filter((item) => !was.includes(item))];
-    const [before, after] = [gone, come].map((items) => (items.length > 0 ? items.join('\n') : undefined));
+    const [oldItems = [], newItems = []] = [old, now].map((each) =>
+      isRewritten ? (each?.written ?? each?.value) : each?.value,
+    );
+    const [removed, added] = [
+      oldItems.filter((item) => !newItems.includes(item)),
+      newItems.filter((item) => !oldItems.includes(item)),
+    ];
+    const [before, after] = [removed, added].map((items) => (items.length > 0 ? items.join('\n') : undefined));
     const node = now && this.origins.get(now);
-    const item = node instanceof Sequence ? node.items[is.findIndex((each) => !was.includes(each))] : undefined;
+    const item =
+      node instanceof Sequence ? node.items[newItems.findIndex((each) => !oldItems.includes(each))] : undefined;
     return {
       type,
       name,
-      message: `${subject} ${wording(before, after, !old, !now)}`,
+      message: `${subject} ${describeChange(before, after, !old, !now)}`,
       before,
       after,
       ...this.placeOf(item ?? node),
@@ -115,18 +121,18 @@ class Comparison {
   /**
    * Compares the sources. Unchanged sources are skipped, and the rest are paired by kind and URL or path, then by kind.
    */
-  private sources(): Reason[] {
-    const left = [...this.before.sources];
+  private sourceReasons(): Reason[] {
+    const unmatched = [...this.before.sources];
     const take = (fits: (old: SourcePart) => boolean) =>
-      left.some(fits) ? left.splice(left.findIndex(fits), 1)[0] : undefined;
-    const fresh = this.after.sources.filter((now) => !take(({ hash }) => hash === now.hash));
-    const pairs = fresh
+      unmatched.some(fits) ? unmatched.splice(unmatched.findIndex(fits), 1)[0] : undefined;
+    const changedSources = this.after.sources.filter((now) => !take(({ hash }) => hash === now.hash));
+    const pairs = changedSources
       .map((now) => ({ now, old: take((old) => titleOf(old) === titleOf(now)) }))
       .map(({ now, old }) => ({
         now,
         old: old ?? take((other) => other.kind === now.kind && other.composite === now.composite),
       }));
-    const about = (source: SourcePart, verb: string): Reason => ({
+    const sourceReason = (source: SourcePart, verb: string): Reason => ({
       type: 'source',
       name: titleOf(source),
       message: `the ${source.composite === undefined ? 'source ' : ''}${titleOf(source)} ${verb}`,
@@ -134,18 +140,25 @@ class Comparison {
     });
     const reasons = pairs.flatMap(({ old, now }) => {
       const found = old
-        ? [...this.settings(old.settings, now.settings, `the ${now.kind} source's `), ...this.files(old, now)]
+        ? [
+            ...this.settingReasons(old.settings, now.settings, `the ${now.kind} source's `),
+            ...this.fileReasons(old, now),
+          ]
         : [];
-      return found.length > 0 ? found : [about(now, old ? 'changed' : 'was added')];
+      return found.length > 0 ? found : [sourceReason(now, old ? 'changed' : 'was added')];
     });
     const moved =
-      fresh.length + left.length === 0
+      changedSources.length + unmatched.length === 0
         ? this.after.sources.find(({ hash }, index) => hash !== this.before.sources[index]?.hash)
         : undefined;
-    return [...reasons, ...left.map((old) => about(old, 'was removed')), ...(moved ? [about(moved, 'was moved')] : [])];
+    return [
+      ...reasons,
+      ...unmatched.map((old) => sourceReason(old, 'was removed')),
+      ...(moved ? [sourceReason(moved, 'was moved')] : []),
+    ];
   }
 
-  private files({ files: before }: SourcePart, { files: after, composite }: SourcePart): Reason[] {
+  private fileReasons({ files: before }: SourcePart, { files: after, composite }: SourcePart): Reason[] {
     const names = sorted(Object.keys({ ...before, ...after })).filter((name) => before[name] !== after[name]);
     return names.slice(0, MOST_FILES).map((name, index) => {
       const verb = name in after ? (name in before ? 'changed' : 'was added') : 'was removed';
@@ -171,7 +184,7 @@ function same(a: readonly string[] | undefined, b: readonly string[] | undefined
   return JSON.stringify(a) === JSON.stringify(b);
 }
 
-function differing(before: KeyedValues, after: KeyedValues): string[] {
+function changedNames(before: KeyedValues, after: KeyedValues): string[] {
   return Object.keys({ ...before, ...after }).filter((name) => !same(before[name]?.value, after[name]?.value));
 }
 
@@ -180,19 +193,25 @@ function titleOf({ kind, composite, settings: { url, path: file } }: SourcePart)
   return [kind, ...((url ?? file)?.value ?? [])].join(' ');
 }
 
-function wording(before: string | undefined, after: string | undefined, isNew: boolean, isGone: boolean): string {
-  const [was, is] = excerpts(before ?? '', after ?? '');
-  if (isGone) return 'was removed';
-  if (isNew) return `was set to ${is}`;
-  if (before === undefined) return after === undefined ? 'has another order' : `gained ${is}`;
-  return after === undefined ? `lost ${was}` : `changed from ${was} to ${is}`;
+function describeChange(
+  before: string | undefined,
+  after: string | undefined,
+  isNew: boolean,
+  isRemoved: boolean,
+): string {
+  const [oldText, newText] = excerpts(before ?? '', after ?? '');
+  if (isRemoved) return 'was removed';
+  if (isNew) return `was set to ${newText}`;
+  if (before === undefined) return after === undefined ? 'has another order' : `gained ${newText}`;
+  return after === undefined ? `lost ${oldText}` : `changed from ${oldText} to ${newText}`;
 }
 
 /** Quotes both texts. Long texts are cut to the part where they begin to differ. */
 function excerpts(before: string, after: string): [string, string] {
-  let shared = 0;
-  while (shared < before.length && before[shared] === after[shared]) shared++;
-  const start = Math.max(before.length, after.length) > MOST_CHARACTERS ? Math.max(0, shared - MOST_CHARACTERS / 4) : 0;
+  let commonLength = 0;
+  while (commonLength < before.length && before[commonLength] === after[commonLength]) commonLength++;
+  const start =
+    Math.max(before.length, after.length) > MOST_CHARACTERS ? Math.max(0, commonLength - MOST_CHARACTERS / 4) : 0;
   const cut = (text: string) =>
     quoted(
       `${start > 0 ? '…' : ''}${text.slice(start, start + MOST_CHARACTERS)}${text.length > start + MOST_CHARACTERS ? '…' : ''}`,

@@ -7,7 +7,7 @@ import { Artifact } from '../store/artifact.js';
 import type { Store } from '../store/store.js';
 
 /** An element in the earlier state. */
-export interface Former {
+export interface EarlierElement {
   readonly key: string | undefined;
   /** Returns `same` if the inputs are known to be unchanged, which saves comparing them, and undefined if unknown. */
   inputs(): KeyInputs | 'same' | undefined;
@@ -16,7 +16,7 @@ export interface Former {
 }
 
 /** Looks up an element in the earlier state. Returns undefined if the element was not part of it. */
-export type Past = (element: Element) => Former | undefined;
+export type Past = (element: Element) => EarlierElement | undefined;
 
 /** Takes the earlier state from another commit's graph. `earlier` is undefined if that commit has no project. */
 export function pastOfGraph(earlier: Graph | undefined, now: Graph): Past {

@@ -20,7 +20,7 @@ export class Repository {
     const known = await this.git(['rev-parse', '--verify', '--quiet', '--end-of-options', `${ref}^{commit}`]);
     if (known.ok) return known.stdout.trim();
     const [, child, steps] = ANCESTOR.exec(ref) ?? [];
-    if (child === undefined) return this.fetched(ref);
+    if (child === undefined) return this.fetchCommit(ref);
     let commit = await this.commitOf(child);
     for (let left = steps ? Number(steps) : 1; left > 0; left--) {
       // In a shallow clone, only `cat-file` shows the parents of the oldest commits.
@@ -44,8 +44,8 @@ export class Repository {
     const lists = [
       // `diff` fails if a partial clone lacks a blob. `diff-index` reads no content, but also lists files that were
       // only touched.
-      exact.ok ? exact.stdout : await this.required(['diff-index', ...args]),
-      await this.required(['ls-files', '--others', '--exclude-standard', '-z']),
+      exact.ok ? exact.stdout : await this.gitOutput(['diff-index', ...args]),
+      await this.gitOutput(['ls-files', '--others', '--exclude-standard', '-z']),
     ];
     return lists.flatMap((list) => list.split('\0')).filter(Boolean);
   }
@@ -57,12 +57,12 @@ export class Repository {
   async export(commit: string, destination: string, warn: Warn, onAbsent?: (submodule: string) => void): Promise<void> {
     const env = { GIT_INDEX_FILE: `${destination}.index` };
     fs.mkdirSync(destination, { recursive: true });
-    await this.required(['read-tree', '--no-sparse-checkout', commit], env);
+    await this.gitOutput(['read-tree', '--no-sparse-checkout', commit], env);
     const checkout = await this.git(['checkout-index', '--all', `--prefix=${destination}/`], env);
     if (!checkout.ok) warn(fillUnreadableFiles(checkout, destination));
     fs.rmSync(env.GIT_INDEX_FILE);
     const listing = fs.existsSync(path.join(destination, '.gitmodules'))
-      ? await this.required(['ls-tree', '-rz', commit])
+      ? await this.gitOutput(['ls-tree', '-rz', commit])
       : '';
     for (const [, pinned = '', name = ''] of listing
       .split('\0')
@@ -89,7 +89,7 @@ export class Repository {
     }
   }
 
-  private async fetched(ref: string): Promise<string> {
+  private async fetchCommit(ref: string): Promise<string> {
     const isShallow = (await this.git(['rev-parse', '--is-shallow-repository'])).stdout.trim() === 'true';
     const name = ref.replace(/^(refs\/remotes\/)?origin\//, '');
     // Accept only a plain name, because a refspec such as `a:b` could move a local branch.
@@ -104,14 +104,14 @@ export class Repository {
         'origin',
         name,
       ]));
-    if (fetch && fetch.ok) return (await this.required(['rev-parse', 'FETCH_HEAD^{commit}'])).trim();
+    if (fetch && fetch.ok) return (await this.gitOutput(['rev-parse', 'FETCH_HEAD^{commit}'])).trim();
     throw failure('unknown-base', `${quoted(ref)} is no commit here or at origin`, {
       details: fetch ? outputLines(fetch) : undefined,
       hint: 'name a branch, a tag or a whole commit hash; without credentials, check out with `fetch-depth: 0`',
     });
   }
 
-  private async required(args: readonly string[], env?: NodeJS.ProcessEnv): Promise<string> {
+  private async gitOutput(args: readonly string[], env?: NodeJS.ProcessEnv): Promise<string> {
     const result = await this.git(args, env);
     if (result.ok) return result.stdout;
     throw failure('git-failed', `git ${args[0] ?? ''} failed on the base`, { details: outputLines(result) });

@@ -19,12 +19,12 @@ export async function sizeChanges(
 ): Promise<SizeChange[]> {
   const keys = new Map(elements.map(({ name, keyBefore }) => [name, keyBefore]));
   const names = new Map(graph.elements.map((each) => [identityOf(each), each.name]));
-  const earlier = async (image: Element, key: string | null | undefined) =>
+  const baseArtifact = async (image: Element, key: string | null | undefined) =>
     key ? (Artifact.find(store, key) ?? (await caches.pull(image, [key]))) : undefined;
   const changes: SizeChange[] = [];
   for (const image of graph.elements.filter(({ name, kind }) => kind === 'compose' && keys.has(name))) {
     const after = artifacts.lastKnown(image)?.facts;
-    const old = after && (await earlier(image, keys.get(image.name)));
+    const old = after && (await baseArtifact(image, keys.get(image.name)));
     const before = old?.succeeded ? old.facts : undefined;
     const growth = new Map<string, { element: string; bytes: number }>();
     for (const [sign, parts] of before?.parts && after?.parts

@@ -14,11 +14,11 @@ export function optionVariations(project: Project): [name: string, value: string
   return [...options].flatMap(([name, { value, values }]) => {
     // Varying an element mask would load the project once for each element.
     if (conf.mapping('options').mapping(name).string('type') === 'element-mask') return [];
-    return othersOf(value, values).map((other): [string, string] => [name, other]);
+    return otherValues(value, values).map((other): [string, string] => [name, other]);
   });
 }
 
-function othersOf(value: boolean | string | readonly string[], values: readonly string[]): string[] {
+function otherValues(value: boolean | string | readonly string[], values: readonly string[]): string[] {
   if (typeof value === 'boolean') return [String(!value)];
   if (typeof value === 'string') return values.filter((each) => each !== value);
   return values.map((flag) =>
@@ -33,8 +33,8 @@ export function unloadableIn(graph: Graph): string[] {
 }
 
 /** Returns the given elements, and all elements that depend on them directly or indirectly. */
-export function withDependents({ elements }: Graph, some: Iterable<Element>): Set<Element> {
-  const found = new Set(some);
+export function withDependents({ elements }: Graph, roots: Iterable<Element>): Set<Element> {
+  const found = new Set(roots);
   for (const element of found.size > 0 ? elements : [])
     if (directDependencies(element).some((each) => found.has(each))) found.add(element);
   return found;

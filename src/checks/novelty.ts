@@ -20,14 +20,17 @@ export function onlyNew(
 ): Diagnostic[] {
   const known = new Set(old.map(signatureOf));
   const errors = found.filter(({ severity }) => severity === 'error');
-  const spared = new Set(errors.filter((each) => known.has(signatureOf(each))));
-  const judged = found.map((each): Diagnostic =>
-    spared.has(each)
+  const preexisting = new Set(errors.filter((each) => known.has(signatureOf(each))));
+  const downgraded = found.map((each): Diagnostic =>
+    preexisting.has(each)
       ? { ...each, severity: 'warning', via: [...(each.via ?? []), 'the base has this error too'] }
       : each,
   );
   // A change can break an element without a new error, by making the element depend on one that was already broken.
-  if (broken.length === 0 || errors.length === 0 || errors.length > spared.size) return judged;
+  if (broken.length === 0 || errors.length === 0 || errors.length > preexisting.size) return downgraded;
   const message = `the change makes ${counted(broken.length, 'more element')} depend on what does not load`;
-  return [{ severity: 'error', code: 'newly-unloadable', message, details: broken.slice(0, MOST_NAMED) }, ...judged];
+  return [
+    { severity: 'error', code: 'newly-unloadable', message, details: broken.slice(0, MOST_NAMED) },
+    ...downgraded,
+  ];
 }

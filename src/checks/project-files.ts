@@ -21,7 +21,7 @@ export class ProjectFiles {
   constructor(private readonly root: string) {}
 
   /** Lists all files, relative to the project's folder. Nested projects are left out. */
-  readonly all = once(() => this.below(''));
+  readonly all = once(() => this.filesBelow(''));
 
   placeOf(name: string): Place {
     return { file: name, path: path.join(this.root, name), line: 1 };
@@ -50,10 +50,11 @@ export class ProjectFiles {
   }
 
   /** True if `name` is below a folder that a source's `path` names, or is the target of a symlinked patch. */
-  isTaken(name: string): boolean {
+  isSourceFile(name: string): boolean {
     const folders = name.split('/').map((_, index, parts) => parts.slice(0, index).join('/') || '.');
     return (
-      this.linked().has(name) || folders.some((folder) => this.sourcePaths().some((pattern) => pattern.test(folder)))
+      this.patchLinkTargets().has(name) ||
+      folders.some((folder) => this.sourcePaths().some((pattern) => pattern.test(folder)))
     );
   }
 
@@ -81,7 +82,7 @@ export class ProjectFiles {
     return [...new Set(paths)].map((each) => patternOf(path.posix.normalize(each).replace(/(?<=.)\/$/, '')));
   });
 
-  private readonly linked = once(() => {
+  private readonly patchLinkTargets = once(() => {
     const links = this.all().filter(
       (name) => /\.(patch|diff)$/.test(name) && fs.lstatSync(path.join(this.root, name)).isSymbolicLink(),
     );
@@ -90,13 +91,13 @@ export class ProjectFiles {
     );
   });
 
-  private below(prefix: string): string[] {
+  private filesBelow(prefix: string): string[] {
     if (prefix.split('/').length > MOST_PROJECT_DEPTH) throw projectTooDeep(prefix);
     const entries = fs.readdirSync(path.join(this.root, prefix), { withFileTypes: true });
     if (prefix !== '' && entries.some(({ name }) => name === 'project.conf')) return [];
     return entries.flatMap((entry) => {
       if (!entry.isDirectory()) return prefix + entry.name;
-      return SKIPPED.has(entry.name) ? [] : this.below(`${prefix}${entry.name}/`);
+      return SKIPPED.has(entry.name) ? [] : this.filesBelow(`${prefix}${entry.name}/`);
     });
   }
 }

@@ -4,7 +4,7 @@ import type { ProjectFiles } from './project-files.js';
 import type { CheckSettings } from './settings.js';
 
 /** What a rule may inspect. */
-export interface Subject {
+export interface RuleContext {
   /** The elements that loaded. Those that failed to load are missing or incomplete. */
   readonly graph: Graph;
   readonly files: ProjectFiles;
@@ -19,5 +19,5 @@ export type Finding = Omit<Diagnostic, 'severity' | 'code'>;
 export interface Rule {
   readonly code: string;
   readonly severity: Severity;
-  find(subject: Subject): Finding[] | Promise<Finding[]>;
+  find(context: RuleContext): Finding[] | Promise<Finding[]>;
 }

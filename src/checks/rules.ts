@@ -1,7 +1,7 @@
 // The lint rules of `compositor check`. Start with `Rule` in rule.ts. To add a rule, define it in a file of rules/, and
 // list it here. settings.ts applies a project's checks.yml to what the rules find.
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import type { Rule, Subject } from './rule.js';
+import type { Rule, RuleContext } from './rule.js';
 import { compositeOutside } from './rules/composites.js';
 import { danglingOverride, unopenedJunction } from './rules/junctions.js';
 import { badCharacters, badSuffix, caseClash, namePattern, reservedName } from './rules/names.js';
@@ -46,9 +46,9 @@ export const CODES = [
   'deprecated-key',
 ];
 
-export async function applyRules(rules: readonly Rule[], subject: Subject): Promise<Diagnostic[]> {
+export async function applyRules(rules: readonly Rule[], context: RuleContext): Promise<Diagnostic[]> {
   const found: Diagnostic[][] = [];
   for (const rule of rules)
-    found.push((await rule.find(subject)).map((finding) => ({ severity: rule.severity, code: rule.code, ...finding })));
+    found.push((await rule.find(context)).map((finding) => ({ severity: rule.severity, code: rule.code, ...finding })));
   return found.flat();
 }

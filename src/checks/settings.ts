@@ -25,7 +25,7 @@ export interface NamePattern {
 export class CheckSettings {
   readonly names: readonly NamePattern[];
   private readonly ignored: Matcher;
-  private readonly written: Mapping;
+  private readonly rulesNode: Mapping;
   private readonly rules: ReadonlyMap<string, { severity?: Severity | 'off'; ignored?: Matcher }>;
 
   constructor(private readonly root: string) {
@@ -34,11 +34,11 @@ export class CheckSettings {
     requireFormatVersion(document, FORMAT_VERSION, 'unsupported-checks');
     document.allowOnly(['version', 'ignore', 'rules', 'names']);
     this.ignored = pathFilter(document.strings('ignore'));
-    this.written = document.mapping('rules');
-    this.rules = new Map([...this.written.entries].map(([code, node]) => [code, ruleSettings(node)]));
+    this.rulesNode = document.mapping('rules');
+    this.rules = new Map([...this.rulesNode.entries].map(([code, node]) => [code, ruleSettings(node)]));
     this.names = document.mappings('names').map((entry) => ({
       applies: pathFilter([entry.allowOnly(['elements', 'pattern', 'message']).optionalString('elements') ?? '**']),
-      pattern: expressionOf(entry.scalar('pattern')),
+      pattern: regExpOf(entry.scalar('pattern')),
       message: entry.optionalString('message'),
     }));
   }
@@ -51,7 +51,7 @@ export class CheckSettings {
         ? []
         : warning('unknown-rule', `there is no rule ${quoted(code)}`, {
             hint: didYouMean(meant),
-            ...this.written.placeOfKey(code),
+            ...this.rulesNode.placeOfKey(code),
           });
     });
   }
@@ -86,7 +86,7 @@ function severityOf(node: Scalar): (typeof SEVERITIES)[number] {
   return readChoice(node.text, SEVERITIES) ?? node.oneOf(SEVERITIES, 'a severity');
 }
 
-function expressionOf(node: Scalar): RegExp {
+function regExpOf(node: Scalar): RegExp {
   try {
     return new RegExp(`^(?:${node.text})$`);
   } catch (error) {

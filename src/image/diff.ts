@@ -26,13 +26,13 @@ export interface Side {
 
 /** Lists the files and symlinks that differ, in path order. Identical folders are skipped without being read. */
 export function changesBetween(before: Side, after: Side): FileChange[] {
-  function* compare(path: string, old: Entry | undefined, fresh: Entry | undefined): Generator<FileChange> {
-    if (old && fresh && sameEntry(old, fresh)) return;
-    const [was, is] = [old, fresh].map((entry) => (entry?.type === 'directory' ? undefined : entry));
-    const bytes = (is ? sizeOf(is) : 0) - (was ? sizeOf(was) : 0);
-    if (is) yield { path, change: was ? 'changed' : 'added', bytes, ...after.ownerOf(path, is) };
-    else if (was) yield { path, change: 'removed', bytes, ...before.ownerOf(path, was) };
-    const [a, b] = [old, fresh].map((entry) => (entry?.type === 'directory' ? entry.entries : undefined));
+  function* compare(path: string, old: Entry | undefined, current: Entry | undefined): Generator<FileChange> {
+    if (old && current && sameEntry(old, current)) return;
+    const [oldFile, newFile] = [old, current].map((entry) => (entry?.type === 'directory' ? undefined : entry));
+    const bytes = (newFile ? sizeOf(newFile) : 0) - (oldFile ? sizeOf(oldFile) : 0);
+    if (newFile) yield { path, change: oldFile ? 'changed' : 'added', bytes, ...after.ownerOf(path, newFile) };
+    else if (oldFile) yield { path, change: 'removed', bytes, ...before.ownerOf(path, oldFile) };
+    const [a, b] = [old, current].map((entry) => (entry?.type === 'directory' ? entry.entries : undefined));
     for (const name of sorted(new Set([...(a?.keys() ?? []), ...(b?.keys() ?? [])])))
       yield* compare(`${path}/${name}`, a?.get(name), b?.get(name));
   }

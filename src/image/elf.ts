@@ -14,8 +14,11 @@ export interface Elf {
 }
 
 const MAGIC = '\x7fELF';
+/** The `e_type` of a program, `ET_EXEC`, and of a shared library or position-independent program, `ET_DYN`. */
 const LOADABLE_TYPES = [2, 3];
+/** The `p_type` values of program headers. */
 const SEGMENT = { load: 1, dynamic: 2, interpreter: 3 };
+/** The `d_tag` values of the dynamic section's entries. */
 const TAG = { end: 0, needed: 1, strings: 5, soname: 14, rpath: 15, runpath: 29 };
 const MOST_TABLE_BYTES = 2 ** 16;
 const MOST_TEXT_BYTES = 8192;
@@ -32,11 +35,11 @@ export function readElf(read: ReadAt): Elf | undefined {
 }
 
 function parse(header: Buffer, read: ReadAt): Elf | undefined {
-  const [word, isLittle] = [header[4] === 2 ? 8 : 4, header[5] === 1];
-  const integer = (bytes: Buffer, at: number, size = word) => {
+  const [wordBytes, isLittleEndian] = [header[4] === 2 ? 8 : 4, header[5] === 1];
+  const integer = (bytes: Buffer, at: number, size = wordBytes) => {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    if (size === 8) return Math.min(Number(view.getBigUint64(at, isLittle)), Number.MAX_SAFE_INTEGER);
-    return size === 4 ? view.getUint32(at, isLittle) : view.getUint16(at, isLittle);
+    if (size === 8) return Math.min(Number(view.getBigUint64(at, isLittleEndian)), Number.MAX_SAFE_INTEGER);
+    return size === 4 ? view.getUint32(at, isLittleEndian) : view.getUint16(at, isLittleEndian);
   };
   const rows = (offset: number, bytes: number, size: number) => {
     const table = read(offset, Math.min(bytes, MOST_TABLE_BYTES));
@@ -47,13 +50,14 @@ function parse(header: Buffer, read: ReadAt): Elf | undefined {
   const textAt = (offset: number) => read(offset, MOST_TEXT_BYTES).toString().split('\0', 1).join('');
   if (!LOADABLE_TYPES.includes(integer(header, 16, 2))) return undefined;
 
-  const [rowBytes, count] = [integer(header, 30 + 3 * word, 2), integer(header, 32 + 3 * word, 2)];
-  const segments = rows(integer(header, 24 + word), rowBytes * count, rowBytes)
+  // The program header table is given by `e_phentsize`, `e_phnum` and `e_phoff`, whose offsets depend on the word size.
+  const [rowBytes, count] = [integer(header, 30 + 3 * wordBytes, 2), integer(header, 32 + 3 * wordBytes, 2)];
+  const segments = rows(integer(header, 24 + wordBytes), rowBytes * count, rowBytes)
     .map((row) => ({
       type: integer(row, 0, 4),
-      offset: integer(row, word),
-      address: integer(row, 2 * word),
-      bytes: integer(row, 4 * word),
+      offset: integer(row, wordBytes),
+      address: integer(row, 2 * wordBytes),
+      bytes: integer(row, 4 * wordBytes),
     }))
     // A file of debug symbols keeps the program headers, but their segments are empty.
     .filter(({ bytes }) => bytes > 0);
@@ -62,19 +66,22 @@ function parse(header: Buffer, read: ReadAt): Elf | undefined {
   );
 
   const values = new Map<number, number[]>();
-  for (const row of dynamic ? rows(dynamic.offset, dynamic.bytes, 2 * word) : []) {
+  for (const row of dynamic ? rows(dynamic.offset, dynamic.bytes, 2 * wordBytes) : []) {
     const tag = integer(row, 0);
     if (tag === TAG.end) break;
-    values.set(tag, [...(values.get(tag) ?? []), integer(row, word)]);
+    values.set(tag, [...(values.get(tag) ?? []), integer(row, wordBytes)]);
   }
+  // The string table is given as a virtual address. The segment that contains the address gives its file offset.
   const [strings = -1] = values.get(TAG.strings) ?? [];
-  const home = segments.find(
+  const stringSegment = segments.find(
     ({ type, address, bytes }) => type === SEGMENT.load && address <= strings && strings < address + bytes,
   );
   const texts = (tag: number) =>
-    home ? (values.get(tag) ?? []).map((at) => textAt(home.offset + strings - home.address + at)) : [];
+    stringSegment
+      ? (values.get(tag) ?? []).map((at) => textAt(stringSegment.offset + strings - stringSegment.address + at))
+      : [];
   return {
-    bits: word === 8 ? 64 : 32,
+    bits: wordBytes === 8 ? 64 : 32,
     machine: integer(header, 18, 2),
     interpreter: interpreter && textAt(interpreter.offset),
     soname: texts(TAG.soname)[0],

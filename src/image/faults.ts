@@ -8,9 +8,9 @@ import type { ImageFault } from '../store/facts.js';
 import type { Blobs } from '../store/blobs.js';
 import { mergeTrees } from '../store/merge.js';
 import type { Tree } from '../store/tree.js';
-import { findGaps } from './gaps.js';
-import { allGiversOf, type ArtifactOf, laterCuts, originOf } from './origin.js';
-import { Root } from './root.js';
+import { findUnmetNeeds } from './unmet-needs.js';
+import { allGiversOf, type ArtifactOf, laterDrops, originOf } from './origin.js';
+import { RootFileSystem } from './root.js';
 
 const MOST_FAULTS = 200;
 const MOST_NAMED = 5;
@@ -27,23 +27,26 @@ const MACHINES = Object.entries({
 
 /** Finds what keeps an image's programs and scripts from starting, and its dangling symlinks. */
 export function faultsOf(image: Element, files: Tree, artifactOf: ArtifactOf, blobs: Blobs): ImageFault[] {
-  const over = (elements: () => Element[]) =>
+  const mergedWith = (elements: () => Element[]) =>
     once(() => {
       const trees = [...elements().flatMap((element) => artifactOf(element)?.files ?? []), files];
-      return new Root(mergeTrees(trees.map((tree) => ({ owner: tree, tree }))).tree, blobs);
+      return new RootFileSystem(mergeTrees(trees.map((tree) => ({ owner: tree, tree }))).tree, blobs);
     });
-  const gaps = findGaps(new Root(files, blobs), {
+  const unmet = findUnmetNeeds(new RootFileSystem(files, blobs), {
     machine: MACHINES.find(([name]) => image.platform.architecture.startsWith(name))?.[1],
     commandFolders: image.environment.PATH?.split(':') ?? [],
-    wider: [over(() => allGiversOf(image).reverse()), over(() => fullScope([image]).filter((each) => each !== image))],
+    fallbackRoots: [
+      mergedWith(() => allGiversOf(image).reverse()),
+      mergedWith(() => fullScope([image]).filter((each) => each !== image)),
+    ],
   });
-  return gaps.slice(0, MOST_FAULTS).map(({ need, name, neededBy, pieces }) => ({
+  return unmet.slice(0, MOST_FAULTS).map(({ need, name, neededBy, missingPaths }) => ({
     need,
     name,
     count: neededBy.size,
     neededBy: sorted(neededBy).slice(0, MOST_NAMED),
-    origins: pieces
-      .flatMap((piece) => originOf(image, piece, artifactOf) ?? [])
-      .flatMap((origin) => [origin, ...laterCuts(image, origin)]),
+    origins: missingPaths
+      .flatMap((path) => originOf(image, path, artifactOf) ?? [])
+      .flatMap((origin) => [origin, ...laterDrops(image, origin)]),
   }));
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { globMatcher } from '../document/glob.js';
 import { remembered, sorted } from '../host/collections.js';
 import { resolveEntry } from '../store/tree-paths.js';
-import type { Root } from './root.js';
+import type { RootFileSystem } from './root.js';
 
 const USUAL_FOLDERS = ['/lib64', '/usr/lib64', '/lib', '/usr/lib'];
 const MUSL_FOLDERS = '/lib:/usr/local/lib:/usr/lib';
@@ -18,7 +18,7 @@ export function muslName(interpreter: string): string | undefined {
  * Returns the folders that the loader searches last. glibc's list differs between distributions and is compiled in, so
  * it is extracted from the loader's binary.
  */
-export function systemFolders(root: Root, interpreter: string): string[] {
+export function systemFolders(root: RootFileSystem, interpreter: string): string[] {
   const musl = muslName(interpreter);
   if (musl) return (root.content(`/etc/${musl}.path`)?.toString() ?? MUSL_FOLDERS).split(/[:\n]/).filter(Boolean);
   const lists =
@@ -31,11 +31,13 @@ export function systemFolders(root: Root, interpreter: string): string[] {
 }
 
 /** Parses `/etc/ld.so.cache` into the paths for each library name. */
-export function cachedLibraries(root: Root): Map<string, string[]> {
+export function cachedLibraries(root: RootFileSystem): Map<string, string[]> {
   const file = root.content('/etc/ld.so.cache') ?? Buffer.alloc(0);
   // A table in the old format may precede the one that starts with the magic string.
   const cache = file.subarray(file.includes(CACHE_MAGIC) ? file.indexOf(CACHE_MAGIC) : file.length);
   const libraries = new Map<string, string[]>();
+  // Byte 28 of the header is 3 in a big-endian cache, and the row count is at byte 20. A row has the offset of the
+  // library's name at byte 4, and that of its path at byte 8.
   const integerAt = (at: number) => (cache[28] === 3 ? cache.readUInt32BE(at) : cache.readUInt32LE(at));
   const textAt = (at: number) => cache.toString('utf8', integerAt(at), cache.indexOf(0, integerAt(at)));
   const end =
@@ -51,7 +53,7 @@ export function cachedLibraries(root: Root): Map<string, string[]> {
  * Returns the folders in ld.so.conf and its includes. `ldconfig` caches their libraries; the loader never reads the
  * file.
  */
-export function configuredFolders(root: Root, file = '/etc/ld.so.conf', seen = new Set<string>()): string[] {
+export function configuredFolders(root: RootFileSystem, file = '/etc/ld.so.conf', seen = new Set<string>()): string[] {
   if (seen.has(file)) return [];
   seen.add(file);
   return (root.content(file)?.toString() ?? '').split('\n').flatMap((line) => {
@@ -64,7 +66,7 @@ export function configuredFolders(root: Root, file = '/etc/ld.so.conf', seen = n
   });
 }
 
-function filesMatching(root: Root, pattern: string): string[] {
+function filesMatching(root: RootFileSystem, pattern: string): string[] {
   const { dir, base } = path.posix.parse(pattern);
   const [folder, matcher] = [resolveEntry(root.tree, dir), globMatcher([base])];
   const names = folder?.type === 'directory' ? sorted(folder.entries.keys()) : [];

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { once, remembered } from '../host/collections.js';
 import type { Elf } from './elf.js';
 import { cachedLibraries, configuredFolders, muslName, systemFolders } from './loader-settings.js';
-import type { Found, Root } from './root.js';
+import type { ResolvedFile, RootFileSystem } from './root.js';
 
 /** musl's loader is also its C library, and provides all of these libraries. */
 const PART_OF_MUSL = /^lib(c|pthread|rt|m|dl|util|xnet)\./;
@@ -20,27 +20,33 @@ export class LibrarySearch {
   private readonly cache = once(() => cachedLibraries(this.root));
   private readonly configured = once(() => configuredFolders(this.root));
 
-  constructor(readonly root: Root) {}
+  constructor(readonly root: RootFileSystem) {}
 
-  find(name: string, asker: LoadedObject, interpreter: string): Found | undefined {
-    if (name.includes('/')) return this.first(expanded(name, asker, []), asker);
+  find(name: string, requester: LoadedObject, interpreter: string): ResolvedFile | undefined {
+    if (name.includes('/')) return this.firstCompatible(expandSearchPath(name, requester, []), requester);
     const isMusl = muslName(interpreter) !== undefined;
     const system = remembered(this.folders, interpreter, () => systemFolders(this.root, interpreter));
     const within = (folders: readonly string[]) => folders.map((folder) => `${folder}/${name}`);
     const cached = isMusl ? [] : (this.cache().get(name) ?? []);
-    return this.first([...within(ownFolders(asker, isMusl, system)), ...cached, ...within(system)], asker);
+    return this.firstCompatible(
+      [...within(embeddedFolders(requester, isMusl, system)), ...cached, ...within(system)],
+      requester,
+    );
   }
 
   /** Returns the library that the loader would find if `ldconfig` had been run. */
-  findUncached(name: string, asker: LoadedObject): Found | undefined {
-    return this.first(
+  findUncached(name: string, requester: LoadedObject): ResolvedFile | undefined {
+    return this.firstCompatible(
       this.configured().map((folder) => `${folder}/${name}`),
-      asker,
+      requester,
     );
   }
 
   /** Returns the first of `paths` that is an ELF file for the requester's machine and word size. */
-  private first(paths: readonly string[], { elf: { bits, machine } }: LoadedObject): Found | undefined {
+  private firstCompatible(
+    paths: readonly string[],
+    { elf: { bits, machine } }: LoadedObject,
+  ): ResolvedFile | undefined {
     for (const each of paths) {
       const found = this.root.file(each);
       const elf = found && this.root.elf(found.entry);
@@ -58,12 +64,12 @@ export function isPartOfLoader(name: string, interpreter: string): boolean {
  * Returns the RPATH and RUNPATH folders that apply. With glibc, an RPATH is inherited by the libraries that an object
  * loads, and a RUNPATH is not. With musl, both are inherited.
  */
-function ownFolders(asker: LoadedObject, isMusl: boolean, system: readonly string[]): string[] {
-  if (asker.elf.runpath !== undefined && !isMusl) return expanded(asker.elf.runpath, asker, system);
+function embeddedFolders(requester: LoadedObject, isMusl: boolean, system: readonly string[]): string[] {
+  if (requester.elf.runpath !== undefined && !isMusl) return expandSearchPath(requester.elf.runpath, requester, system);
   const folders: string[] = [];
-  for (let object: LoadedObject | undefined = asker; object; object = object.parent) {
+  for (let object: LoadedObject | undefined = requester; object; object = object.parent) {
     const { rpath, runpath } = object.elf;
-    if (isMusl || runpath === undefined) folders.push(...expanded(runpath ?? rpath ?? '', object, system));
+    if (isMusl || runpath === undefined) folders.push(...expandSearchPath(runpath ?? rpath ?? '', object, system));
   }
   return folders;
 }
@@ -72,7 +78,7 @@ function ownFolders(asker: LoadedObject, isMusl: boolean, system: readonly strin
  * Splits a search path, and expands `$ORIGIN` and `$LIB`. Relative entries are dropped, because they depend on the
  * working directory.
  */
-function expanded(list: string, object: LoadedObject, [system = '/lib']: readonly string[]): string[] {
+function expandSearchPath(list: string, object: LoadedObject, [system = '/lib']: readonly string[]): string[] {
   const values: Record<string, string> = {
     ORIGIN: path.posix.dirname(object.path),
     LIB: system.replace(/^(\/usr)?\//, ''),

@@ -12,41 +12,41 @@ import { entryAt } from '../store/tree-paths.js';
 export type ArtifactOf = (element: Element) => Artifact | undefined;
 
 /** Returns the elements that a compose or filter element takes its files from. Other kinds make their own files. */
-export function giversOf(element: Element): readonly Element[] {
+export function providersOf(element: Element): readonly Element[] {
   if (element.kind === 'compose') return buildScope(element);
   return element.kind === 'filter' ? element.buildDependencies : [];
 }
 
-/** Applies `giversOf` transitively. The nearest elements come first. */
+/** Applies `providersOf` transitively. The nearest elements come first. */
 export function allGiversOf(element: Element): Element[] {
-  const givers = new Set(giversOf(element));
-  for (const giver of givers) for (const each of giversOf(giver)) givers.add(each);
-  return [...givers];
+  const providers = new Set(providersOf(element));
+  for (const provider of providers) for (const each of providersOf(provider)) providers.add(each);
+  return [...providers];
 }
 
 /**
  * Finds the element that provides `path`, and the element that kept or dropped the path on its way to `target`. Returns
  * undefined if no locally stored artifact has the path.
  */
-export function originOf(taker: Element, path: string, artifactOf: ArtifactOf): FileOrigin | undefined {
+export function originOf(target: Element, path: string, artifactOf: ArtifactOf): FileOrigin | undefined {
   const holds = (element: Element) => {
     const files = artifactOf(element)?.files;
     return files !== undefined && entryAt(files, path) !== undefined;
   };
-  const origin = (holder: Element, cutter?: Element): FileOrigin => {
+  const origin = (holder: Element, decider?: Element): FileOrigin => {
     const artifact = present(artifactOf(holder));
     const [isFolder, domains] = [
       entryAt(artifact.files, path)?.type === 'directory',
       new SplitRules(artifact.publicData()).domainsOf(path),
     ];
-    return { path, isFolder, holder: identityOf(holder), cutter: cutter && identityOf(cutter), domains };
+    return { path, isFolder, holder: identityOf(holder), cutter: decider && identityOf(decider), domains };
   };
-  for (const cutter of holds(taker) ? [taker] : [taker, ...allGiversOf(taker)]) {
+  for (const decider of holds(target) ? [target] : [target, ...allGiversOf(target)]) {
     // If several elements have the path, the one that is staged last wins.
-    const holder = giversOf(cutter).findLast(holds);
-    if (holder) return origin(holder, cutter);
+    const holder = providersOf(decider).findLast(holds);
+    if (holder) return origin(holder, decider);
   }
-  const holder = holds(taker) ? taker : fullScope([taker]).findLast(holds);
+  const holder = holds(target) ? target : fullScope([target]).findLast(holds);
   return holder && origin(holder);
 }
 
@@ -54,16 +54,16 @@ export function originOf(taker: Element, path: string, artifactOf: ArtifactOf): 
  * Lists the further compose and filter elements that would drop the path on its way to `target`, if the decider of
  * `first` kept it.
  */
-export function laterCuts(taker: Element, first: FileOrigin): FileOrigin[] {
-  const cutters = [taker, ...allGiversOf(taker)];
-  const holder = cutters.find((each) => identityOf(each) === first.cutter);
-  const cutter = holder && cutters.find((each) => giversOf(each).includes(holder));
-  if (!cutter) return [];
+export function laterDrops(target: Element, first: FileOrigin): FileOrigin[] {
+  const deciders = [target, ...allGiversOf(target)];
+  const holder = deciders.find((each) => identityOf(each) === first.cutter);
+  const decider = holder && deciders.find((each) => providersOf(each).includes(holder));
+  if (!decider) return [];
   const next = {
     ...first,
     holder: identityOf(holder),
-    cutter: identityOf(cutter),
+    cutter: identityOf(decider),
     domains: new SplitRules(holder.publicData).domainsOf(first.path),
   };
-  return [...(isChosen(next.domains, readDomainChoice(cutter.config)) ? [] : [next]), ...laterCuts(taker, next)];
+  return [...(isChosen(next.domains, readDomainChoice(decider.config)) ? [] : [next]), ...laterDrops(target, next)];
 }

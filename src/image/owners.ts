@@ -21,26 +21,27 @@ export class Owners {
    * The dependencies whose artifacts are not in the store. Their files are attributed to the artifact's own element.
    */
   readonly absent: string[] = [];
-  private readonly given = new Map<string, { entry: Entry; ownerOf: (path: string) => Owner }>();
-  private readonly own: (path: string) => Owner;
+  private readonly dependencyFiles = new Map<string, { entry: Entry; ownerOf: (path: string) => Owner }>();
+  private readonly ownerOfOwnFile: (path: string) => Owner;
 
   constructor(artifact: Artifact, store: Store) {
-    this.own = ownership(artifact.identity, artifact);
+    this.ownerOfOwnFile = ownerLookup(artifact.identity, artifact);
     for (const { identity, key } of artifact.buildDependencies) {
-      const giver = Artifact.find(store, key);
-      if (!giver) this.absent.push(identity);
-      const ownerOf = giver && ownership(identity, giver);
-      if (ownerOf) for (const [path, entry] of walkTree(giver.files, '/')) this.given.set(path, { entry, ownerOf });
+      const dependency = Artifact.find(store, key);
+      if (!dependency) this.absent.push(identity);
+      const ownerOf = dependency && ownerLookup(identity, dependency);
+      if (ownerOf)
+        for (const [path, entry] of walkTree(dependency.files, '/')) this.dependencyFiles.set(path, { entry, ownerOf });
     }
   }
 
   of(path: string, entry: Entry): Owner {
-    const given = this.given.get(path);
-    return (given && sameEntry(given.entry, entry) ? given.ownerOf : this.own)(path);
+    const provided = this.dependencyFiles.get(path);
+    return (provided && sameEntry(provided.entry, entry) ? provided.ownerOf : this.ownerOfOwnFile)(path);
   }
 }
 
-function ownership(element: string, artifact: Artifact): (path: string) => Owner {
+function ownerLookup(element: string, artifact: Artifact): (path: string) => Owner {
   const rules = once(() => new SplitRules(artifact.publicData()));
   return (path) => ({ element, domain: rules().domainsOf(path)[0] ?? NO_DOMAIN });
 }

@@ -4,29 +4,29 @@ import { tracePath } from '../store/tree-paths.js';
 import type { FileEntry, Tree } from '../store/tree.js';
 import { type Elf, readElf } from './elf.js';
 
-export interface Found {
+export interface ResolvedFile {
   /** The path that was looked up, before symlinks were resolved. */
   readonly path: string;
   readonly realPath: string;
   readonly entry: FileEntry;
   /** The symlinks that were followed, and then the real path. */
-  readonly pieces: readonly string[];
+  readonly chain: readonly string[];
 }
 
 /** A tree, seen as a process's root file system: symlinks resolve inside the tree. Lookups are cached. */
-export class Root {
-  private readonly found = new Map<string, Found | false>();
-  private readonly elves = new Map<string, Elf | false>();
+export class RootFileSystem {
+  private readonly found = new Map<string, ResolvedFile | false>();
+  private readonly elfHeaders = new Map<string, Elf | false>();
 
   constructor(
     readonly tree: Tree,
     private readonly blobs: Blobs,
   ) {}
 
-  file(path: string): Found | undefined {
+  file(path: string): ResolvedFile | undefined {
     const find = () => {
       const { entry, realPath, links } = tracePath(this.tree, path);
-      return entry?.type === 'file' && { path, realPath, entry, pieces: [...links, realPath] };
+      return entry?.type === 'file' && { path, realPath, entry, chain: [...links, realPath] };
     };
     return remembered(this.found, path, find) || undefined;
   }
@@ -36,11 +36,11 @@ export class Root {
     return found && this.blobs.read(found.entry.digest);
   }
 
-  start({ digest }: FileEntry, length: number): Buffer {
+  readStart({ digest }: FileEntry, length: number): Buffer {
     return this.blobs.peek(digest, (read) => read(0, length));
   }
 
   elf({ digest }: FileEntry): Elf | undefined {
-    return remembered(this.elves, digest.hash, () => this.blobs.peek(digest, readElf) ?? false) || undefined;
+    return remembered(this.elfHeaders, digest.hash, () => this.blobs.peek(digest, readElf) ?? false) || undefined;
   }
 }

@@ -34,15 +34,15 @@ export interface FileStory {
   readonly addTo?: { readonly domain: string; readonly isNew: boolean; readonly patterns: readonly string[] };
 }
 
-export function storyOf(taker: Element, path: string, isPresent: boolean, origin: FileOrigin | undefined): FileStory {
-  const known = fullScope([taker]);
-  const [holder, cutter] = [origin?.holder, origin?.cutter].map((identity) =>
+export function storyOf(target: Element, path: string, isPresent: boolean, origin: FileOrigin | undefined): FileStory {
+  const known = fullScope([target]);
+  const [holder, decider] = [origin?.holder, origin?.cutter].map((identity) =>
     known.find((each) => identityOf(each) === identity),
   );
   if (!origin || !holder) return { path, isPresent, reason: 'no dependency has it', domains: [], dependencyPath: [] };
   const { domains } = origin;
-  const dependencyPath = pathBetween(taker, holder).map(({ name }) => name);
-  const story = {
+  const dependencyPath = pathBetween(target, holder).map(({ name }) => name);
+  const explanation = {
     path,
     isPresent,
     element: holder.name,
@@ -50,56 +50,65 @@ export function storyOf(taker: Element, path: string, isPresent: boolean, origin
     dependencyPath,
     rule: ruleOf(holder, path, domains[0]),
   };
-  if (cutter) return { ...story, decidedBy: cutter.name, ...verdictOf({ ...origin, isPresent }, holder, cutter) };
+  if (decider)
+    return { ...explanation, decidedBy: decider.name, ...explainDecision({ ...origin, isPresent }, holder, decider) };
   if (isPresent)
-    return { ...story, reason: taker.kind === 'compose' ? 'an integration command made it' : `${holder.name} made it` };
-  const user = buildScope(taker).findLast((each) => buildScope(each).includes(holder));
+    return {
+      ...explanation,
+      reason: target.kind === 'compose' ? 'an integration command made it' : `${holder.name} made it`,
+    };
+  const user = buildScope(target).findLast((each) => buildScope(each).includes(holder));
   const fix = user
-    ? `list ${holder.name} under \`depends\` in ${user.name}, or under \`build-depends\` in ${taker.name}`
-    : `list ${holder.name} under \`build-depends\` in ${taker.name}`;
-  return { ...story, reason: `${holder.name} has it, but is not among what ${taker.name} takes files from`, fix };
+    ? `list ${holder.name} under \`depends\` in ${user.name}, or under \`build-depends\` in ${target.name}`
+    : `list ${holder.name} under \`build-depends\` in ${target.name}`;
+  return {
+    ...explanation,
+    reason: `${holder.name} has it, but is not among what ${target.name} takes files from`,
+    fix,
+  };
 }
 
-function verdictOf(
+function explainDecision(
   { path, isPresent, isFolder, domains }: FileOrigin & { isPresent: boolean },
   holder: Element,
-  cutter: Element,
+  decider: Element,
 ): Pick<FileStory, 'reason' | 'fix' | 'addTo'> & { rule?: SplitRule } {
-  const choice = readDomainChoice(cutter.config);
+  const choice = readDomainChoice(decider.config);
   const where = (chosen: readonly string[]) =>
     `${holder.name} has it in ${chosen.length === 0 ? 'no domain' : `the domain${chosen.length > 1 ? 's' : ''} ${listed(chosen.map(quoted))}`}`;
   if (isPresent) {
     const included = domains.find((domain) => choice.include.includes(domain));
     if (included)
-      return { reason: `${where([included])}, which ${cutter.name} includes`, rule: ruleOf(holder, path, included) };
+      return { reason: `${where([included])}, which ${decider.name} includes`, rule: ruleOf(holder, path, included) };
     if (!isChosen(domains, choice))
       return {
-        reason: `${where(domains)}, and ${cutter.name} keeps it for what it holds, or by another element's rules`,
+        reason: `${where(domains)}, and ${decider.name} keeps it for what it holds, or by another element's rules`,
       };
     return {
-      reason: `${where(domains)}, ${domains.length > 0 ? `which ${cutter.name} does not exclude` : `and ${cutter.name} keeps orphans`}`,
+      reason: `${where(domains)}, ${domains.length > 0 ? `which ${decider.name} does not exclude` : `and ${decider.name} keeps orphans`}`,
     };
   }
   if (isChosen(domains, choice))
     return { reason: `${where(domains)}, and an integration command or another element's file took its place` };
   const literal = path.replace(/[*?[]/g, '[$&]');
   const addTo = { ...domainToJoin(holder, choice), patterns: isFolder ? [literal, `${literal}/**`] : [literal] };
-  const adding = `add it to the split domain ${quoted(addTo.domain)} of ${holder.name}`;
+  const addRuleFix = `add it to the split domain ${quoted(addTo.domain)} of ${holder.name}`;
   const excluded = domains.find((domain) => choice.exclude.includes(domain));
   // `exclude` wins over `include`, so adding a split rule would not be enough.
   if (excluded) {
     const rule = ruleOf(holder, path, excluded);
-    const fix = `take ${quoted(excluded)} out of \`exclude\` in ${cutter.name}, or narrow ${rule ? describeRule(rule) : 'that domain'}`;
-    const reason = `${where([excluded])}, which ${cutter.name} excludes`;
+    const fix = `take ${quoted(excluded)} out of \`exclude\` in ${decider.name}, or narrow ${rule ? describeRule(rule) : 'that domain'}`;
+    const reason = `${where([excluded])}, which ${decider.name} excludes`;
     return isChosen(domains, { ...choice, exclude: [] })
       ? { reason, rule, fix }
-      : { reason, rule, addTo, fix: `${fix}; then ${adding}` };
+      : { reason, rule, addTo, fix: `${fix}; then ${addRuleFix}` };
   }
-  const refusal = domains.length > 0 ? `which ${cutter.name} does not include` : `and ${cutter.name} drops orphans`;
+  const dropReason =
+    domains.length > 0 ? `which ${decider.name} does not include` : `and ${decider.name} drops orphans`;
   return {
-    reason: `${where(domains)}, ${refusal}`,
+    reason: `${where(domains)}, ${dropReason}`,
     addTo,
-    fix: adding,
+    fix: addRuleFix,
   };
 }
 
@@ -136,14 +145,14 @@ export function describeRule({ pattern, file, line }: SplitRule): string {
 }
 
 /** Returns the suggested split rules as lines of YAML, with one block for each element and domain. */
-export function rulesToAdd(stories: readonly FileStory[]): string[] {
-  const targets = stories.map(({ element, addTo }) => addTo && `${element ?? ''} ${addTo.domain}`);
-  return stories.flatMap(({ element = '', addTo }, index) => {
+export function rulesToAdd(explanations: readonly FileStory[]): string[] {
+  const targets = explanations.map(({ element, addTo }) => addTo && `${element ?? ''} ${addTo.domain}`);
+  return explanations.flatMap(({ element = '', addTo }, index) => {
     if (!addTo || targets.indexOf(targets[index]) < index) return [];
     const indent = ' '.repeat(addTo.isNew ? 6 : 8);
-    const patterns = stories
+    const patterns = explanations
       .filter((_, other) => targets[other] === targets[index])
-      .flatMap((story) => story.addTo?.patterns ?? []);
+      .flatMap((explanation) => explanation.addTo?.patterns ?? []);
     return [
       ...[`# ${element}`, 'public:', '  bst:', '    split-rules:', `      ${addTo.domain}:`],
       ...(addTo.isNew ? [] : [`${indent}(>):`]),

@@ -21,11 +21,11 @@ export function timelinePanel(
 ): HTMLElement | false {
   const total = spans.reduce((most, { end }) => Math.max(most, end), 0);
   if (total === 0) return false;
-  const share = (seconds: number) => `${(100 * seconds) / total}%`;
+  const percent = (seconds: number) => `${(100 * seconds) / total}%`;
   const bar = (span: PageSpan) => {
     const { element, activity, start, end } = span;
     const title = `${element}: ${activity} for ${formatSeconds(end - start)}`;
-    const style = `left: ${share(start)}; width: ${share(end - start)}; background: ${COLOURS[sortOf(span)]}`;
+    const style = `left: ${percent(start)}; width: ${percent(end - start)}; background: ${COLOURS[categoryOf(span)]}`;
     const show = () => {
       select(element);
     };
@@ -44,13 +44,13 @@ export function timelinePanel(
   const ticks = Array.from({ length: Math.ceil(total / step - 0.3) }, (_, index) =>
     h(
       'span',
-      { class: 'tick', style: `left: ${share(index * step)}` },
+      { class: 'tick', style: `left: ${percent(index * step)}` },
       formatSeconds(index * step).replace(/\.0| 0 (s|min)$/, ''),
     ),
   );
-  const sorts = new Set<string>(spans.map(sortOf));
+  const categories = new Set<string>(spans.map(categoryOf));
   const legend = Object.entries(COLOURS)
-    .filter(([name]) => sorts.has(name))
+    .filter(([name]) => categories.has(name))
     .map(([name, colour]) => swatch(colour, name));
   return panel(
     'Timeline',
@@ -71,7 +71,7 @@ function criticalPathView(
   return elements.length > 1 && h('p', { class: 'path' }, `Critical path, ${formatSeconds(seconds)}: `, links);
 }
 
-function sortOf({ activity, hasFailed, isCritical }: PageSpan): keyof typeof COLOURS {
+function categoryOf({ activity, hasFailed, isCritical }: PageSpan): keyof typeof COLOURS {
   if (hasFailed) return 'failed';
   if (activity !== 'building') return 'fetching or restoring';
   return isCritical ? 'on the critical path' : 'building';

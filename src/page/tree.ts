@@ -1,5 +1,5 @@
 import { counted } from '../diagnostics/wording.js';
-import type { Item } from './catalogue.js';
+import type { TreeItem } from './catalogue.js';
 import { h } from './dom.js';
 
 const MOST_MATCHES = 300;
@@ -16,14 +16,14 @@ export class AssetTree {
   });
   readonly count = h('span', { class: 'muted', role: 'status' });
   readonly list = h('div', { class: 'tree', role: 'tree', tabindex: 0, 'aria-label': 'Assets' });
-  private readonly open = new Set<Item>();
-  private rows = new Map<Item, HTMLElement>();
-  private selected: Item;
+  private readonly expanded = new Set<TreeItem>();
+  private rows = new Map<TreeItem, HTMLElement>();
+  private selected: TreeItem;
 
   constructor(
-    private readonly root: Item,
-    private readonly items: readonly Item[],
-    private readonly onSelect: (item: Item) => void,
+    private readonly root: TreeItem,
+    private readonly items: readonly TreeItem[],
+    private readonly onSelect: (item: TreeItem) => void,
   ) {
     this.selected = root;
     this.search.addEventListener('input', () => {
@@ -37,15 +37,15 @@ export class AssetTree {
       this.list.focus();
     });
     this.list.addEventListener('keydown', (event) => {
-      if (this.obey(event.key)) event.preventDefault();
+      if (this.handleKey(event.key)) event.preventDefault();
     });
-    this.open.add(root);
+    this.expanded.add(root);
   }
 
   /** Clears the search, expands the item's ancestors, and selects the item. */
-  reveal(item: Item): void {
+  reveal(item: TreeItem): void {
     this.search.value = '';
-    for (let above = item.parent; above; above = above.parent) this.open.add(above);
+    for (let ancestor = item.parent; ancestor; ancestor = ancestor.parent) this.expanded.add(ancestor);
     this.draw();
     this.select(item);
   }
@@ -55,16 +55,16 @@ export class AssetTree {
   }
 
   /** Returns true if the tree uses the key. */
-  private obey(key: string): boolean {
+  private handleKey(key: string): boolean {
     const { selected } = this;
     const shown = [...this.rows.keys()];
     const at = shown.indexOf(selected);
-    const isOpen = this.open.has(selected);
+    const isOpen = this.expanded.has(selected);
     const canToggle = this.query === '' && selected.children.length > 0;
     if (key === 'Enter' && this.query !== '') this.reveal(selected);
     else if (canToggle && ['Enter', ' ', isOpen ? 'ArrowLeft' : 'ArrowRight'].includes(key)) this.toggle(selected);
     else {
-      const moves: Record<string, Item | undefined> = {
+      const moves: Record<string, TreeItem | undefined> = {
         ArrowDown: shown[at + 1],
         ArrowUp: shown[at - 1],
         Home: shown[0],
@@ -79,13 +79,13 @@ export class AssetTree {
     return true;
   }
 
-  private toggle(item: Item): void {
-    if (!this.open.delete(item)) this.open.add(item);
+  private toggle(item: TreeItem): void {
+    if (!this.expanded.delete(item)) this.expanded.add(item);
     this.draw();
     this.select(item);
   }
 
-  private select(item: Item): void {
+  private select(item: TreeItem): void {
     this.rows.get(this.selected)?.setAttribute('aria-selected', 'false');
     this.selected = item;
     const row = this.rows.get(item);
@@ -103,13 +103,13 @@ export class AssetTree {
 
   private draw(): void {
     const { query } = this;
-    const below = (item: Item, depth: number): [Item, number][] => [
+    const below = (item: TreeItem, depth: number): [TreeItem, number][] => [
       [item, depth],
-      ...(this.open.has(item) ? item.children.flatMap((child) => below(child, depth + 1)) : []),
+      ...(this.expanded.has(item) ? item.children.flatMap((child) => below(child, depth + 1)) : []),
     ];
     const matches = query === '' ? [] : this.items.filter((item) => searchTextOf(item).includes(query));
     const shown =
-      query === '' ? below(this.root, 0) : matches.slice(0, MOST_MATCHES).map((item): [Item, number] => [item, 0]);
+      query === '' ? below(this.root, 0) : matches.slice(0, MOST_MATCHES).map((item): [TreeItem, number] => [item, 0]);
     this.rows = new Map(shown.map(([item, depth], index) => [item, this.row(item, depth, index)]));
     this.list.replaceChildren(h('div', { role: 'none' }, [...this.rows.values()]));
     this.count.textContent =
@@ -118,22 +118,22 @@ export class AssetTree {
         : `${counted(matches.length, 'result')}${matches.length > MOST_MATCHES ? `, the first ${MOST_MATCHES} shown` : ''}`;
   }
 
-  private row(item: Item, depth: number, index: number): HTMLElement {
+  private row(item: TreeItem, depth: number, index: number): HTMLElement {
     const isBranch = this.query === '' && item.children.length > 0;
     const aria = {
       'aria-level': depth + 1,
       'aria-selected': String(item === this.selected),
-      'aria-expanded': isBranch ? String(this.open.has(item)) : undefined,
+      'aria-expanded': isBranch ? String(this.expanded.has(item)) : undefined,
     };
     const row = h(
       'div',
       { role: 'treeitem', id: `row-${index}`, style: `--depth: ${depth}`, ...aria },
       h('span', { class: 'icon', 'aria-hidden': 'true' }, item.icon),
       h('span', { class: 'name' }, this.query === '' ? item.label : item.identifier),
-      h('span', { class: 'muted' }, item.aside),
+      h('span', { class: 'muted' }, item.suffix),
     );
     row.addEventListener('click', () => {
-      if (isBranch && (item === this.selected || !this.open.has(item))) this.toggle(item);
+      if (isBranch && (item === this.selected || !this.expanded.has(item))) this.toggle(item);
       else this.select(item);
     });
     return row;
@@ -141,7 +141,7 @@ export class AssetTree {
 }
 
 /** Leaves out the fields that name other elements. Otherwise a search for an element would also find all its users. */
-function searchTextOf({ identifier, label, traits }: Item): string {
+function searchTextOf({ identifier, label, traits }: TreeItem): string {
   const fields = traits
     .flatMap((trait) => trait.fields)
     .filter(({ key }) => !/^(element|targets|\w+Dependencies|neededTo\w+)$/.test(key));

@@ -55,14 +55,14 @@ export function treeLines({ label, icons, info, children }: AssetNode, first = '
   ];
 }
 
-export function storyLines(story: FileStory): string[] {
-  const { path, isPresent, reason, rule, dependencyPath, fix } = story;
+export function storyLines(explanation: FileStory): string[] {
+  const { path, isPresent, reason, rule, dependencyPath, fix } = explanation;
   return [
     `${path} is ${isPresent ? 'here' : 'not here'}: ${reason}.`,
     ...(rule ? [`  It is in ${rule.domain} by ${describeRule(rule)}.`] : []),
     ...(dependencyPath.length > 1 ? [`  Reached by ${dependencyPath.join(' -> ')}`] : []),
     ...(fix === undefined ? [] : [`  To have it, ${fix}.`]),
-    ...rulesToAdd([story]).map((line) => `    ${line}`),
+    ...rulesToAdd([explanation]).map((line) => `    ${line}`),
   ].map(printable);
 }
 

@@ -3,11 +3,11 @@ import type { Reason } from '../changes/reason.js';
 import { formatBytes, formatCount, formatGrowth } from '../diagnostics/wording.js';
 import type { Plain } from '../document/nodes.js';
 import { affectedNote, affectedTally, reasonPosition } from './change-text.js';
-import { findingBlocks } from './finding-markdown.js';
-import { Names } from './links.js';
-import { code, folded, list, row, table, text } from './markdown.js';
+import { code, collapsed, list, row, table, text } from './markdown.js';
 import type { Report } from './report.js';
 import { tallyOf, verdictOf, withShortHashes } from './text.js';
+import { findingBlocks } from './finding-markdown.js';
+import { Names } from './links.js';
 
 /** In bytes. GitHub limits a comment or a pull request's description to 65,536 characters. */
 const BYTE_BUDGETS = { refs: 20_000, causes: 20_000, sizes: 5000, names: 15_000 };
@@ -15,10 +15,10 @@ const COMMENT_ERRORS = { inFull: 3, bytes: 15_000, restBytes: 5000 };
 
 /** Returns Markdown blocks that say what a change rebuilds, why, and how the sizes of images change. */
 export function changeBlocks(affected: Affected, names: Names): string[] {
-  const worded = (reason: Reason) =>
+  const reasonCell = (reason: Reason) =>
     `${text(withShortHashes(reason.message))}${reasonPosition(reason) && ` <sub>${text(reasonPosition(reason))}</sub>`}`;
   const causes = affected.causes.map(({ name, reasons, reach }) =>
-    row(names.element(name), reasons.map(worded).join('<br>'), formatCount(reach)),
+    row(names.element(name), reasons.map(reasonCell).join('<br>'), formatCount(reach)),
   );
   const sizes = (affected.images ?? []).map(({ name, bytes, bytesBefore, parts }) =>
     row(
@@ -39,18 +39,18 @@ export function changeBlocks(affected: Affected, names: Names): string[] {
       'root cause',
     ),
     ...table(['Image', 'Size', 'Change', 'Mostly'], [':--', '--:', '--:', ':--'], sizes, BYTE_BUDGETS.sizes, 'image'),
-    ...(all.length > 0 ? folded('All affected elements', list(all, BYTE_BUDGETS.names)) : []),
+    ...(all.length > 0 ? collapsed('All affected elements', list(all, BYTE_BUDGETS.names)) : []),
   ];
 }
 
 export function renderComment(report: Report, names = new Names(report)): string {
   const head = `### ${report.outcome === 'success' ? '✅' : '❌'} ${verdictOf(report)}${report.project === undefined ? '' : `: ${text(report.project)}`}`;
   const errors = findingBlocks(report.errors, names, COMMENT_ERRORS);
-  return [head, ...answerBlocks(report, names, errors)].join('\n\n');
+  return [head, ...commentBody(report, names, errors)].join('\n\n');
 }
 
 /** Returns the body of a comment: the counts, the errors, and what the change rebuilds. */
-function answerBlocks(report: Report, names: Names, errors: readonly string[]): string[] {
+function commentBody(report: Report, names: Names, errors: readonly string[]): string[] {
   const [first = '', ...change] = report.affected ? changeBlocks(report.affected, names) : [];
   const tally = `${tallyOf(report)}.`;
   return (

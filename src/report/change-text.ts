@@ -35,14 +35,14 @@ export function affectedNote({ isCached, mayBeReused }: AffectedElement): string
 /** Lists the root causes with their reasons, then the elements that changed only through their dependencies. */
 export function affectedLines(affected: Affected): string[] {
   const roots = new Set(affected.causes.map(({ name }) => name));
-  const followers = affected.elements.filter(({ name }) => !roots.has(name));
+  const indirect = affected.elements.filter(({ name }) => !roots.has(name));
   return [
     ...affected.causes.flatMap(({ name, reasons, reach }) => [
       printable(`${name}${reach > 1 ? `, and ${counted(reach - 1, 'element')} after it` : ''}`),
       ...reasonLines(reasons),
     ]),
-    ...(followers.length > 0 ? ['Through their dependencies:'] : []),
-    ...followers.map((each) => printable(`  ${each.name}${affectedNote(each)}`)),
+    ...(indirect.length > 0 ? ['Through their dependencies:'] : []),
+    ...indirect.map((each) => printable(`  ${each.name}${affectedNote(each)}`)),
     `${affectedTally(affected)}.`,
   ];
 }

@@ -7,7 +7,7 @@ export interface CriticalPath {
   readonly elements: readonly string[];
 }
 
-interface Timed {
+interface TimedElement {
   readonly name: string;
   readonly spans?: readonly Span[];
   readonly buildDependencies: readonly string[];
@@ -25,7 +25,7 @@ interface Chain {
  * Finds the longest chain of dependent builds, which no number of machines would shorten. `elements` must list
  * dependencies first.
  */
-export function criticalPathOf(elements: readonly Timed[]): CriticalPath {
+export function criticalPathOf(elements: readonly TimedElement[]): CriticalPath {
   const longest = (chains: readonly (Chain | undefined)[]) =>
     chains.reduce<Chain>((best, each) => (each && each.seconds > best.seconds ? each : best), { seconds: 0 });
   // For each element, the longest chain that must finish before the element and its runtime dependencies can be staged.

@@ -56,15 +56,15 @@ const FIELDS: Readonly<Record<string, (element: ShownElement, keyLength: number)
 const PLACEHOLDER = /%\{([\w-]+)(?::(?:([^}])?([<>^]))?(\d{0,4})(?:\.(\d+))?s?)?\}/g;
 
 export function formatElement(format: string, element: ShownElement, keyLength: number): string {
-  return format.replace(PLACEHOLDER, (_, name: string, fill = ' ', align = '<', width = '', most?: string) => {
+  return format.replace(PLACEHOLDER, (_, name: string, fill = ' ', align = '<', width = '', precision?: string) => {
     const field = Object.hasOwn(FIELDS, name) ? FIELDS[name] : undefined;
     if (!field)
       throw failure('invalid-format', `the format has no field ${quoted(name)}`, {
         hint: choiceHint(name, Object.keys(FIELDS)),
       });
-    const value = field(element, keyLength).slice(0, most === undefined ? undefined : Number(most));
-    const room = Math.max(0, Number(width) - value.length);
-    const before = { '<': 0, '>': room, '^': room >> 1 }[align as '<' | '>' | '^'];
-    return String(fill).repeat(before) + value + String(fill).repeat(room - before);
+    const value = field(element, keyLength).slice(0, precision === undefined ? undefined : Number(precision));
+    const padding = Math.max(0, Number(width) - value.length);
+    const before = { '<': 0, '>': padding, '^': padding >> 1 }[align as '<' | '>' | '^'];
+    return String(fill).repeat(before) + value + String(fill).repeat(padding - before);
   });
 }

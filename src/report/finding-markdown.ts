@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { formatCount, isVerbatim } from '../diagnostics/wording.js';
 import type { Names } from './links.js';
-import { code, fenced, fitted, folded, list, prose, text } from './markdown.js';
+import { code, fenced, withinBudget, collapsed, list, prose, text } from './markdown.js';
 import { extentOf } from './text.js';
 
 const MOST_DETAIL_LINES = 100;
@@ -23,11 +23,11 @@ export function findingBlocks(
 ): string[] {
   const rest = all.slice(inFull).map((each) => briefFinding(each, names));
   return [
-    ...fitted(
+    ...withinBudget(
       all.slice(0, inFull).map((each) => fullFinding(each, names)),
       bytes,
     ),
-    ...(rest.length > 0 ? folded(`${formatCount(rest.length)} more`, list(rest, restBytes)) : []),
+    ...(rest.length > 0 ? collapsed(`${formatCount(rest.length)} more`, list(rest, restBytes)) : []),
   ];
 }
 
@@ -57,6 +57,6 @@ function fullFinding(diagnostic: Diagnostic, names: Names): string {
     `${element === undefined ? 'A command' : names.element(element)} <b>failed</b>${place === undefined ? '' : ` at ${place}`}`,
     fenced(cause.lines),
     [`${heading(diagnostic, names)}: ${messageOf(diagnostic)}`, ...notes].join('<br>'),
-    ...(tail.length > 0 ? folded('The end of the log', tail) : []),
+    ...(tail.length > 0 ? collapsed('The end of the log', tail) : []),
   ].join('\n\n');
 }

@@ -2,13 +2,14 @@
 import { counted, formatCount, splitAtCode } from '../diagnostics/wording.js';
 import { printable } from './text.js';
 
-const MOST_UNFOLDED_ROWS = 30;
+const MOST_EXPANDED_ROWS = 30;
 const MOST_LINE_CHARACTERS = 1000;
 
 /** Escapes text with character references, which are literal in both Markdown and HTML, even in a table cell. */
 export function text(raw: string): string {
-  return clipped(printable(raw)).replace(/[&<>\\`*_[\]|~$#!@]|:(?=\S)|^\s*[-+=]|(?<=^\s*\d+)[.)](?=\s)/g, (found) =>
-    found.trim().replace(/./, (character) => `&#${character.charCodeAt(0)};`),
+  return truncateLine(printable(raw)).replace(
+    /[&<>\\`*_[\]|~$#!@]|:(?=\S)|^\s*[-+=]|(?<=^\s*\d+)[.)](?=\s)/g,
+    (found) => found.trim().replace(/./, (character) => `&#${character.charCodeAt(0)};`),
   );
 }
 
@@ -27,7 +28,7 @@ export function prose(raw: string): string {
 }
 
 export function fenced(lines: readonly string[], language = 'text'): string {
-  const body = lines.map((line) => clipped(printable(line))).join('\n');
+  const body = lines.map((line) => truncateLine(printable(line))).join('\n');
   const fence = '`'.repeat((body.match(/`+/g) ?? []).reduce((most, { length }) => Math.max(most, length), 2) + 1);
   return `${fence}${language}\n${body}\n${fence}`;
 }
@@ -40,12 +41,12 @@ export function section(title: string, blocks: readonly string[]): string[] {
   return blocks.length > 0 ? [`### ${title}`, ...blocks] : [];
 }
 
-export function folded(title: string, blocks: readonly string[]): string[] {
+export function collapsed(title: string, blocks: readonly string[]): string[] {
   return [`<details><summary>${title}</summary>`, ...blocks, '</details>'];
 }
 
 /** Keeps the leading blocks that fit in `budget` bytes, and replaces the rest with a count. */
-export function fitted(blocks: readonly string[], budget: number): string[] {
+export function withinBudget(blocks: readonly string[], budget: number): string[] {
   let left = budget;
   const cut = blocks.findIndex((block) => (left -= Buffer.byteLength(block) + 2) < 0);
   return cut < 0
@@ -53,14 +54,14 @@ export function fitted(blocks: readonly string[], budget: number): string[] {
     : [...blocks.slice(0, cut), `\n${formatCount(blocks.length - cut)} more are in the JSON report.`];
 }
 
-function clipped(line: string): string {
+function truncateLine(line: string): string {
   return line.length > MOST_LINE_CHARACTERS ? `${line.slice(0, MOST_LINE_CHARACTERS)}…` : line;
 }
 
 export function list(items: readonly string[], budget: number): string[] {
   return items.length > 0
     ? [
-        fitted(
+        withinBudget(
           items.map((item) => `- ${item}`),
           budget,
         ).join('\n'),
@@ -76,7 +77,7 @@ export function table(
   budget: number,
   noun: string,
 ): string[] {
-  const whole = [row(...head), row(...alignment), ...fitted(rows, budget)].join('\n');
+  const whole = [row(...head), row(...alignment), ...withinBudget(rows, budget)].join('\n');
   if (rows.length === 0) return [];
-  return rows.length > MOST_UNFOLDED_ROWS ? folded(counted(rows.length, noun), [whole]) : [whole];
+  return rows.length > MOST_EXPANDED_ROWS ? collapsed(counted(rows.length, noun), [whole]) : [whole];
 }

@@ -1,4 +1,4 @@
-export interface Drawing {
+export interface Flowchart {
   readonly nodes: readonly { readonly name: string; readonly label?: string; readonly style?: keyof typeof STYLES }[];
   readonly edges: readonly (readonly [from: string, to: string, arrow?: '-->' | '-.->' | '==>'])[];
 }
@@ -10,7 +10,7 @@ const STYLES = {
   waiting: 'stroke-dasharray:4 3',
 };
 
-export function mermaidOf({ nodes, edges }: Drawing): string[] {
+export function mermaidOf({ nodes, edges }: Flowchart): string[] {
   const ids = new Map(nodes.map(({ name }, index) => [name, `n${index}`]));
   return [
     'flowchart TD',

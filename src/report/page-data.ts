@@ -31,11 +31,11 @@ const MOST_FILES = 50_000;
  * because images have their own chart.
  */
 const LEFT_OUT = { traits: ['last-change', 'git', 'usage', 'file-system', 'file', 'image'], fields: ['path'] };
-const WORDS: Readonly<Record<string, string>> = { seconds: 'time', bytes: 'size' };
+const FIELD_LABELS: Readonly<Record<string, string>> = { seconds: 'time', bytes: 'size' };
 
 export async function pageDataOf(report: Report, compositor: ProjectCompositor): Promise<PageData> {
   const critical = new Set(report.criticalPath?.elements);
-  let room = MOST_FILES;
+  let filesLeft = MOST_FILES;
   const images = report.elements.filter(({ kind, bytes }) => kind === 'compose' && bytes !== undefined);
   return {
     title: report.project ?? 'Compositor',
@@ -56,9 +56,9 @@ export async function pageDataOf(report: Report, compositor: ProjectCompositor):
     images: images
       .toSorted((a, b) => (a.bytes ?? 0) - (b.bytes ?? 0))
       .map((image) => {
-        const made = imageOf(image, compositor.run, room);
-        room -= made.files.length;
-        return made;
+        const pageImage = imageOf(image, compositor.run, filesLeft);
+        filesLeft -= pageImage.files.length;
+        return pageImage;
       }),
     spans: report.elements.flatMap(({ name, status, spans = [] }) =>
       spans.map((span) => ({ ...span, element: name, isCritical: critical.has(name), hasFailed: status === 'failed' })),
@@ -104,7 +104,7 @@ async function assetOf(identifier: string, compositor: ProjectCompositor, seen: 
 }
 
 function fieldsOf(data: Readonly<Record<string, unknown>>, isBuiltIn: boolean): PageAsset['traits'][number]['fields'] {
-  const worded = (key: string, value: unknown) => {
+  const format = (key: string, value: unknown) => {
     if (isBuiltIn && typeof value === 'number') return key === 'bytes' ? formatBytes(value) : formatSeconds(value);
     if (isBuiltIn && key === 'status') return STATUS_WORDS[value as keyof typeof STATUS_WORDS];
     const isRecord = isBuiltIn && typeof value === 'object' && value !== null;
@@ -117,16 +117,16 @@ function fieldsOf(data: Readonly<Record<string, unknown>>, isBuiltIn: boolean): 
   return Object.entries(data)
     .filter(([key]) => !(isBuiltIn && LEFT_OUT.fields.includes(key)))
     .map(([key, value]) => ({
-      key: (isBuiltIn ? WORDS[key] : undefined) ?? key,
+      key: (isBuiltIn ? FIELD_LABELS[key] : undefined) ?? key,
       values: [value]
         .flat()
-        .map((each) => worded(key, each))
+        .map((each) => format(key, each))
         .filter(Boolean),
     }))
     .filter(({ values }) => values.length > 0);
 }
 
-function imageOf({ name, bytes = 0, parts, domains = [] }: ElementReport, run: Run, room: number): PageImage {
+function imageOf({ name, bytes = 0, parts, domains = [] }: ElementReport, run: Run, filesLeft: number): PageImage {
   const artifact = run.artifactOf(run.element(name));
   const files = artifact ? filesOf(artifact, run) : [];
   return {
@@ -134,7 +134,7 @@ function imageOf({ name, bytes = 0, parts, domains = [] }: ElementReport, run: R
     bytes,
     parts: parts ?? partsOf(files, name),
     domains,
-    files: files.length <= room ? files : [],
+    files: files.length <= filesLeft ? files : [],
     fileCount: files.length,
   };
 }

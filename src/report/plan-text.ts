@@ -32,7 +32,7 @@ function planTally({ stages, seconds, leastSeconds, guesses }: Plan): string[] {
 export function planBlocks(plan: Plan): string[] {
   const rows = plan.stages.flatMap((stage, number) =>
     stage.map(({ elements, seconds }, position) =>
-      row(`${number + 1}.${position + 1}`, formatSeconds(seconds), some(elements)),
+      row(`${number + 1}.${position + 1}`, formatSeconds(seconds), firstNames(elements)),
     ),
   );
   return [
@@ -50,7 +50,7 @@ export function progressBlocks(stages: NonNullable<Report['shards']>): string[] 
         `${elements.length - left.length} of ${elements.length}`,
         formatSeconds(seconds),
         builtSeconds > 0 ? formatSeconds(builtSeconds) : '',
-        left.length > 0 ? `left: ${some(left)}` : some(elements),
+        left.length > 0 ? `left: ${firstNames(left)}` : firstNames(elements),
       ),
     ),
   );
@@ -63,7 +63,7 @@ export function progressBlocks(stages: NonNullable<Report['shards']>): string[] 
   );
 }
 
-function some(names: readonly string[]): string {
+function firstNames(names: readonly string[]): string {
   return (
     names.slice(0, MOST_NAMED).map(code).join(', ') +
     (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '')

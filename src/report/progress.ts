@@ -24,12 +24,12 @@ export class Progress {
    * printed only if there is no live display.
    */
   record(event: BuildEvent, now: number): { line: string; lasting: boolean } | undefined {
-    const said = this.wordingOf(event, now);
-    if (said) this.lastLineAt = now;
-    return said;
+    const output = this.applyEvent(event, now);
+    if (output) this.lastLineAt = now;
+    return output;
   }
 
-  private wordingOf(event: BuildEvent, now: number): { line: string; lasting: boolean } | undefined {
+  private applyEvent(event: BuildEvent, now: number): { line: string; lasting: boolean } | undefined {
     switch (event.type) {
       case 'planned':
         // Reset the count, because a run plans again after it repairs the store.

@@ -1,6 +1,6 @@
 import { counted, formatSeconds, shortName } from '../diagnostics/wording.js';
 import { fenced } from './markdown.js';
-import { type Drawing, mermaidOf } from './mermaid.js';
+import { type Flowchart, mermaidOf } from './mermaid.js';
 import type { ElementReport, Report } from './report.js';
 import { STATUS_WORDS } from './text.js';
 
@@ -15,15 +15,15 @@ export function rebuildGraph({ elements, criticalPath }: Report): string[] {
   const critical = criticalPath?.elements ?? [];
   const onPath = new Set(critical);
   const rebuilt = elements.filter(({ status }) => status === 'built' || status === 'failed' || status === 'skipped');
-  const weight = ({ name, status }: ElementReport) => (status === 'failed' ? 2 : Number(onPath.has(name)));
+  const priority = ({ name, status }: ElementReport) => (status === 'failed' ? 2 : Number(onPath.has(name)));
   const kept = new Set(
-    rebuilt.toSorted((a, b) => weight(b) - weight(a) || (b.seconds ?? 0) - (a.seconds ?? 0)).slice(0, MOST.nodes),
+    rebuilt.toSorted((a, b) => priority(b) - priority(a) || (b.seconds ?? 0) - (a.seconds ?? 0)).slice(0, MOST.nodes),
   );
   const nodes = rebuilt
     .filter((element) => kept.has(element))
-    .map(({ name, status = 'built', seconds = 0 }): Drawing['nodes'][number] => {
-      const isTelling = [...kept].filter((other) => shortName(other.name) === shortName(name)).length === 1;
-      const label = `${isTelling ? shortName(name) : name} · ${status === 'built' ? formatSeconds(seconds) : STATUS_WORDS[status]}`;
+    .map(({ name, status = 'built', seconds = 0 }): Flowchart['nodes'][number] => {
+      const isShortNameUnique = [...kept].filter((other) => shortName(other.name) === shortName(name)).length === 1;
+      const label = `${isShortNameUnique ? shortName(name) : name} · ${status === 'built' ? formatSeconds(seconds) : STATUS_WORDS[status]}`;
       if (status === 'built') return { name, label, style: onPath.has(name) ? 'critical' : undefined };
       return { name, label, style: status === 'failed' ? 'failed' : 'waiting' };
     });

@@ -6,7 +6,7 @@ import { type TraitReport, traitReports } from '../assets/description.js';
 import type { ProjectCompositor } from '../assets/project/compositor.js';
 import { PROJECT, type Run } from '../assets/project/run.js';
 import { type ArtifactData, artifactData } from '../assets/project/traits/artifact.js';
-import { type CompositeData, CompositeTrait, swapsOf } from '../assets/project/traits/composite.js';
+import { type CompositeData, CompositeTrait, compositesOf } from '../assets/project/traits/composite.js';
 import { type ElementData, elementData, SourcesTrait } from '../assets/project/traits/element.js';
 import { type ImageData, ImageTrait } from '../assets/project/traits/image.js';
 import { type OverrideData, OverrideTrait, ProjectTrait } from '../assets/project/traits/structure.js';
@@ -87,7 +87,7 @@ export interface Report extends Findings, CompositeData {
 export async function reportOf(
   compositor: ProjectCompositor,
   fileFindings: readonly Diagnostic[],
-  about: Pick<Report, 'command' | 'seconds'> &
+  fields: Pick<Report, 'command' | 'seconds'> &
     Partial<
       Pick<
         Report,
@@ -96,24 +96,24 @@ export async function reportOf(
     >,
 ): Promise<Report> {
   const { run } = compositor;
-  const { outcomes, diagnostics: own = [] } = run.knowledge;
+  const { outcomes, diagnostics: runDiagnostics = [] } = run.state;
   const project = await compositor.get(PROJECT);
-  const aboutProject = await project.diagnosticsOf(
+  const projectDiagnostics = await project.diagnosticsOf(
     project.traitNames().filter((name) => name !== ProjectTrait.traitName),
   );
-  const diagnostics = [...own, ...fileFindings, ...aboutProject];
+  const diagnostics = [...runDiagnostics, ...fileFindings, ...projectDiagnostics];
   const elements: ElementReport[] = [];
   for (const element of run.elements.values()) {
     const asset = await compositor.get(element.name);
     // Skip the `sources` trait: the commands that need a ref report a missing one themselves.
-    const judges = asset.traitNames().filter((name) => name !== SourcesTrait.traitName);
-    const said = (await asset.diagnosticsOf(judges)).filter(
+    const traitNames = asset.traitNames().filter((name) => name !== SourcesTrait.traitName);
+    const fromTraits = (await asset.diagnosticsOf(traitNames)).filter(
       ({ message }) => !run.diagnosticsOf(element.name).some((each) => each.message === message),
     );
     diagnostics.push(
       ...placed(
-        said.map((each) => ({ element: element.name, ...each })),
-        said.length > 0 ? placeOf(element) : {},
+        fromTraits.map((each) => ({ element: element.name, ...each })),
+        fromTraits.length > 0 ? placeOf(element) : {},
       ),
     );
     elements.push({
@@ -126,20 +126,20 @@ export async function reportOf(
       ...asset.trait(OverrideTrait)?.customData(),
       ...asset.trait(CompositeTrait)?.customData(),
       ...asset.trait(ImageTrait)?.customData(),
-      traits: await usersTraits(asset, compositor),
+      traits: await userTraitReports(asset, compositor),
       log: failedLogOf(element, run),
     });
   }
-  const traits = await usersTraits(project, compositor);
+  const traits = await userTraitReports(project, compositor);
   const findings = splitFindings(withoutRepeats([...diagnostics, ...compositor.warnings]));
   return {
     version: 1,
     outcome: findings.errors.length > 0 ? 'failure' : 'success',
     project: run.graph?.project.name,
-    ...about,
-    caches: about.caches ?? [],
+    ...fields,
+    caches: fields.caches ?? [],
     ...findings,
-    composites: swapsOf(PROJECT, run),
+    composites: compositesOf(PROJECT, run),
     criticalPath: outcomes && criticalPathOf(elements),
     traits,
     elements,
@@ -147,19 +147,19 @@ export async function reportOf(
 }
 
 function failedLogOf(element: Element, run: Run): string | undefined {
-  const { knowledge } = run;
-  const { status, spans = [] } = knowledge.outcomes?.get(element) ?? {};
+  const { state } = run;
+  const { status, spans = [] } = state.outcomes?.get(element) ?? {};
   if (status !== 'failed' || !spans.some(({ activity }) => activity === 'building')) return undefined;
-  const attempt = knowledge.loaded?.artifacts.findAttempt(element);
+  const attempt = state.loaded?.artifacts.findAttempt(element);
   const [log] = attempt?.succeeded === false ? attempt.logs : [];
   return log && run.store.blobs.has(log) ? run.store.blobs.pathOf(log) : undefined;
 }
 
-async function usersTraits(asset: Asset, compositor: ProjectCompositor): Promise<TraitReport[] | undefined> {
+async function userTraitReports(asset: Asset, compositor: ProjectCompositor): Promise<TraitReport[] | undefined> {
   const reports = await traitReports(
     asset,
     asset.traitNames().filter((name) => !compositor.isBuiltIn(name)),
   );
-  const telling = reports.filter(({ info, data }) => info !== undefined || Object.keys(data).length > 0);
-  return telling.length > 0 ? telling : undefined;
+  const nonEmpty = reports.filter(({ info, data }) => info !== undefined || Object.keys(data).length > 0);
+  return nonEmpty.length > 0 ? nonEmpty : undefined;
 }

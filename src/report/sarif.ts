@@ -16,11 +16,12 @@ export function renderSarif({ errors, warnings }: Findings, repository: string, 
   ]);
   const resultOf = (diagnostic: Diagnostic) => {
     const { code, severity, message, hint, file, line = 1, column, endColumn, via = [] } = diagnostic;
-    const own = workspaceFile(diagnostic, repository);
-    const elsewhere = own === undefined && file !== undefined ? [`in ${positionOf(diagnostic, file)}`] : [];
+    const repositoryFile = workspaceFile(diagnostic, repository);
+    const elsewhere = repositoryFile === undefined && file !== undefined ? [`in ${positionOf(diagnostic, file)}`] : [];
     const text = [message, ...elsewhere, ...via, ...(hint === undefined ? [] : [`hint: ${hint}`])].join('\n');
-    const uri = (own ?? conf).split('/').map(encodeURIComponent).join('/');
-    const region = own === undefined ? { startLine: 1 } : { startLine: line, startColumn: column, endColumn };
+    const uri = (repositoryFile ?? conf).split('/').map(encodeURIComponent).join('/');
+    const region =
+      repositoryFile === undefined ? { startLine: 1 } : { startLine: line, startColumn: column, endColumn };
     return {
       ruleId: code,
       level: severity === 'notice' ? 'note' : severity,

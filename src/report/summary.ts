@@ -2,10 +2,7 @@ import type { TraitReport } from '../assets/description.js';
 import { counted, formatBytes, formatSeconds, listed } from '../diagnostics/wording.js';
 import { sum } from '../host/collections.js';
 import { changeBlocks, trackBlocks } from './change-markdown.js';
-import { buildSecondsOf } from './critical-path.js';
-import { briefFinding, findingBlocks } from './finding-markdown.js';
-import { Names, type SourceLinks } from './links.js';
-import { code, fenced, fitted, folded, list, row, section, table, text } from './markdown.js';
+import { code, fenced, withinBudget, collapsed, list, row, section, table, text } from './markdown.js';
 import { planBlocks, progressBlocks } from './plan-text.js';
 import { rebuildGraph } from './rebuild-graph.js';
 import type { ElementReport, Report } from './report.js';
@@ -22,20 +19,23 @@ import {
   verdictOf,
   withShortHashes,
 } from './text.js';
+import { buildSecondsOf } from './critical-path.js';
+import { briefFinding, findingBlocks } from './finding-markdown.js';
+import { Names, type SourceLinks } from './links.js';
 
 /** GitHub drops the whole summary if it exceeds 1 MiB. These budgets and the graph add up to less than that. */
 const BYTE_BUDGETS = {
   errors: 150_000,
   warnings: 50_000,
-  briefly: 60_000,
-  swaps: 30_000,
+  oneLiners: 60_000,
+  composites: 30_000,
   images: 100_000,
   traits: 80_000,
   elements: 200_000,
   path: 15_000,
 };
-const MOST_UNFOLDED = 10;
-const MOST_UNFOLDED_WARNINGS = 5;
+const MOST_EXPANDED = 10;
+const MOST_EXPANDED_WARNINGS = 5;
 const BAR_WIDTH = 20;
 
 /** Renders the job summary in GitHub's Markdown: first the outcome, then what needs action, and last the details. */
@@ -48,31 +48,31 @@ export function renderSummary(report: Report, workspace: string, links?: SourceL
   const [affected, ...change] = report.affected ? changeBlocks(report.affected, names) : [];
   const tally = `${tallyOf(report)} in ${formatSeconds(report.seconds)}.`;
   const isComparison = report.command === 'affected' && affected !== undefined;
-  const limits = (inFull: number, bytes: number) => ({ inFull, bytes, restBytes: BYTE_BUDGETS.briefly });
+  const limits = (inFull: number, bytes: number) => ({ inFull, bytes, restBytes: BYTE_BUDGETS.oneLiners });
   const blocks = [
     `## ${icon} ${verdictOf(report)}${report.project === undefined ? '' : `: ${text(report.project)}`}`,
     `${isComparison ? affected : tally}${report.page === undefined ? '' : ` [The full report](<${encodeURI(report.page)}>)`}`,
     ...cutoffLines(report).map((line) => `${line}.`),
     ...unsavedAlert(report.caches),
-    ...section('Errors', findingBlocks(report.errors, names, limits(MOST_UNFOLDED, BYTE_BUDGETS.errors))),
+    ...section('Errors', findingBlocks(report.errors, names, limits(MOST_EXPANDED, BYTE_BUDGETS.errors))),
     ...(isComparison ? change : []),
     ...section('Published', published(report)),
     ...section('Refs', report.tracked ? trackBlocks(report.tracked, names) : []),
     ...section('Shards', progressBlocks(report.shards ?? [])),
     ...section('Plan', report.plan ? planBlocks(report.plan) : []),
-    ...section('Warnings', findingBlocks(warnings, names, limits(MOST_UNFOLDED_WARNINGS, BYTE_BUDGETS.warnings))),
+    ...section('Warnings', findingBlocks(warnings, names, limits(MOST_EXPANDED_WARNINGS, BYTE_BUDGETS.warnings))),
     ...section(
       'Composites',
       list(
         report.composites.map((each) => `🔀 ${names.element(each.element)} comes from ${code(each.folder)}`),
-        BYTE_BUDGETS.swaps,
+        BYTE_BUDGETS.composites,
       ),
     ),
     ...section('Affected', affected === undefined || isComparison ? [] : [affected, ...change]),
     ...section('Rebuilt', [...criticalPath(report, names), ...rebuildGraph(report)]),
     ...section(
       'Images',
-      fitted(
+      withinBudget(
         report.elements.filter(({ domains }) => domains).map((each) => image(each, names)),
         BYTE_BUDGETS.images,
       ),
@@ -87,18 +87,18 @@ export function renderSummary(report: Report, workspace: string, links?: SourceL
         names,
       ),
     ),
-    ...foldedList('override', overrides(report, names), BYTE_BUDGETS.swaps),
-    ...foldedList(
+    ...collapsedList('override', overrides(report, names), BYTE_BUDGETS.composites),
+    ...collapsedList(
       'notice',
       notices.map((each) => briefFinding(each, names)),
-      BYTE_BUDGETS.briefly,
+      BYTE_BUDGETS.oneLiners,
     ),
   ];
   return `${blocks.join('\n\n')}\n`;
 }
 
-function foldedList(noun: string, items: readonly string[], budget: number): string[] {
-  return items.length > 0 ? folded(counted(items.length, noun), list(items, budget)) : [];
+function collapsedList(noun: string, items: readonly string[], budget: number): string[] {
+  return items.length > 0 ? collapsed(counted(items.length, noun), list(items, budget)) : [];
 }
 
 function published(report: Report): string[] {
@@ -106,7 +106,7 @@ function published(report: Report): string[] {
   const whole = lines.filter((line) => withShortHashes(line) !== line);
   return [
     ...list(lines.map(withShortHashes).map(text), Infinity),
-    ...(whole.length > 0 ? folded('With full digests', [fenced(whole)]) : []),
+    ...(whole.length > 0 ? collapsed('With full digests', [fenced(whole)]) : []),
   ];
 }
 
@@ -134,9 +134,9 @@ function criticalPath({ criticalPath: path, elements }: Report, names: Names): s
   if (!path || !elements.some(({ status }) => status === 'built')) return [];
   const work = formatSeconds(sum(elements.map(({ spans = [] }) => buildSecondsOf(spans))));
   const lead = `The critical path took **${formatSeconds(path.seconds)}** of ${work} of building`;
-  const chain = fitted(path.elements.map(names.element), BYTE_BUDGETS.path).join(' → ');
-  return path.elements.length > MOST_UNFOLDED
-    ? [`${lead}.`, ...folded(counted(path.elements.length, 'element'), [chain])]
+  const chain = withinBudget(path.elements.map(names.element), BYTE_BUDGETS.path).join(' → ');
+  return path.elements.length > MOST_EXPANDED
+    ? [`${lead}.`, ...collapsed(counted(path.elements.length, 'element'), [chain])]
     : [`${lead}: ${chain}`];
 }
 
@@ -165,13 +165,13 @@ function image({ name, domains = [] }: ElementReport, names: Names): string {
 }
 
 function traitTable({ project = '', traits, elements }: Report, names: Names): string[] {
-  const says = ({ info, data }: TraitReport) =>
+  const answerCell = ({ info, data }: TraitReport) =>
     [info ?? [], Object.entries(data).map(([key, value]) => `${key}: ${valueText(value)}`)]
       .flat()
       .map(text)
       .join('<br>');
   const rows = [{ name: project, traits }, ...elements].flatMap(({ name, traits: own = [] }) =>
-    own.map((trait) => row(names.element(name), text(trait.name), says(trait))),
+    own.map((trait) => row(names.element(name), text(trait.name), answerCell(trait))),
   );
   return table(['Asset', 'Trait', 'Says'], [':--', ':--', ':--'], rows, BYTE_BUDGETS.traits, 'answer');
 }

@@ -14,7 +14,7 @@ const MOST_PATHS = 20;
  * diagnostics.
  */
 export async function fileFindingsOf(element: Element, compositor: ProjectCompositor): Promise<Diagnostic[]> {
-  const traits = await compositor.usersTraitsThatJudge();
+  const traits = await compositor.userTraitsWithDiagnostics();
   const files = traits.length > 0 ? compositor.run.artifactOf(element)?.files : undefined;
   const [found, pacer] = [new Map<string, { diagnostic: Diagnostic; paths: string[] }>(), new Pacer()];
   for (const [path] of files ? walkTree(files, '/') : []) {

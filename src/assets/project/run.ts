@@ -13,7 +13,7 @@ import type { Store } from '../../store/store.js';
 export const PROJECT = 'project.conf';
 
 /** What a command has loaded, built and found so far. */
-export interface Knowledge {
+export interface RunState {
   /** Absent if the project did not load. */
   readonly loaded?: Pick<BuildServices, 'artifacts' | 'store' | 'caches'> & { readonly graph: Graph };
   /** Absent if no build started. */
@@ -29,23 +29,23 @@ export class Run {
   readonly subprojects: ReadonlyMap<string, Project>;
   private readonly diagnostics = new Map<string, Diagnostic[]>();
 
-  constructor(readonly knowledge: Knowledge) {
-    this.graph = knowledge.loaded?.graph;
+  constructor(readonly state: RunState) {
+    this.graph = state.loaded?.graph;
     this.elements = new Map(this.graph?.elements.map((element) => [element.name, element]));
     this.subprojects = new Map(
       this.graph?.projects.flatMap((project) => (project.mount ? [[project.mount.name, project] as const] : [])),
     );
-    for (const diagnostic of knowledge.diagnostics ?? []) {
+    for (const diagnostic of state.diagnostics ?? []) {
       const { element = PROJECT } = diagnostic;
       remembered(this.diagnostics, this.elements.has(element) ? element : PROJECT, () => []).push(diagnostic);
     }
   }
 
   get store(): Store {
-    return present(this.knowledge.loaded).store;
+    return present(this.state.loaded).store;
   }
 
-  readonly artifactOf = (element: Element): Artifact | undefined => this.knowledge.loaded?.artifacts.find(element);
+  readonly artifactOf = (element: Element): Artifact | undefined => this.state.loaded?.artifacts.find(element);
 
   element(name: string): Element {
     return present(this.elements.get(name));

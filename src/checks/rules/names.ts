@@ -13,18 +13,18 @@ export function placeOfElementFile({ outline }: Project, name: string): Place {
 }
 
 /** Applies `check` to the name of every element file, whether or not anything depends on the element. */
-function aboutNames(
+function checkElementNames(
   project: Project,
-  judge: (name: string) => Pick<Finding, 'message' | 'hint'> | undefined,
+  check: (name: string) => Pick<Finding, 'message' | 'hint'> | undefined,
 ): Finding[] {
   return sorted(project.elementNames()).flatMap((name) => {
-    const finding = judge(name);
+    const finding = check(name);
     return finding ? { ...finding, ...placeOfElementFile(project, name) } : [];
   });
 }
 
 export function illegalNames(project: Project): Finding[] {
-  return aboutNames(project, (name) => elementNameProblem(name, true));
+  return checkElementNames(project, (name) => elementNameProblem(name, true));
 }
 
 export const badCharacters: Rule = {
@@ -59,14 +59,19 @@ export const caseClash: Rule = {
   code: 'case-clash',
   severity: 'warning',
   find({ graph }) {
-    const first = new Map<string, string>();
-    return aboutNames(graph.project, (name) => {
-      const starts = name.split('/').map((_, index, parts) => parts.slice(0, index + 1).join('/'));
-      const own = starts.find((start) => remembered(first, start.toLowerCase(), () => start) !== start);
+    const firstSpellings = new Map<string, string>();
+    return checkElementNames(graph.project, (name) => {
+      const prefixes = name.split('/').map((_, index, parts) => parts.slice(0, index + 1).join('/'));
+      const clashing = prefixes.find(
+        (prefix) => remembered(firstSpellings, prefix.toLowerCase(), () => prefix) !== prefix,
+      );
       const hint = 'macOS and Windows take them for one';
-      return own === undefined
+      return clashing === undefined
         ? undefined
-        : { message: `${quoted(own)} and ${quoted(first.get(own.toLowerCase()) ?? '')} differ only in case`, hint };
+        : {
+            message: `${quoted(clashing)} and ${quoted(firstSpellings.get(clashing.toLowerCase()) ?? '')} differ only in case`,
+            hint,
+          };
     });
   },
 };
@@ -75,7 +80,7 @@ export const reservedName: Rule = {
   code: 'reserved-name',
   severity: 'warning',
   find: ({ graph }) =>
-    aboutNames(graph.project, (name) => {
+    checkElementNames(graph.project, (name) => {
       const part = name.split('/').find((each) => RESERVED.test(each));
       return part === undefined ? undefined : { message: `Windows cannot have a file or folder named ${quoted(part)}` };
     }),
@@ -85,12 +90,12 @@ export const namePattern: Rule = {
   code: 'name-pattern',
   severity: 'error',
   find: ({ graph, settings }) =>
-    aboutNames(graph.project, (name) => {
-      const broken = settings.names.find(({ applies, pattern }) => applies.test(name) && !pattern.test(name));
+    checkElementNames(graph.project, (name) => {
+      const violated = settings.names.find(({ applies, pattern }) => applies.test(name) && !pattern.test(name));
       return (
-        broken && {
-          message: `the element name ${quoted(name)} does not match ${String(broken.pattern)}`,
-          hint: broken.message,
+        violated && {
+          message: `the element name ${quoted(name)} does not match ${String(violated.pattern)}`,
+          hint: violated.message,
         }
       );
     }),

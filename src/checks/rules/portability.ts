@@ -6,7 +6,7 @@ import { unlessMissing } from '../../host/files.js';
 import type { ProjectFiles } from '../project-files.js';
 import type { Finding, Rule } from '../rule.js';
 
-const OWN_FILES = /^(\.github\/|(composites|checks)\.yml$)/;
+const NOT_READ_BY_BST = /^(\.github\/|(composites|checks)\.yml$)/;
 
 /** Finds files that Compositor loads but `bst` rejects. */
 export const refusedByBst: Rule = {
@@ -21,14 +21,14 @@ export const refusedByBst: Rule = {
 
 function isReadByBst(name: string, files: ProjectFiles): boolean {
   if (name.endsWith('.bst') || ['project.conf', 'project.refs', 'junction.refs'].includes(name)) return true;
-  return /\.(inc|ya?ml)$/.test(name) && !OWN_FILES.test(name) && files.isIncluded(name);
+  return /\.(inc|ya?ml)$/.test(name) && !NOT_READ_BY_BST.test(name) && files.isIncluded(name);
 }
 
 function findingsIn(name: string, files: ProjectFiles): Finding[] {
   const place = files.placeOf(name);
   const text = files.textOf(name);
-  const head = unlessMissing(() => (text === '' ? undefined : fs.readFileSync(place.path ?? name)));
-  if (head && encodingOf(head) !== 'utf-8')
+  const bytes = unlessMissing(() => (text === '' ? undefined : fs.readFileSync(place.path ?? name)));
+  if (bytes && encodingOf(bytes) !== 'utf-8')
     return [{ message: 'bst cannot load a file in UTF-16', hint: 'save it as UTF-8', ...place }];
   try {
     return findLibyamlRefusals(new TextFile({ name, path: place.path }, text.replace(/\r\n?/g, '\n')));

@@ -2,20 +2,20 @@ import { choiceHint, didYouMean, nearest, quoted } from '../../diagnostics/wordi
 import { Mapping } from '../../document/nodes.js';
 import type { Element } from '../../elements/element.js';
 import { isInside } from '../../host/files.js';
-import { giversOf } from '../../image/origin.js';
-import type { Rule, Subject } from '../rule.js';
+import { providersOf } from '../../image/origin.js';
+import type { Rule, RuleContext } from '../rule.js';
 
 const BST_KEYS = ['integration-commands', 'split-rules', 'overlap-whitelist'];
 
 export const unknownDomain: Rule = {
   code: 'unknown-domain',
   severity: 'warning',
-  find: (subject) =>
-    editableIn(subject).flatMap((element) => {
-      const givers = element.recipe ? giversOf(element) : [];
+  find: (context) =>
+    editableIn(context).flatMap((element) => {
+      const providers = element.recipe ? providersOf(element) : [];
       // A dependency without a recipe has a plugin that cannot run here, and that plugin may add domains as it builds.
-      if (givers.length === 0 || givers.some(({ recipe }) => !recipe)) return [];
-      const defined = [...new Set(givers.flatMap(domainsOf))];
+      if (providers.length === 0 || providers.some(({ recipe }) => !recipe)) return [];
+      const defined = [...new Set(providers.flatMap(domainsOf))];
       return ['include', 'exclude']
         .flatMap((key) => element.config.scalars(key))
         .filter(({ text }) => !defined.includes(text))
@@ -30,27 +30,27 @@ export const unknownDomain: Rule = {
 export const misplacedPublicData: Rule = {
   code: 'misplaced-public-data',
   severity: 'warning',
-  find: (subject) =>
-    editableIn(subject).flatMap(({ publicData }) => {
-      const own = publicData.mapping('bst');
+  find: (context) =>
+    editableIn(context).flatMap(({ publicData }) => {
+      const bstData = publicData.mapping('bst');
       const outside = BST_KEYS.filter((key) => publicData.get(key)).map((key) => ({
         message: `${quoted(key)} has no effect directly under \`public\``,
         hint: 'move it under `bst`',
         ...publicData.placeOfKey(key),
       }));
-      const misspelt = [...own.entries.keys()]
+      const misspelt = [...bstData.entries.keys()]
         .filter((key) => !BST_KEYS.includes(key))
         .map((key) => ({
           message: `BuildStream does not read ${quoted(key)} under \`public.bst\``,
           hint: didYouMean(nearest(key, BST_KEYS)),
-          ...own.placeOfKey(key),
+          ...bstData.placeOfKey(key),
         }));
       return [...outside, ...misspelt];
     }),
 };
 
 /** Returns the elements that are in the repository. The user cannot edit the elements of a fetched junction. */
-function editableIn({ graph, repository }: Subject): Element[] {
+function editableIn({ graph, repository }: RuleContext): Element[] {
   const editable = new Set<Element['project']>(
     graph.projects.filter(({ folder }) => isInside(repository, folder.root)),
   );

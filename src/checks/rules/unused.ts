@@ -32,7 +32,7 @@ export const unusedInclude: Rule = {
 export const unusedPatch: Rule = {
   code: 'unused-patch',
   severity: 'warning',
-  find: ({ files }) => unused(files, 'applies', (name) => /\.(patch|diff)$/.test(name) && !files.isTaken(name)),
+  find: ({ files }) => unused(files, 'applies', (name) => /\.(patch|diff)$/.test(name) && !files.isSourceFile(name)),
 };
 
 function unused(files: ProjectFiles, verb: string, isCandidate: (name: string) => boolean): Finding[] {

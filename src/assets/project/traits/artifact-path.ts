@@ -31,19 +31,19 @@ function elfAt(identifier: string, run: Run) {
 }
 
 abstract class PathTrait extends RunTrait {
-  protected readonly place = present(locate(this.identifier, this.run));
+  protected readonly located = present(locate(this.identifier, this.run));
 }
 
 export class ArtifactPathTrait extends PathTrait {
   static override readonly traitName = 'artifact-path';
-  private readonly entry = present(this.place.entry);
+  private readonly entry = present(this.located.entry);
 
   static canBind(identifier: string, compositor: Compositor): boolean {
     return locate(identifier, runOf(compositor))?.entry !== undefined;
   }
 
   override label() {
-    return path.posix.basename(this.place.location) || '/';
+    return path.posix.basename(this.located.location) || '/';
   }
 
   override icon() {
@@ -51,19 +51,19 @@ export class ArtifactPathTrait extends PathTrait {
   }
 
   override parent() {
-    const { element, location } = this.place;
+    const { element, location } = this.located;
     return path.posix.dirname(location) === '/' ? element.name : `${element.name}!${path.posix.dirname(location)}`;
   }
 
   override children() {
-    const { element, location } = this.place;
+    const { element, location } = this.located;
     const names = this.entry.type === 'directory' ? this.entry.sortedEntries().map(([name]) => name) : [];
     return names.map((name) => `${element.name}!${path.posix.join(location, name)}`);
   }
 
   /** A dangling symlink is invalid. */
   override isValid() {
-    return resolveEntry(this.place.files, this.place.location) !== undefined;
+    return resolveEntry(this.located.files, this.located.location) !== undefined;
   }
 
   override diagnostics() {
@@ -83,8 +83,8 @@ export class ArtifactPathTrait extends PathTrait {
 
   override customData() {
     const { entry } = this;
-    const own = entry.type === 'file' ? { executable: entry.executable, sha256: entry.digest.hash } : {};
-    return entry.type === 'symlink' ? entry : { type: entry.type, bytes: sizeOf(entry), ...own };
+    const fileData = entry.type === 'file' ? { executable: entry.executable, sha256: entry.digest.hash } : {};
+    return entry.type === 'symlink' ? entry : { type: entry.type, bytes: sizeOf(entry), ...fileData };
   }
 }
 
@@ -102,11 +102,11 @@ export class OriginTrait extends PathTrait {
   }
 
   override isValid() {
-    return this.place.entry !== undefined;
+    return this.located.entry !== undefined;
   }
 
   override readonly customData = once(() => {
-    const { element, location, entry } = this.place;
+    const { element, location, entry } = this.located;
     return storyOf(element, location, entry !== undefined, originOf(element, location, this.run.artifactOf));
   });
 }

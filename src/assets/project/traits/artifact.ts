@@ -32,8 +32,8 @@ const STATUS_ICONS: Readonly<Record<Status, string>> = {
   unneeded: '➖',
 };
 
-export function artifactData(element: Element, { knowledge }: Run): ArtifactData {
-  const { status = 'unneeded', seconds = 0, spans = [], artifact } = knowledge.outcomes?.get(element) ?? {};
+export function artifactData(element: Element, { state }: Run): ArtifactData {
+  const { status = 'unneeded', seconds = 0, spans = [], artifact } = state.outcomes?.get(element) ?? {};
   const reused = status === 'reused' ? artifact?.facts.reused : undefined;
   return {
     status,
@@ -53,8 +53,8 @@ export class ArtifactTrait extends RunTrait {
   static override readonly importance = 1;
 
   static canBind(identifier: string, compositor: Compositor): boolean {
-    const { knowledge, elements } = runOf(compositor);
-    return knowledge.outcomes !== undefined && (elements.get(identifier)?.kind ?? 'junction') !== 'junction';
+    const { state, elements } = runOf(compositor);
+    return state.outcomes !== undefined && (elements.get(identifier)?.kind ?? 'junction') !== 'junction';
   }
 
   override statusIcons() {
@@ -69,7 +69,7 @@ export class ArtifactTrait extends RunTrait {
   }
 
   override actions() {
-    const attempt = this.run.knowledge.loaded?.artifacts.findAttempt(this.element);
+    const attempt = this.run.state.loaded?.artifacts.findAttempt(this.element);
     return (
       attempt && [{ name: 'log', category: 'artifact', run: () => readStoredLog(attempt, this.run.store.blobs).text }]
     );
@@ -77,7 +77,7 @@ export class ArtifactTrait extends RunTrait {
 
   override async pull() {
     const { element, run } = this;
-    const { loaded } = run.knowledge;
+    const { loaded } = run.state;
     return loaded !== undefined && !run.artifactOf(element) && (await restore(element, loaded)) !== undefined;
   }
 

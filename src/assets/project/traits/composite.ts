@@ -12,11 +12,11 @@ export class CompositeTrait extends RunTrait {
   static override readonly traitName = 'composite';
 
   static canBind(identifier: string, compositor: Compositor): boolean {
-    return swapsOf(identifier, runOf(compositor)).length > 0;
+    return compositesOf(identifier, runOf(compositor)).length > 0;
   }
 
   override info() {
-    const folders = swapsOf(this.identifier, this.run).map(({ folder }) => folder);
+    const folders = compositesOf(this.identifier, this.run).map(({ folder }) => folder);
     return `${this.identifier === PROJECT ? 'with' : 'from'} the checkout ${folders.join(', ')}`;
   }
 
@@ -25,14 +25,14 @@ export class CompositeTrait extends RunTrait {
   }
 
   override customData(): CompositeData {
-    return { composites: swapsOf(this.identifier, this.run) };
+    return { composites: compositesOf(this.identifier, this.run) };
   }
 }
 
-export function swapsOf(identifier: string, { graph }: Run): CompositeData['composites'] {
-  const concerns = (swapped: string) => identifier === PROJECT || `${identifier}:`.startsWith(`${swapped}:`);
+export function compositesOf(identifier: string, { graph }: Run): CompositeData['composites'] {
+  const applies = (replaced: string) => identifier === PROJECT || `${identifier}:`.startsWith(`${replaced}:`);
   return (
-    graph?.composites.filter(({ element }) => concerns(element)).map(({ element, folder }) => ({ element, folder })) ??
+    graph?.composites.filter(({ element }) => applies(element)).map(({ element, folder }) => ({ element, folder })) ??
     []
   );
 }

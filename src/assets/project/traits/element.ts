@@ -16,10 +16,10 @@ export interface ElementData {
   readonly runtimeDependencies: readonly string[];
 }
 
-export function elementData(element: Element, { knowledge, graph }: Run): ElementData {
+export function elementData(element: Element, { state, graph }: Run): ElementData {
   return {
     kind: element.kind,
-    key: knowledge.outcomes?.get(element)?.artifact?.keys.strong ?? graph?.keys.strict(element) ?? null,
+    key: state.outcomes?.get(element)?.artifact?.keys.strong ?? graph?.keys.strict(element) ?? null,
     path: fileOf(element),
     buildDependencies: element.buildDependencies.map(({ name }) => name),
     runtimeDependencies: element.runtimeDependencies.map(({ name }) => name),

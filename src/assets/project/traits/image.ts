@@ -19,9 +19,9 @@ export class ImageTrait extends RunTrait {
   static override readonly lightweight = false;
 
   static canBind(identifier: string, compositor: Compositor): boolean {
-    const { elements, knowledge } = runOf(compositor);
+    const { elements, state } = runOf(compositor);
     const element = elements.get(identifier);
-    return element?.kind === 'compose' && knowledge.outcomes?.get(element)?.artifact !== undefined;
+    return element?.kind === 'compose' && state.outcomes?.get(element)?.artifact !== undefined;
   }
 
   override icon() {
@@ -46,6 +46,6 @@ export class ImageTrait extends RunTrait {
 
   /** Read from the build's outcome, which still has the facts if the image's files were evicted during the run. */
   private get facts(): ArtifactFacts {
-    return present(this.run.knowledge.outcomes?.get(this.element)?.artifact).facts;
+    return present(this.run.state.outcomes?.get(this.element)?.artifact).facts;
   }
 }

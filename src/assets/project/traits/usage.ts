@@ -29,11 +29,11 @@ export class UsageTrait extends RunTrait {
 
   private pathsOf({ document, sources, project }: Element): string[] {
     const root = this.run.graph?.projects.find((each) => each === project)?.folder.root ?? '';
-    const written = postOrder<Node>([document], childrenOf).flatMap(({ span }) => span?.file.identity.path ?? []);
-    const local = sources.flatMap(({ source, pinning }) => {
-      const named = source?.ref === undefined ? pinning?.config.optionalString('path') : undefined;
-      return source?.folder ?? (named === undefined ? [] : path.resolve(root, named));
+    const yamlFiles = postOrder<Node>([document], childrenOf).flatMap(({ span }) => span?.file.identity.path ?? []);
+    const localSources = sources.flatMap(({ source, pinning }) => {
+      const configuredPath = source?.ref === undefined ? pinning?.config.optionalString('path') : undefined;
+      return source?.folder ?? (configuredPath === undefined ? [] : path.resolve(root, configuredPath));
     });
-    return [...new Set(written), ...local];
+    return [...new Set(yamlFiles), ...localSources];
   }
 }
