@@ -5,10 +5,10 @@ const PREPEND = '(<)';
 const APPEND = '(>)';
 const REPLACE = '(=)';
 const LIST_EDITS = [PREPEND, APPEND, REPLACE];
-/** Each include can double a list. */
+/** Each include can double a list, so without a limit a few files could fill the memory. */
 const MAX_LIST_LENGTH = 100_000;
 
-/** Lays `over` on `base`: mappings merge, other values replace, and `(<)`, `(>)` and `(=)` edit lists. */
+/** Composes `overlay` onto `base`: mappings merge, other values replace, and `(<)`, `(>)` and `(=)` edit lists. */
 export function compose(base: Mapping, over: Mapping): Mapping {
   if (over.entries.size === 0 && !over.span) return base;
   const entries = new Map(base.entries);
@@ -19,7 +19,7 @@ export function compose(base: Mapping, over: Mapping): Mapping {
   return new Mapping(entries, over.span ?? base.span);
 }
 
-/** Composes the layers in order, the last on top, and refuses a list edit that found no list. */
+/** Composes the layers in order, the last on top. Throws if a list edit remains that had no list to edit. */
 export function composeFully(base: Mapping, ...layers: Mapping[]): Mapping {
   const composed = layers.reduce(compose, base);
   refuseListEdits(composed);
@@ -31,7 +31,7 @@ function composeValue(key: string, below: Node, value: Node): Node {
     if (below instanceof Sequence) return editList(below, value);
     if (isListEdit(below)) return combineEdits(below, value);
   } else if (value instanceof Sequence) {
-    // Conditions that wait to be evaluated add up.
+    // Lists of unevaluated conditions are concatenated. Any other list replaces the base list.
     if (below instanceof Sequence) return key === '(?)' ? joined(below, below.items, value.items) : value;
     if (isListEdit(below)) return value;
   } else if (value instanceof Scalar) {
@@ -60,7 +60,7 @@ function editList(list: Sequence, edit: Mapping): Sequence {
   return joined(list, edit.list(PREPEND), edit.get(REPLACE) ? edit.list(REPLACE) : list.items, edit.list(APPEND));
 }
 
-/** One edit with the effect of two in a row. */
+/** Merges two list edits into one that has the effect of `first` followed by `second`. */
 function combineEdits(first: Mapping, second: Mapping): Mapping {
   if (second.get(REPLACE)) return second;
   let combined = first;

@@ -9,16 +9,16 @@ import { Holds, mapChildren, Mapping, type Node, Scalar } from './nodes.js';
 
 export interface ChosenOption {
   readonly value: Value;
-  /** The texts that it can be, or hold. */
+  /** The option's allowed values, or for a list option the allowed items. */
   readonly values: readonly string[];
 }
 
-/** Applies `(?)` and `(!)` for one set of option values. */
+/** Evaluates the conditions `(?)` and assertions `(!)` in a document, for one set of option values. */
 export class Conditions {
   private readonly values: OptionValues;
   private readonly verdicts = new Map<string, { isMet: boolean; impossible: ImpossibleValue[] }>();
 
-  /** `warn` hears of comparisons that can never hold. */
+  /** `warn` receives a warning for each comparison with a value that the option can never have. */
   constructor(
     private readonly options: ReadonlyMap<string, ChosenOption>,
     private readonly warn?: Warn,
@@ -30,7 +30,7 @@ export class Conditions {
   apply(mapping: Mapping, fixedKeys: readonly string[] = []): Mapping {
     if (!(mapping.holds & Holds.conditions)) return mapping;
     let current = mapping;
-    // A branch may bring conditions of its own to this level.
+    // A chosen branch may add further conditions to this same mapping.
     while (current.get('(?)') ?? current.get('(!)')) current = this.applyLevel(current, fixedKeys);
     return mapChildren(current, (child) => this.applyBelow(child)).asMapping();
   }

@@ -9,7 +9,7 @@ import { withValue } from './yaml-edit.js';
 
 const BYTE_ORDER_MARK = '\uFEFF';
 
-/** A user's YAML file that is being changed. It keeps its encoding, line endings, comments and layout. */
+/** A user's YAML file that Compositor edits. Edits keep the file's encoding, line endings, comments and layout. */
 export class EditableFile {
   private readonly encoding: string;
   private readonly mark: string;
@@ -17,14 +17,14 @@ export class EditableFile {
   private saved: Buffer | undefined;
   private text: string;
 
-  /** It need not exist yet. */
+  /** The file does not have to exist yet. */
   constructor(private readonly identity: FileName & { readonly path: string }) {
     this.saved = unlessMissing(() => fs.readFileSync(identity.path));
     const bytes = this.saved ?? Buffer.alloc(0);
     this.encoding = encodingOf(bytes);
     const whole = new TextDecoder(this.encoding, { ignoreBOM: true }).decode(bytes);
     this.mark = whole.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : '';
-    // A file with mixed endings keeps each of them.
+    // With mixed line endings nothing is converted, so each line keeps its own ending.
     const [ending = '\n', other] = new Set(whole.match(/\r\n?|\n/g));
     this.lineEnding = other ? '\n' : ending;
     this.text = whole.slice(this.mark.length).replaceAll(this.lineEnding, '\n');
@@ -34,7 +34,10 @@ export class EditableFile {
     return TextFile.decode(this.identity, Buffer.from(this.text));
   }
 
-  /** `undefined` removes the key. With `isSorted`, a new key goes before the first that sorts after it, and else to the end. */
+  /**
+   * Sets the value at `route`, or removes the key if `value` is undefined. A new key goes at the end of its mapping, or
+   * with `isSorted` before the first key that sorts after it.
+   */
   set(route: Route, value: Value | undefined, how: { isSorted?: boolean } = {}): void {
     const edited = withValue(this.text, route, value, how);
     let read: Mapping | undefined;
@@ -48,7 +51,7 @@ export class EditableFile {
     this.text = edited;
   }
 
-  /** In one step, and only if nobody else has changed the file. */
+  /** Writes the file atomically. Throws if another program has changed it since it was read. */
   save(): void {
     const current = unlessMissing(() => fs.readFileSync(this.identity.path));
     if (current?.toString('latin1') !== this.saved?.toString('latin1')) throw this.changedMeanwhile();

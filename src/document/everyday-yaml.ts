@@ -14,15 +14,16 @@ const UNUSUAL = /[^\n -~]/;
 class NotEveryday extends Error {}
 
 /**
- * Reads the YAML that nearly all elements are written in: block mappings and lists, one-line values and simple
- * block text. It is several times faster than the full parser, which gets whatever else there is, and every error.
+ * The fast parser for the YAML that nearly all elements use: block mappings and lists, one-line values and simple block
+ * scalars. It is several times faster than js-yaml. Returns undefined for any other syntax and for invalid YAML, and
+ * the caller then falls back to js-yaml.
  */
 export function readEverydayYaml(file: TextFile): Mapping | undefined {
   if (!file.text.endsWith('\n') || UNUSUAL.test(file.text)) return undefined;
   try {
     return new LineReader(file).document();
   } catch (error) {
-    // A line of megabytes can overflow the pattern matcher.
+    // A line of several megabytes can overflow the stack of the regular expression engine.
     if (error instanceof NotEveryday || error instanceof RangeError) return undefined;
     throw error;
   }
@@ -31,9 +32,9 @@ export function readEverydayYaml(file: TextFile): Mapping | undefined {
 class LineReader {
   private readonly text: string;
   private at = 0;
-  /** The column of what is at `at`, or -1 at the end of the file. */
+  /** The column of `position`, or -1 at the end of the file. */
   private indent = 0;
-  /** The end of the last key or value. */
+  /** The offset at which the last key or value ended. */
   private reached = 0;
 
   constructor(private readonly file: TextFile) {
@@ -116,7 +117,7 @@ class LineReader {
     this.toNextLine(end);
     const literal = lines.join('\n').trim();
     if (text[start] === '|') return this.scalarOf(literal, start, end);
-    // Blank and indented lines fold by rules of their own.
+    // Blank and indented lines have special folding rules, which are left to js-yaml.
     if (/\n[ \n]/.test(literal)) throw new NotEveryday();
     return this.scalarOf(literal.replaceAll('\n', ' '), start, end);
   }
@@ -142,7 +143,7 @@ class LineReader {
     return at;
   }
 
-  /** Where a match that starts at `from` ends, or -1. */
+  /** Returns the end offset of a match that starts at `from`, or -1 if there is no match. */
   private endOf(pattern: RegExp, from: number): number {
     pattern.lastIndex = from;
     return pattern.test(this.text) ? pattern.lastIndex : -1;

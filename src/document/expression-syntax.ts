@@ -5,7 +5,7 @@ export type Value = string | number | boolean | null | readonly Value[];
 const COMPARISONS = ['==', '!=', '<=', '>=', '<', '>', 'in', 'not in'] as const;
 export type Comparison = (typeof COMPARISONS)[number];
 
-/** A condition of `(?)`. The language is the part of Jinja's expressions that makes sense on options. */
+/** The syntax tree of a `(?)` condition. The language is the subset of Jinja expressions that is useful on options. */
 export type Expression =
   | { readonly type: 'literal'; readonly value: Value }
   | { readonly type: 'option'; readonly name: string }
@@ -26,7 +26,7 @@ export class ExpressionError extends Error {
   }
 }
 
-/** Bounds the depth of the syntax tree too, and so the recursion over it. */
+/** This limit also bounds the depth of the syntax tree, and so the recursion over it. */
 const MAX_TOKENS = 1000;
 const TOKEN = /\s*("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|\w+|[=!<>]=|\S)/gsy;
 const NAME = /^[A-Za-z_]\w*$/;
@@ -42,7 +42,7 @@ export function parseExpression(text: string): Expression {
   return new Parser(tokens).whole();
 }
 
-/** One method per level of precedence, loosest first. */
+/** A recursive descent parser, with one method per level of precedence, loosest first. */
 class Parser {
   private position = 0;
 

@@ -6,7 +6,7 @@ export type OptionValues = ReadonlyMap<string, Value>;
 
 type Operation = (subject: Value, argument: Value) => Value;
 
-/** What may follow a `.` or a `|`. */
+/** The methods and filters that may follow a `.` or a `|`. */
 const OPERATIONS = new Map<string, Operation>([
   ['startswith', (subject, prefixes) => anyOf(prefixes).some((prefix) => text(subject).startsWith(prefix))],
   ['endswith', (subject, suffixes) => anyOf(suffixes).some((suffix) => text(subject).endsWith(suffix))],

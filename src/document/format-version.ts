@@ -1,6 +1,6 @@
 import { type Mapping } from './nodes.js';
 
-/** For Compositor's own files. One without `version` is of the first. */
+/** Checks the `version` key of one of Compositor's own files. A file without the key has version 1. */
 export function requireFormatVersion(document: Mapping, version: number, code: string): void {
   if ((document.integer('version') ?? 1) === version) return;
   throw document

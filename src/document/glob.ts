@@ -6,7 +6,7 @@ const PIECE = /\*\*|[*?]|\[(!?)(\]?[^\]]*)\]|[^]/gu;
 const RANGE = /(.)-(.)/gsu;
 const WILDCARDS: Readonly<Record<string, string>> = { '**': '.*', '*': '[^/]*', '?': '[^/]' };
 
-/** With more stars, a regular expression can take hours to find that a path does not match. */
+/** With more stars than this, a regular expression can backtrack for hours on a path that does not match. */
 export const MOST_STARS = 4;
 
 export interface Matcher {
@@ -14,8 +14,8 @@ export interface Matcher {
 }
 
 /**
- * Matches whole paths against any of BuildStream's globs. They are not minimatch's: dot files match,
- * braces are literal, and `**` crosses folders wherever it stands.
+ * Matches whole paths against any of the patterns, with BuildStream's glob rules. These differ from minimatch: dot
+ * files match, braces are literal, and `**` crosses folders at any position.
  */
 export function globMatcher(patterns: readonly string[]): Matcher {
   const isPlain = (pattern: string) => pattern.length < 1000 && starsIn(pattern) <= MOST_STARS;
@@ -35,7 +35,7 @@ export function starsIn(pattern: string): number {
   return pattern.match(/\*\*?/g)?.length ?? 0;
 }
 
-/** Follows all ways through the pattern at once, so its time grows only with the product of the two lengths. */
+/** Matches without backtracking, in time proportional to the pattern's length times the path's length. */
 function stepwiseMatcher(pattern: string): Matcher {
   const steps = piecesOf(pattern).map((source) => ({
     repeats: source === WILDCARDS['*'] || source === WILDCARDS['**'],
@@ -44,7 +44,7 @@ function stepwiseMatcher(pattern: string): Matcher {
   return {
     test(path) {
       const characters = Array.from(path);
-      // For each length, whether the steps so far match that much of the path.
+      // `reached[n]` is true if the steps so far match the first n characters of the path.
       let reached = [true];
       for (const { repeats, fits } of steps) {
         const next = [repeats && reached[0] === true];
@@ -59,7 +59,7 @@ function stepwiseMatcher(pattern: string): Matcher {
   };
 }
 
-/** A regular expression for each character, wildcard and class of the pattern. */
+/** Returns the source of a regular expression for each character, wildcard and character class of the pattern. */
 function piecesOf(pattern: string): string[] {
   return [...pattern.matchAll(PIECE)].flatMap(([piece, negation, members]) => {
     if (!members) return WILDCARDS[piece] ?? Array.from(piece, (each) => each.replace(/[\\^$.*+?()[\]{}|]/, '\\$&'));

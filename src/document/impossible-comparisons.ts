@@ -1,6 +1,8 @@
 import type { Expression } from './expression-syntax.js';
 
-/** The texts that an option can be, or hold if it is a list. Absent where any text could match. */
+/**
+ * Returns an option's allowed values, or the allowed items of a list option. Returns undefined for an unknown option.
+ */
 export type ChoicesOf = (
   option: string,
 ) => { readonly values: readonly string[]; readonly isList: boolean } | undefined;
@@ -11,7 +13,10 @@ export interface ImpossibleValue {
   readonly choices: readonly string[];
 }
 
-/** The texts that a condition compares an option with, and that the option can never have. */
+/**
+ * Finds the strings that a condition compares an option with, but that the option can never have. They are likely
+ * typos.
+ */
 export function impossibleValues(expression: Expression, choicesOf: ChoicesOf): ImpossibleValue[] {
   const within = (...parts: readonly Expression[]) => parts.flatMap((part) => impossibleValues(part, choicesOf));
   const check = (subject: Expression, candidates: readonly Expression[], asList: boolean): ImpossibleValue[] => {

@@ -10,7 +10,7 @@ import { stripped } from './parse.js';
 import { mapScalars, Variables } from './variables.js';
 
 const MOST_VALUES = 1_000_000;
-/** Both for the nesting of values, and for includes within includes. */
+/** Limits both the nesting of values and the nesting of includes. */
 const MOST_LEVELS = 200;
 
 interface Extent {
@@ -18,24 +18,26 @@ interface Extent {
   readonly levels: number;
 }
 
-/** A project, as far as includes need to know it. */
+/** The part of `Project` that resolving includes needs. */
 export interface IncludeHost {
   readInclude(path: string, reference: Scalar): Mapping;
-  /** The project behind a junction path such as `sdk.bst` or `sdk.bst:base.bst`. */
+  /** Returns the subproject at a junction path such as `sdk.bst` or `sdk.bst:base.bst`. */
   hostBehind(junction: string, reference: Scalar): Promise<IncludeHost>;
-  /** What the project's own files are evaluated with when another project includes them. */
+  /** Returns the conditions and variables that apply to this project's files when another project includes them. */
   complete(reference: Scalar): Promise<{ readonly conditions: Conditions; readonly variables: Variables }>;
 }
 
 interface Context {
   readonly host: IncludeHost;
-  /** Absent while project.conf is read, whose conditions wait until it is whole. */
+  /** Undefined while project.conf is read. Its conditions are applied only after all of its includes are resolved. */
   readonly conditions?: Conditions;
-  /** The files being included, to notice one that includes itself. */
+  /** The chain of files being included, used to detect a file that includes itself. */
   readonly open: readonly Mapping[];
 }
 
-/** Resolves `(@)` in the files of one project. What a file includes goes underneath what it says itself. */
+/**
+ * Resolves `(@)` includes in the files of one project. The including file's own values override the included values.
+ */
 export class Includes {
   private readonly extents = new WeakMap<Node, Extent>();
   private readonly resolved = new Map<IncludeHost, Map<string, Mapping>>();
@@ -74,7 +76,9 @@ export class Includes {
     return resolved;
   }
 
-  /** A file that is included twice counts twice, though its nodes are shared. */
+  /**
+   * Measures a node as if it were written out: a file that is included twice counts twice, though its nodes are shared.
+   */
   private extentOf(node: Node): Extent {
     if (node instanceof Scalar) return { values: 1, levels: 0 };
     return remembered(this.extents, node, () => {
@@ -114,7 +118,7 @@ export class Includes {
     if (open.length > MOST_LEVELS)
       throw reference.error('limit-exceeded', `includes within includes go beyond the limit of ${MOST_LEVELS} levels`);
     if (host === context.host) return this.document(file, { ...context, open });
-    // A file from another project means what it would mean there.
+    // A file from another project is evaluated with that project's options and variables.
     const { conditions, variables } = await host.complete(reference);
     const there = { host, conditions, open };
     const expandedWith = (scope: Variables) => mapScalars(file, (scalar) => stripped(scope.substitute(scalar)));
@@ -123,14 +127,16 @@ export class Includes {
       expanded = expandedWith(variables);
     } catch (error) {
       if (diagnosticsOf(error)[0]?.code !== 'unresolved-variable') throw error;
-      // `bst` gives up here. The file may define the variable itself, without its project including it.
+      // `bst` fails here. Retry with the variables that the file itself defines, which its project may never include.
       const own = (await this.document(file, there)).mapping('variables');
       expanded = expandedWith(new Variables(own.without(...variables.names()), variables));
     }
     return this.document(expanded, there);
   }
 
-  /** People expect two lists of dependencies to add up, and nothing shows that one is gone. */
+  /**
+   * Warns if a list of dependencies replaces an included list. Users expect the two to add up, and the loss is silent.
+   */
   private warnOfDroppedLists(fragment: Mapping, over: Mapping, reference: Scalar): void {
     for (const key of ['depends', 'build-depends', 'runtime-depends']) {
       const [dropped, winner] = [fragment.get(key), over.get(key)];

@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import { sorted } from '../host/collections.js';
 import { Mapping, type Node, Scalar, Sequence } from './nodes.js';
 
-/** What a cache key can be made of. A field that is `undefined` is left out. */
+/** A value that can be hashed into a cache key. A field that is `undefined` is left out. */
 export type KeyInput = string | number | boolean | null | Node | Encoded | readonly KeyInput[] | KeyFields;
 export interface KeyFields {
   readonly [name: string]: KeyInput | undefined;
 }
 
-/** An input that is encoded once and goes into many keys. */
+/** A key input that is already encoded as JSON, so that many keys can share the work. */
 export class Encoded {
   private constructor(readonly json: string) {}
 
@@ -16,12 +16,12 @@ export class Encoded {
     return new Encoded(encodeKeyInput(input));
   }
 
-  /** JSON that is in `bst`'s form already. */
+  /** Wraps JSON that is already in the form that `bst` hashes. */
   static verbatim(json: string): Encoded {
     return new Encoded(json);
   }
 
-  /** Much quicker, for plain values whose fields are in name order already. */
+  /** A much faster `of`, for plain values whose fields are already sorted by name. */
   static ofOrdered(input: unknown): Encoded {
     return new Encoded(asciiOnly(JSON.stringify(input)));
   }
@@ -34,7 +34,7 @@ export function hashKeyInput(input: KeyInput): string {
   return createHash('sha256').update(encodeKeyInput(input), 'latin1').digest('hex');
 }
 
-/** The JSON that `bst` hashes: compact, in ASCII, with keys in code point order. */
+/** Returns the JSON that `bst` hashes: compact, in ASCII, with keys in code point order. */
 export function encodeKeyInput(input: KeyInput): string {
   if (typeof input === 'string') return encodeText(input);
   if (typeof input !== 'object' || input === null) return String(input);
@@ -48,7 +48,7 @@ export function encodeKeyInput(input: KeyInput): string {
 }
 
 function encodeFields(names: Iterable<string>, valueOf: (name: string) => KeyInput | undefined): string {
-  // Joined, not appended: a text that goes into several keys is then laid out once.
+  // `join` gives a flat string. With `+=`, V8 would build a rope and walk it again for each key that contains it.
   const fields: string[] = [];
   for (const name of sorted(names)) {
     const value = valueOf(name);
@@ -62,7 +62,7 @@ function encodeText(text: string): string {
   return asciiOnly(JSON.stringify(text));
 }
 
-/** JSON with all else escaped, as Python writes it. */
+/** Escapes the non-ASCII characters in JSON text, as Python's `json` module does. */
 export function asciiOnly(json: string): string {
   return json.replace(BEYOND_ASCII, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -17,7 +17,10 @@ const REASONS = {
   lineBreak: { message: 'bst reads this invisible character as the end of a line', hint: 'remove it' },
 };
 
-/** The places where a file is valid YAML 1.2, but libyaml, the parser of `bst`, refuses it or reads it differently. */
+/**
+ * Finds the places where a file is valid YAML 1.2, but libyaml, the parser of `bst`, rejects it or reads it
+ * differently.
+ */
 export function findLibyamlRefusals(file: TextFile): Refusal[] {
   const { text } = file;
   const refusals: Refusal[] = [];
@@ -29,7 +32,7 @@ export function findLibyamlRefusals(file: TextFile): Refusal[] {
 
   const inFlow: boolean[] = [];
   let previousEnd = 0;
-  /** Looks at the text between two scalars, where a tab cannot be part of a value. */
+  /** Searches only the text between two scalars, where a tab cannot be part of a value. */
   const findTab = (end: number) => {
     const start = Math.max(0, previousEnd - 1);
     const tab = inFlow.at(-1) ? null : /\n(?: *-[ -]*)?\t/.exec(text.slice(start, end));

@@ -1,9 +1,13 @@
+// document/ reads and edits BuildStream's YAML. Start with this file, which defines the immutable nodes that every
+// other file works on. parse.ts turns text into nodes. A document then passes through conditions.ts, includes.ts,
+// compose.ts and variables.ts. key-encoding.ts encodes nodes for cache keys, and editable-file.ts writes changes back
+// to a file.
 import { type DiagnosticError, failure, type Place } from '../diagnostics/diagnostic.js';
 import { choiceHint, quoted } from '../diagnostics/wording.js';
 import { quotingHint } from './quoting-hint.js';
 import type { TextFile } from './text-file.js';
 
-/** YAML as BuildStream reads it: every scalar is the string that was typed. Nodes never change, so they are shared. */
+/** A YAML value as BuildStream reads it: every scalar is a string. Nodes are immutable, so documents share them. */
 export type Node = Scalar | Sequence | Mapping;
 export type Plain = string | readonly Plain[] | PlainMapping;
 export interface PlainMapping {
@@ -16,7 +20,7 @@ export interface Span {
   readonly end: number;
 }
 
-/** What a node or anything below it still holds. Each pass skips the subtrees that have no work for it. */
+/** Bit flags for the syntax that a node or its descendants contain. Each pass skips the subtrees without its flag. */
 export const Holds = { conditions: 1, includes: 2, listEdits: 4, variables: 8 } as const;
 
 const HELD_BY_KEY = new Map<string, number>([
@@ -31,10 +35,12 @@ const HELD_BY_KEY = new Map<string, number>([
 const BOOLEANS = new Map(Object.entries({ True: true, true: true, 1: true, False: false, false: false, 0: false }));
 
 abstract class BaseNode {
-  /** @internal Kept here by the key encoding, as defaults enter the keys of many elements. */
+  /**
+   * @internal Caches the result of `encodeKeyInput`, because the same default nodes go into the keys of many elements.
+   */
   encoded?: string;
 
-  /** @internal Built-in values have none. */
+  /** @internal Where the node is written. Undefined for built-in values. */
   readonly span: Span | undefined;
 
   /** @internal */
@@ -52,7 +58,7 @@ abstract class BaseNode {
 
   asScalar(subject = 'this'): Scalar {
     if (this instanceof Scalar) return this;
-    // A colon in a command, as in `- echo note: this`, makes a mapping of it.
+    // The usual cause is a colon in a command: YAML reads `- echo note: this` as a mapping.
     throw this.wrongType(subject, 'a single value', quotingHint(this.place?.excerpt));
   }
 
@@ -72,7 +78,7 @@ abstract class BaseNode {
     throw this.wrongType(subject, 'a mapping');
   }
 
-  /** @internal What a message calls this sort of node. */
+  /** @internal The word for this type of node in error messages. */
   abstract readonly noun: string;
 
   private wrongType(subject: string, expected: string, hint?: string): DiagnosticError {
@@ -81,9 +87,12 @@ abstract class BaseNode {
 }
 
 export class Scalar extends BaseNode {
-  /** @internal */
+  /** @internal The `Contains` flags of this node. */
   readonly holds: number;
-  /** @internal Kept here by `Variables`, as defaults are expanded again and again. */
+  /**
+   * @internal Caches the text split at its variable references, because `Variables` expands the same defaults many
+   * times.
+   */
   parts?: readonly string[];
   readonly text: string;
 
@@ -124,7 +133,7 @@ export class Scalar extends BaseNode {
 export class Sequence extends BaseNode {
   /** @internal */
   readonly noun = 'a list';
-  /** @internal */
+  /** @internal The `Contains` flags of all items. */
   readonly holds: number = 0;
   readonly items: readonly Node[];
 
@@ -145,7 +154,7 @@ export class Mapping extends BaseNode {
   static readonly EMPTY = new Mapping(new Map());
   /** @internal */
   readonly noun = 'a mapping';
-  /** @internal */
+  /** @internal The `Contains` flags of all keys and values. */
   readonly holds: number;
   private allTexts?: Readonly<Record<string, string>>;
   readonly entries: ReadonlyMap<string, Node>;
@@ -200,13 +209,13 @@ export class Mapping extends BaseNode {
     return this.optionalScalar(key)?.oneOf(choices, quoted(key));
   }
 
-  /** The mapping under `key`, which is empty if there is none. */
+  /** Returns the mapping under `key`, or an empty mapping if the key is missing. */
   mapping(key: string): Mapping {
     const node = this.entries.get(key) ?? Mapping.EMPTY;
     return node instanceof Mapping ? node : node.asMapping(quoted(key));
   }
 
-  /** The items of the list under `key`, which is empty if there is none. */
+  /** Returns the items of the list under `key`, or an empty list if the key is missing. */
   list(key: string): readonly Node[] {
     const node = this.entries.get(key);
     return node === undefined ? [] : (node instanceof Sequence ? node : node.asSequence(quoted(key))).items;
@@ -230,7 +239,7 @@ export class Mapping extends BaseNode {
     return this.list(key).map((item) => (item instanceof Mapping ? item : item.asMapping(`an item of ${quoted(key)}`)));
   }
 
-  /** All entries, each of which must be a single value. */
+  /** Returns the entries as strings. Throws if a value is a list or a mapping. */
   texts(): Readonly<Record<string, string>> {
     return (this.allTexts ??= Object.fromEntries([...this.entries.keys()].map((key) => [key, this.string(key)])));
   }
@@ -246,7 +255,10 @@ export class Mapping extends BaseNode {
     return this;
   }
 
-  /** @internal The key where it shares a line with its value. Otherwise the value, which is the line that `bst` names. */
+  /**
+   * @internal Returns the place of `key` if its value starts on the same line. Otherwise returns the place of the
+   * value, which is the line that `bst` reports.
+   */
   placeOfKey(key: string): Place | undefined {
     const place = this.entries.get(key)?.place;
     const index = place?.excerpt?.slice(0, (place.column ?? 1) - 1).lastIndexOf(key) ?? -1;
@@ -271,7 +283,7 @@ export class Mapping extends BaseNode {
   }
 }
 
-/** A mapping of built-in values. */
+/** Converts built-in values to a mapping. Its nodes have no place in a file. */
 export function mappingOf(plain: PlainMapping): Mapping {
   return new Mapping(new Map(Object.entries(plain).map(([key, value]) => [key, nodeOf(value)])));
 }
@@ -286,7 +298,7 @@ export function childrenOf(node: Node): readonly Node[] {
   return node instanceof Sequence ? node.items : [...node.entries.values()];
 }
 
-/** The same collection with `change` applied to each child. */
+/** Returns a copy of the list or mapping with `change` applied to each child. */
 export function mapChildren(node: Sequence | Mapping, change: (child: Node) => Node): Node {
   if (node instanceof Sequence) return new Sequence(node.items.map(change), node.span);
   const entries = new Map<string, Node>();

@@ -32,7 +32,7 @@ export function parseAnyYaml(file: TextFile): Mapping {
   return new NodeReader(file, readYamlEvents(file)).document();
 }
 
-/** Cuts white space off both ends, by Python's idea of it. */
+/** Trims white space as Python's `str.strip` does. JavaScript's `trim` uses a different set of characters. */
 export function stripped(text: string): string {
   let start = 0;
   let end = text.length;
@@ -48,7 +48,7 @@ function isSpace(code: number): boolean {
 
 class NodeReader {
   private next = 0;
-  /** The end of the last scalar read. An empty value has no offset of its own, and is placed there. */
+  /** The end offset of the last scalar read. An empty value has no offset of its own, so it gets this one. */
   private reached = 0;
 
   constructor(

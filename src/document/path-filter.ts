@@ -5,15 +5,15 @@ const OPTIONS = { dot: true, nonegate: true, nocomment: true, noext: true, nobra
 const MOST = { choices: 1000, characters: 1000 };
 
 /**
- * Matches paths against a user's patterns as minimatch does, with braces and with a globstar that may stand for no folder.
- * What BuildStream's own globs match is matched too, as these patterns were read that way first.
+ * Matches paths against a user's patterns with minimatch's rules: braces expand, and a globstar may match no folder. A
+ * path that matches by BuildStream's glob rules matches too, so that patterns written for those rules keep working.
  */
 export function pathFilter(patterns: readonly string[], asBuildStream: Matcher = globMatcher(patterns)): Matcher {
   const choices = patterns
     .filter(({ length }) => length <= MOST.characters)
     .flatMap((pattern) => braceExpand(pattern.replace(/^\.\//, ''), { braceExpandMax: MOST.choices }));
   const matchers = choices.map((choice): Matcher => {
-    // minimatch makes a regular expression of each name in a path.
+    // minimatch compiles each path segment to a regular expression, which backtracks badly with many stars.
     if (choice.split('/').some((name) => starsIn(name) > MOST_STARS)) return globMatcher([choice]);
     const matcher = new Minimatch(choice, OPTIONS);
     return { test: (path) => matcher.match(path) };

@@ -1,4 +1,4 @@
-/** A hint with the line's value in quotes, if YAML does not read that value as text without them. */
+/** Returns a hint that shows the line with its value quoted, if YAML would not read the unquoted value as a string. */
 export function quotingHint(line = ''): string | undefined {
   const [, start, written = ''] = /^\s*((?:- +)*[\w.-]+: +|(?:- +)+)(.*)/.exec(line.slice(0, 400)) ?? [];
   if (start === undefined || /^['"|>]/.test(written)) return undefined;
@@ -7,7 +7,8 @@ export function quotingHint(line = ''): string | undefined {
   const inQuotes = (text: string) => `'${text.trim().replaceAll("'", "''")}'`;
   if (inList !== undefined && /[%*@]/.test(inList) && !/['"[]/.test(inList))
     return `put the values in quotes: ${start}[${inList.split(',').map(inQuotes).join(', ')}]`;
-  // An indicator comes first, a colon makes a mapping of it, or a shell's test reads as a list with text after it.
+  // Three cases: the value starts with a YAML indicator, a colon makes it a mapping, or a shell's `[ ... ] &&` reads as
+  // a list.
   return /^[%*&@`!]|^[^[{].*:( |$)|^\[\[? .*\] *[&|;]/.test(value)
     ? `put the value in quotes: ${start}${inQuotes(value)}`
     : undefined;

@@ -2,14 +2,14 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { failure, type Place } from '../diagnostics/diagnostic.js';
 
 export interface FileName {
-  /** As messages call it. */
+  /** The file's name in messages. */
   readonly name: string;
   readonly path?: string;
   /** The includes and junctions that led here, innermost first. */
   readonly via?: readonly string[];
 }
 
-/** A user's text file, decoded, which turns offsets into places. */
+/** The decoded text of a user's file. Converts offsets to lines and columns for diagnostics. */
 export class TextFile {
   constructor(
     readonly identity: FileName,
@@ -51,7 +51,7 @@ export class TextFile {
   }
 }
 
-/** YAML starts with a byte-order mark or an ASCII character, so two bytes tell the encoding. */
+/** Detects the encoding from the first two bytes. A YAML file starts with a byte-order mark or an ASCII character. */
 export function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== undefined)) return 'utf-16be';

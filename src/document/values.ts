@@ -1,8 +1,8 @@
 import { childrenOf, Mapping, type Node, type PlainMapping, Sequence } from './nodes.js';
 
-/** What can be written into a YAML file. */
+/** A value that can be written into a YAML file. */
 export type Value = string | boolean | readonly Value[] | ValueFields;
-/** A field that is `undefined` is left out, or removed. */
+/** A field that is `undefined` is not written, and is removed if the file has it. */
 export interface ValueFields {
   readonly [key: string]: Value | undefined;
 }
@@ -10,7 +10,7 @@ export interface ValueFields {
 /** The keys and indexes from the top of a file down to a value. */
 export type Route = readonly (string | number)[];
 
-/** Whether what was read, with every scalar as text, means this value. */
+/** True if `read`, in which every scalar is a string, represents `value`. */
 export function sameValue(read: unknown, value: Value | undefined): boolean {
   if (typeof value === 'boolean') return typeof read === 'string' && read.toLowerCase() === String(value);
   if (typeof value !== 'object') return read === value;
@@ -19,7 +19,7 @@ export function sameValue(read: unknown, value: Value | undefined): boolean {
   return [...Object.keys(theirs), ...Object.keys(ours)].every((key) => sameValue(theirs[key], ours[key]));
 }
 
-/** The way through a file's nodes to the one that stands where `wanted` was read. */
+/** Returns the route from `node` to the descendant that has the same type and start offset as `wanted`. */
 export function routeTo(wanted: Node, node: Node): Route | undefined {
   if (node.span?.start === wanted.span?.start && node.constructor === wanted.constructor) return [];
   const steps = node instanceof Mapping ? [...node.entries.keys()] : undefined;
@@ -42,7 +42,7 @@ export function nodeAt(root: Node, route: Route): Node | undefined {
   );
 }
 
-/** A mapping that a plugin made, as it would be read back from a file: every scalar is text, and null is empty. */
+/** Converts a plugin's object to what YAML would read back: every scalar becomes a string, and null an empty string. */
 export function plainOf(made: object): PlainMapping {
   const asText = (_: string, value: unknown) => {
     if (value === null) return '';

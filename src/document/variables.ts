@@ -3,10 +3,10 @@ import { once, present, remembered } from '../host/collections.js';
 import { childrenOf, Holds, mapChildren, type Mapping, type Node, Scalar } from './nodes.js';
 
 const REFERENCE = /%\{([a-zA-Z][\w-]*)\}/;
-/** Each variable can double the one before, so a few lines could otherwise fill the memory. */
+/** Each variable can be twice as long as the previous one, so without a limit a few lines could fill the memory. */
 const MAX_VALUE_LENGTH = 16 * 2 ** 20;
 
-/** The text cut at its references: literal parts at the even places, and names between them. */
+/** Splits a scalar at its variable references. Even indexes hold literal text, and odd indexes hold variable names. */
 function partsOf(scalar: Scalar): readonly string[] {
   return (scalar.parts ??= scalar.holds & Holds.variables ? scalar.text.split(REFERENCE) : [scalar.text]);
 }
@@ -23,14 +23,17 @@ function referencesIn(node: Node): string[] {
 }
 
 /**
- * Resolves `%{name}`. An element's variables are a thin layer on those of its kind, and every value that
- * the layer does not affect is resolved once, below it, for all elements.
+ * Resolves `%{name}` references. Instances form layers: an element's variables have those of its kind as their parent.
+ * A value that the element's layer does not affect is resolved once, in the parent, for all elements of the kind.
  */
 export class Variables {
   private readonly own = new Map<string, Scalar>();
   private readonly values = new Map<string, string>();
   private readonly shared = new Map<Node, { readonly names: readonly string[]; expanded?: Node }>();
-  /** The names whose value may differ from the one below. */
+  /**
+   * The names that this layer defines, and all names that refer to them. Only these can differ from the parent's
+   * values.
+   */
   private readonly affected: ReadonlySet<string>;
 
   /** @internal */
@@ -65,7 +68,7 @@ export class Variables {
     return [...new Set([...(this.below?.names() ?? []), ...this.own.keys()])];
   }
 
-  /** Those that resolve. After `check` that is all of them. */
+  /** Returns the value of every variable that can be resolved. After `check` has passed, that is every variable. */
   all(): Record<string, string> {
     const missing = this.unresolvable();
     return Object.fromEntries(
@@ -73,7 +76,7 @@ export class Variables {
     );
   }
 
-  /** @internal Fails if any variable cannot be resolved, used or not. */
+  /** @internal Throws if any variable cannot be resolved, even an unused variable. */
   check(): void {
     for (const name of this.below?.unresolvable() ?? []) this.resolve(name);
     for (const name of this.affected) this.resolve(name);
@@ -97,7 +100,10 @@ export class Variables {
     return this.expandNode(mapping).asMapping();
   }
 
-  /** @internal Names defaults that the layers above will all expand. What a layer does not affect is then expanded once. */
+  /**
+   * @internal Registers defaults that every child layer will expand. A subtree that a child does not affect is then
+   * expanded only once, in this layer.
+   */
   share(node: Node): void {
     if (!(node.holds & Holds.variables)) return;
     this.shared.set(node, { names: [...new Set(referencesIn(node))] });
@@ -115,7 +121,7 @@ export class Variables {
       : mapChildren(node, (child) => this.expandNode(child));
   }
 
-  /** For each name, the variables that mention it. */
+  /** For each name, the variables whose definitions refer to it. */
   private readonly users = once(() => {
     const users = new Map<string, string[]>();
     for (const name of this.names()) {
@@ -124,7 +130,7 @@ export class Variables {
     return users;
   });
 
-  /** The names that only a layer above can complete, such as those that use `element-name`. */
+  /** The names that only a child layer can resolve, such as those that refer to `element-name`. */
   private readonly unresolvable = once(() =>
     this.names().filter((name) => {
       try {
@@ -140,7 +146,7 @@ export class Variables {
     return this.affected.has(name) ? this.values.get(name) : this.below?.resolve(name);
   }
 
-  /** Keeps its own stack, as chains can be thousands of variables long. */
+  /** Resolves a variable with an explicit stack, because a chain of references can be thousands of variables long. */
   private resolve(name: string): string {
     const known = this.known(name);
     if (known !== undefined) return known;
@@ -176,7 +182,7 @@ export class Variables {
   }
 }
 
-/** Rewrites each scalar that mentions a variable, and shares the rest. */
+/** Rewrites each scalar that refers to a variable. All other nodes are shared with the input. */
 export function mapScalars(mapping: Mapping, rewrite: (scalar: Scalar) => string): Mapping {
   const visit = (node: Node): Node => {
     if (!(node.holds & Holds.variables)) return node;

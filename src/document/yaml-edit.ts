@@ -14,7 +14,7 @@ import { type Route, sameValue, type Value, type ValueFields } from './values.js
 
 type Entry = Pair<ParsedNode, ParsedNode | null>;
 
-/** A value's place: what holds it, and for a value in a mapping, its entry. */
+/** The position of a value: its node, its entry if it is in a mapping, and whether it is inside `[]` or `{}`. */
 interface Slot {
   readonly node: ParsedNode | null;
   readonly entry?: Entry;
@@ -22,8 +22,8 @@ interface Slot {
 }
 
 /**
- * The text with the value at a route set, or removed. The library's own writer would lay the whole file out anew,
- * so it only finds the places, and all else keeps its bytes.
+ * Returns `text` with the value at `route` set, or removed if `value` is undefined. The `yaml` library would reformat
+ * the whole file, so it is used only to find offsets and format new values. All other text stays unchanged.
  */
 export function withValue(text: string, route: Route, value: Value | undefined, { isSorted = false } = {}): string {
   let slot: Slot = { node: parseDocument(text, { schema: 'failsafe' }).contents, isInFlow: false };
@@ -65,7 +65,7 @@ function changed(text: string, route: Route, slot: Slot, value: Value): string {
   const { node } = slot;
   if (sameValue(node?.toJSON(), value)) return text;
   if (isFilled(node) && isMap(node) && isFields(value) && Object.keys(value).length > 0) {
-    // New keys first: a mapping that loses its last key is no mapping any more.
+    // Add new keys before removing old keys, because a block mapping without keys is no longer a mapping.
     const keys = new Set([...Object.keys(value), ...Object.keys(node.toJSON() as object)]);
     return [...keys].reduce((edited, key) => withValue(edited, [...route, key], value[key]), text);
   }
@@ -78,7 +78,10 @@ function changed(text: string, route: Route, slot: Slot, value: Value): string {
   );
 }
 
-/** A list with as many items as `items`. Each that was there before, or has the name of one, keeps its lines. */
+/**
+ * Rewrites a block list to have one item for each of `items`, in that order. An old item that is equal to a new item,
+ * or has the same `name`, keeps its original lines.
+ */
 function reordered(text: string, list: YAMLSeq.Parsed, items: readonly Value[]): string {
   const firstItem = lineStart(text, list.range[0]);
   // The comment lines above an item belong to it.
@@ -130,7 +133,7 @@ function withEntry(text: string, map: YAMLMap.Parsed, fields: ValueFields): stri
   return withLines(text, end, columnOf(text, map.range[0]), fields);
 }
 
-/** The comments above the entry at `index` stay with that. */
+/** Inserts `fields` before the entry at `index`. The comments above that entry stay with it. */
 function withEntryBefore(text: string, map: YAMLMap.Parsed, index: number, fields: ValueFields): string {
   const [before, start] = [map.items[index - 1], map.items[index]?.key.range[0] ?? 0];
   if (map.flow) return splice(text, start, start, `${inline(fields, undefined, true).slice(1, -1)}, `);
@@ -159,7 +162,9 @@ function withoutEntry(text: string, map: YAMLMap.Parsed, entry: Entry): string {
   return before ? splice(text, endOfEntry(text, before), end, '') : splice(text, start, after?.key.range[0] ?? end, '');
 }
 
-/** The end of a value's last character. The library's range of a block also covers the line break after it. */
+/**
+ * Returns the offset after a value's last character. The library's range of a block also covers the next line break.
+ */
 function endOf(text: string, node: ParsedNode): number {
   if ((isMap(node) || isSeq(node)) && !node.flow) return endOfLast(text, node);
   return node.range[0] + text.slice(node.range[0], node.range[1]).trimEnd().length;

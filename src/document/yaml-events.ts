@@ -4,19 +4,19 @@ import { quotingHint } from './quoting-hint.js';
 import type { TextFile } from './text-file.js';
 
 const MAX_NESTING = 100;
-/** Each repair parses the file again. This bounds the characters that are parsed for one file. */
+/** Each padding parses the file again. This limits the total number of characters parsed for one file. */
 const MOST_REPARSED = 2 ** 26;
 
-/** Spaces that were added to the text, at an offset of the text as it was then. */
+/** Spaces that were inserted into the text. `offset` refers to the text with all earlier paddings applied. */
 interface Padding {
   readonly offset: number;
   readonly length: number;
 }
 
 /**
- * The parser's events for a file. libyaml, which `bst` uses, asks for less white space than YAML 1.2 does: the further lines
- * of `[]`, `{}` and quotes need no indentation, and a comment needs no space before it. Where js-yaml stops at such a place,
- * spaces are added and the text is parsed again. The events' offsets are those of the file as it is written.
+ * Parses a file into js-yaml events. libyaml, which `bst` uses, needs less white space than YAML 1.2: continuation
+ * lines inside `[]`, `{}` and quotes need no indentation, and a comment needs no space before it. When js-yaml fails at
+ * such a place, this inserts spaces and parses again. The offsets in the returned events refer to the original text.
  */
 export function readYamlEvents(file: TextFile): Event[] {
   const paddings: Padding[] = [];
@@ -41,7 +41,7 @@ function paddingFor({ reason, mark }: YAMLException, text: string): Padding | un
   if (text[offset] === '#' && /\S/.test(text[offset - 1] ?? ' ')) return { offset, length: 1 };
   if (reason !== 'deficient indentation' || offset >= text.length) return undefined;
   const lineStart = text.lastIndexOf('\n', offset - 1) + 1;
-  // The indentation that is needed is not reported, so it doubles until it is enough.
+  // js-yaml does not report how much indentation it needs, so each retry doubles the indentation.
   const length = Math.max(8, offset - lineStart);
   return length > 2 ** 10 ? undefined : { offset: lineStart, length };
 }

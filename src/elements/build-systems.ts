@@ -31,8 +31,9 @@ const COMMON_FOLDERS =
   'prefix bindir sbindir libdir libexecdir includedir datadir mandir infodir sysconfdir localstatedir';
 
 /**
- * Our own defaults for the build kinds, for a project that pins no plugin file: one in the older format, or one
- * whose pip package is not installed. Projects tune them through the usual variables, such as `conf-local`.
+ * Compositor's own defaults for the build system kinds. They apply when a project has no plugin file for the kind: in
+ * the older format, or when the pip package is not installed. Projects tune them with the usual variables, such as
+ * `conf-local`.
  */
 export const BUILD_SYSTEMS = new Map<string, PlainMapping>(
   Object.entries({

@@ -1,7 +1,10 @@
 import type { Scalar } from '../document/nodes.js';
 import type { Command, Environment } from '../sandbox/sandbox.js';
 
-/** A command of an element's `config`. As in `bst` it ends with a newline, which matters if its last character is a backslash. */
+/**
+ * Makes a sandbox command from a command in an element's `config`. As in `bst`, a newline is appended, which matters if
+ * the last character is a backslash.
+ */
 export function commandOf(origin: Scalar, environment: Environment): Command {
   return { text: `${origin.text}\n`, environment, origin };
 }

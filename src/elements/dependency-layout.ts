@@ -25,7 +25,10 @@ export function groupDependencies(
   return groups;
 }
 
-/** By the folder that each is staged in. `keys` is what a dependency's `config` may hold. */
+/**
+ * Groups the build dependencies by the folder that they are staged in. `keys` are the keys allowed in a dependency's
+ * `config`.
+ */
 export function dependencyLayout(element: Definition, keys: readonly string[]): DependencyGroups {
   return groupDependencies(element, (config) => config.allowOnly(keys).optionalString('location') ?? '/');
 }
@@ -38,7 +41,7 @@ export function scopeOf(dependencies: readonly Dependency[]) {
   return runtimeScope(dependencies.map(({ element }) => element));
 }
 
-/** Stages each group in its folder. Only what is staged at the root gets integrated. */
+/** Stages each group in its folder. Integration commands run only for the group at the root. */
 export function stageLayout(workshop: Workshop, layout: DependencyGroups): Promise<Tree> {
   const arrangement = new Map([...layout].map(([location, members]) => [location, scopeOf(members)]));
   return workshop.integrate(stage(workshop, arrangement), arrangement.get('/') ?? []);

@@ -14,30 +14,30 @@ export interface ProjectFacts {
 
 export interface Dependency {
   readonly element: Element;
-  /** The name as the depending element wrote it. */
+  /** The dependency's name as the depending element wrote it. */
   readonly path: string;
   /** @internal */
   readonly declaration: Node;
   readonly build: boolean;
   readonly runtime: boolean;
-  /** Whether a change in it rebuilds the element even in non-strict mode. */
+  /** True if a change in this dependency rebuilds the depending element even in non-strict mode. */
   readonly strict: boolean;
-  /** One for each time that it is listed with `config`. */
+  /** One mapping for each time that the dependency is listed with a `config`. */
   readonly configs: readonly Mapping[];
 }
 
 /** An element as its file and project define it, with everything composed and expanded. */
 export interface Definition {
-  /** The path from the top project, such as `sdk.bst:libs/zlib.bst`. */
+  /** The full name: the element path from the top project, such as `sdk.bst:libs/zlib.bst`. */
   readonly name: string;
   /** The name inside its own project. */
   readonly localName: string;
   readonly kind: string;
   readonly description: string;
   readonly project: ProjectFacts;
-  /** Its file, to place messages. */
+  /** The element's YAML, with includes and conditions applied. Use it to give a diagnostic a place. */
   readonly document: Mapping;
-  /** In staging order, like the two lists after it. */
+  /** The direct dependencies in staging order. `buildDependencies` and `runtimeDependencies` keep that order. */
   readonly dependencies: readonly Dependency[];
   readonly buildDependencies: readonly Element[];
   readonly runtimeDependencies: readonly Element[];
@@ -48,18 +48,26 @@ export interface Definition {
   readonly uncachedEnvironment: readonly string[];
   readonly config: Mapping;
   readonly publicData: Mapping;
-  /** @internal Whether `bst` might make something else of it: a kind stands in unchecked, or its format is the older. */
+  /**
+   * @internal True if `bst` might build the element differently: a native kind replaces a plugin that it was not
+   * checked against, or the project is in the older format.
+   */
   readonly isUnchecked: boolean;
   /** @internal */
   readonly platform: Platform;
-  /** @internal Composed, with the variables still in them. */
+  /** @internal The composed `environment` and `config`, before variables are expanded. */
   readonly unexpanded: { readonly environment: Mapping; readonly config: Mapping };
 }
 
-/** Plain data. Keys and build state live in tables beside it. */
+/** A loaded element. It is plain data: its keys and build state are kept in separate tables. */
 export interface Element extends Definition {
-  /** @internal Both are absent if the kind is a Python plugin that does not run and has no native version. */
+  /**
+   * @internal The implementation of `kind`. Undefined if the kind is a Python plugin that cannot run and has no native
+   * version.
+   */
   readonly rules: LoadedKind | undefined;
-  /** @internal */
+  /**
+   * @internal How to build the element. Undefined if the kind has no implementation, or a dependency failed to load.
+   */
   readonly recipe: Recipe | undefined;
 }

@@ -6,9 +6,9 @@ import { type DomainChoice, isChosen, type SplitRules } from './split-rules.js';
 export const NO_DOMAIN = '(no domain)';
 const FROM_INTEGRATION = '(integration)';
 
-/** What one dependency has at a path, with its rules. */
+/** The file or folder that one dependency has at a path, with that dependency's split rules. */
 export interface Part {
-  /** Its identity. */
+  /** The dependency's identity, from `identityOf`. */
   readonly element: string;
   readonly entry: Entry;
   readonly rules: SplitRules;
@@ -17,8 +17,9 @@ export interface Part {
 type Tally = { -readonly [Field in keyof DomainShare]: DomainShare[Field] };
 
 /**
- * Keeps each path that the rules of any dependency that has it choose, and all that integration added.
- * Each file is counted under one domain, the one that decided its fate, so the shares add up to the whole.
+ * Filters the staged root of a compose element. Keeps a path if the split rules of any dependency that has it choose
+ * it, and keeps everything that integration added. Each file is counted under the one domain that decided whether it
+ * stays, so the domains' shares add up to the total.
  */
 export function cutImage(
   root: Tree,

@@ -7,80 +7,102 @@ import type { Files } from '../store/files.js';
 import type { Tree } from '../store/tree.js';
 import type { Definition, Element } from './element.js';
 
+/** The implementation of an element's `kind`, such as `manual` or `compose`. */
 export interface ElementKind {
-  /** The `variables`, `config` and so on that elements start from, if no YAML file beside the plugin has them. */
+  /**
+   * The default `variables`, `config` and so on of the kind's elements. A YAML file beside the plugin replaces them.
+   */
   readonly defaults?: PlainMapping;
-  /** Part of every key. */
+  /** Part of the key of every element of this kind. Increment it when the same input gives a different result. */
   readonly version?: number;
-  /** Whether a change in any build dependency rebuilds it, even in non-strict mode. */
+  /** True if a change in any build dependency rebuilds the element, even in non-strict mode. */
   readonly strict?: boolean;
   readonly forbids?: readonly ('sources' | 'runtime-dependencies' | 'build-dependencies')[];
-  /** Whether its dependencies may have a `config`. */
+  /** True if the element's dependencies may have a `config`. */
   readonly configuresDependencies?: boolean;
-  /** @internal Releases of its plugin that give the same keys but other files. Their Python file runs instead. */
+  /**
+   * @internal Releases of the Python plugin that give the same keys as this native version but different files. For
+   * these releases the Python file runs instead.
+   */
   readonly unlikeReleases?: readonly string[];
-  /** Checks one element, and says how to build it. */
+  /** Validates one element, and returns the recipe that builds it. */
   configure(element: Definition): Recipe;
 }
 
-/** @internal A kind as the loader takes it. A Python plugin answers from another process, and may have any version. */
+/**
+ * @internal An `ElementKind` as the loader uses it. A Python plugin configures asynchronously, and its version may be
+ * any value.
+ */
 export interface LoadedKind extends Omit<ElementKind, 'version' | 'configure'> {
   readonly version?: KeyInput;
   configure(element: Definition): Recipe | Promise<Recipe>;
 }
 
+/** The key input and the build steps of one element. `ElementKind.configure` returns it. */
 export interface Recipe {
-  /** Everything of the element's configuration that can change the result. */
+  /** Every part of the element's configuration that can change the result. */
   readonly key: KeyInput;
-  /** If so, the environment and the platform are part of the key. */
+  /** If true, the environment and the platform are part of the key. */
   readonly runsCommands: boolean;
-  /** Set to false if it runs none after all, and only its key says so. It then builds on any machine. */
+  /**
+   * Defaults to `runsCommands`. Set it to false if the build runs no command although the key must say that it does.
+   * The element then builds on any machine.
+   */
   readonly needsSandbox?: boolean;
-  /** @internal Set for a script element. Scripts pack images, so they run in BuildBox where that is possible. */
+  /** @internal True for a script element. Scripts pack images, so they run in BuildBox where that is possible. */
   readonly isScript?: boolean;
-  /** @internal Set if it never looks into a file, so that the files can stay on a remote execution server. */
+  /**
+   * @internal True if the recipe never reads the content of a file, so that the files can stay on a remote execution
+   * server.
+   */
   readonly readsNoFiles?: boolean;
   /**
-   * @internal Set if its result follows from its key's own inputs, this value, and the files and public data of what it
-   * stages. Early cutoff can then skip its build without any of those files.
+   * @internal Set if the result depends only on the element's own key inputs, this value, and the files and public data
+   * of the staged dependencies. Early cutoff can then skip the build without having any of those files.
    */
   readonly unkeyedInputs?: KeyInput;
-  /** The sandbox as the first command finds it, for `shell --build`. */
+  /** Returns the sandbox as it is before the first command, for `shell --build`. */
   prepare?(workshop: Workshop): Promise<SandboxLayout & { readonly environment: Environment }>;
-  /** Absent if only the key is known: the element must then come from a cache. */
+  /**
+   * Builds the artifact. If it is absent, Compositor can only compute the key, and the artifact must come from a cache.
+   */
   assemble?(workshop: Workshop): Product | Promise<Product>;
 }
 
+/** The result of `Recipe.assemble`: the content of the artifact. */
 export interface Product {
   readonly files: Tree;
   /** Domains of public data that the build adds or replaces. */
   readonly publicData?: PlainMapping | Mapping;
-  /** @internal */
+  /** @internal For a compose element: how much of each split domain was kept and dropped. */
   readonly domains?: readonly DomainShare[];
-  /** @internal */
+  /** @internal For a compose element: how much each dependency contributed to each split domain. */
   readonly parts?: readonly ImagePart[];
 }
 
-/** What a recipe builds with. */
+/** The operations that a recipe uses during a build: reading artifacts and sources, staging, and running commands. */
 export interface Workshop {
   readonly files: Files;
   artifactOf(dependency: Element): { readonly files: Tree; publicData(): Mapping };
   sources(): Promise<Tree>;
-  /** Where the sources of any element come from, as `show` has it under `sourceInfo`. */
+  /** Returns where the sources of any element come from, in the form of `sourceInfo` in the output of `show`. */
   sourceInfo(element: Element): Promise<PlainMapping[]>;
-  /** The elements with all that they need at run time, in staging order. */
+  /** Returns the elements and their transitive runtime dependencies, in staging order. */
   withRuntime(elements: readonly Element[]): Element[];
   /** Merges the artifacts of these elements, in order, and reports overlaps. */
   stage(elements: readonly Element[]): Tree;
   /** Runs the integration commands of these elements, in order, on a root that holds them. */
   integrate(root: Tree, elements: readonly Element[]): Promise<Tree>;
-  /** Gives the collected folder, and fails if a command does. */
+  /** Runs a job in the sandbox, and returns its `collect` folder. Throws if a command fails. */
   run(job: Job): Promise<Tree>;
-  /** Fails instead if the project lists the code under `fatal-warnings`. */
+  /** Reports a warning. Throws instead if the project lists the code under `fatal-warnings`. */
   warn(warning: Omit<Diagnostic, 'severity'>): void;
-  /** @internal Like `run`, but gives the whole root as the commands left it, also after one has failed. */
+  /** @internal Like `run`, but returns the whole root as the commands left it, even if a command failed. */
   change(job: RootJob): Promise<RootOutcome>;
-  /** @internal The key of a dependency's artifact, or with none that of the artifact which is being built. */
+  /**
+   * @internal Returns the key of a dependency's artifact. Without an argument, returns the key of the artifact being
+   * built.
+   */
   keyOf(dependency?: Element): string | undefined;
   /** @internal Adds text to the build's log. */
   readonly log: (text: string) => void;

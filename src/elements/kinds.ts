@@ -1,3 +1,6 @@
+// This file lists the element kinds that Compositor implements, each in one file in kinds/. To add a kind, implement
+// `ElementKind` there and add it to a table below. kinds/stack.ts is the smallest example, and kinds/manual.ts runs
+// commands.
 import type { ElementKind } from './kind.js';
 import { checkForbidden } from './kinds/check-forbidden.js';
 import { collectInitialScripts } from './kinds/collect-initial-scripts.js';

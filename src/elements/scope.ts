@@ -1,12 +1,12 @@
 import { postOrder } from '../host/collections.js';
 import type { Definition, Element } from './element.js';
 
-/** The elements with all that they need at run time, in staging order. */
+/** Returns the elements and their transitive runtime dependencies, in staging order. */
 export function runtimeScope(elements: Iterable<Element>): Element[] {
   return postOrder(elements, (element) => element.runtimeDependencies);
 }
 
-/** What is staged to build an element, in staging order. */
+/** Returns the elements that are staged to build `element`, in staging order. */
 export function buildScope(element: Definition): Element[] {
   return runtimeScope(element.buildDependencies);
 }
@@ -15,12 +15,14 @@ export function directDependencies(element: Definition): Element[] {
   return [...new Set([...element.buildDependencies, ...element.runtimeDependencies])];
 }
 
-/** The elements with all that they depend on in any way, dependencies first. */
+/** Returns the elements and all their transitive dependencies, dependencies first. */
 export function fullScope(elements: Iterable<Element>): Element[] {
   return postOrder(elements, directDependencies);
 }
 
-/** A shortest chain of dependencies from one element down to another, with both. It is empty if there is none. */
+/**
+ * Returns a shortest chain of dependencies from `from` to `to`, including both. Returns an empty list if there is none.
+ */
 export function pathBetween(from: Element, to: Element): Element[] {
   const cameFrom = new Map<Element, Element | undefined>([[from, undefined]]);
   for (const element of cameFrom.keys())
@@ -33,7 +35,7 @@ export function pathBetween(from: Element, to: Element): Element[] {
 export const SCOPES = ['none', 'run', 'build', 'all'] as const;
 export type Scope = (typeof SCOPES)[number];
 
-/** What `--deps` selects. */
+/** Returns the elements that `--deps` selects. */
 export function inScope(targets: readonly Element[], scope: Scope): Element[] {
   switch (scope) {
     case 'none':
@@ -47,12 +49,15 @@ export function inScope(targets: readonly Element[], scope: Scope): Element[] {
   }
 }
 
-/** An element's name as one file name, without its ending. */
+/** Converts an element's name to a single file name: `libs/zlib.bst` becomes `libs-zlib`. */
 export function flatName(localName: string): string {
   return localName.replaceAll('/', '-').replace(/\.bst$/, '');
 }
 
-/** Names an element among all projects, whatever its key. */
+/**
+ * Returns `project/localName`, which identifies an element independently of its key and of the junctions that lead to
+ * it.
+ */
 export function identityOf({ project, localName }: Definition): string {
   return `${project.name}/${localName}`;
 }

@@ -5,10 +5,10 @@ import type { Tree } from '../store/tree.js';
 
 /** The domains that a compose or filter element asks for. */
 export interface DomainChoice {
-  /** Empty means all. */
+  /** The domains to keep. An empty list means all domains. */
   readonly include: readonly string[];
   readonly exclude: readonly string[];
-  /** Whether to keep what is in no domain. */
+  /** True to keep the files that are in no domain. */
   readonly orphans: boolean;
 }
 

@@ -10,7 +10,7 @@ import type { Workshop } from './kind.js';
 
 const MOST_FILES_LISTED = 50;
 
-/** For each folder of the sandbox, the elements to put there, in order. */
+/** For each folder of the sandbox, the elements to stage there, in order. */
 export type Arrangement = ReadonlyMap<string, readonly Element[]>;
 
 interface Placement {
@@ -21,13 +21,16 @@ interface Placement {
 type Staged = ReturnType<Workshop['artifactOf']>;
 
 export interface StagingOptions {
-  /** What of an artifact is staged. By default all. */
+  /** Chooses which files of an artifact to stage. By default all files are staged. */
   readonly filesOf?: (artifact: Staged, location: string) => Tree;
-  /** Whether the element that is built leaves out this file of an artifact anyway. */
+  /**
+   * True if the element being built discards this file anyway. The overlap warning says so if that holds for every
+   * overlap.
+   */
   readonly isDropped?: (artifact: Staged, path: string) => boolean;
 }
 
-/** Merges artifacts into one root, and reports the files that get in each other's way. */
+/** Merges artifacts into one root, and reports the files that overlap or cannot be staged. */
 export function stage(workshop: Workshop, arrangement: Arrangement, options: StagingOptions = {}): Tree {
   const { filesOf, isDropped } = options;
   const { tree, clashes } = mergeTrees(
@@ -64,7 +67,7 @@ function reportOverlaps(
 ): void {
   const whitelists = new Map<Element, Matcher>();
   const overlaps = replaced.filter(({ path, below, above: { element, location } }) => {
-    // A whitelist only speaks for what is staged in the same place.
+    // An overlap whitelist applies only between artifacts that are staged at the same location.
     if (below.location !== location) return true;
     const whitelist = remembered(whitelists, element, () =>
       globMatcher(workshop.artifactOf(element).publicData().mapping('bst').strings('overlap-whitelist')),
@@ -103,7 +106,7 @@ function describe(clashes: readonly Clash<Placement>[], relation: string): strin
   );
 }
 
-/** The first lines of a list of files, for the details of a warning. */
+/** Truncates a list of files for the details of a warning, and says how many were left out. */
 export function listedPaths(lines: readonly string[]): string[] {
   const rest = lines.length - MOST_FILES_LISTED;
   return rest > 0 ? [...lines.slice(0, MOST_FILES_LISTED), `and ${rest} more`] : [...lines];

@@ -3,8 +3,9 @@ import type { Definition } from './element.js';
 import { directDependencies, fullScope } from './scope.js';
 
 /**
- * Whether an artifact with the element's key may be used for it. What an unchecked native kind has built may differ from
- * what the plugin builds, so it is used only while such a kind still stands in.
+ * True if an artifact that has the element's key may be used for the element. An artifact from an unchecked native kind
+ * may differ from what the plugin builds, so it is usable only while the element or one of its dependencies is still
+ * unchecked.
  */
 export function canStandFor(artifact: Artifact, element: Definition): boolean {
   if (!artifact.isUnchecked || element.isUnchecked) return true;

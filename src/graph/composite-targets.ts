@@ -10,7 +10,7 @@ import type { ElementFile } from './element-files.js';
 import { type LoadContext, Loader } from './loader.js';
 import type { ProjectTree } from './project-tree.js';
 
-/** For the full name of each swapped element, its entry. */
+/** Finds the element that each entry of `composites.yml` names. Returns the entries by the element's full name. */
 export async function resolveComposites(
   entries: readonly CompositeEntry[],
   context: LoadContext,
@@ -18,7 +18,7 @@ export async function resolveComposites(
   const swaps = new Map<string, CompositeEntry>();
   const problems = new Problems();
   let finder: Finder | undefined;
-  // Short keys first: a swapped junction decides what the keys that lead through it can name.
+  // Resolve short keys first, because swapping a junction changes which elements the keys through it can name.
   for (const entry of entries.toSorted((a, b) => piecesOf(...a.keys).length - piecesOf(...b.keys).length)) {
     const current = (finder ??= await Finder.open({ ...context, warn: () => undefined }, swaps));
     await problems.attempt(async () => {
@@ -39,13 +39,18 @@ export async function resolveComposites(
   return swaps;
 }
 
+/**
+ * Splits names into segments at `.`, `:` and `/`, without `.bst`. So `sdk.bst:libs/z.bst` equals the key `sdk.libs.z`.
+ */
 export function piecesOf(...names: string[]): string[] {
   return names.flatMap((name) => name.replace(/\.bst(?=$|[.:/])/g, '').split(/[.:/]/)).filter(Boolean);
 }
 
-/** Finds the element that a key names, with a load of its own that the real one never sees. */
+/**
+ * Finds the element that a key of `composites.yml` names. It uses a separate `Loader`, so the real load is unaffected.
+ */
 class Finder {
-  /** The paths that were looked at, to suggest from. */
+  /** The element paths that the search has visited. Suggestions for an unknown key come from these. */
   private readonly seen = new Set<string>();
 
   private constructor(
@@ -106,7 +111,7 @@ class Finder {
       else if (project.name === name && project.mount) paths.push(project.mount.name);
       if (isBelowItself(project)) continue;
       for (const junction of project.elementNames().filter((each) => looksLikeJunction(project, each))) {
-        // A junction that does not open cannot be the one that is meant, and the build may not need it.
+        // Skip a junction that fails to open: the key cannot mean it, and the build may not need it.
         projects.add(await this.tree.subproject(project, junction).catch(() => project));
       }
     }
@@ -121,7 +126,7 @@ class Finder {
   }
 }
 
-/** The element path that nested keys would be if they are one. */
+/** Joins nested keys into an element path, with `:` after a junction and `/` after a folder. */
 function spelled(keys: readonly string[]): string {
   return keys.reduce((above, key) => `${above}${above.endsWith('.bst') ? ':' : '/'}${key}`);
 }
@@ -135,7 +140,10 @@ function looksLikeJunction({ outline }: Project, localName: string): boolean {
   }
 }
 
-/** A project may junction itself, and that has no end. */
+/**
+ * True if an ancestor has the same project name. The search stops there, because a project may junction itself
+ * endlessly.
+ */
 function isBelowItself(project: Project): boolean {
   for (let above = project.mount?.parent; above; above = above.mount?.parent)
     if (above.name === project.name) return true;

@@ -11,7 +11,10 @@ interface Instance {
   readonly internal: boolean;
 }
 
-/** A project may be loaded twice only if every instance is declared a duplicate, or the extra ones internal. */
+/**
+ * Reports projects that are loaded more than once. Instances declared `internal` are ignored. If any instance is
+ * declared under `duplicates`, all the others must be declared too.
+ */
 export async function findConflicts(top: Project, tree: ProjectTree): Promise<Diagnostic[]> {
   const byName = new Map<string, Instance[]>();
   for (const project of [top, ...tree.subprojects.values()]) {

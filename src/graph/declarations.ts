@@ -19,7 +19,7 @@ export interface Declaration {
   readonly isWhole: boolean;
 }
 
-/** Reads the targets and all that they depend on, dependencies first. It goes on past errors, to find them all. */
+/** Reads the targets and all their dependencies, dependencies first. Errors go to `problems`, and reading continues. */
 export async function readDeclarations(
   targets: readonly ElementFile[],
   tree: ProjectTree,
@@ -55,7 +55,7 @@ export async function readDeclarations(
   return finished;
 }
 
-/** A junction is needed to read project.conf whole, so it cannot use the result. */
+/** Reads a junction with the early pass of project.conf, because the full pass may need the junction's files. */
 export function junctionDeclaration(file: ElementFile): Declaration {
   const document = upToDate(file, file.project.settings('early').conditions.apply(file.document));
   const [dependency] = listDependencies(document);

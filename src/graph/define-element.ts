@@ -15,7 +15,9 @@ import type { SourceDefiner } from './define-sources.js';
 import type { Listed } from './dependency-list.js';
 import type { Plugins } from './plugins.js';
 
-/** What all elements of one kind in one project start from: the project, then the kind, then `elements:`. */
+/**
+ * The defaults of one kind in one project. Composed from project.conf, then the kind's own, then its `elements:` entry.
+ */
 interface KindBase {
   readonly rules: LoadedKind | undefined;
   readonly isUnchecked: boolean;
@@ -27,9 +29,12 @@ interface KindBase {
   readonly sandbox: Mapping;
 }
 
-/** An element whose sources are being defined. */
+/** An element whose definition has started. Its sources may still be waiting for the Python host. */
 export interface StartedElement {
-  /** If the declaration is not whole, the kind's checks are left out: they would only repeat that error. */
+  /**
+   * If a dependency is missing, the kind is not asked to configure the element, because it would only repeat that
+   * error.
+   */
   finish(dependencies: readonly { listed: Listed; element: Element }[], isWhole: boolean): Promise<Element>;
 }
 
@@ -43,7 +48,10 @@ export class ElementDefiner {
     private readonly sources: SourceDefiner,
   ) {}
 
-  /** Does what needs no dependency. Starting all elements first hands the Python host all its questions in one batch. */
+  /**
+   * Does the work that needs no dependency. Starting all elements before finishing any lets the Python host get all its
+   * requests in one batch.
+   */
   async start(declaration: Declaration): Promise<StartedElement> {
     const { file, document } = declaration;
     const { project, localName, kind } = file;
@@ -51,7 +59,7 @@ export class ElementDefiner {
     const bases = remembered(this.bases, project, () => new Map<string, Promise<KindBase>>());
     const base = await remembered(bases, kind, () => this.kindBase(project, document.scalar('kind'), reading));
     const variables = variablesOf(document, localName, base.variables);
-    // A junction cannot see the variables that come through junctions, so others may be incomplete.
+    // Skip the check for a junction: in the early pass, variables that are included from junctions are still undefined.
     if (reading === 'full') variables.check();
     const sources = await this.sources.start(file, document, variables, reading);
     return {
@@ -135,7 +143,7 @@ export class ElementDefiner {
   }
 }
 
-/** Fails with the error of the first that fails, however long the others take. */
+/** Awaits the promises in order, so that the error thrown is the first in the list and does not depend on timing. */
 async function allInOrder<T>(pending: readonly Promise<T>[]): Promise<T[]> {
   const results: T[] = [];
   for (const each of pending) results.push(await each);
@@ -151,7 +159,7 @@ function variablesOf(document: Mapping, localName: string, base: Variables): Var
   return new Variables(serial ? own.with('max-jobs', new Scalar('1')) : own, base);
 }
 
-/** Of a kind's public data, only the split rules pass to its elements. */
+/** Composes an element's public data. Only the split rules are inherited from the kind's public data. */
 function publicDataOf(document: Mapping, splitRules: Mapping): Mapping {
   return composeFully(withSplitRules(document, splitRules).mapping('public'));
 }

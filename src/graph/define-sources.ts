@@ -20,7 +20,7 @@ interface KindBase extends FoundSourceKind {
   readonly config: Mapping;
 }
 
-/** One source in an element's file. */
+/** One item of an element's `sources` list. */
 interface Listing {
   readonly file: ElementFile;
   readonly index: number;
@@ -28,7 +28,10 @@ interface Listing {
   readonly reading: Reading;
 }
 
-/** Makes the sources that an element lists, or the one that a composite puts in their place. */
+/**
+ * Creates the sources that an element lists. For an element that a composite swaps, creates one source for the
+ * checkout.
+ */
 export class SourceDefiner {
   private readonly bases = new Map<Project, Map<string, KindBase>>();
   private readonly mirrorPlugins = new Map<Mirror, MirrorPlugin | undefined>();
@@ -40,7 +43,10 @@ export class SourceDefiner {
     private readonly warn: Warn,
   ) {}
 
-  /** A source of a Python plugin is still pending afterwards, so the host can answer while the load goes on. */
+  /**
+   * Returns one promise per source. Those of Python plugins are still pending, so the load continues while the host
+   * works.
+   */
   async start(
     file: ElementFile,
     document: Mapping,
@@ -57,7 +63,7 @@ export class SourceDefiner {
       const base = await this.kindBase(file.project, declaration.scalar('kind'), reading);
       if (declaration.string('kind') !== 'local') await this.findMirrorPlugins(file.project, reading);
       const source = this.define({ file, index, declaration, reading }, base, variables);
-      // Whoever waits for the source gets its error.
+      // Avoid an unhandled rejection. The caller still gets the error when it awaits the source.
       if (base.isPython) source.catch(() => undefined);
       else await source;
       sources.push(source);
@@ -121,7 +127,7 @@ export class SourceDefiner {
     };
   }
 
-  /** As in `bst`, the reading of project.conf that a kind is first used with holds for all its later uses. */
+  /** As in `bst`, a kind keeps the `sources:` config from the pass of project.conf in which it was first used. */
   private async kindBase(project: Project, kind: Scalar, reading: Reading): Promise<KindBase> {
     const bases = remembered(this.bases, project, () => new Map<string, KindBase>());
     const base = bases.get(kind.text) ?? {
@@ -132,7 +138,7 @@ export class SourceDefiner {
     return base;
   }
 
-  /** Finds the plugins of the mirrors that a project's URLs can reach: its own, and those of the projects above. */
+  /** Loads the mirror plugins that a project's URLs may use: those of the project and of its ancestors. */
   private async findMirrorPlugins(project: Project, reading: Reading): Promise<void> {
     for (let owner: Project | undefined = project; owner; owner = owner.mount?.parent) {
       for (const mirror of owner.settings(reading).mirrors) {

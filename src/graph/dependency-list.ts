@@ -5,7 +5,7 @@ import { DEPENDENCY_KEYS } from './element-files.js';
 /** A dependency as an element's file lists it. */
 export interface Listed {
   readonly path: string;
-  /** Where errors about what it names are placed. */
+  /** The node at which errors about `path` are reported. */
   readonly reference: Scalar;
   readonly declaration: Node;
   readonly build: boolean;
@@ -22,7 +22,7 @@ export function listDependencies(document: Mapping): Listed[] {
   return DEPENDENCY_KEYS.flatMap((key) => document.list(key).flatMap((item) => readItem(item, IMPLIED_TYPES[key])));
 }
 
-/** One entry for an element that is listed twice. */
+/** Merges the entries of a dependency that is listed twice. */
 export function mergeListed(first: Listed, second: Listed): Listed {
   return {
     ...first,

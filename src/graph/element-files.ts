@@ -15,22 +15,23 @@ export const ELEMENT_KEYS = [
   ...['environment', 'environment-nocache', 'config', 'public', 'sandbox'],
 ];
 
-/** A `.bst` file of one project. There is one object per file, however it is reached. */
+/** A `.bst` file of one project. There is one object per file, whichever path leads to it. */
 export interface ElementFile {
   readonly project: Project;
   readonly localName: string;
-  /** The path from the top project. */
+  /** The full name: the element path from the top project. */
   readonly name: string;
   readonly kind: string;
-  /** As written. */
+  /** The file as written, before conditions and includes are applied. */
   readonly document: Mapping;
   readonly linkTarget: Scalar | undefined;
 }
 
+/** Reads and caches element files. It does not follow junctions, links or overrides; `ProjectTree` does that. */
 export class ElementFiles {
   private readonly files = new Map<Project, Map<string, ElementFile>>();
 
-  /** `reference` is where the name is written, if it is not from the command line. */
+  /** `reference` is where the name is written. It is undefined for a name from the command line. */
   get(project: Project, name: string, reference: Scalar | undefined): ElementFile {
     const known = remembered(this.files, project, () => new Map<string, ElementFile>());
     return remembered(known, name, () => {
@@ -82,7 +83,7 @@ function missing(project: Project, localName: string, reference: Scalar | undefi
       subject,
     });
   }
-  // People often write the element folder too, or leave out a subfolder.
+  // Common mistakes are to include the element folder in the name, or to leave out a subfolder.
   const sameEnding = names.filter((name) => localName.endsWith(`/${name}`) || name.endsWith(`/${localName}`));
   const suggestions = [...new Set([...nearest(localName, names), ...sameEnding])].slice(0, 3);
   const junctionPath = reference?.text.slice(0, reference.text.lastIndexOf(':') + 1) ?? project.prefix;

@@ -1,3 +1,7 @@
+// graph/ loads a project's elements into a `Graph`, and computes their cache keys. Start with `loadGraph` below.
+// project-tree.ts follows names through junctions, links and overrides. loader.ts then reads each file
+// (declarations.ts), sorts its dependencies (staging-order.ts) and composes it with its defaults (define-element.ts,
+// define-sources.ts). plugins.ts finds the implementation of each kind, and keys.ts computes the keys.
 import { type Diagnostic, type Place, refuse } from '../diagnostics/diagnostic.js';
 import { Problems } from '../diagnostics/problems.js';
 import type { Element } from '../elements/element.js';
@@ -16,46 +20,49 @@ import { defaultTargets, expandTarget, type TargetName } from './targets.js';
 export interface Composite {
   /** The full name of the swapped element or junction. */
   readonly element: string;
-  /** As `composites.yml` writes it. */
+  /** The folder as written in `composites.yml`. */
   readonly folder: string;
   readonly realFolder: string;
   readonly place: Place | undefined;
 }
 
-/** A loaded project. Nothing in it changes. */
+/** A loaded project with its elements and their keys. It is immutable. */
 export interface Graph {
   readonly project: Project;
-  /** The top one, and every subproject that was opened. */
+  /** The top project, and every subproject that was opened. */
   readonly projects: readonly Project[];
   readonly targets: readonly Element[];
   readonly excepted: readonly Element[];
-  /** Everything that was loaded, dependencies first. */
+  /** All loaded elements, dependencies first. */
   readonly elements: readonly Element[];
   readonly keys: Keys;
   readonly composites: readonly Composite[];
-  /** For each element that stands in for others, their names. */
+  /** For the name of each element that overrides others, the names of the overridden elements. */
   readonly overrides: ReadonlyMap<string, readonly string[]>;
-  /** To follow further paths. */
+  /** Resolves further element paths after the load. */
   readonly tree: ProjectTree;
-  /** Only a tolerant load has any. */
+  /** The load errors. Always empty unless the request was `tolerant`. */
   readonly errors: readonly Diagnostic[];
-  /** The elements that lack a dependency because of them. */
+  /** The elements that lack a dependency because of a load error. */
   readonly incomplete: ReadonlySet<Element>;
-  /** Each name that was asked for, and what it leads to if that loads. */
+  /** Maps each requested name to its element, or to undefined if the element failed to load. */
   readonly requested: ReadonlyMap<string, Element | undefined>;
 }
 
 export interface GraphRequest {
-  /** Names or wildcards. With none, the default targets. */
+  /** Element names or wildcards. If empty, the project's default targets are loaded. */
   readonly targets?: readonly string[];
-  /** What no `targets` stands for, if not the default targets. */
+  /** Chooses the targets when `targets` is empty, instead of the project's default targets. */
   readonly fallback?: (project: Project) => readonly TargetName[];
   readonly except?: readonly string[];
-  /** In place of `composites.yml`. */
+  /** Used instead of the project's `composites.yml`. */
   readonly composites?: CompositesDocument;
-  /** Sees the top project before its elements are read, which may fail. */
+  /** Called with the top project before its elements are read, so the caller has it even if the load then fails. */
   readonly onOpened?: (project: Project) => void;
-  /** If so, errors in elements are not thrown, and the graph has what loads. */
+  /**
+   * If true, errors in elements go to `Graph.errors` instead of being thrown, and the graph has the elements that
+   * loaded.
+   */
   readonly tolerant?: boolean;
   readonly signal?: AbortSignal;
 }
@@ -81,7 +88,8 @@ export async function loadGraph(request: GraphRequest, context: LoadContext): Pr
   const targets = await filesOf(wanted.length > 0 ? expanded(wanted) : fallback(project));
   const excepted = await filesOf(expanded(request.except ?? []));
   const elements = await loader.elements([...targets, ...excepted], problems);
-  // Junctions alone must load before their subprojects can be fetched or tracked.
+  // Skip the full pass if all targets are junctions: it may need their subprojects, which are yet to be tracked or
+  // fetched.
   if (targets.some(({ kind }) => kind !== 'junction') || targets.length === 0)
     await problems.attempt(() => project.complete());
   const projects = [project, ...loader.tree.subprojects.values()];
@@ -114,7 +122,7 @@ export async function loadGraph(request: GraphRequest, context: LoadContext): Pr
   };
 }
 
-/** What `--deps` selects, without what can only be reached through an excepted element. */
+/** Returns the elements that `--deps` selects, minus those that are reachable only through an `--except` element. */
 export function select({ targets, excepted }: Graph, scope: Scope): Element[] {
   if (excepted.length === 0) return inScope(targets, scope);
   const needed = new Set(fullScope(targets));
@@ -127,7 +135,7 @@ export function select({ targets, excepted }: Graph, scope: Scope): Element[] {
 /** The elements whose content a composite can have changed. */
 export function touchedByComposites({ elements, composites }: Graph): Set<Element> {
   const touched = new Set<Element>();
-  // These bring a touched artifact along wherever they are staged.
+  // The elements that are touched, or that have a touched element among their transitive runtime dependencies.
   const carriers = new Set<Element>();
   for (const element of composites.length > 0 ? elements : []) {
     const swapped = composites.some(

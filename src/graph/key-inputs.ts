@@ -7,13 +7,13 @@ import { sourcesKey } from '../sources/gather.js';
 import type { ElementSource } from '../sources/source.js';
 import { platformFields } from './keys.js';
 
-/** These say how to find the next ref, and are in no key. */
+/** These source settings only control tracking, and enter no cache key. */
 const FOR_TRACKING = ['track', 'track-extra', 'track-tags', 'match', 'exclude', 'ref-format'];
 
 export interface KeyedValue {
-  /** A list has an item for each of its own. */
+  /** The expanded value: one string for a single value, or one string per item for a list. */
   readonly value: readonly string[];
-  /** The same with its variables still in it, if it has any. */
+  /** The value before expansion. Set only if it refers to variables. */
   readonly written?: readonly string[];
 }
 
@@ -27,13 +27,15 @@ export interface Part {
 
 export interface SourcePart extends Part {
   readonly kind: string;
-  /** If it is a composite's checkout, that folder. */
+  /** The folder of the checkout, if a composite has swapped this source in. */
   readonly composite?: string;
-  /** The hash of each file that it takes from the project. */
+  /** The hash of each project file that the source reads. */
   readonly files: Readonly<Record<string, string>>;
 }
 
-/** What went into an element's key, as plain data. It is stored with each artifact. */
+/**
+ * The inputs of an element's key as plain data. They are stored with each artifact, to explain later why a key changed.
+ */
 export interface KeyInputs {
   readonly version: 1;
   readonly parts: Readonly<Record<string, Part>>;
@@ -41,13 +43,14 @@ export interface KeyInputs {
   readonly variables: KeyedValues;
 }
 
+/** The elements that are staged to build an element, in staging order, each with its key. */
 export type Staging = readonly {
   readonly identity: string;
   readonly name?: string;
   readonly key: string | undefined;
 }[];
 
-/** Where each setting is written. */
+/** Maps each setting and source of a `KeyInputs` to the YAML node that defines it. */
 export type Origins = Map<KeyedValue | SourcePart, Node>;
 
 export function stagingOf(element: Element, keyOf: (element: Element) => string | undefined): Staging {

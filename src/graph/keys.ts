@@ -5,55 +5,66 @@ import { postOrder, present, remembered, sorted } from '../host/collections.js';
 import type { Environment, Platform } from '../sandbox/sandbox.js';
 import { sourcesKey } from '../sources/gather.js';
 
-/** BuildStream raises this when artifacts of the same input would differ. */
+/** BuildStream increments this number when the same inputs would give a different artifact. */
 const CORE_ARTIFACT_VERSION = 11;
-/** The field that follows `dependencies` in name order. Only numbers come before it. */
+/**
+ * `keyFrom` inserts `dependencies` before this field. Only numeric fields sort earlier, so the first match is the
+ * field.
+ */
 const AFTER_DEPENDENCIES = '"element-base-key"';
 
 interface Entry {
   readonly element: Element;
   readonly weak: string | undefined;
   readonly strict: string | undefined;
-  /** How the keys of other elements mention this one. */
+  /** This element as a JSON item in the `dependencies` of other keys: by name alone, or with its weak or strict key. */
   readonly byName: string;
   readonly byWeakKey: string | undefined;
   readonly byStrictKey: string | undefined;
   readonly runtimeDependencies: readonly Entry[];
 }
 
-/** What is staged for one list of build dependencies, and the encoded mentions of all of it. */
+/** The elements that are staged for one list of build dependencies, and their joined JSON references. */
 interface Staged {
   readonly entries: readonly Entry[];
   readonly byName: string | undefined;
   readonly byStrictKey: string | undefined;
 }
 
-/** The cache keys of a graph, equal to `bst`'s. A key is absent if a source has no ref or a kind is unknown. */
+/** The cache keys of a graph, equal to `bst`'s. A key is undefined if a source has no ref or a kind is unknown. */
 export class Keys {
   private readonly entries = new Map<Element, Entry>();
-  /** Most elements of a kind share one environment. The inner key is the names that are left out. */
+  /**
+   * Caches encoded environments, which most elements of a kind share. The inner key is the `environment-nocache` names.
+   */
   private readonly environments = new Map<Environment, Map<string, Encoded>>();
 
   private readonly platforms = new Map<Platform, Encoded>();
-  /** Many elements have the same build dependencies. */
+  /** Caches the staged elements by list of build dependencies, because many elements have the same list. */
   private readonly stagings = new Map<string, Staged>();
 
-  /** `elements` has dependencies first. */
+  /** `elements` must be ordered dependencies first. */
   constructor(elements: Iterable<Element>) {
     for (const element of elements) this.entries.set(element, this.compute(element));
   }
 
-  /** Covers the element and everything that is staged to build it. */
+  /** Returns the strict key, which covers the element and the keys of everything that is staged to build it. */
   strict(element: Element): string | undefined {
     return this.entry(element).strict;
   }
 
-  /** Covers the element, its strict dependencies, and only the names of the others. */
+  /**
+   * Returns the weak key, which covers the element, the weak keys of its strict dependencies, and the names of the
+   * others.
+   */
   weak(element: Element): string | undefined {
     return this.entry(element).weak;
   }
 
-  /** The key of a build against given artifacts, which in non-strict mode may be older than the project. */
+  /**
+   * Returns the strong key: the key of a build against the artifacts that `keyOf` names. It differs from the strict key
+   * in non-strict mode, where those artifacts may be out of date.
+   */
   against(element: Element, keyOf: (dependency: Element) => string | undefined): string | undefined {
     const mentions = this.staged(element).entries.map((each) => mention(each.byName, keyOf(each.element)));
     return keyFrom(this.ownInputs(element), listOf(mentions), this.weak(element));
@@ -63,7 +74,7 @@ export class Keys {
     return present(this.entries.get(element));
   }
 
-  /** What it adds to its keys by itself, encoded. */
+  /** Returns the JSON of the element's own key inputs, which is everything but its dependencies. */
   ownInputs(element: Element): string | undefined {
     const { environment, platform, uncachedEnvironment: uncached } = element;
     const variants = remembered(this.environments, environment, () => new Map<string, Encoded>());
@@ -113,7 +124,7 @@ function weakMentions({ rules, dependencies }: Element, { entries, byName }: Sta
   );
 }
 
-/** The list of project and name, with the key added. */
+/** Appends a key to the JSON list `[project, name]`. Returns undefined if the key is unknown. */
 function mention(byName: string, key: string | undefined): string | undefined {
   return key && `${byName.slice(0, -1)},"${key}"]`;
 }
@@ -122,7 +133,10 @@ function listOf(mentions: readonly (string | undefined)[]): string | undefined {
   return mentions.includes(undefined) ? undefined : mentions.join(',');
 }
 
-/** Hashes the JSON in pieces, as the weak and the strict key share most of it. Its fields are in name order. */
+/**
+ * Hashes `own` with the dependencies spliced in, so that the weak and strict keys share one encoding. The fields stay
+ * sorted by name.
+ */
 function keyFrom(own: string | undefined, dependencies: string | undefined, weak?: string): string | undefined {
   if (own === undefined || dependencies === undefined) return undefined;
   return createHash('sha256')
@@ -139,7 +153,7 @@ function ownInputs(element: Element, environment: Encoded, platform: Encoded): s
   if (!recipe || sources === undefined) return undefined;
 
   return encodeKeyInput({
-    // No release of `bst` reads such a project as we do, so none may take its artifacts for its own.
+    // No `bst` release reads the older format as Compositor does, so these keys must never equal keys of `bst`.
     'compositor-older-format': element.project.isInOlderFormat ? 1 : undefined,
     'core-artifact-version': CORE_ARTIFACT_VERSION,
     'element-base-key': { 'build-root': element.variables.get('build-root') ?? null },
@@ -154,7 +168,7 @@ function ownInputs(element: Element, environment: Encoded, platform: Encoded): s
   });
 }
 
-/** In the spelling of keys and of artifact metadata. */
+/** Returns the platform with the field names that keys and artifact metadata use. */
 export function platformFields({ system, architecture, uid, gid, remoteApisSocket: socket }: Platform): KeyFields {
   return {
     'build-os': system,

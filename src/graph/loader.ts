@@ -24,9 +24,9 @@ import { ProjectTree } from './project-tree.js';
 import { StagingOrder } from './staging-order.js';
 
 export interface LoadContext extends Omit<Surroundings, 'projectBehind'>, Location {
-  /** It also knows whether the project's code may run at all. */
+  /** Runs Python plugins. Its settings also say whether the project's code may run at all. */
   readonly python: Python;
-  /** Gives a folder with a junction's sources, and fetches them if need be. */
+  /** Returns a folder with a junction's sources, and fetches them if necessary. */
   junctionFolder(junction: Element): Promise<string>;
 }
 
@@ -59,7 +59,7 @@ export class Loader {
     );
   }
 
-  /** The elements of these files and all that they depend on, dependencies first. */
+  /** Loads the elements of these files and all their dependencies, dependencies first. */
   async elements(targets: readonly ElementFile[], problems: Problems): Promise<Map<ElementFile, Element>> {
     const elements = new Map<ElementFile, Element>();
     const order = new StagingOrder();
@@ -67,7 +67,8 @@ export class Loader {
     for (const declaration of await readDeclarations(targets, this.tree, problems)) {
       const starting = this.definer.start(declaration);
       started.set(declaration, starting);
-      // One starts after the other, as that may open junctions. Errors are gathered below, in the order of the elements.
+      // Start one element at a time, because starting may open junctions. The next loop reports errors in element
+      // order.
       await starting.catch(() => undefined);
     }
     for (const [declaration, starting] of started) {
@@ -134,7 +135,7 @@ export class Loader {
   }
 }
 
-/** Gives a function that counts some element files together with all that depend on them. */
+/** Returns a function that counts the given element files plus all files that depend on them. */
 function dependentCounter(declarations: readonly Declaration[]): (files: ReadonlySet<object>) => number {
   const dependents = once(() => {
     const table = new Map<object, object[]>();

@@ -5,7 +5,7 @@ import type { ElementFile, ElementFiles } from './element-files.js';
 
 const MOST_LINKS = 500;
 
-/** Links and overrides are followed by recursion, so their chains need an end. */
+/** Limits a chain of links and overrides, which are followed by recursion and could overflow the stack. */
 export function requireShortChain(passed: readonly ElementFile[], reference: Scalar): void {
   if (passed.length > MOST_LINKS)
     throw reference.error(
@@ -15,20 +15,21 @@ export function requireShortChain(passed: readonly ElementFile[], reference: Sca
 }
 
 export interface Override {
-  /** The project whose junction declares it. */
+  /** The project whose junction declares the override. */
   readonly owner: Project;
   readonly replacement: Scalar;
 }
 
 /**
- * For each element file, the overrides that name it, outermost first: that one wins. `subprojects` holds the
- * open junctions, parents first. A path into one that is still closed names nothing that could be loaded yet.
+ * Returns the overrides of each element file. The outermost project's override comes first, and wins. `subprojects`
+ * holds the open junctions, parents first. A path into an unopened junction is skipped, because its files cannot be
+ * loaded yet.
  */
 export function collectOverrides(
   subprojects: ReadonlyMap<ElementFile, Project>,
   files: ElementFiles,
 ): Map<ElementFile, Override[]> {
-  /** The file at a path, then those that it links to. */
+  /** Returns the file at `path`, followed by the chain of files that it links to. */
   function filesAt(project: Project, path: string, reference: Scalar, trail: readonly ElementFile[]): ElementFile[] {
     requireShortChain(trail, reference);
     const [first = '', ...rest] = path.split(':');
@@ -47,7 +48,7 @@ export function collectOverrides(
       override: { owner, replacement },
       named: filesAt(subproject, path, replacement, []),
     }));
-    // Naming a file itself beats naming a link to it.
+    // An override that names a file directly wins over an override that names a link to the file.
     for (const [start, end] of [
       [0, 1],
       [1, Infinity],

@@ -4,9 +4,9 @@ import { isDirectory } from '../host/files.js';
 import type { Project } from '../project/project.js';
 
 /**
- * A project junctions itself, to build with other options, by listing its own parts as local sources that each go
- * where they came from. Gives those parts, if a junction is of that sort. It can then be read in place, with nothing
- * hashed, and nothing copied after every edit.
+ * Detects a junction to the project itself, which projects use to build with other options. Such a junction lists parts
+ * of the project as local sources, each staged at its original path. Returns those paths, or undefined for any other
+ * junction. The subproject can then be read in place, without hashing or copying the files after every edit.
  */
 export function ownPartsOf(junction: Mapping, { folder, plugins }: Project): string[] | undefined {
   const sources = junction.mappings('sources');

@@ -11,7 +11,9 @@ import { CHECKED_PLUGINS } from './checked-plugins.js';
 import type { ProjectTree } from './project-tree.js';
 
 export interface PluginFile extends PinnedPlugin {
-  /** The `.mjs` file beside it, which wins over every other way to know the kind. */
+  /**
+   * The `.mjs` file beside the Python file, if there is one. It wins over both the native version and the Python file.
+   */
   readonly script: string | undefined;
 }
 
@@ -24,7 +26,7 @@ export class PluginFiles {
     private readonly locateInPython: LocatePlugin,
   ) {}
 
-  /** A pip package that is not installed has no file. */
+  /** Returns undefined if the plugin is in a pip package that is not installed. */
   async find(project: Project, origin: PluginOrigin, type: PluginType): Promise<PluginFile | undefined> {
     const { declaration, allowsDeprecated } = origin;
     const found = await this.locate(project, origin, type, []);
@@ -37,7 +39,8 @@ export class PluginFiles {
     const modules = readWithImports(path.dirname(location.path), path.basename(location.path, '.py'));
     const [python] = modules.values();
     if (python === undefined) throw missing();
-    // A fork may change only a module that the plugin imports, so all of them must be known.
+    // A fork may change only an imported module, so the plugin counts as a checked release only if every module is
+    // known.
     const releases = [...modules].map(([name, text]) => CHECKED_PLUGINS[`${type}/${name}`]?.[hashOfText(text)]);
     const release = releases.includes(undefined) ? undefined : releases[0];
     return { ...known, script: undefined, python, hash: hashOfText([...modules.values()].join('\0')), release };
@@ -73,7 +76,7 @@ export class PluginFiles {
   }
 }
 
-/** A kind is a module, and Python takes a package of that name before a file. */
+/** Returns the file of a kind's module. As in Python, a package wins over a file of the same name. */
 function moduleFile(folder: string, kind: string): string {
   const inPackage = path.join(folder, kind, '__init__.py');
   return fs.existsSync(inPackage) ? inPackage : path.join(folder, `${kind}.py`);

@@ -23,10 +23,10 @@ import { loadElementKind, loadSourceKind } from './script-plugins.js';
 const NOT_INSTALLED: PythonGap = { reason: 'its pip package is not installed', hint: 'install that package' };
 
 export interface FoundElementKind {
-  /** Absent if the kind has no native version, and its Python plugin does not run. */
+  /** Undefined if the kind has no native version and its Python plugin cannot run. */
   readonly rules: LoadedKind | undefined;
   readonly defaults: Mapping;
-  /** Whether a native version stands in for a plugin that it was not checked against. */
+  /** True if a native version replaces a plugin file that it was not checked against. */
   readonly isUnchecked?: boolean;
 }
 
@@ -34,11 +34,14 @@ export interface FoundSourceKind {
   readonly make: SourceKind | undefined;
   readonly plugin?: PinnedPlugin;
   readonly isUnchecked?: boolean;
-  /** Whether `make` asks the Python host. */
+  /** True if `make` calls the Python host. */
   readonly isPython?: boolean;
 }
 
-/** Chooses what stands behind a `kind`: JavaScript, a native version, or the Python file. docs/python-plugins.md has the rules. */
+/**
+ * Chooses the implementation of a `kind`: a JavaScript plugin, a native version, or the Python file.
+ * docs/python-plugins.md has the rules.
+ */
 export class Plugins {
   private readonly files: PluginFiles;
   private readonly kinds: PythonKinds;
@@ -92,7 +95,9 @@ export class Plugins {
     return { make: this.standIn(origin.declaration, native, gap, plugin), plugin, isUnchecked: true };
   }
 
-  /** The plugin of an entry under `mirrors`. Python starts only once a download asks the mirror for an address. */
+  /**
+   * Loads the plugin of an entry under `mirrors`. Python starts only once a download asks the mirror for an address.
+   */
   async mirror(project: Project, declaration: Mapping): Promise<MirrorPlugin | undefined> {
     const kind = declaration.scalar('kind');
     const origin = project.plugins['source-mirrors'].get(kind.text);
@@ -122,7 +127,7 @@ export class Plugins {
     throw kind.error('untrusted-code', message, 'set the input `trust-project-code` if the checkout can be trusted');
   }
 
-  /** Our own version of a Python plugin that does not run, with a warning that there is none or that it may differ. */
+  /** Returns the native version of a Python plugin that cannot run. Warns that it may differ, or that there is none. */
   private standIn<Kind>(
     declaration: Scalar,
     own: Kind | undefined,
@@ -152,7 +157,10 @@ function defaultsBeside(pythonFile: string): Mapping | undefined {
   return unlessMissing(() => readDocument({ name: path.basename(file), path: file }));
 }
 
-/** A core kind. In the older format, many of today's plugins were core kinds. */
+/**
+ * Returns the implementation of a kind that project.conf does not declare, or throws. It must be a core kind, except in
+ * the older format, where many of today's plugins were core kinds.
+ */
 function undeclared<Kind>(
   project: Project,
   type: PluginType,

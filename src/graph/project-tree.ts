@@ -5,12 +5,12 @@ import type { Project } from '../project/project.js';
 import { type ElementFile, ElementFiles } from './element-files.js';
 import { collectOverrides, type Override, requireShortChain } from './overrides.js';
 
-/** A project that junctions itself has no end. */
+/** Stops the endless recursion of a project that junctions itself. */
 const MAX_JUNCTION_DEPTH = 50;
 
 export type OpenJunction = (junction: ElementFile, reference: Scalar | undefined) => Promise<Project>;
 
-/** Where a name is written, and the files that were passed on the way from it. */
+/** The state of one path look-up: where the name is written, and the links and overrides followed so far. */
 interface Search {
   readonly reference: Scalar | undefined;
   readonly trail: readonly ElementFile[];
@@ -19,9 +19,9 @@ interface Search {
 
 /** Follows element paths through junctions, links and overrides, and opens each subproject once. */
 export class ProjectTree {
-  /** By the junction that leads to each, parents first. */
+  /** The open subprojects by their junction, parents first. */
   readonly subprojects = new Map<ElementFile, Project>();
-  /** Each overridden file that a path led to, and what stands in for it. */
+  /** Maps each overridden file that a look-up reached to its replacement. */
   readonly replacements = new Map<ElementFile, ElementFile>();
   private readonly files = new ElementFiles();
   private readonly attempts = new Map<ElementFile, Promise<Project>>();
@@ -31,14 +31,16 @@ export class ProjectTree {
 
   constructor(private readonly openJunction: OpenJunction) {}
 
-  /** The element that a path finally names. */
+  /** Returns the element file that a path names, after following junctions, links and overrides. */
   async element(from: Project, path: string, reference?: Scalar): Promise<ElementFile> {
     const file = present(await this.find(from, path, { reference, trail: [], opensJunctions: true }));
     remembered(this.found, from, () => new Map<string, ElementFile>()).set(path, file);
     return file;
   }
 
-  /** The same at once, for a path that was followed before. Most are: many elements name the same dependencies. */
+  /**
+   * A synchronous `element` for a path that was resolved before. Most paths were, because elements share dependencies.
+   */
   knownElement(from: Project, path: string): ElementFile | undefined {
     return this.found.get(from)?.get(path);
   }
@@ -47,13 +49,16 @@ export class ProjectTree {
     return this.enter(await this.element(from, junctionPath, reference), reference);
   }
 
-  /** The project behind a junction path, if it is open already. */
+  /** Returns the subproject at a junction path if it is already open. Never opens a junction. */
   async openSubproject(from: Project, reference: Scalar): Promise<Project | undefined> {
     const file = await this.find(from, reference.text, { reference, trail: [], opensJunctions: false });
     return file && this.subprojects.get(file);
   }
 
-  /** The projects that asked for something else in the place of this subproject's junction. */
+  /**
+   * Returns the projects that use this subproject because of an override: each project whose junction was replaced, and
+   * each project whose own override of that junction lost.
+   */
   adopters(project: Project): Project[] {
     return [...this.replacements]
       .filter(([, replacement]) => this.subprojects.get(replacement) === project)
@@ -104,7 +109,7 @@ export class ProjectTree {
     }
     const opening = [...this.opening];
     if (this.opening.has(junction)) throw circular([...opening.slice(opening.indexOf(junction)), junction], reference);
-    // A failure is remembered too, so a junction that cannot be fetched is tried once.
+    // A failure is cached too, so a junction that cannot be fetched is tried only once.
     return remembered(this.attempts, junction, async () => {
       this.opening.add(junction);
       try {

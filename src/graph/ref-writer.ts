@@ -13,7 +13,7 @@ interface Spot {
   readonly file: EditableFile;
   readonly path: string;
   readonly route: Route;
-  /** Set for a new entry of a refs file, which must not depend on the order in which servers answer. */
+  /** Set for a new entry of a refs file, so that the order of entries does not depend on which server answers first. */
   readonly isSorted?: boolean;
 }
 
@@ -24,7 +24,9 @@ export class RefWriter {
 
   constructor(private readonly top: Project) {}
 
-  /** Gives the file of each ref. Nothing is saved unless all of the element's refs can be written. */
+  /**
+   * Writes an element's new refs, and returns the file of each. Saves nothing unless all of the refs can be written.
+   */
   write(element: Element, refs: readonly NewRef[]): string[] {
     const edits = refs.map(({ index, fields }) => {
       const { declaration, pinning } = present(element.sources[index]);
@@ -41,13 +43,17 @@ export class RefWriter {
     return edits.map(([first]) => first?.path ?? '');
   }
 
-  /** A new key goes to the mapping that was composed last, such as the branch of a condition. */
+  /**
+   * Locates `key` of a source. A new key goes into the mapping that was composed last, such as the branch of a
+   * condition.
+   */
   private spotIn(source: Mapping, key: string): Spot {
     const written = source.get(key);
     const spot = this.spotOf(written ?? source);
     return written ? spot : { ...spot, route: [...spot.route, key] };
   }
 
+  /** Throws if two elements share one written ref, as through an include, and track different values for it. */
   private claim({ name, document }: Element, { path: file, route }: Spot, value: Value | undefined): void {
     const written = JSON.stringify(value);
     const first = remembered(this.claims, JSON.stringify([file, route]), () => ({ name, written }));

@@ -5,7 +5,7 @@ import { failure } from '../diagnostics/diagnostic.js';
 import type { ElementKind } from '../elements/kind.js';
 import type { SourceKind } from '../sources/source.js';
 
-/** An element kind that a project keeps as `name.mjs`. */
+/** Loads an element kind from a project's `.mjs` plugin. */
 export async function loadElementKind(file: string): Promise<ElementKind> {
   const kind = (await defaultExport(file)) as Partial<ElementKind> | undefined;
   const configure = kind?.configure?.bind(kind);
@@ -20,16 +20,16 @@ export async function loadSourceKind(file: string): Promise<SourceKind> {
 }
 
 async function defaultExport(file: string): Promise<unknown> {
-  // The comment keeps the bundler from looking for the module itself.
+  // `webpackIgnore` stops the bundler from trying to resolve the module at build time.
   const load = () => import(/* webpackIgnore: true */ pathToFileURL(file).href) as Promise<{ default?: unknown }>;
   return (await blaming(file, load)()).default;
 }
 
-/** What a kind returned, with each of its methods answering for its own faults. */
+/** Wraps the object that a plugin returned, so that errors from its methods are reported as errors of the plugin. */
 function guarded<T extends object>(made: T, file: string): T {
   if (!('key' in Object(made)))
     throw failure('plugin-failed', `${path.basename(file)} returned no object with a \`key\``, placeIn(file));
-  // Not around the object itself, which may be frozen.
+  // The proxy's target is an empty object, because a proxy cannot replace the methods of a frozen target.
   return new Proxy({} as T, {
     get(_, name) {
       const member: unknown = Reflect.get(made, name);
@@ -38,7 +38,10 @@ function guarded<T extends object>(made: T, file: string): T {
   });
 }
 
-/** Turns whatever else a plugin throws into an error at its line. */
+/**
+ * Wraps a plugin's function. An unexpected error becomes `plugin-failed` at the plugin's line; diagnostics pass
+ * unchanged.
+ */
 function blaming<Args extends unknown[], Result>(
   file: string,
   work: (...args: Args) => Result,

@@ -4,9 +4,12 @@ import type { Declaration, Edge } from './declarations.js';
 import type { ElementFile } from './element-files.js';
 import { timsort } from './timsort.js';
 
-/** Sorts each element's dependencies as `bst` does. Elements must be given to it dependencies first. */
+/**
+ * Sorts each element's dependencies as `bst` does. Call `sort` for an element only after calling it for its
+ * dependencies.
+ */
 export class StagingOrder {
-  /** Each element has a number, and the numbers of all that it depends on. */
+  /** For each element, its index and the indexes of all its transitive dependencies. */
   private readonly reach = new Map<ElementFile, { index: number; below: BitSet }>();
 
   sort({ file, edges }: Pick<Declaration, 'file' | 'edges'>): Edge[] {
@@ -29,7 +32,7 @@ export class StagingOrder {
   }
 }
 
-/** By the name of the innermost junction, and the top project last. */
+/** Compares by the name of the innermost junction. Elements of the top project sort last. */
 function byJunction(a: ElementFile, b: ElementFile): number {
   const [first, second] = [a, b].map(({ project }) => project.mount?.name.split(':').at(-1));
   if (first === undefined || second === undefined) return Number(first === undefined) - Number(second === undefined);

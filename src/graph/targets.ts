@@ -9,18 +9,18 @@ import type { Project } from '../project/project.js';
 
 export interface TargetName {
   readonly name: string;
-  /** Where project.conf lists it. */
+  /** The item of `defaults.targets` in project.conf. Undefined for a name from the command line. */
   readonly reference?: Scalar;
 }
 
-/** The project's default targets. With none, all of its elements. */
+/** Returns the project's default targets, or all of its elements if it lists none. */
 export function defaultTargets(project: Project): TargetName[] {
   const { defaultTargets: listed } = project.outline;
   if (listed.length === 0) return project.elementNames().map((name) => ({ name }));
   return listed.flatMap((reference) => expandTarget(project, { name: reference.text, reference }));
 }
 
-/** The names that a target stands for: itself, or the elements that its wildcards match. */
+/** Expands a target's wildcards into the matching element names. A plain name is returned alone. */
 export function expandTarget(project: Project, written: TargetName): TargetName[] {
   const target = written.reference ? written : { name: elementNameOf(project, written.name) };
   const { name, reference } = target;
@@ -42,7 +42,10 @@ export function expandTarget(project: Project, written: TargetName): TargetName[
   });
 }
 
-/** A shell completes the path of an element's file. That stands for the element, unless an element has this very name. */
+/**
+ * Converts the path of an element's file, as a shell completes it, to the element's name. If `typed` is already the
+ * name of an element, it is returned unchanged.
+ */
 function elementNameOf({ outline: { elementFolder }, folder }: Project, typed: string): string {
   const [file = '', ...inJunction] = typed.split(':');
   const isThere = (whole: string) => fs.existsSync(/[*?]/.test(whole) ? whole.replace(/[^/]*[*?].*/s, '') : whole);

@@ -33,7 +33,7 @@ export function timsort<T>(items: readonly T[], less: Less<T>): T[] {
   return pending[0]?.items ?? [];
 }
 
-/** The ordered stretch at `start`, made up to the least run length by binary insertion. */
+/** Returns the sorted run that begins at `start`, extended to the minimum run length by binary insertion. */
 function nextRun<T>(items: readonly T[], start: number, less: Less<T>): T[] {
   const falls = (index: number) => less(at(items, index), at(items, index - 1));
   let end = start + 1;
@@ -53,7 +53,10 @@ function nextRun<T>(items: readonly T[], start: number, less: Less<T>): T[] {
   return run;
 }
 
-/** The first binary digit in which two runs' midpoints differ, as fractions of the whole. */
+/**
+ * Returns the position of the first binary digit in which two runs' midpoints differ, as fractions of the list's
+ * length.
+ */
 function boundaryPower(first: number, second: number, whole: number): number {
   let power = 1;
   while (Math.floor((first * 2 ** power) / whole) === Math.floor((second * 2 ** power) / whole)) power++;
@@ -69,7 +72,7 @@ function bisect(low: number, high: number, isBefore: (index: number) => boolean)
   return high;
 }
 
-/** How many of `items` come before a point, searching in growing steps from one end. */
+/** Counts the leading items for which `isBefore` is true, by exponential search from one end. */
 function gallop<T>(items: readonly T[], fromEnd: boolean, isBefore: (item: T) => boolean): number {
   const test = (index: number) => isBefore(at(items, index));
   const last = items.length - 1;
@@ -81,7 +84,7 @@ function gallop<T>(items: readonly T[], fromEnd: boolean, isBefore: (item: T) =>
 }
 
 class Merger<T> {
-  /** Adapts from one merge to the next. */
+  /** How many wins in a row switch a merge to galloping. It adapts from one merge to the next. */
   private threshold = GALLOP_AFTER;
 
   constructor(private readonly less: Less<T>) {}
@@ -96,13 +99,13 @@ class Merger<T> {
     return [...head, ...(right.length === 0 ? left : this.interleave(left, right)), ...tail];
   }
 
-  /** Empties both runs, from the front if the left one is no longer, and else from the back. */
+  /** Merges and empties both runs: from the back if the left run is longer, and otherwise from the front. */
   private interleave(left: T[], right: T[]): T[] {
     const fromEnd = left.length > right.length;
     const [shorter, longer] = fromEnd ? [right, left] : [left, right];
     const merged: T[] = [];
     const next = (run: T[]) => at(run, fromEnd ? run.length - 1 : 0);
-    /** Moves items over, and says whether a choice is left to make. */
+    /** Moves `count` items to `merged`. Returns false once the rest of the merge needs no comparison. */
     const take = (run: T[], count: number): boolean => {
       merged.push(...(fromEnd ? run.splice(run.length - count).reverse() : run.splice(0, count)));
       return longer.length > 0 && shorter.length > 1;

@@ -1,8 +1,10 @@
-/** A set of small numbers. For "what does this reach" in a graph whose nodes are numbered dependencies first. */
+/**
+ * A set of small non-negative integers. Used for reachability in a graph whose nodes are numbered dependencies first.
+ */
 export class BitSet {
   private readonly words: Uint32Array;
 
-  /** It can hold the numbers up to `highest`. */
+  /** The set can hold the numbers from 0 to `highest`. */
   constructor(highest: number) {
     this.words = new Uint32Array((highest >> 5) + 1);
   }
@@ -11,7 +13,7 @@ export class BitSet {
     return (((this.words[bit >> 5] ?? 0) >>> bit) & 1) === 1;
   }
 
-  /** Adds a number, and all of a set that is no larger. */
+  /** Adds `bit` and every member of `others`. The capacity of `others` must not exceed that of this set. */
   add(bit: number, others?: BitSet): this {
     this.words[bit >> 5] = (this.words[bit >> 5] ?? 0) | (1 << bit);
     return others ? this.addAll(others) : this;
@@ -29,7 +31,7 @@ export class BitSet {
     return this;
   }
 
-  /** How many of its numbers are not in `except`. */
+  /** Counts the members that are not in `except`. */
   count(except?: BitSet): number {
     let count = 0;
     for (let index = 0; index < this.words.length; index++)

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-/** The entry of one of the bundles in `dist`. */
+/** Returns the path of a bundle's entry file in `dist`. */
 export function bundleFile(name: 'cli' | 'page' | 'thread' | 'worker'): string {
   return inDist(name, 'index.js');
 }
@@ -11,7 +11,7 @@ export function pythonHostFolder(): string {
   return inDist('python');
 }
 
-/** This file lies two folders deep, as source and in each bundle. */
+/** Relies on this module being two folders below the package root, both as source and inside each bundle. */
 function inDist(...names: string[]): string {
   return path.resolve(fileURLToPath(import.meta.url), '../../..', 'dist', ...names);
 }

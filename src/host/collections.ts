@@ -3,19 +3,22 @@ interface Table<K, V> {
   set(key: K, value: V): unknown;
 }
 
-/** The value under `key`, made and kept on first use. */
+/** Returns the value under `key`. If there is none yet, stores and returns the result of `make`. */
 export function remembered<K, V>(table: Table<K, V>, key: K, make: () => V): V {
   let value = table.get(key);
   if (value === undefined) table.set(key, (value = make()));
   return value;
 }
 
+/** Returns a function that calls `make` on first use and caches the result. */
 export function once<T>(make: () => T): () => T {
   let made: { value: T } | undefined;
   return () => (made ??= { value: make() }).value;
 }
 
-/** For what the code's own logic guarantees, such as a table entry made in an earlier pass. */
+/**
+ * Asserts that a value is defined. Only for what the code itself guarantees, such as an entry made in an earlier pass.
+ */
 export function present<T>(value: T | undefined): T {
   if (value === undefined) throw new Error('a value that must exist is missing');
   return value;
@@ -39,13 +42,16 @@ export function byCodePoint(a: string, b: string): number {
   return a.length - b.length;
 }
 
+/** Returns a copy sorted by code point. */
 export function sorted(texts: Iterable<string>): string[] {
   const all = [...texts];
-  // The engine's own order is much quicker, and the same if there are no surrogates.
+  // The default sort is much faster, and gives the same order if there are no surrogates.
   return SURROGATE.test(all.join('')) ? all.sort(byCodePoint) : all.sort();
 }
 
-/** Everything reachable from `roots`, once each, children first. It keeps its own stack: graphs can be very deep. */
+/**
+ * Lists each node reachable from `roots` once, children first. Uses an explicit stack, because graphs can be very deep.
+ */
 export function postOrder<T>(roots: Iterable<T>, childrenOf: (node: T) => readonly T[]): T[] {
   const order: T[] = [];
   const seen = new Set<T>();
@@ -68,7 +74,10 @@ export function postOrder<T>(roots: Iterable<T>, childrenOf: (node: T) => readon
   }
 }
 
-/** Maps a few items at a time. After a failure it starts no more, and throws once the running ones have ended. */
+/**
+ * Maps `items` with at most `concurrency` calls running. After a failure it starts no more calls, waits for the running
+ * calls, and throws the first error.
+ */
 export async function mapLimited<T, R>(
   items: readonly T[],
   atOnce: number,
@@ -91,7 +100,7 @@ export async function mapLimited<T, R>(
   return results;
 }
 
-/** Like `Promise.all`, but a failure is thrown only when none of the tasks is running any more. */
+/** Like `Promise.all`, but waits for every task to settle before it throws. */
 export async function allEnded(tasks: readonly unknown[]): Promise<void> {
   for (const result of await Promise.allSettled(tasks)) if (result.status === 'rejected') throw result.reason;
 }

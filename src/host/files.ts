@@ -1,9 +1,14 @@
+// host/ wraps the machine that Compositor runs on, so that the other folders need no such code. It knows nothing of
+// builds. Each file stands alone. The most used are this one (file system helpers), programs.ts (child processes),
+// collections.ts (maps, sorting, graph walks) and typed-input.ts (sizes, times and choices that users type).
 import fs from 'node:fs';
 import path from 'node:path';
 import { systemCode } from '../diagnostics/caught.js';
 import { Pacer } from './pacer.js';
 
-/** Well below the longest path that the system takes. */
+/**
+ * `removeFolder` moves a folder up once its path is this much longer than the root's. Well below the system's limit.
+ */
 const DEEP_PATH_BYTES = 2000;
 const MOST_TAIL_BYTES = 16 * 2 ** 20;
 const COPY_CHUNK_BYTES = 2 ** 20;
@@ -13,7 +18,7 @@ export function isMissing(error: unknown): boolean {
   return code === 'ENOENT' || code === 'ENOTDIR';
 }
 
-/** The result of a file operation, or nothing if its path does not exist. */
+/** Returns the result of a file operation, or undefined if its path does not exist. */
 export function unlessMissing<T>(operation: () => T): T | undefined {
   try {
     return operation();
@@ -23,7 +28,7 @@ export function unlessMissing<T>(operation: () => T): T | undefined {
   }
 }
 
-/** For bookkeeping that a read-only or full disk must not turn into a failure. */
+/** Runs `operation` and ignores system errors. For bookkeeping that must not fail a run on a read-only or full disk. */
 export function ifPossible(operation: () => unknown): void {
   try {
     operation();
@@ -36,11 +41,12 @@ export function isDirectory(file: string): boolean {
   return unlessMissing(() => fs.statSync(file))?.isDirectory() ?? false;
 }
 
+/** Lists the names in a folder. Returns an empty list if the folder does not exist. */
 export function namesOrNone(folder: string): string[] {
   return unlessMissing(() => fs.readdirSync(folder)) ?? [];
 }
 
-/** Whether `file` is `folder` or lies below it, going by the names alone. */
+/** True if `file` is `folder` or lies below it. Compares the paths as text, and does not resolve symlinks. */
 export function isInside(folder: string, file: string): boolean {
   return file === folder || file.startsWith(folder.endsWith(path.sep) ? folder : folder + path.sep);
 }
@@ -56,7 +62,7 @@ export function findUpwards(start: string, name: string): string | undefined {
 /** Removes a folder even where a build has left parts of it unreadable or very deep, which `fs.rm` cannot. */
 export async function removeFolder(root: string): Promise<void> {
   const pacer = new Pacer();
-  // Names as bytes: a build may leave some that are not UTF-8.
+  // Paths are buffers, because a build may leave names that are not UTF-8.
   async function remove(found: Buffer): Promise<void> {
     fs.chmodSync(found, 0o700);
     let folder = found;
@@ -117,7 +123,7 @@ export function appendFile(source: string, destination: string): void {
 export function readSmallFile(file: string, { size }: { readonly size: number }): Buffer {
   const descriptor = fs.openSync(file, 'r');
   try {
-    // One byte more shows whether the file has grown.
+    // Reading one byte more than expected detects a file that has grown.
     const bytes = Buffer.allocUnsafe(size + 1);
     return fs.readSync(descriptor, bytes, 0, size + 1, 0) === size
       ? bytes.subarray(0, size)
@@ -127,7 +133,10 @@ export function readSmallFile(file: string, { size }: { readonly size: number })
   }
 }
 
-/** The content of an ordinary file that fits in `room`, with no call to `stat`. For anything else, nothing. */
+/**
+ * Reads a regular file into `buffer` without calling `stat`, and returns the filled part. Returns undefined if the file
+ * is empty, too large, a symlink or not a regular file, and on any error.
+ */
 export function peekFile(file: string, room: Buffer): Buffer | undefined {
   let descriptor: number | undefined;
   try {

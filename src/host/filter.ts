@@ -4,7 +4,10 @@ import { pipeline, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { systemCode } from '../diagnostics/caught.js';
 
-/** Streams bytes through a program such as xz. It gets no environment: a variable like XZ_OPT would change the result. */
+/**
+ * Streams bytes through a program such as xz. The program gets an empty environment, because a variable like XZ_OPT
+ * would change its output.
+ */
 export async function* filteredBy(
   [program, ...args]: readonly [string, ...string[]],
   input: AsyncIterable<Uint8Array>,
@@ -16,7 +19,7 @@ export async function* filteredBy(
   try {
     yield* child.stdout;
     const [[status], complaint] = (await ending) as [[number | null], string];
-    // A program that gives up closes its input, and says why itself.
+    // A program that fails also closes its input. Its stderr explains more than the write error, so check it first.
     if (status !== 0) throw faultOf(complaint.trim());
     const fault = await fed;
     if (fault && systemCode(fault) !== 'EPIPE') throw fault;

@@ -3,12 +3,13 @@ import { setImmediate } from 'node:timers/promises';
 const SLICE_MS = 25;
 
 /**
- * Synchronous calls handle small files several times faster than the thread pool. A long run of them
- * pauses here now and then, so that signals, finished builds and the progress display get their turn.
+ * Yields to the event loop during a long run of synchronous file calls, which handle small files several times faster
+ * than the thread pool. Without it, signals, finished builds and the progress display would have to wait.
  */
 export class Pacer {
   private sliceStart = performance.now();
 
+  /** Yields only if `SLICE_MS` have passed since the last yield, so it is cheap to call in a loop. */
   async pause(): Promise<void> {
     if (performance.now() - this.sliceStart < SLICE_MS) return;
     await setImmediate();

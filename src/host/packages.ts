@@ -9,7 +9,7 @@ const INSTALLERS = {
   brew: 'brew install',
 };
 
-/** How to get a package on this machine. Debian has another name for a few. */
+/** Returns advice on how to install a system package on this machine. `onDebian` is the package's name for apt-get. */
 export function installAdvice(name: string, onDebian = name): string {
   const [manager, command] = Object.entries(INSTALLERS).find(([program]) => findProgram(program)) ?? [];
   return command === undefined ? `install ${name}` : `run \`${command} ${manager === 'apt-get' ? onDebian : name}\``;

@@ -1,6 +1,6 @@
 import { type ProgramOptions, type ProgramResult, runProgram } from './programs.js';
 
-/** Installs wheels into a folder, without what they depend on. The user's settings of pip say where they come from. */
+/** Installs wheels into a folder, without their dependencies. The user's pip configuration chooses the index. */
 export function pipInstall(
   interpreter: string,
   folder: string,
@@ -8,6 +8,6 @@ export function pipInstall(
   options: ProgramOptions,
 ): Promise<ProgramResult> {
   const flags = ['--no-deps', '--only-binary', ':all:', '--no-input', '--disable-pip-version-check'];
-  // With -I, neither the current folder nor a variable can put the project's code in the place of pip.
+  // -I stops the current folder and PYTHONPATH from replacing pip with the project's code.
   return runProgram(interpreter, ['-I', '-m', 'pip', 'install', ...flags, '--target', folder, ...args], options);
 }

@@ -28,7 +28,7 @@ export function canonicalArchitecture(name: string): string | undefined {
 
 export const hostArchitecture = once((): string => {
   const machine = os.machine();
-  // macOS says arm64, which is no spelling that a project may use.
+  // macOS reports arm64, which is not a spelling that projects may use.
   return canonicalArchitecture(machine === 'arm64' ? 'aarch64' : machine) ?? machine;
 });
 
@@ -45,7 +45,7 @@ const OCI_ARCHITECTURES: Readonly<Record<string, string>> = {
   'x86-64': 'amd64',
 };
 
-/** As container images name it. */
+/** Returns the name that OCI images use for an architecture. */
 export function ociArchitecture(canonical: string): string {
   return OCI_ARCHITECTURES[canonical] ?? canonical;
 }

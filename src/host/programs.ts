@@ -15,18 +15,18 @@ export interface ProgramOptions {
   readonly cwd?: string;
   readonly env?: NodeJS.ProcessEnv;
   readonly signal?: AbortSignal;
-  /** It is ended if it prints nothing for this long. */
+  /** The program is killed if it prints nothing for this many seconds. */
   readonly stallSeconds?: number;
 }
 
 export type RunProgram = (program: string, args: readonly string[], options?: ProgramOptions) => Promise<ProgramResult>;
 
-/** Runs a program of the host to its end, without a shell, and without a terminal to ask questions on. */
+/** Runs a host program and waits for it to exit. It gets no shell, and no terminal on which it could prompt. */
 export const runProgram: RunProgram = (program, args, { cwd, env, signal, stallSeconds } = {}) =>
   new Promise((resolve) => {
     const child = spawn(program, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'], detached: true });
     const output = { stdout: '', stderr: '' };
-    // Its helpers end with it.
+    // Kills the whole process group, so that the program's children end too.
     const stop = () => {
       ifPossible(() => child.pid !== undefined && process.kill(-child.pid, 'SIGKILL'));
     };
@@ -60,7 +60,7 @@ export const runProgram: RunProgram = (program, args, { cwd, env, signal, stallS
     if (signal?.aborted) stop();
   });
 
-/** What a program said, as lines for a diagnostic. */
+/** Returns the non-blank lines of a program's output, for the details of a diagnostic. */
 export function outputLines({ stdout, stderr }: ProgramResult): string[] {
   return `${stdout}\n${stderr}`.split('\n').filter((line) => line.trim() !== '');
 }

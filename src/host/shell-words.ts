@@ -2,7 +2,7 @@ export function shellQuoted(text: string): string {
   return `'${text.replaceAll("'", `'\\''`)}'`;
 }
 
-/** For a command that a person reads: it is quoted only if a shell needs that. */
+/** Quotes `text` only if a shell requires it. For commands that are shown to the user. */
 export function shellWord(text: string): string {
   return /^[\w/.:+-]+$/.test(text) ? text : shellQuoted(text);
 }

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 
-/** Turns the first signal to end into an orderly stop. A second one ends the process at once. */
+/** Returns a signal that aborts on the first SIGINT, SIGTERM or SIGHUP. A second signal ends the process at once. */
 export function stopOnSignals(): AbortSignal {
   const controller = new AbortController();
   setMaxListeners(0, controller.signal);
@@ -13,12 +13,14 @@ export function stopOnSignals(): AbortSignal {
   return controller.signal;
 }
 
-/** A timer that is set for longer than this fires at once. */
+/** Converts seconds to a delay for `setTimeout`. Caps it at 2^31 - 1 ms, because a longer timer fires at once. */
 export function timerMs(seconds: number): number {
   return Math.min(seconds * 1000, 2 ** 31 - 1);
 }
 
-/** A signal that follows `parent`, and also aborts after a time, with `reason`. It must be released. */
+/**
+ * Returns a signal that aborts when `parent` does, or with `reason` after `seconds`. The caller must call `release`.
+ */
 export function withDeadline(
   parent: AbortSignal | undefined,
   seconds: number | undefined,

@@ -1,5 +1,6 @@
-// Reads what people type: on the command line, in the Action's inputs, and in Compositor's own files. Each reader takes the
-// ordinary spellings in any letter case. It gives the value, or else advice, which the caller puts into an error with its place.
+// Parses values that users type: on the command line, in the Action's inputs, and in Compositor's own files. Each
+// function accepts the usual spellings in any letter case. On bad input most return advice, which the caller puts into
+// an error that names the flag or line.
 import os from 'node:os';
 import path from 'node:path';
 
@@ -16,7 +17,7 @@ const SECONDS_BY_UNIT: readonly (readonly [RegExp, number])[] = [
 const NUMBER = String.raw`\d+(?:\.\d+)?|\.\d+`;
 const COMMA_ADVICE = 'a comma may be a decimal point or separate thousands, so write a point or nothing';
 
-/** Other names for the choices of flags and inputs. One counts only where its meaning is among the choices. */
+/** Maps a typed word to the choices that it may mean. A synonym applies only if the flag or input has that choice. */
 const SYNONYMS: Readonly<Record<string, readonly string[]>> = {
   gz: ['gzip'],
   gzip: ['gz'],
@@ -37,7 +38,9 @@ export function readBoolean(text: string): Reading<boolean> {
   return /^(false|no|n|off|0)$/.test(word) ? { value: false } : { advice: 'write true or false' };
 }
 
-/** Nothing if it is none of the choices. A boolean stands for a choice that switches something on or off. */
+/**
+ * Returns the choice that `text` means, or undefined. A boolean such as `no` selects a choice like `off` or `never`.
+ */
 export function readChoice<const T extends string>(text: string, choices: readonly T[]): T | undefined {
   const [word, switched] = [text.trim().toLowerCase().replaceAll('_', '-'), readBoolean(text)];
   const meaning = 'value' in switched ? (switched.value ? 'on' : 'off') : word;
@@ -51,7 +54,7 @@ export function readCount(text: string, least: number, most = Infinity): Reading
   return { advice: `write a whole number${most === Infinity ? `, ${least} or more` : ` from ${least} to ${most}`}` };
 }
 
-/** In bytes. As in `bst`, every unit is a power of 1,024, so `G`, `GB` and `GiB` are the same. */
+/** Parses a size into bytes. As in `bst`, every unit is a power of 1,024, so `G`, `GB` and `GiB` are the same. */
 export function readSize(text: string): Reading<number> {
   const [, number, prefix] =
     new RegExp(String.raw`^(${NUMBER})\s*(?:([kmgt])i?)?(?:b|bytes?)?$`, 'i').exec(text.trim()) ?? [];
@@ -60,7 +63,7 @@ export function readSize(text: string): Reading<number> {
   return { advice: /\d,\d/.test(text) ? COMMA_ADVICE : 'write a size such as 800M or 5G' };
 }
 
-/** In seconds, which is also the unit of a bare number. */
+/** Parses a duration such as `1h30m` into seconds. A bare number is seconds. */
 export function readTime(text: string, { mayBeZero = false } = {}): Reading<number> {
   const written = text.trim().toLowerCase();
   const parts = [...written.matchAll(new RegExp(String.raw`(${NUMBER})\s*([a-z]*)\s*`, 'gy'))];
@@ -86,7 +89,10 @@ export function readLines(text: string): string[] {
     .filter((line) => line !== '' && !line.startsWith('#'));
 }
 
-/** Names that are separated by lines, commas or spaces, also as a YAML list has them. A name may hold those before its `.bst`. */
+/**
+ * Splits element names that are separated by lines, commas or spaces, or written as a YAML list. Commas and spaces
+ * separate only after `.bst`, so a name may contain them.
+ */
 export function readElementNames(text: string): string[] {
   const bare = /^\s*\[(.*\.bst['"]?[\s,]*)\]\s*$/s.exec(text)?.[1] ?? text;
   const items = readLines(bare).flatMap((line) =>
@@ -95,7 +101,7 @@ export function readElementNames(text: string): string[] {
   return items.map((item) => item.replace(/^(['"])(.*)\1$/, '$2')).filter(Boolean);
 }
 
-/** No shell has expanded `~` in an input, or after the `=` of a flag. */
+/** Expands a leading `~`, which no shell does in an Action input or after the `=` of a flag. */
 export function readPath(text: string): string {
   return /^~(\/|$)/.test(text) ? path.join(os.homedir(), text.slice(1)) : text;
 }

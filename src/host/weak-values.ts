@@ -1,4 +1,4 @@
-/** A map that keeps a value only while something else does. */
+/** A map whose values are weak references: an entry disappears once its value is garbage collected. */
 export class WeakValueMap<K, V extends object> {
   private readonly references = new Map<K, WeakRef<V>>();
   private readonly registry = new FinalizationRegistry<K>((key) => {

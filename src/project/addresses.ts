@@ -4,14 +4,15 @@ import type { Candidate, MirrorAddress } from '../sources/upstream.js';
 import type { UserConfig } from './user-config.js';
 
 export interface Mirror {
+  /** True if the mirror comes from the user configuration, and false if from project.conf. */
   readonly fromUser: boolean;
   /** For each alias, the prefixes to try. */
   readonly aliases: Mapping;
-  /** Its entry under `mirrors`, if its `kind` is a plugin. The plugin then knows the aliases. */
+  /** The mirror's entry under `mirrors`, if its `kind` is a plugin. The plugin then supplies the aliases. */
   readonly plugin?: Mapping;
 }
 
-/** A mirror whose addresses a plugin makes. */
+/** A source mirror plugin, which computes the addresses of a mirror. */
 export interface MirrorPlugin {
   aliases(): Promise<readonly string[]>;
   /** `prefix` is what the alias stands for without mirrors, and `path` is the URL after its alias. */
@@ -23,10 +24,10 @@ export interface MirrorPlugin {
   }): Promise<MirrorAddress>;
 }
 
-/** A mirror that has no entry here, or an empty one, is passed over. */
+/** The loaded plugin of each mirror. A plugin mirror without a loaded plugin is skipped. */
 export type MirrorPlugins = ReadonlyMap<Mirror, MirrorPlugin | undefined>;
 
-/** A project's aliases, and those of the projects above that may stand in for them. */
+/** A project's aliases and mirrors, linked to those of its parent project, to which a junction may map them. */
 export interface AliasScope {
   readonly aliases: Mapping;
   readonly mirrors: readonly Mirror[];
@@ -39,7 +40,7 @@ export interface AliasScope {
 
 const URL_SCHEMES = ['http', 'https', 'ftp', 'file', 'git', 'sftp', 'ssh'];
 
-/** In the order to try them. */
+/** Reads a `mirrors` list, in the order to try them: the preferred mirror first, then the rest as written. */
 export function readMirrors(
   nodes: readonly Mapping[],
   { fromUser, preferred }: { fromUser: boolean; preferred: string | undefined },
@@ -63,7 +64,7 @@ export function aliasOf(url: string): string | undefined {
   return rest === undefined || alias === '' || URL_SCHEMES.includes(alias.toLowerCase()) ? undefined : alias;
 }
 
-/** The addresses that a URL stands for, in the order to try them. */
+/** Expands a URL's alias into the addresses to try, in order: the mirrors first, then the alias's own prefix. */
 export function addressesOf(
   url: Scalar,
   scope: AliasScope,
@@ -94,7 +95,7 @@ export function addressesOf(
   );
 }
 
-/** The alias in the project that decides about it, which is one above if a junction maps the alias. */
+/** Resolves an alias in the project that owns it. If the junction maps the alias, the parent project resolves it. */
 function resolveAlias(
   alias: string,
   url: Scalar,

@@ -3,7 +3,9 @@ import type { Scalar } from '../document/nodes.js';
 import { readSize } from '../host/typed-input.js';
 import type { Amount } from '../store/limits.js';
 
-/** Such as `800M`, `20G` or `50%`. `infinity` is no amount. */
+/**
+ * Parses a size or a share, such as `800M`, `20G` or `50%`. Returns undefined for `infinity` and for a missing node.
+ */
 export function amountOf(node: Scalar | undefined): Amount | undefined {
   if (!node || node.text.toLowerCase() === 'infinity') return undefined;
   const [size, percent] = [readSize(node.text), Number(/^(\d+(?:\.\d+)?) ?%$/.exec(node.text)?.[1])];

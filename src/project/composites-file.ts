@@ -11,7 +11,7 @@ import { readBoolean } from '../host/typed-input.js';
 
 const FILE_NAME = 'composites.yml';
 const FORMAT_VERSION = 1;
-/** On the next line. It tells a group whose entries are switched off from a path that was forgotten. */
+/** Matches if the next line is a commented-out entry. An empty value is then an emptied group, not a forgotten path. */
 const COMMENTED_ENTRY = /^.*\n\s*#.*:/;
 
 /** One swap that `composites.yml` asks for. */
@@ -19,7 +19,7 @@ export interface CompositeEntry {
   /** The keys from the top of the file down to the entry. */
   readonly keys: readonly string[];
   readonly value: Scalar;
-  /** The real path of the replacement. */
+  /** The real path of the folder that replaces the element's sources. */
   readonly folder: string;
   readonly place: Place | undefined;
 }
@@ -27,7 +27,7 @@ export interface CompositeEntry {
 export interface CompositesFile {
   readonly name: string;
   readonly path: string;
-  /** What its paths are relative to: the folder with the file, or with its `.github`. */
+  /** The folder that the file's paths are relative to: the file's own folder, or the parent of `.github`. */
   readonly base: string;
 }
 
@@ -41,7 +41,10 @@ export function readCompositesFile(projectRoot: string, repositoryRoot: string):
   return file && { document: readDocument(file), base: file.base };
 }
 
-/** Text in place of the file: the mapping under `composites`, or all that the file would hold. It is on unless it says no. */
+/**
+ * Parses text that is given instead of `composites.yml`: either a whole file, or only the mapping under `composites`.
+ * Unlike the file, it is enabled by default.
+ */
 export function givenComposites(text: string, base: string): CompositesDocument {
   const given = parseDocument(TextFile.decode({ name: 'the given composites' }, Buffer.from(text)));
   const isWhole = given.get('composites') instanceof Mapping;
@@ -49,7 +52,7 @@ export function givenComposites(text: string, base: string): CompositesDocument 
   return { document: document.get('enabled') ? document : document.with('enabled', new Scalar('true')), base };
 }
 
-/** There are none if it is switched off. */
+/** Returns the entries with their folders resolved, or an empty list unless the document has `enabled: true`. */
 export function entriesInForce({ document, base }: CompositesDocument, warn: Warn): CompositeEntry[] {
   const { enabled, entries } = listedIn(document);
   if (enabled === undefined && entries.length > 0) {
@@ -84,7 +87,7 @@ export function findCompositesFile(projectRoot: string, repositoryRoot: string):
   throw failure('ambiguous-composites', `both ${first.name} and ${second.name} exist`, { ...place, hint: 'keep one' });
 }
 
-/** The file is ours, so it takes every spelling that YAML has had. */
+/** This is Compositor's own file, so `yes`, `on` and YAML's other spellings of a boolean are accepted too. */
 function isEnabled(node: Scalar | undefined): boolean | undefined {
   const reading = node && readBoolean(node.text);
   return reading && ('value' in reading ? reading.value : node.boolean('"enabled"'));
@@ -104,7 +107,10 @@ function flatten(group: Mapping, above: readonly string[]): Omit<CompositeEntry,
   });
 }
 
-/** After a colon comes a subproject's folder within the checkout. */
+/**
+ * Resolves an entry's folder. In `checkout:subfolder`, the part after the colon is a subproject's folder in the
+ * checkout.
+ */
 function folderOf(value: Scalar, base: string): string {
   const whole = path.resolve(base, value.text);
   const folder = isDirectory(whole) ? whole : path.resolve(base, value.text.replace(':', '/'));

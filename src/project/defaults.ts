@@ -1,11 +1,11 @@
 import { mappingOf } from '../document/nodes.js';
 
-/** A folder and all below it. */
+/** The split rules for a folder and everything below it. */
 const whole = (folder: string) => [folder, `${folder}/**`];
-/** A folder and what is directly in it. */
+/** The split rules for a folder and its direct children. */
 const shallow = (folder: string) => [folder, `${folder}/*`];
 
-/** What project.conf is laid on. The values enter cache keys, so they are BuildStream's. */
+/** The defaults that project.conf is composed onto. The values enter cache keys, so they must equal BuildStream's. */
 export const PROJECT_DEFAULTS = mappingOf({
   variables: {
     prefix: '/usr',

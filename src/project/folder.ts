@@ -13,27 +13,28 @@ import type { PathKind } from '../sources/source.js';
 /** A project's files on disk. Every path that a project names is checked here. */
 export class ProjectFolder {
   private readonly documents = new Map<string, Mapping>();
-  /** Nearly every file fits. */
+  /** The buffer that YAML files are read into. Nearly every file fits in it. */
   private readonly room = Buffer.allocUnsafeSlow(2 ** 17);
   private readonly realFolders = new Map<string, string>();
 
   constructor(
-    /** A real path. */
+    /** The real path of the folder with project.conf. */
     readonly root: string,
-    /** What a YAML file may not leave: the top project's repository, or a junction's sources. */
+    /** The folder that every YAML file must be inside: the top project's repository, or a junction's sources. */
     private readonly boundary: string,
-    /** Goes before the names of its files in messages. */
+    /** The prefix of this project's file names in messages. Empty for the top project. */
     private readonly label: string,
     private readonly via: readonly string[],
-    /** If only these files and folders below the boundary belong to it. */
+    /** If set, only these files and folders belong to the project. See `selfJunctionPaths`. */
     private readonly parts?: readonly string[],
   ) {}
 
+  /** True if `file` is one of `visiblePaths`, is inside one, or is a folder that leads to one. */
   shows(file: string): boolean {
     return this.parts?.some((part) => isInside(part, file) || isInside(file, part)) ?? true;
   }
 
-  /** A YAML file, read once, or nothing if it does not exist. */
+  /** Reads and caches a YAML file. Returns undefined if the file does not exist. */
   document(file: string, name: string, reference?: Scalar, relation?: string): Mapping | undefined {
     const known = this.documents.get(file);
     if (known) return known;
@@ -67,12 +68,15 @@ export class ProjectFolder {
     return failure('missing-file', message, { ...place, subject: this.label + name, hint: this.nearestTo(name) });
   }
 
-  /** Whether a file that was loaded is one of this project's repository, and not of a fetched junction. */
+  /** True if a file is inside the boundary. For the top project, this excludes the files of fetched junctions. */
   holds(file: string): boolean {
     return isInside(this.boundary, file);
   }
 
-  /** The absolute path of something that the project holds. */
+  /**
+   * Returns the absolute path that `node` names. Throws unless it exists inside the project and is of the expected
+   * kind.
+   */
   pathOf(node: Scalar, kind?: PathKind): string {
     const expected = kind === 'linked file' ? 'file' : kind;
     const name = quoted(node.text);
@@ -94,7 +98,10 @@ export class ProjectFolder {
     return file;
   }
 
-  /** Where something that is no symlink really is. Each folder is resolved once, as hundreds of files share it. */
+  /**
+   * Returns the real path of a file that is not itself a symlink. Caches each folder, because hundreds of files share
+   * it.
+   */
   private inRealFolder(file: string): string {
     const folder = path.dirname(file);
     return path.join(
@@ -103,7 +110,7 @@ export class ProjectFolder {
     );
   }
 
-  /** A hint for the first part of a path that does not exist. */
+  /** Returns a "did you mean" hint for the first segment of the path that does not exist. */
   private nearestTo(name: string): string | undefined {
     const parts = name.split('/');
     const wrong = parts.findIndex((_, index) => !fs.existsSync(path.resolve(this.root, ...parts.slice(0, index + 1))));
@@ -115,7 +122,10 @@ export class ProjectFolder {
   }
 }
 
-/** The way to a file: the step from `reference`, then the way to that. */
+/**
+ * Returns the `via` lines of a diagnostic: the step from `reference`, then the steps that led to the file of
+ * `reference`.
+ */
 export function stepsTo(relation: string, reference: Scalar | undefined): string[] {
   const place = reference?.place;
   return place ? [`${relation} from ${place.file}:${place.line ?? 1}`, ...(place.via ?? [])] : [];

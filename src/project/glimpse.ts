@@ -11,7 +11,10 @@ export interface Glimpse {
   readonly options: ReadonlyMap<string, readonly string[]>;
 }
 
-/** A project's names without loading it: nothing is fetched, and none of its code runs. After any error there are none. */
+/**
+ * Reads element and option names for shell completion without loading the project, so nothing is fetched and none of
+ * the project's code runs. Returns empty results on any error.
+ */
 export function readNamesForCompletion(directory: string | undefined): Glimpse {
   try {
     const { root } = locateProject(directory);

@@ -9,7 +9,7 @@ export interface Location {
   readonly repository: string;
 }
 
-/** The project that a folder is in. */
+/** Finds the project that contains `directory`. */
 export function locateProject(directory = '.'): Location {
   const start = path.resolve(directory);
   if (!isDirectory(start)) throw failure('project-not-loaded', `there is no folder ${start}`);
@@ -23,7 +23,7 @@ export function locateProject(directory = '.'): Location {
   return { root, repository: repositoryAround(root) };
 }
 
-/** A folder that is in no git repository is its own. */
+/** Returns the root of the git repository that contains `folder`, or `folder` itself if there is no repository. */
 export function repositoryAround(folder: string): string {
   return findUpwards(folder, '.git') ?? folder;
 }

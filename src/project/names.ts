@@ -11,10 +11,15 @@ export interface NameProblem {
 }
 
 const UNLOADABLE = /[^ -~]|[<>"|?*]/u;
-/** `bst` loads a name with a backslash, though its rules forbid that. A colon reads as a junction. */
+/**
+ * Adds two characters to `UNLOADABLE`: a backslash, which `bst` forbids but loads, and a colon, which means a junction.
+ */
 const FORBIDDEN = /[^ -~]|[<>"|?*:\\]/u;
 
-/** Why an element cannot be loaded under this name. With `byTheRules`, anything that the naming rules forbid. */
+/**
+ * Returns why an element with this name cannot be loaded, or undefined. With `isStrict`, also reports a name that loads
+ * but breaks BuildStream's naming rules.
+ */
 export function elementNameProblem(name: string, byTheRules = false): NameProblem | undefined {
   if (!name.endsWith('.bst')) {
     return {
@@ -39,7 +44,7 @@ export function requireSymbol(name: string, purpose: string, node: Node, { dashe
   throw node.error('invalid-symbol-name', `${quoted(name)} is not a valid name for ${purpose}`, hint);
 }
 
-/** How deep a project's folders may nest. Far deeper ones have paths that the system cannot open. */
+/** The limit on the nesting of a project's folders. Much deeper folders have paths that the system cannot open. */
 export const MOST_PROJECT_DEPTH = 500;
 
 export function projectTooDeep(folder: string): Error {
@@ -54,7 +59,7 @@ export function listElementFiles(root: string, prefix = ''): string[] {
   if (prefix.split('/').length > MOST_PROJECT_DEPTH) throw projectTooDeep(prefix);
   const files: string[] = [];
   const folders: string[] = [];
-  // Unlike `readdir`, this does not sort.
+  // `opendir` keeps the file system's order, whereas `readdir` sorts.
   const listing = fs.opendirSync(path.join(root, prefix));
   for (let entry; (entry = listing.readSync());) (entry.isDirectory() ? folders : files).push(entry.name);
   listing.closeSync();

@@ -1,6 +1,9 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 
-/** The message that an older form gives in a project with `min-version`, and today's form. older-keys.test.js fails if a message changes. */
+/**
+ * Pairs the error that an older key causes in a project with `min-version` with advice on the current form. The
+ * patterns match the text of messages, and older-keys.test.js fails if one of those changes.
+ */
 const REPLACEMENTS: readonly (readonly [message: RegExp, advice: string])[] = [
   [/^"uri" means nothing/, 'write `url` in place of `uri`'],
   [/^"format-version" means nothing/, 'remove `format-version`, as `min-version` replaces it'],
@@ -18,10 +21,10 @@ const REPLACEMENTS: readonly (readonly [message: RegExp, advice: string])[] = [
   [/"filename"/, 'write `filename` in place of `junction` where a dependency has only that'],
 ];
 
-/** Gives an error that an older key has caused the hint that names its replacement. */
+/** If a key of the older format caused this error, adds a hint that names the key's replacement. */
 export function withOlderFormatHint(diagnostic: Diagnostic): Diagnostic {
   const { message, excerpt = '', file = '' } = diagnostic;
-  // Today's projects can have these two errors for other reasons.
+  // A project in the current format can have these two errors for other reasons.
   if (message.includes('"filename"') && !excerpt.includes('junction:')) return diagnostic;
   if (message.startsWith('"sources"') && file.endsWith('.bst')) return diagnostic;
   const advice = REPLACEMENTS.find(([pattern]) => pattern.test(message))?.[1];

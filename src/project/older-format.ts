@@ -1,13 +1,13 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { Mapping, type Node, Scalar, Sequence } from '../document/nodes.js';
 
-/** The last that BuildStream had, in a snapshot before 2.0. */
+/** BuildStream's last `format-version`, from a snapshot before 2.0. */
 const LAST_FORMAT_VERSION = 25;
 const JUNCTION_CACHE_KEYS = ['cache-junction-elements', 'ignore-junction-remotes'];
 
 /**
- * Rewrites the documents of a project without `min-version` into today's format as they are read, so nothing
- * after this knows of two formats. It remembers the forms that it met, for one notice.
+ * Converts the documents of a project without `min-version` to the current format as they are read, so later code
+ * handles only one format. It collects advice for each older form that it converts, and `notice` reports all of it.
  */
 export class OlderFormat {
   private readonly advice = new Set(['add `min-version: 2.0`']);
@@ -115,7 +115,10 @@ export class OlderFormat {
   }
 }
 
-/** Changes the mappings in a list. Anything else is left for the usual checks to find. */
+/**
+ * Replaces each mapping in the list under `key` with the result of `change`. Other values are left for later
+ * validation.
+ */
 function withItems(owner: Mapping, key: string, change: (item: Mapping) => Node[]): Mapping {
   const list = owner.get(key);
   if (!(list instanceof Sequence)) return owner;

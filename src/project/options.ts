@@ -10,23 +10,25 @@ export type OptionValue = boolean | string | readonly string[];
 
 export interface Option {
   readonly value: OptionValue;
-  /** The variable that it is exported as. */
+  /** The name of the variable that the option is exported as. */
   readonly variable: string | undefined;
-  /** The texts that it can be or hold. A boolean has none. */
+  /** The option's allowed values, or for a list option the allowed items. Empty for a boolean. */
   readonly values: readonly string[];
 }
 
 export interface OptionChoices {
-  /** From the junction and the user configuration, weakest first. */
+  /** The option values from the junction and from the user configuration. Later mappings override earlier mappings. */
   readonly files: readonly Mapping[];
   readonly commandLine: Readonly<Record<string, string>>;
-  /** On the first reading of project.conf, an option may still come from a junction. */
+  /** True in the early pass, when an option on the command line may yet be declared by an include from a junction. */
   readonly toleratesUnknown: boolean;
 }
 
 interface Declared {
   readonly values: readonly string[];
-  /** Checked only if nothing else is chosen: the host's architecture need not be among the values. */
+  /**
+   * Called only if no value is chosen, because it throws if the host's architecture or system is not among the values.
+   */
   fallback(): OptionValue;
   fromYaml(node: Node): OptionValue;
   fromText(text: string): OptionValue;
@@ -125,7 +127,7 @@ function hostValue(subject: string, definition: Mapping, value: string): Declare
 function manyValues(subject: string, definition: Mapping, allowed: readonly string[]): Declared {
   const values = requireValues(subject, definition, allowed);
   const read = (items: readonly Node[]) => items.map((item) => item.asScalar(subject).oneOf(values, subject));
-  // The default keeps the order that it is written in. That shows in the exported variable.
+  // Unlike chosen values, the default is not sorted. The order is visible in the exported variable.
   const initial = read(definition.list('default'));
   return {
     values,

@@ -13,16 +13,17 @@ export const PROJECT_KEYS = [
   'source-provenance-attributes',
 ];
 
-/** What only project.conf itself can say: no include and no condition has a part in it. */
+/** The settings that are read from project.conf as written, before any include or condition is applied. */
 export interface Outline {
   readonly name: string;
   readonly elementFolder: string;
   readonly defaultTargets: readonly Scalar[];
   readonly fatalWarnings: readonly string[];
+  /** True with `ref-storage: project.refs`. */
   readonly refsInFiles: boolean;
-  /** For each project name, the junctions that may load it beside others. */
+  /** For each project name, the junctions that may load that project although it is also loaded elsewhere. */
   readonly duplicates: ReadonlyMap<string, readonly Scalar[]>;
-  /** The junctions whose projects conflict with no other. */
+  /** The junctions whose projects never conflict with another instance of the same project. */
   readonly internal: readonly Scalar[];
   readonly forbidsSubprojectUris: boolean;
 }

@@ -6,7 +6,10 @@ import { namesOrNone, unlessMissing } from '../host/files.js';
 import { foldersIn, sitePackageFolders } from '../host/site-packages.js';
 import type { PluginType } from './plugin-origins.js';
 
-/** Asks the Python that runs plugins for a kind's file. It gives nothing if the package is not installed there. */
+/**
+ * Asks the Python that runs plugins for a kind's file. Returns null if the package is not installed there. `path` is
+ * null if the package lacks the kind.
+ */
 export type LocatePlugin = (wanted: {
   package: string;
   group: string;
@@ -14,8 +17,9 @@ export type LocatePlugin = (wanted: {
 }) => Promise<{ version: string; path: string | null } | null>;
 
 /**
- * The Python file of a kind in an installed package, or nothing if the package is not installed. The usual folders are
- * read without Python. `locate` finds the rest, such as an editable package or one behind a version manager's shim.
+ * Finds the Python file of a kind in a pip package. Returns undefined if the package is not installed. The usual
+ * folders are searched without starting Python. `locate` finds the rest, such as an editable package or a package
+ * behind a version manager's shim.
  */
 export async function findPipPlugin(
   requirement: Scalar,

@@ -1,3 +1,6 @@
+// project/ reads the configuration of one project: project.conf with its options, aliases and plugin origins, and also
+// the user configuration and composites.yml. It loads no elements; graph/ does that. Start with `Project.open` below,
+// then settings.ts for the result of a pass over project.conf, and folder.ts for access to the project's files.
 import path from 'node:path';
 import { failure, type Warn, warning, warnOrFail } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
@@ -19,17 +22,17 @@ import { type PluginOrigins, readPluginOrigins } from './plugin-origins.js';
 import { makeSettings, type Settings } from './settings.js';
 import type { UserConfig } from './user-config.js';
 
-/** What all projects of one load have in common. */
+/** The settings and services that all projects of one load share. */
 export interface Surroundings {
   readonly userConfig: UserConfig;
-  /** Like the mirror, only for the top project. */
+  /** The options from the command line. Like `defaultMirror`, they apply only to the top project. */
   readonly options: Readonly<Record<string, string>>;
   readonly defaultMirror?: string;
   readonly warn: Warn;
   projectBehind(from: Project, junctionPath: string, reference: Scalar): Promise<Project>;
 }
 
-/** The junction that a subproject hangs from. */
+/** The junction through which a subproject was opened. */
 export interface Mount {
   readonly parent: Project;
   /** The junction's full name. */
@@ -38,8 +41,8 @@ export interface Mount {
 }
 
 /**
- * project.conf is read twice. The `early` reading leaves out what comes through junctions, and is enough to
- * load junctions, links and plugins. The `full` one is made when the first other element needs it.
+ * project.conf is read in two passes. The `early` pass skips includes from junctions, and is enough to load junctions,
+ * links and plugins. The `full` pass runs when the first element of another kind is loaded.
  */
 export type Reading = 'early' | 'full';
 
@@ -51,7 +54,7 @@ export class Project implements IncludeHost, ProjectFacts {
     const { elementFolder } = this.outline;
     return listElementFiles(elementFolder).filter((name) => this.folder.shows(`${elementFolder}/${name}`));
   });
-  /** For the files of its elements. */
+  /** Resolves the includes in this project's element files. Needs the full pass. */
   readonly includes = once(
     () => new Includes(this, { conditions: this.settings('full').conditions, warn: this.advise }),
   );
@@ -94,7 +97,7 @@ export class Project implements IncludeHost, ProjectFacts {
     return this.mount?.parent.top ?? this;
   }
 
-  /** Goes before the names of its elements. */
+  /** The prefix of the full names of this project's elements, such as `sdk.bst:`. Empty for the top project. */
   get prefix(): string {
     return this.mount ? `${this.mount.name}:` : '';
   }
@@ -127,7 +130,7 @@ export class Project implements IncludeHost, ProjectFacts {
     return { aliases, mirrors, parent };
   }
 
-  /** What a Python plugin is told of this project. */
+  /** The view of this project that Python plugins get. */
   readonly forPlugins = once((): PluginProject => ({
     folder: this.folder.root,
     pathOf: (node, expected) => this.folder.pathOf(node, expected),
@@ -137,10 +140,11 @@ export class Project implements IncludeHost, ProjectFacts {
     },
   }));
 
-  /** Makes the full reading, of the projects above too. */
+  /** Runs the full pass once, for the parent projects first. */
   async complete(reference?: Scalar): Promise<Settings> {
     const parent = this.mount?.parent;
-    // A parent that is at it already is what asks: it includes a file of ours.
+    // If the parent is in the middle of its full pass, it is the caller: its project.conf includes a file of this
+    // project.
     if (parent && !parent.isCompleting) await parent.complete(reference);
     if (this.isCompleting) {
       const message = `the configuration of project ${quoted(this.name)} needs itself, through includes from junctions`;
@@ -157,7 +161,10 @@ export class Project implements IncludeHost, ProjectFacts {
     return this.surroundings.projectBehind(this, junction, reference);
   }
 
-  /** Takes advice on what loads but looks like a slip. Only the top project's files are the user's to change. */
+  /**
+   * Receives warnings about YAML that loads but looks like a mistake. Undefined for a subproject, whose files the user
+   * cannot change.
+   */
   private get advise(): Warn | undefined {
     return this.mount ? undefined : this.surroundings.warn;
   }
@@ -218,7 +225,7 @@ export class Project implements IncludeHost, ProjectFacts {
         );
       }
     }
-    // They are read only when a cache is needed, but `bst` loads no project where they are no lists.
+    // These keys are used only when a cache is needed. Check their type now, because `bst` does so while loading.
     for (const key of ['artifacts', 'source-caches']) conf.mappings(key);
     if (conf.get('fail-on-overlap')) {
       const hint = 'list `overlaps` under `fatal-warnings`';

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { unlessMissing } from '../host/files.js';
 
-/** The statements that a plugin may hold and still be nothing but defaults for a build element. */
+/** Matches a plugin that subclasses `BuildElement` and adds no code, so that only its YAML defaults matter. */
 const DEFAULTS_ONLY = new RegExp(
   [
     String.raw`^from buildstream import BuildElement`,
@@ -13,7 +13,10 @@ const DEFAULTS_ONLY = new RegExp(
   ].join('\n'),
 );
 
-/** A comment, or a docstring on lines of its own. One pass for both, as each can hold the other's marks. */
+/**
+ * Matches a comment, or a docstring on lines of its own. One pattern covers both, because a docstring can contain `#`
+ * and a comment can contain quotes.
+ */
 const REMARK = /#.*|^[ \t]*("""|''')(?:\\[^]|(?!\1)[^\\])*\1(?=[ \t]*$)/gm;
 
 export function isDefaultsOnly(python: string): boolean {
@@ -30,12 +33,14 @@ export function isDefaultsOnly(python: string): boolean {
   );
 }
 
-/** The text of a Python module, and after it that of each module in its folder which it imports, directly or not. */
+/**
+ * Reads a Python module, then every module in its folder that it imports directly or indirectly. Maps names to texts.
+ */
 export function readWithImports(folder: string, name: string): Map<string, string> {
   const modules = new Map<string, string>();
   const names = new Set([name]);
   for (const each of names) {
-    // A checkout with CRLF endings holds the same plugin.
+    // Normalise line endings, so that a checkout with CRLF gives the same hash.
     const text = unlessMissing(() => fs.readFileSync(path.join(folder, `${each}.py`), 'utf8'))?.replaceAll(
       '\r\n',
       '\n',

@@ -7,7 +7,7 @@ import { Variables } from '../document/variables.js';
 import { type Mirror, readMirrors } from './addresses.js';
 import { exportedValue, type Option } from './options.js';
 
-/** One reading of project.conf, with its conditions applied. */
+/** The result of one pass over project.conf, with its conditions applied. */
 export interface Settings {
   readonly conf: Mapping;
   readonly options: ReadonlyMap<string, Option>;
@@ -16,7 +16,7 @@ export interface Settings {
   readonly variables: Variables;
   readonly aliases: Mapping;
   readonly mirrors: readonly Mirror[];
-  /** What `project.refs` or `junction.refs` holds for each project. */
+  /** The refs of each project, from `junction.refs` in the early pass and from `project.refs` in the full pass. */
   readonly refs: Mapping;
 }
 
@@ -34,7 +34,7 @@ export interface SettingsInput {
   readonly advise: Warn | undefined;
 }
 
-/** These are read before conditions can be evaluated. */
+/** No condition may set these keys, because they are read before conditions can be evaluated. */
 const UNCONDITIONAL_KEYS = [
   'name',
   'min-version',
@@ -50,7 +50,7 @@ const UNCONDITIONAL_KEYS = [
 export function makeSettings(input: SettingsInput): Settings {
   const conditions = new Conditions(input.options, input.advise);
   const conf = conditions.apply(input.conf, UNCONDITIONAL_KEYS);
-  // What is set for a kind may edit that kind's lists, which are not known yet.
+  // Reject leftover list edits, except under `elements` and `sources`: those edit a kind's defaults, which load later.
   composeFully(conf.without('elements', 'sources'));
   const variableDefinitions = projectVariables(conf, input);
   const variables = new Variables(variableDefinitions);
@@ -97,7 +97,10 @@ function projectVariables(conf: Mapping, { name, maxJobs, options }: SettingsInp
   return new Mapping(entries, written.span);
 }
 
-/** Only aliases and mirrors may use these: anywhere else they would put this machine's paths into keys. */
+/**
+ * Returns the variables that only aliases and mirrors may use. Anywhere else they would put this machine's paths into
+ * keys.
+ */
 function rootVariables({ root, topRoot }: SettingsInput): Mapping {
   const uri = (folder: string) => pathToFileURL(folder).href;
   return mappingOf({

@@ -9,7 +9,7 @@ export interface ShellSettings {
   readonly hostFiles: readonly (HostMount & { readonly optional: boolean })[];
 }
 
-/** project.conf's `shell` section. Its values may use the host's environment variables. */
+/** Reads the `shell` section of project.conf, and expands the host's environment variables in it. */
 export function readShellSettings(conf: Mapping): ShellSettings {
   const shell = conf.mapping('shell').allowOnly(['command', 'environment', 'host-files']);
   const environment = Object.entries(shell.mapping('environment').texts());

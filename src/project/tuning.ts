@@ -1,14 +1,17 @@
 import { failure } from '../diagnostics/diagnostic.js';
 
-/** The least value of each option that counts something. */
+/** The minimum of each option that is a count. */
 const COUNTS = { builders: 1, fetchers: 1, jobs: 1, maxJobs: 0, networkRetries: 0, errorLines: 0 } as const;
 const TIMES = ['elementTimeout', 'timeBudget', 'networkTimeout', 'queueTimeout'] as const;
-/** These end up in a build's environment, so they cannot be `Infinity`. */
+/** These options end up in a build's environment, so they cannot be `Infinity`. */
 const FINITE = ['jobs', 'maxJobs'];
 
 type NumberOptions = Partial<Readonly<Record<keyof typeof COUNTS | (typeof TIMES)[number], unknown>>>;
 
-/** Refuses the numbers that no run can work with. A library's caller gives them with no parser in between. */
+/**
+ * Throws if a numeric option is out of range. Callers of the library pass these options without a parser that checks
+ * them.
+ */
 export function checkTuning(options: NumberOptions): void {
   for (const [name, least] of Object.entries(COUNTS)) {
     const value = options[name as keyof typeof COUNTS];

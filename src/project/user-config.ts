@@ -36,12 +36,14 @@ export interface Tuning {
   /** The seconds after which no further build starts. By default there is no limit. */
   readonly timeBudget: number | undefined;
   readonly networkRetries: number;
-  /** The seconds for which a transfer may stand still. */
+  /** The seconds for which a transfer may make no progress. */
   readonly networkTimeout: number;
   readonly onError: ErrorPolicy;
   /** How many lines of a failed build's log to show. */
   readonly errorLines: number;
-  /** With `never`, the tree of a failed build is not kept. That of a successful one never is. */
+  /**
+   * With `never`, the build tree of a failed build is discarded. The tree of a successful build is always discarded.
+   */
   readonly cacheBuildtrees: (typeof BUILD_TREE_POLICIES)[number];
 }
 
@@ -56,7 +58,7 @@ export interface UserConfig extends Tuning {
   readonly keyLength: number;
   readonly elementFormat: string;
   readonly document: Mapping;
-  /** The entry of `projects` with this name. */
+  /** Returns a project's entry under `projects`, or an empty mapping. */
   forProject(name: string): Mapping;
 }
 
@@ -136,7 +138,7 @@ export function loadUserConfig(file: string | undefined, overrides: Partial<Tuni
   };
 }
 
-/** Replaces `$NAME` and `${NAME}`, and leaves those that are not set. */
+/** Replaces `$NAME` and `${NAME}` with environment variables. References to unset variables stay as written. */
 export function expandEnvironment(text: string, environment = process.env): string {
   return text.replace(
     /\$(?:(\w+)|\{([^}]*)\})/g,
@@ -159,12 +161,14 @@ function storeFolderOf(config: Mapping): string {
   return path.join(folderSetting(config, 'cachedir') ?? cacheHome(), 'compositor');
 }
 
-/** Scripts that call `bst` look for logs in its default folder. Under its own name, Compositor writes none unasked. */
+/**
+ * Scripts that call `bst` expect logs in its default folder. When run as `compositor`, only `logdir` sets a log folder.
+ */
 function logFolderOf(config: Mapping): string | undefined {
   return folderSetting(config, 'logdir') ?? (isRunAsBst() ? path.join(cacheHome(), 'buildstream/logs') : undefined);
 }
 
-/** An absolute path, which may start with `~` and hold environment variables. */
+/** Reads a setting that must expand to an absolute path. It may start with `~` and contain environment variables. */
 function folderSetting(config: Mapping, key: string): string | undefined {
   const node = config.optionalScalar(key);
   if (!node) return undefined;

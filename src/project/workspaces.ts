@@ -6,10 +6,13 @@ import { readDocument } from '../document/parse.js';
 import { shellWord } from '../host/shell-words.js';
 
 const CODE = 'workspace-ignored';
-/** Where `bst workspace open` notes its workspaces. */
+/** The file in which `bst workspace open` records its workspaces. */
 const FILE_NAME = '.bst2/workspaces.yml';
 
-/** A warning for each open workspace of `bst` whose element `isAffected`. Compositor builds from the element's own sources. */
+/**
+ * Returns a warning for each open `bst` workspace whose element passes `isAffected`. Compositor ignores workspaces, and
+ * builds from the element's own sources.
+ */
 export function workspaceWarnings(projectRoot: string, isAffected: (element: string) => boolean): Diagnostic[] {
   const file = { name: FILE_NAME, path: path.join(projectRoot, FILE_NAME) };
   if (!fs.existsSync(file.path)) return [];

@@ -4,7 +4,9 @@ import { sorted } from '../../host/collections.js';
 import type { Element } from '../element.js';
 import type { ElementKind } from '../kind.js';
 
-/** Fails if a dependency needs one of some elements at run time. */
+/**
+ * Fails the build if a `forbidden` element is among the build dependencies or their transitive runtime dependencies.
+ */
 export const checkForbidden: ElementKind = {
   configure({ config, buildDependencies }) {
     const forbidden = new Set(config.allowOnly(['forbidden']).requiredStrings('forbidden'));

@@ -1,6 +1,6 @@
 import type { ElementKind } from '../kind.js';
 
-/** Gathers the scripts that its dependencies want run when an image is first set up. */
+/** Collects the `initial-script` of each dependency into one folder. The scripts run when an image is first set up. */
 export const collectInitialScripts: ElementKind = {
   forbids: ['sources', 'runtime-dependencies'],
 

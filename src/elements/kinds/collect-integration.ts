@@ -19,7 +19,7 @@ export const collectIntegration: ElementKind = {
       needsSandbox: false,
       assemble(workshop) {
         const { files } = workshop;
-        // The text is part of the artifact, so it is the Python plugin's to the byte.
+        // The text is part of the artifact, so it must match the Python plugin's output byte for byte.
         const parts = scope.flatMap((dependency) => {
           const data = workshop.artifactOf(dependency).publicData().mapping('bst');
           if (ignored.has(dependency.localName) || !data.get('integration-commands')) return [];

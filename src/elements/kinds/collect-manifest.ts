@@ -5,15 +5,15 @@ import { type Listing, listingsOf, MODULES_DOMAIN, PROVENANCE_DOMAIN } from '../
 import { spdxOf } from '../manifest/spdx.js';
 import { runtimeScope } from '../scope.js';
 
-/** A fixed value of the format: with other words the artifact's digest would not be `bst`'s. */
+/** A fixed string of the manifest format. With any other text, the artifact's digest would differ from `bst`'s. */
 const NOTE = 'This is a generated manifest from buildstream files and not usable by flatpak-builder';
 
-/** Lists the sources of all that it depends on, as JSON or SPDX. */
+/** Lists the sources of the build dependencies and their runtime dependencies, as a JSON manifest or as SPDX. */
 export const collectManifest: ElementKind = {
   version: 2,
   strict: true,
   forbids: ['sources', 'runtime-dependencies'],
-  // That release writes no `x-cpe` for a source.
+  // Release 2.2.0 writes no `x-cpe` for a source.
   unlikeReleases: ['2.2.0'],
 
   configure({ config, buildDependencies }) {
@@ -23,7 +23,8 @@ export const collectManifest: ElementKind = {
     const isSpdx = config.oneOf('output-type', ['manifest', 'spdx']) === 'spdx';
     const withProvenance = config.boolean('use-source-provenance') ?? true;
     const key = { path: location ?? null, ...(isSpdx && spdx), source_provenance: withProvenance || undefined };
-    // The manifest's plugin reads the attributes of other plugins' objects, so only it can list a source from Python.
+    // Only the Python version of this kind can list a source from a Python plugin, because it reads that plugin's
+    // attributes.
     if (runtimeScope(buildDependencies).some(({ sources }) => sources.some(({ pluginHash }) => pluginHash)))
       return { key, runsCommands: false };
     return {
@@ -52,7 +53,10 @@ export const collectManifest: ElementKind = {
   },
 };
 
-/** As `JSON.stringify` indents it, with keys that are numbers left in their places. An empty item of `sources` is `null`. */
+/**
+ * Formats a node as `JSON.stringify` would with an indent of 2, but keeps numeric keys in their written order. An empty
+ * item of `sources` becomes `null`.
+ */
 function jsonOf(node: Node, indent = '', key = ''): string {
   if (node instanceof Scalar) return JSON.stringify(node.text);
   const inner = `${indent}  `;

@@ -5,7 +5,7 @@ import type { Definition, Element } from '../element.js';
 import type { ElementKind } from '../kind.js';
 import { chosenFiles, readDomainChoice, SplitRules } from '../split-rules.js';
 
-/** Takes some domains of one element's artifact. */
+/** Makes an artifact from the chosen split domains of one dependency's artifact. */
 export const filter: ElementKind = {
   defaults: { config: { include: [], exclude: [], 'include-orphans': 'False', 'pass-integration': 'False' } },
   version: 1,

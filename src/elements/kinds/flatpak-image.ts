@@ -32,7 +32,7 @@ export const flatpakImage: ElementKind = {
     const directory = config.string('directory');
     const choice = { include: config.strings('include'), exclude: config.strings('exclude'), orphans: true };
     const components = config.strings('component-ids');
-    // The Python plugin composes the last one alone, and equal keys need equal files.
+    // The Python plugin composes only the last component, and equal keys must give equal files.
     const component = components.at(-1);
     return {
       key: {
@@ -83,7 +83,7 @@ function appstreamCommand(component: string, directory: string): string {
   return `appstreamcli compose --components ${component} ${where} --origin ${component} ${INPUT}`;
 }
 
-/** What Flatpak mounts extensions on, and exports from. */
+/** Returns the folders that Flatpak needs: `export` for an application, and a mount point for each extension. */
 function foldersFor(metadata: Mapping): string[] {
   const extensions = [...metadata.entries.keys()].filter((section) => section.startsWith('Extension '));
   return [

@@ -6,7 +6,10 @@ import { flatName } from '../scope.js';
 
 const REPOSITORY = '/buildstream/repo';
 
-/** Exports Flatpak images to an OSTree repository. Its key is that of a script with these commands. */
+/**
+ * Exports Flatpak images to an OSTree repository. This native version only computes the key, which is that of a script
+ * element with the same commands.
+ */
 export const flatpakRepo: ElementKind = {
   defaults: { config: { 'copy-refs': [], 'repo-mode': 'archive', arch: '%{arch}', branch: '%{branch}' } },
   version: 2,

@@ -2,7 +2,7 @@ import { quoted } from '../../diagnostics/wording.js';
 import { folderAt, placedAt } from '../../store/tree-paths.js';
 import type { ElementKind } from '../kind.js';
 
-/** Makes an artifact of its sources as they are. */
+/** Makes an artifact from the element's sources, without running any command. */
 export const importKind: ElementKind = {
   defaults: { config: { source: '/', target: '/' } },
 

@@ -7,9 +7,9 @@ export interface JunctionSettings {
   /** The subproject's folder within the sources. */
   readonly path: Scalar | undefined;
   readonly options: Mapping;
-  /** From an element path of the subproject to one of this project. */
+  /** Maps an element path of the subproject to its replacement in the parent project. */
   readonly overrides: ReadonlyMap<string, Scalar>;
-  /** This project's alias that stands in for one of the subproject. */
+  /** Returns the parent project's alias that replaces an alias of the subproject, if the junction maps it. */
   parentAlias(alias: string): string | undefined;
 }
 
@@ -31,7 +31,7 @@ export function junctionSettings({ config, localName }: Definition): JunctionSet
   };
 }
 
-/** Opens another project. It has a key, but no artifact. */
+/** Opens another project. A junction has a key, but no artifact. */
 export const junction: ElementKind = {
   configure(element) {
     junctionSettings(element);

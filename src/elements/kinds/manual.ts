@@ -9,7 +9,7 @@ import type { ElementKind, Workshop } from '../kind.js';
 
 const STEPS = ['configure-commands', 'build-commands', 'install-commands', 'strip-commands'];
 
-/** Runs commands on sources. Kinds such as autotools and meson are this one with other defaults. */
+/** Builds sources by running commands. Kinds such as autotools and meson are `manual` with other defaults. */
 export const manual: ElementKind = {
   defaults: {
     config: {
@@ -57,7 +57,7 @@ export const manual: ElementKind = {
         'command-subdir': subdirectory || undefined,
         notparallel: variables.get('notparallel') ? true : undefined,
         layout: [...layout.keys()].some((location) => location !== '/') ? groupsKey(layout) : undefined,
-        // The spelling is part of `bst`'s keys.
+        // The misspelling is deliberate: it is part of `bst`'s keys.
         'digest-enviornment': digested.size > 0 ? groupsKey(digested) : undefined,
       },
       runsCommands: true,

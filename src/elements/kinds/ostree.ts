@@ -1,6 +1,6 @@
 import type { ElementKind } from '../kind.js';
 
-/** Commits a root to an OSTree repository. */
+/** Commits a root to an OSTree repository. This native version only computes the key. */
 export const ostree: ElementKind = {
   defaults: { config: { 'initial-commands': [] } },
   strict: true,

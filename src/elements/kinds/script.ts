@@ -3,7 +3,7 @@ import { commandOf } from '../commands.js';
 import { dependencyLayout, groupsKey, stageLayout } from '../dependency-layout.js';
 import type { ElementKind, Workshop } from '../kind.js';
 
-/** Runs commands on its dependencies alone, by default with a writable root. */
+/** Runs commands on the staged dependencies, without sources. The root is writable by default. */
 export const script: ElementKind = {
   defaults: { variables: { cwd: '/' }, config: { 'root-read-only': 'False', commands: [] } },
   strict: true,

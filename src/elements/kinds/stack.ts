@@ -1,7 +1,7 @@
 import { Tree } from '../../store/tree.js';
 import type { ElementKind } from '../kind.js';
 
-/** Gives a group of elements one name. It has no files of its own. */
+/** Gives a group of elements one name. A stack has no files of its own. */
 export const stack: ElementKind = {
   forbids: ['sources'],
 

@@ -1,3 +1,5 @@
+// manifest/ builds the output of the `collect_manifest` kind. Start with `manifestEntriesOf` below, which describes one
+// dependency and its sources. spdx.ts converts those entries to an SPDX document.
 import path from 'node:path';
 import { Mapping, mappingOf, nodeOf, type PlainMapping, Scalar } from '../../document/nodes.js';
 import { withoutAbsent } from '../../sources/info.js';
@@ -12,14 +14,16 @@ export const PROVENANCE_DOMAIN = 'source-info-manifest';
 
 const USUAL_VERSION = new Scalar(String.raw`\d+\.\d+(?:\.\d+)?`);
 
-/** One element of a manifest, in its two forms. Both pass to later manifests as public data. */
+/**
+ * One element in a manifest, as a module and as source provenance. Later manifests inherit both through public data.
+ */
 export interface Listing {
   readonly module: Mapping;
-  /** Absent if it was listed without source provenance. */
+  /** Undefined if the element was listed without source provenance. */
   readonly provenance: Mapping | undefined;
 }
 
-/** A dependency that is a manifest itself gives all that it lists. */
+/** Returns the manifest entry of a dependency. If the dependency is itself a manifest, returns all of its entries. */
 export async function listingsOf(element: Element, workshop: Workshop, withProvenance: boolean): Promise<Listing[]> {
   const data = workshop.artifactOf(element).publicData();
   if (data.mapping(MODULES_DOMAIN).entries.size > 0) {
@@ -48,7 +52,7 @@ export async function listingsOf(element: Element, workshop: Workshop, withProve
   ];
 }
 
-/** The name of what a URL holds, without its version and ending. */
+/** Guesses a product name from a URL: the last segment, without its version and file extension. */
 export function productAt(url: string, medium: string): string | undefined {
   const name = url.slice(url.lastIndexOf('/') + 1);
   if (medium === 'git') return name.replace(/\.git$/, '');
@@ -65,7 +69,10 @@ export function productOf(record: Mapping): string | undefined {
   );
 }
 
-/** A medium that manifests have no form for gives an empty value, which is `null` in their JSON. */
+/**
+ * Converts a source info record to an item of a module's `sources`. An unsupported medium gives an empty string, which
+ * becomes `null` in the JSON.
+ */
 function locationOf(record: Mapping, workshop: Workshop): PlainMapping | '' {
   const [url, version, medium] = [record.string('url'), record.string('version'), record.string('medium')];
   const { 'tag-name': tag, 'commit-offset': distance } = record.mapping('extra-data').texts();
@@ -96,7 +103,7 @@ function cpeOf(element: Element, declared: Mapping, workshop: Workshop): Mapping
   return version ? cpe.with('version', new Scalar(version)) : cpe;
 }
 
-/** The parts of its sources that may hold a version. */
+/** Returns the archive names, commits and refs of an element's sources, in which a version is searched for. */
 function versionTexts({ sources }: Element): string[] {
   const textOf = ({ type, commit, url }: Location) =>
     type === 'archive' ? path.posix.basename(String(url)) : (commit ?? []);

@@ -4,7 +4,10 @@ import { type Listing, productAt, productOf } from './modules.js';
 
 const DOCUMENT = 'SPDXRef-DOCUMENT';
 
-/** A package for each source. The fields and their order are the Python plugin's, as they are the artifact. */
+/**
+ * Makes an SPDX document with one package per source. The fields and their order match the Python plugin's output,
+ * because the document is the artifact.
+ */
 export function spdxOf(listings: readonly Listing[], info: Mapping): object {
   const packages = listings
     .flatMap(({ module, provenance }): { SPDXID: string }[] =>
