@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { dump } from 'js-yaml';
 import { compose } from '../../src/document/compose.js';
 import { Conditions } from '../../src/document/conditions.js';
-import { readEverydayYaml } from '../../src/document/everyday-yaml.js';
+import { readSimpleYaml } from '../../src/document/simple-yaml.js';
 import { globMatcher } from '../../src/document/glob.js';
 import { encodeKeyInput } from '../../src/document/key-encoding.js';
 import { childrenOf, mappingOf } from '../../src/document/nodes.js';
@@ -92,7 +92,7 @@ describe('the quick YAML reader agrees with the full parser on all that it accep
     let accepted = 0;
     always(documents, (text) => {
       const file = new TextFile({ name: 'file.yml' }, text);
-      const quick = readEverydayYaml(file);
+      const quick = readSimpleYaml(file);
       if (quick) expect(described(quick)).toEqual(outcome(() => described(parseAnyYaml(file))));
       if (quick) accepted++;
     });

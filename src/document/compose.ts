@@ -1,5 +1,5 @@
 import { counted, quoted } from '../diagnostics/wording.js';
-import { Holds, Mapping, type Node, Scalar, Sequence } from './nodes.js';
+import { Contains, Mapping, type Node, Scalar, Sequence } from './nodes.js';
 
 const PREPEND = '(<)';
 const APPEND = '(>)';
@@ -9,46 +9,46 @@ const LIST_EDITS = [PREPEND, APPEND, REPLACE];
 const MAX_LIST_LENGTH = 100_000;
 
 /** Composes `overlay` onto `base`: mappings merge, other values replace, and `(<)`, `(>)` and `(=)` edit lists. */
-export function compose(base: Mapping, over: Mapping): Mapping {
-  if (over.entries.size === 0 && !over.span) return base;
+export function compose(base: Mapping, overlay: Mapping): Mapping {
+  if (overlay.entries.size === 0 && !overlay.span) return base;
   const entries = new Map(base.entries);
-  for (const [key, value] of over.entries) {
-    const below = entries.get(key);
-    entries.set(key, below ? composeValue(key, below, value) : value);
+  for (const [key, value] of overlay.entries) {
+    const baseValue = entries.get(key);
+    entries.set(key, baseValue ? composeValue(key, baseValue, value) : value);
   }
-  return new Mapping(entries, over.span ?? base.span);
+  return new Mapping(entries, overlay.span ?? base.span);
 }
 
 /** Composes the layers in order, the last on top. Throws if a list edit remains that had no list to edit. */
 export function composeFully(base: Mapping, ...layers: Mapping[]): Mapping {
   const composed = layers.reduce(compose, base);
-  refuseListEdits(composed);
+  refuseLeftoverListEdits(composed);
   return composed;
 }
 
-function composeValue(key: string, below: Node, value: Node): Node {
+function composeValue(key: string, baseValue: Node, value: Node): Node {
   if (isListEdit(value)) {
-    if (below instanceof Sequence) return editList(below, value);
-    if (isListEdit(below)) return combineEdits(below, value);
+    if (baseValue instanceof Sequence) return editList(baseValue, value);
+    if (isListEdit(baseValue)) return combineEdits(baseValue, value);
   } else if (value instanceof Sequence) {
     // Lists of unevaluated conditions are concatenated. Any other list replaces the base list.
-    if (below instanceof Sequence) return key === '(?)' ? joined(below, below.items, value.items) : value;
-    if (isListEdit(below)) return value;
+    if (baseValue instanceof Sequence) return key === '(?)' ? joined(baseValue, baseValue.items, value.items) : value;
+    if (isListEdit(baseValue)) return value;
   } else if (value instanceof Scalar) {
-    if (below instanceof Scalar) return value;
-  } else if (below instanceof Mapping) {
-    return compose(below, value);
+    if (baseValue instanceof Scalar) return value;
+  } else if (baseValue instanceof Mapping) {
+    return compose(baseValue, value);
   }
-  const earlier = below.place;
+  const earlier = baseValue.place;
   const where = earlier ? `at ${earlier.file}:${earlier.line ?? 1}` : 'by default';
   const noun = isListEdit(value) ? 'a list' : value.noun;
-  throw value.error('illegal-composite', `${quoted(key)} is ${noun} here, but ${below.noun} ${where}`);
+  throw value.error('illegal-composite', `${quoted(key)} is ${noun} here, but ${baseValue.noun} ${where}`);
 }
 
 type ListEdit = Mapping & { readonly isListEdit: true };
 
 function isListEdit(node: Node): node is ListEdit {
-  if (!(node instanceof Mapping) || !(node.holds & Holds.listEdits)) return false;
+  if (!(node instanceof Mapping) || !(node.contains & Contains.listEdits)) return false;
   const edits = LIST_EDITS.filter((key) => node.entries.has(key)).length;
   if (edits > 0 && edits < node.entries.size) {
     throw node.error('invalid-list-directive', '(<), (>) and (=) cannot stand beside other keys');
@@ -77,16 +77,16 @@ function joined(origin: Node, ...parts: (readonly Node[])[]): Sequence {
   throw origin.error('limit-exceeded', `this list grows beyond the limit of ${counted(MAX_LIST_LENGTH, 'item')}`);
 }
 
-function refuseListEdits(node: Node): void {
-  if (node instanceof Scalar || !(node.holds & Holds.listEdits)) return;
+function refuseLeftoverListEdits(node: Node): void {
+  if (node instanceof Scalar || !(node.contains & Contains.listEdits)) return;
   if (node instanceof Sequence) {
-    node.items.forEach(refuseListEdits);
+    node.items.forEach(refuseLeftoverListEdits);
     return;
   }
   for (const [key, value] of node.entries) {
     if (LIST_EDITS.includes(key)) {
       throw value.error('trailing-list-directive', `${key} has no list to change here`, 'write a plain list');
     }
-    refuseListEdits(value);
+    refuseLeftoverListEdits(value);
   }
 }

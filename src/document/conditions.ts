@@ -2,13 +2,13 @@ import { type Warn, warning } from '../diagnostics/diagnostic.js';
 import { choiceHint, quoted } from '../diagnostics/wording.js';
 import { remembered } from '../host/collections.js';
 import { compose } from './compose.js';
-import { ExpressionError, parseExpression, type Value } from './expression-syntax.js';
-import { holds, type OptionValues } from './expression.js';
+import { ExpressionError, parseExpression, type ExpressionValue } from './expression-syntax.js';
+import { isSatisfied, type OptionValues } from './expression.js';
 import { type ImpossibleValue, impossibleValues } from './impossible-comparisons.js';
-import { Holds, mapChildren, Mapping, type Node, Scalar } from './nodes.js';
+import { Contains, mapChildren, Mapping, type Node, Scalar } from './nodes.js';
 
 export interface ChosenOption {
-  readonly value: Value;
+  readonly value: ExpressionValue;
   /** The option's allowed values, or for a list option the allowed items. */
   readonly values: readonly string[];
 }
@@ -16,7 +16,7 @@ export interface ChosenOption {
 /** Evaluates the conditions `(?)` and assertions `(!)` in a document, for one set of option values. */
 export class Conditions {
   private readonly values: OptionValues;
-  private readonly verdicts = new Map<string, { isMet: boolean; impossible: ImpossibleValue[] }>();
+  private readonly results = new Map<string, { isMet: boolean; impossible: ImpossibleValue[] }>();
 
   /** `warn` receives a warning for each comparison with a value that the option can never have. */
   constructor(
@@ -28,7 +28,7 @@ export class Conditions {
 
   /** `fixedKeys` are the top-level keys that no condition may set. */
   apply(mapping: Mapping, fixedKeys: readonly string[] = []): Mapping {
-    if (!(mapping.holds & Holds.conditions)) return mapping;
+    if (!(mapping.contains & Contains.conditions)) return mapping;
     let current = mapping;
     // A chosen branch may add further conditions to this same mapping.
     while (current.get('(?)') ?? current.get('(!)')) current = this.applyLevel(current, fixedKeys);
@@ -36,7 +36,7 @@ export class Conditions {
   }
 
   private applyBelow(node: Node): Node {
-    if (node instanceof Scalar || !(node.holds & Holds.conditions)) return node;
+    if (node instanceof Scalar || !(node.contains & Contains.conditions)) return node;
     return node instanceof Mapping ? this.apply(node) : mapChildren(node, (child) => this.applyBelow(child));
   }
 
@@ -52,7 +52,7 @@ export class Conditions {
   }
 
   private isMet(expression: string, condition: Mapping): boolean {
-    const { isMet, impossible } = remembered(this.verdicts, expression, () => this.evaluate(expression, condition));
+    const { isMet, impossible } = remembered(this.results, expression, () => this.evaluate(expression, condition));
     for (const { option, value, choices } of impossible) {
       const hint = choices.length > 0 ? choiceHint(value, choices) : 'it is a boolean: compare without quotes';
       this.warn?.(
@@ -72,7 +72,7 @@ export class Conditions {
     };
     try {
       const expression = parseExpression(text);
-      return { isMet: holds(expression, this.values), impossible: impossibleValues(expression, choicesOf) };
+      return { isMet: isSatisfied(expression, this.values), impossible: impossibleValues(expression, choicesOf) };
     } catch (error) {
       if (!(error instanceof ExpressionError)) throw error;
       throw condition.error('expression-failed', `cannot evaluate \`${text}\`: ${error.message}`, error.hint);
@@ -81,8 +81,8 @@ export class Conditions {
 }
 
 function readCondition(condition: Mapping, fixedKeys: readonly string[]): { expression: string; branch: Mapping } {
-  const [entry, surplus] = condition.entries;
-  if (!entry || surplus) {
+  const [entry, extra] = condition.entries;
+  if (!entry || extra) {
     const hint = 'indent the values further than their condition, and start each condition with "- "';
     throw condition.error('invalid-condition', 'an item of (?) must have exactly one condition', hint);
   }

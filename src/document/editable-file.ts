@@ -12,7 +12,7 @@ const BYTE_ORDER_MARK = '\uFEFF';
 /** A user's YAML file that Compositor edits. Edits keep the file's encoding, line endings, comments and layout. */
 export class EditableFile {
   private readonly encoding: string;
-  private readonly mark: string;
+  private readonly byteOrderMark: string;
   private readonly lineEnding: string;
   private saved: Buffer | undefined;
   private text: string;
@@ -23,11 +23,11 @@ export class EditableFile {
     const bytes = this.saved ?? Buffer.alloc(0);
     this.encoding = encodingOf(bytes);
     const whole = new TextDecoder(this.encoding, { ignoreBOM: true }).decode(bytes);
-    this.mark = whole.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : '';
+    this.byteOrderMark = whole.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK : '';
     // With mixed line endings nothing is converted, so each line keeps its own ending.
     const [ending = '\n', other] = new Set(whole.match(/\r\n?|\n/g));
     this.lineEnding = other ? '\n' : ending;
-    this.text = whole.slice(this.mark.length).replaceAll(this.lineEnding, '\n');
+    this.text = whole.slice(this.byteOrderMark.length).replaceAll(this.lineEnding, '\n');
   }
 
   get content(): TextFile {
@@ -54,26 +54,26 @@ export class EditableFile {
   /** Writes the file atomically. Throws if another program has changed it since it was read. */
   save(): void {
     const current = unlessMissing(() => fs.readFileSync(this.identity.path));
-    if (current?.toString('latin1') !== this.saved?.toString('latin1')) throw this.changedMeanwhile();
+    if (current?.toString('latin1') !== this.saved?.toString('latin1')) throw this.concurrentChangeError();
     const bytes = this.encoded();
     const file = current ? fs.realpathSync(this.identity.path) : this.identity.path;
-    const draft = `${file}.${process.pid}.tmp`;
+    const temporary = `${file}.${process.pid}.tmp`;
     try {
-      fs.writeFileSync(draft, bytes, { flag: 'wx' });
-      if (current) fs.chmodSync(draft, fs.statSync(file).mode);
-      fs.renameSync(draft, file);
+      fs.writeFileSync(temporary, bytes, { flag: 'wx' });
+      if (current) fs.chmodSync(temporary, fs.statSync(file).mode);
+      fs.renameSync(temporary, file);
     } finally {
-      fs.rmSync(draft, { force: true });
+      fs.rmSync(temporary, { force: true });
     }
     this.saved = bytes;
   }
 
-  changedMeanwhile(): Error {
+  concurrentChangeError(): Error {
     return this.error('file-changed', 'this file was changed meanwhile, and is left as it is');
   }
 
   private encoded(): Buffer {
-    const whole = this.mark + this.text.replaceAll('\n', this.lineEnding);
+    const whole = this.byteOrderMark + this.text.replaceAll('\n', this.lineEnding);
     if (this.encoding === 'utf-8') return Buffer.from(whole);
     const bytes = Buffer.from(whole, 'utf16le');
     return this.encoding === 'utf-16be' ? bytes.swap16() : bytes;

@@ -1,13 +1,13 @@
 import { quoted } from '../diagnostics/wording.js';
 
-export type Value = string | number | boolean | null | readonly Value[];
+export type ExpressionValue = string | number | boolean | null | readonly ExpressionValue[];
 
 const COMPARISONS = ['==', '!=', '<=', '>=', '<', '>', 'in', 'not in'] as const;
 export type Comparison = (typeof COMPARISONS)[number];
 
 /** The syntax tree of a `(?)` condition. The language is the subset of Jinja expressions that is useful on options. */
 export type Expression =
-  | { readonly type: 'literal'; readonly value: Value }
+  | { readonly type: 'literal'; readonly value: ExpressionValue }
   | { readonly type: 'option'; readonly name: string }
   | { readonly type: 'defined'; readonly name: string }
   | { readonly type: 'list'; readonly items: readonly Expression[] }
@@ -39,7 +39,7 @@ const ESCAPES: Readonly<Record<string, string>> = { n: '\n', t: '\t', '\\': '\\'
 export function parseExpression(text: string): Expression {
   const tokens = [...text.trim().matchAll(TOKEN)].map((match) => match[1] ?? '');
   if (tokens.length > MAX_TOKENS) throw new ExpressionError(`it is longer than the limit of ${MAX_TOKENS} words`);
-  return new Parser(tokens).whole();
+  return new Parser(tokens).parse();
 }
 
 /** A recursive descent parser, with one method per level of precedence, loosest first. */
@@ -48,7 +48,7 @@ class Parser {
 
   constructor(private readonly tokens: readonly string[]) {}
 
-  whole(): Expression {
+  parse(): Expression {
     const expression = this.or();
     if (this.position < this.tokens.length) throw this.unexpected();
     return expression;
@@ -152,7 +152,7 @@ class Parser {
   }
 }
 
-function literalValue(token: string): Value | undefined {
+function literalValue(token: string): ExpressionValue | undefined {
   if (/^\d+$/.test(token)) return Number(token);
   if (!/^["']./s.test(token)) return CONSTANTS.get(token);
   return token.slice(1, -1).replace(/\\(.)/gs, (escape, letter: string) => ESCAPES[letter] ?? escape);

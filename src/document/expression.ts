@@ -1,10 +1,10 @@
 import { choiceHint, quoted } from '../diagnostics/wording.js';
 import { byCodePoint } from '../host/collections.js';
-import { type Comparison, type Expression, ExpressionError, type Value } from './expression-syntax.js';
+import { type Comparison, type Expression, ExpressionError, type ExpressionValue } from './expression-syntax.js';
 
-export type OptionValues = ReadonlyMap<string, Value>;
+export type OptionValues = ReadonlyMap<string, ExpressionValue>;
 
-type Operation = (subject: Value, argument: Value) => Value;
+type Operation = (subject: ExpressionValue, argument: ExpressionValue) => ExpressionValue;
 
 /** The methods and filters that may follow a `.` or a `|`. */
 const OPERATIONS = new Map<string, Operation>([
@@ -15,11 +15,11 @@ const OPERATIONS = new Map<string, Operation>([
   ['length', (subject) => (isList(subject) ? subject : text(subject)).length],
 ]);
 
-export function holds(expression: Expression, options: OptionValues): boolean {
+export function isSatisfied(expression: Expression, options: OptionValues): boolean {
   return isTrue(evaluate(expression, options));
 }
 
-function evaluate(expression: Expression, options: OptionValues): Value {
+function evaluate(expression: Expression, options: OptionValues): ExpressionValue {
   const valueOf = (operand: Expression) => evaluate(operand, options);
   switch (expression.type) {
     case 'literal':
@@ -51,7 +51,7 @@ function evaluate(expression: Expression, options: OptionValues): Value {
   }
 }
 
-function compare(operator: Comparison, left: Value, right: Value): boolean {
+function compare(operator: Comparison, left: ExpressionValue, right: ExpressionValue): boolean {
   switch (operator) {
     case '==':
       return equal(left, right);
@@ -72,41 +72,41 @@ function compare(operator: Comparison, left: Value, right: Value): boolean {
   }
 }
 
-function equal(left: Value, right: Value): boolean {
+function equal(left: ExpressionValue, right: ExpressionValue): boolean {
   if (isList(left) && isList(right)) {
     return left.length === right.length && left.every((item, index) => equal(item, right[index] ?? null));
   }
   return isNumeric(left) && isNumeric(right) ? Number(left) === Number(right) : left === right;
 }
 
-function order(left: Value, right: Value): number {
+function order(left: ExpressionValue, right: ExpressionValue): number {
   return isNumeric(left) && isNumeric(right) ? Number(left) - Number(right) : byCodePoint(text(left), text(right));
 }
 
-function isTrue(value: Value): boolean {
+function isTrue(value: ExpressionValue): boolean {
   return isList(value) ? value.length > 0 : Boolean(value);
 }
 
-function isList(value: Value): value is readonly Value[] {
+function isList(value: ExpressionValue): value is readonly ExpressionValue[] {
   return Array.isArray(value);
 }
 
 /** As in Python, `True` is also 1. */
-function isNumeric(value: Value): value is number | boolean {
+function isNumeric(value: ExpressionValue): value is number | boolean {
   return typeof value === 'number' || typeof value === 'boolean';
 }
 
-function text(value: Value): string {
+function text(value: ExpressionValue): string {
   if (typeof value === 'string') return value;
   throw new ExpressionError(`${JSON.stringify(value)} stands where text is needed`);
 }
 
-function printed(value: Value): string {
+function printed(value: ExpressionValue): string {
   if (typeof value === 'boolean') return value ? 'True' : 'False';
   return typeof value === 'number' ? String(value) : text(value);
 }
 
-function anyOf(value: Value): string[] {
+function anyOf(value: ExpressionValue): string[] {
   return isList(value) ? value.map(text) : [text(value)];
 }
 

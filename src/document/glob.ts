@@ -7,7 +7,7 @@ const RANGE = /(.)-(.)/gsu;
 const WILDCARDS: Readonly<Record<string, string>> = { '**': '.*', '*': '[^/]*', '?': '[^/]' };
 
 /** With more stars than this, a regular expression can backtrack for hours on a path that does not match. */
-export const MOST_STARS = 4;
+export const MAX_STARS = 4;
 
 export interface Matcher {
   test(path: string): boolean;
@@ -18,10 +18,10 @@ export interface Matcher {
  * files match, braces are literal, and `**` crosses folders at any position.
  */
 export function globMatcher(patterns: readonly string[]): Matcher {
-  const isPlain = (pattern: string) => pattern.length < 1000 && starsIn(pattern) <= MOST_STARS;
-  const sources = patterns.filter(isPlain).map((pattern) => piecesOf(pattern).join(''));
+  const isSafeAsRegExp = (pattern: string) => pattern.length < 1000 && starsIn(pattern) <= MAX_STARS;
+  const sources = patterns.filter(isSafeAsRegExp).map((pattern) => piecesOf(pattern).join(''));
   const expression = new RegExp(`^(?:${sources.join('|')})$`, 'su');
-  const others = patterns.filter((pattern) => !isPlain(pattern)).map(stepwiseMatcher);
+  const others = patterns.filter((pattern) => !isSafeAsRegExp(pattern)).map(nonBacktrackingMatcher);
   if (others.length === 0) return expression;
   return { test: (path) => (sources.length > 0 && expression.test(path)) || others.some((each) => each.test(path)) };
 }
@@ -36,7 +36,7 @@ export function starsIn(pattern: string): number {
 }
 
 /** Matches without backtracking, in time proportional to the pattern's length times the path's length. */
-function stepwiseMatcher(pattern: string): Matcher {
+function nonBacktrackingMatcher(pattern: string): Matcher {
   const steps = piecesOf(pattern).map((source) => ({
     repeats: source === WILDCARDS['*'] || source === WILDCARDS['**'],
     fits: new RegExp(`^${source}$`, 'su'),
@@ -49,8 +49,8 @@ function stepwiseMatcher(pattern: string): Matcher {
       for (const { repeats, fits } of steps) {
         const next = [repeats && reached[0] === true];
         for (const [at, character] of characters.entries()) {
-          const goesOn = (repeats ? next : reached)[at] === true && fits.test(character);
-          next.push(goesOn || (repeats && reached[at + 1] === true));
+          const advances = (repeats ? next : reached)[at] === true && fits.test(character);
+          next.push(advances || (repeats && reached[at + 1] === true));
         }
         reached = next;
       }

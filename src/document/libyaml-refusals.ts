@@ -3,7 +3,7 @@ import type { Place } from '../diagnostics/diagnostic.js';
 import type { TextFile } from './text-file.js';
 import { readYamlEvents } from './yaml-events.js';
 
-export interface Refusal extends Place {
+export interface LibyamlRefusal extends Place {
   readonly message: string;
   readonly hint: string;
 }
@@ -21,9 +21,9 @@ const REASONS = {
  * Finds the places where a file is valid YAML 1.2, but libyaml, the parser of `bst`, rejects it or reads it
  * differently.
  */
-export function findLibyamlRefusals(file: TextFile): Refusal[] {
+export function findLibyamlRefusals(file: TextFile): LibyamlRefusal[] {
   const { text } = file;
-  const refusals: Refusal[] = [];
+  const refusals: LibyamlRefusal[] = [];
   const add = (reason: keyof typeof REASONS, start: number, end = start + 1) =>
     refusals.push({ ...REASONS[reason], ...file.place(start, end) });
   const lineBreak = text.search(/[\u0085\u2028\u2029]/);

@@ -21,15 +21,15 @@ export interface Span {
 }
 
 /** Bit flags for the syntax that a node or its descendants contain. Each pass skips the subtrees without its flag. */
-export const Holds = { conditions: 1, includes: 2, listEdits: 4, variables: 8 } as const;
+export const Contains = { conditions: 1, includes: 2, listEdits: 4, variables: 8 } as const;
 
-const HELD_BY_KEY = new Map<string, number>([
-  ['(?)', Holds.conditions],
-  ['(!)', Holds.conditions],
-  ['(@)', Holds.includes],
-  ['(<)', Holds.listEdits],
-  ['(>)', Holds.listEdits],
-  ['(=)', Holds.listEdits],
+const FLAG_BY_KEY = new Map<string, number>([
+  ['(?)', Contains.conditions],
+  ['(!)', Contains.conditions],
+  ['(@)', Contains.includes],
+  ['(<)', Contains.listEdits],
+  ['(>)', Contains.listEdits],
+  ['(=)', Contains.listEdits],
 ]);
 
 const BOOLEANS = new Map(Object.entries({ True: true, true: true, 1: true, False: false, false: false, 0: false }));
@@ -88,7 +88,7 @@ abstract class BaseNode {
 
 export class Scalar extends BaseNode {
   /** @internal The `Contains` flags of this node. */
-  readonly holds: number;
+  readonly contains: number;
   /**
    * @internal Caches the text split at its variable references, because `Variables` expands the same defaults many
    * times.
@@ -100,7 +100,7 @@ export class Scalar extends BaseNode {
   constructor(text: string, span?: Span) {
     super(span);
     this.text = text;
-    this.holds = text.includes('%{') ? Holds.variables : 0;
+    this.contains = text.includes('%{') ? Contains.variables : 0;
   }
 
   /** @internal */
@@ -134,14 +134,14 @@ export class Sequence extends BaseNode {
   /** @internal */
   readonly noun = 'a list';
   /** @internal The `Contains` flags of all items. */
-  readonly holds: number = 0;
+  readonly contains: number = 0;
   readonly items: readonly Node[];
 
   /** @internal */
   constructor(items: readonly Node[], span?: Span) {
     super(span);
     this.items = items;
-    for (const item of items) this.holds |= item.holds;
+    for (const item of items) this.contains |= item.contains;
   }
 
   plain(): Plain[] {
@@ -155,7 +155,7 @@ export class Mapping extends BaseNode {
   /** @internal */
   readonly noun = 'a mapping';
   /** @internal The `Contains` flags of all keys and values. */
-  readonly holds: number;
+  readonly contains: number;
   private allTexts?: Readonly<Record<string, string>>;
   readonly entries: ReadonlyMap<string, Node>;
 
@@ -163,11 +163,11 @@ export class Mapping extends BaseNode {
   constructor(entries: ReadonlyMap<string, Node>, span?: Span) {
     super(span);
     this.entries = entries;
-    let holds = 0;
+    let contains = 0;
     entries.forEach((value, key) => {
-      holds |= value.holds | (key.length === 3 ? (HELD_BY_KEY.get(key) ?? 0) : 0);
+      contains |= value.contains | (key.length === 3 ? (FLAG_BY_KEY.get(key) ?? 0) : 0);
     });
-    this.holds = holds;
+    this.contains = contains;
   }
 
   get(key: string): Node | undefined {

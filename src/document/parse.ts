@@ -4,7 +4,7 @@ import { type DiagnosticError, failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { present } from '../host/collections.js';
 import { readSmallFile } from '../host/files.js';
-import { readEverydayYaml } from './everyday-yaml.js';
+import { readSimpleYaml } from './simple-yaml.js';
 import { Mapping, type Node, Scalar, Sequence, type Span } from './nodes.js';
 import { quotingHint } from './quoting-hint.js';
 import { type FileName, TextFile } from './text-file.js';
@@ -25,7 +25,7 @@ export function readDocument(identity: FileName & { readonly path: string }): Ma
 }
 
 export function parseDocument(file: TextFile): Mapping {
-  return readEverydayYaml(file) ?? parseAnyYaml(file);
+  return readSimpleYaml(file) ?? parseAnyYaml(file);
 }
 
 export function parseAnyYaml(file: TextFile): Mapping {
@@ -33,7 +33,7 @@ export function parseAnyYaml(file: TextFile): Mapping {
 }
 
 /** Trims white space as Python's `str.strip` does. JavaScript's `trim` uses a different set of characters. */
-export function stripped(text: string): string {
+export function pythonStrip(text: string): string {
   let start = 0;
   let end = text.length;
   while (start < end && isSpace(text.charCodeAt(start))) start++;
@@ -49,7 +49,7 @@ function isSpace(code: number): boolean {
 class NodeReader {
   private next = 0;
   /** The end offset of the last scalar read. An empty value has no offset of its own, so it gets this one. */
-  private reached = 0;
+  private lastEnd = 0;
 
   constructor(
     private readonly file: TextFile,
@@ -80,7 +80,7 @@ class NodeReader {
     }
     switch (event.type) {
       case EVENT_ID.SCALAR:
-        return new Scalar(stripped(getScalarValue(this.file.text, event)), this.spanOf(event));
+        return new Scalar(pythonStrip(getScalarValue(this.file.text, event)), this.spanOf(event));
       case EVENT_ID.SEQUENCE:
         return this.sequence(event.start);
       case EVENT_ID.MAPPING:
@@ -92,9 +92,9 @@ class NodeReader {
 
   private sequence(start: number): Sequence {
     const items: Node[] = [];
-    this.reached = start;
+    this.lastEnd = start;
     while (!this.atCollectionEnd()) items.push(this.node());
-    return new Sequence(items, this.span(start, this.reached));
+    return new Sequence(items, this.span(start, this.lastEnd));
   }
 
   private mapping(start: number): Mapping {
@@ -103,7 +103,7 @@ class NodeReader {
       const key = this.key(entries);
       entries.set(key, this.node());
     }
-    return new Mapping(entries, this.span(start, this.reached));
+    return new Mapping(entries, this.span(start, this.lastEnd));
   }
 
   private key(earlier: ReadonlyMap<string, Node>): string {
@@ -132,9 +132,9 @@ class NodeReader {
         hint: 'quote a value that starts with "!"',
       });
     }
-    const before = this.reached;
+    const before = this.lastEnd;
     if (valueStart < 0) return this.span(before, before);
-    this.reached = valueEnd;
+    this.lastEnd = valueEnd;
     if (style === SCALAR_STYLE.PLAIN) return this.span(valueStart, valueEnd);
     if (style === SCALAR_STYLE.SINGLE_QUOTED || style === SCALAR_STYLE.DOUBLE_QUOTED) {
       return this.span(valueStart - 1, valueEnd + 1);

@@ -1,8 +1,8 @@
 import { braceExpand, Minimatch } from 'minimatch';
-import { globMatcher, type Matcher, MOST_STARS, starsIn } from './glob.js';
+import { globMatcher, type Matcher, MAX_STARS, starsIn } from './glob.js';
 
 const OPTIONS = { dot: true, nonegate: true, nocomment: true, noext: true, nobrace: true, platform: 'linux' } as const;
-const MOST = { choices: 1000, characters: 1000 };
+const LIMITS = { choices: 1000, characters: 1000 };
 
 /**
  * Matches paths against a user's patterns with minimatch's rules: braces expand, and a globstar may match no folder. A
@@ -10,11 +10,11 @@ const MOST = { choices: 1000, characters: 1000 };
  */
 export function pathFilter(patterns: readonly string[], asBuildStream: Matcher = globMatcher(patterns)): Matcher {
   const choices = patterns
-    .filter(({ length }) => length <= MOST.characters)
-    .flatMap((pattern) => braceExpand(pattern.replace(/^\.\//, ''), { braceExpandMax: MOST.choices }));
+    .filter(({ length }) => length <= LIMITS.characters)
+    .flatMap((pattern) => braceExpand(pattern.replace(/^\.\//, ''), { braceExpandMax: LIMITS.choices }));
   const matchers = choices.map((choice): Matcher => {
     // minimatch compiles each path segment to a regular expression, which backtracks badly with many stars.
-    if (choice.split('/').some((name) => starsIn(name) > MOST_STARS)) return globMatcher([choice]);
+    if (choice.split('/').some((name) => starsIn(name) > MAX_STARS)) return globMatcher([choice]);
     const matcher = new Minimatch(choice, OPTIONS);
     return { test: (path) => matcher.match(path) };
   });

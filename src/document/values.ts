@@ -15,8 +15,10 @@ export function sameValue(read: unknown, value: Value | undefined): boolean {
   if (typeof value === 'boolean') return typeof read === 'string' && read.toLowerCase() === String(value);
   if (typeof value !== 'object') return read === value;
   if (typeof read !== 'object' || read === null || Array.isArray(read) !== Array.isArray(value)) return false;
-  const [theirs, ours] = [read as Record<string, unknown>, value as ValueFields];
-  return [...Object.keys(theirs), ...Object.keys(ours)].every((key) => sameValue(theirs[key], ours[key]));
+  const [readFields, valueFields] = [read as Record<string, unknown>, value as ValueFields];
+  return [...Object.keys(readFields), ...Object.keys(valueFields)].every((key) =>
+    sameValue(readFields[key], valueFields[key]),
+  );
 }
 
 /** Returns the route from `node` to the descendant that has the same type and start offset as `wanted`. */
@@ -43,10 +45,10 @@ export function nodeAt(root: Node, route: Route): Node | undefined {
 }
 
 /** Converts a plugin's object to what YAML would read back: every scalar becomes a string, and null an empty string. */
-export function plainOf(made: object): PlainMapping {
+export function plainOf(object: object): PlainMapping {
   const asText = (_: string, value: unknown) => {
     if (value === null) return '';
     return typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;
   };
-  return JSON.parse(JSON.stringify(made, asText)) as PlainMapping;
+  return JSON.parse(JSON.stringify(object, asText)) as PlainMapping;
 }

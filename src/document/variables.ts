@@ -1,6 +1,6 @@
 import { didYouMean, nearest, quoted } from '../diagnostics/wording.js';
 import { once, present, remembered } from '../host/collections.js';
-import { childrenOf, Holds, mapChildren, type Mapping, type Node, Scalar } from './nodes.js';
+import { childrenOf, Contains, mapChildren, type Mapping, type Node, Scalar } from './nodes.js';
 
 const REFERENCE = /%\{([a-zA-Z][\w-]*)\}/;
 /** Each variable can be twice as long as the previous one, so without a limit a few lines could fill the memory. */
@@ -8,7 +8,7 @@ const MAX_VALUE_LENGTH = 16 * 2 ** 20;
 
 /** Splits a scalar at its variable references. Even indexes hold literal text, and odd indexes hold variable names. */
 function partsOf(scalar: Scalar): readonly string[] {
-  return (scalar.parts ??= scalar.holds & Holds.variables ? scalar.text.split(REFERENCE) : [scalar.text]);
+  return (scalar.parts ??= scalar.contains & Contains.variables ? scalar.text.split(REFERENCE) : [scalar.text]);
 }
 
 /** @internal */
@@ -17,7 +17,7 @@ export function referencesOf(text: string): string[] {
 }
 
 function referencesIn(node: Node): string[] {
-  if (!(node.holds & Holds.variables)) return [];
+  if (!(node.contains & Contains.variables)) return [];
   if (node instanceof Scalar) return partsOf(node).filter((_, index) => index % 2 === 1);
   return childrenOf(node).flatMap(referencesIn);
 }
@@ -39,33 +39,33 @@ export class Variables {
   /** @internal */
   constructor(
     definitions: Mapping,
-    private readonly below?: Variables,
+    private readonly parent?: Variables,
   ) {
     for (const name of definitions.entries.keys()) this.own.set(name, definitions.scalar(name));
     const affected = new Set(this.own.keys());
-    if (below)
+    if (parent)
       for (const name of affected)
-        below
-          .users()
+        parent
+          .referrers()
           .get(name)
-          ?.forEach((user) => affected.add(user));
+          ?.forEach((referrer) => affected.add(referrer));
     this.affected = affected;
   }
 
   get(name: string): string | undefined {
     const known = this.values.get(name);
     if (known !== undefined) return known;
-    return this.affected.has(name) ? this.resolve(name) : this.below?.get(name);
+    return this.affected.has(name) ? this.resolve(name) : this.parent?.get(name);
   }
 
   /** @internal */
   definition(name: string): Scalar | undefined {
-    return this.own.get(name) ?? this.below?.definition(name);
+    return this.own.get(name) ?? this.parent?.definition(name);
   }
 
   /** @internal */
   names(): string[] {
-    return [...new Set([...(this.below?.names() ?? []), ...this.own.keys()])];
+    return [...new Set([...(this.parent?.names() ?? []), ...this.own.keys()])];
   }
 
   /** Returns the value of every variable that can be resolved. After `check` has passed, that is every variable. */
@@ -78,7 +78,7 @@ export class Variables {
 
   /** @internal Throws if any variable cannot be resolved, even an unused variable. */
   check(): void {
-    for (const name of this.below?.unresolvable() ?? []) this.resolve(name);
+    for (const name of this.parent?.unresolvable() ?? []) this.resolve(name);
     for (const name of this.affected) this.resolve(name);
   }
 
@@ -105,29 +105,29 @@ export class Variables {
    * expanded only once, in this layer.
    */
   share(node: Node): void {
-    if (!(node.holds & Holds.variables)) return;
+    if (!(node.contains & Contains.variables)) return;
     this.shared.set(node, { names: [...new Set(referencesIn(node))] });
     for (const child of childrenOf(node)) this.share(child);
   }
 
   private expandNode(node: Node): Node {
-    if (!(node.holds & Holds.variables)) return node;
-    const { below } = this;
-    const shared = below?.shared.get(node);
-    if (below && shared && !shared.names.some((name) => this.affected.has(name)))
-      return (shared.expanded ??= below.expandNode(node));
+    if (!(node.contains & Contains.variables)) return node;
+    const { parent } = this;
+    const shared = parent?.shared.get(node);
+    if (parent && shared && !shared.names.some((name) => this.affected.has(name)))
+      return (shared.expanded ??= parent.expandNode(node));
     return node instanceof Scalar
       ? new Scalar(this.substitute(node), node.span)
       : mapChildren(node, (child) => this.expandNode(child));
   }
 
   /** For each name, the variables whose definitions refer to it. */
-  private readonly users = once(() => {
-    const users = new Map<string, string[]>();
+  private readonly referrers = once(() => {
+    const referrers = new Map<string, string[]>();
     for (const name of this.names()) {
-      for (const used of referencesIn(present(this.definition(name)))) remembered(users, used, () => []).push(name);
+      for (const used of referencesIn(present(this.definition(name)))) remembered(referrers, used, () => []).push(name);
     }
-    return users;
+    return referrers;
   });
 
   /** The names that only a child layer can resolve, such as those that refer to `element-name`. */
@@ -143,7 +143,7 @@ export class Variables {
   );
 
   private known(name: string): string | undefined {
-    return this.affected.has(name) ? this.values.get(name) : this.below?.resolve(name);
+    return this.affected.has(name) ? this.values.get(name) : this.parent?.resolve(name);
   }
 
   /** Resolves a variable with an explicit stack, because a chain of references can be thousands of variables long. */
@@ -170,9 +170,9 @@ export class Variables {
     return present(this.values.get(name));
   }
 
-  private refuseUndefined(name: string, user: Scalar): never {
+  private refuseUndefined(name: string, referrer: Scalar): never {
     const hint = didYouMean(nearest(name, this.names()));
-    throw user.error('unresolved-variable', `the variable ${quoted(name)} is not defined`, hint);
+    throw referrer.error('unresolved-variable', `the variable ${quoted(name)} is not defined`, hint);
   }
 
   private refuseCycle(cycle: readonly string[]): never {
@@ -185,7 +185,7 @@ export class Variables {
 /** Rewrites each scalar that refers to a variable. All other nodes are shared with the input. */
 export function mapScalars(mapping: Mapping, rewrite: (scalar: Scalar) => string): Mapping {
   const visit = (node: Node): Node => {
-    if (!(node.holds & Holds.variables)) return node;
+    if (!(node.contains & Contains.variables)) return node;
     return node instanceof Scalar ? new Scalar(rewrite(node), node.span) : mapChildren(node, visit);
   };
   return visit(mapping).asMapping();

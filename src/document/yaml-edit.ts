@@ -29,7 +29,7 @@ export function withValue(text: string, route: Route, value: Value | undefined, 
   let slot: Slot = { node: parseDocument(text, { schema: 'failsafe' }).contents, isInFlow: false };
   for (const [depth, step] of route.entries()) {
     const { node } = slot;
-    const next = below(slot, step);
+    const next = childSlot(slot, step);
     if (!next) {
       if (value === undefined) return text;
       const rest = nested(route.slice(depth + 1), value);
@@ -52,7 +52,7 @@ export function withValue(text: string, route: Route, value: Value | undefined, 
   return value === undefined ? text : changed(text, route, slot, value);
 }
 
-function below({ node, isInFlow }: Slot, step: string | number): Slot | undefined {
+function childSlot({ node, isInFlow }: Slot, step: string | number): Slot | undefined {
   if (isSeq(node)) {
     const item = node.items[Number(step)];
     return item && { node: item, isInFlow: isInFlow || node.flow === true };
@@ -115,8 +115,8 @@ function replaced(text: string, { node, entry, isInFlow }: Slot, value: Value): 
     const written = isBlock
       ? block(value, columnOf(text, start))
       : inline(value, isScalar(node) ? node.type : undefined, isInFlow);
-    const remark = /^[|>]\S*( +#[^\r\n]*)/.exec(text.slice(start, lineEnd(text, start)))?.[1] ?? '';
-    return splice(text, start, endOf(text, node), written + remark);
+    const comment = /^[|>]\S*( +#[^\r\n]*)/.exec(text.slice(start, lineEnd(text, start)))?.[1] ?? '';
+    return splice(text, start, endOf(text, node), written + comment);
   }
   const colon = entry ? text.indexOf(':', entry.key.range[1]) + 1 : (node?.range[0] ?? 0);
   const end = node && !isBlank(node) ? endOf(text, node) : colon;

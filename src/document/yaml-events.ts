@@ -5,7 +5,7 @@ import type { TextFile } from './text-file.js';
 
 const MAX_NESTING = 100;
 /** Each padding parses the file again. This limits the total number of characters parsed for one file. */
-const MOST_REPARSED = 2 ** 26;
+const MAX_REPARSED_CHARACTERS = 2 ** 26;
 
 /** Spaces that were inserted into the text. `offset` refers to the text with all earlier paddings applied. */
 interface Padding {
@@ -29,7 +29,7 @@ export function readYamlEvents(file: TextFile): Event[] {
       if (!(error instanceof YAMLException)) throw error;
       firstError ??= error;
       const padding = paddingFor(error, text);
-      if (!padding || paddings.length * text.length > MOST_REPARSED) throw syntaxError(firstError, file);
+      if (!padding || paddings.length * text.length > MAX_REPARSED_CHARACTERS) throw syntaxError(firstError, file);
       text = text.slice(0, padding.offset) + ' '.repeat(padding.length) + text.slice(padding.offset);
       paddings.push(padding);
     }

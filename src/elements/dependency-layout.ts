@@ -15,11 +15,11 @@ export function groupDependencies(
   groupOf: (config: Mapping) => string | undefined,
 ): DependencyGroups {
   const groups = new Map<string, Dependency[]>();
-  const usualGroup = groupOf(Mapping.EMPTY);
+  const defaultGroup = groupOf(Mapping.EMPTY);
   const add = (group: string | undefined, dependency: Dependency) =>
     group !== undefined && remembered(groups, group, () => []).push(dependency);
   for (const dependency of element.dependencies) {
-    if (dependency.build && dependency.configs.length === 0) add(usualGroup, dependency);
+    if (dependency.build && dependency.configs.length === 0) add(defaultGroup, dependency);
     for (const config of dependency.configs) add(groupOf(config), dependency);
   }
   return groups;
@@ -43,6 +43,6 @@ export function scopeOf(dependencies: readonly Dependency[]) {
 
 /** Stages each group in its folder. Integration commands run only for the group at the root. */
 export function stageLayout(workshop: Workshop, layout: DependencyGroups): Promise<Tree> {
-  const arrangement = new Map([...layout].map(([location, members]) => [location, scopeOf(members)]));
-  return workshop.integrate(stage(workshop, arrangement), arrangement.get('/') ?? []);
+  const elementsByLocation = new Map([...layout].map(([location, members]) => [location, scopeOf(members)]));
+  return workshop.integrate(stage(workshop, elementsByLocation), elementsByLocation.get('/') ?? []);
 }

@@ -24,7 +24,7 @@ export interface ElementKind {
    * @internal Releases of the Python plugin that give the same keys as this native version but different files. For
    * these releases the Python file runs instead.
    */
-  readonly unlikeReleases?: readonly string[];
+  readonly incompatibleReleases?: readonly string[];
   /** Validates one element, and returns the recipe that builds it. */
   configure(element: Definition): Recipe;
 }

@@ -8,34 +8,34 @@ import type { Tree } from '../store/tree.js';
 import type { Element } from './element.js';
 import type { Workshop } from './kind.js';
 
-const MOST_FILES_LISTED = 50;
+const MAX_FILES_LISTED = 50;
 
 /** For each folder of the sandbox, the elements to stage there, in order. */
-export type Arrangement = ReadonlyMap<string, readonly Element[]>;
+export type ElementsByLocation = ReadonlyMap<string, readonly Element[]>;
 
 interface Placement {
   readonly element: Element;
   readonly location: string;
 }
 
-type Staged = ReturnType<Workshop['artifactOf']>;
+type StagedArtifact = ReturnType<Workshop['artifactOf']>;
 
 export interface StagingOptions {
   /** Chooses which files of an artifact to stage. By default all files are staged. */
-  readonly filesOf?: (artifact: Staged, location: string) => Tree;
+  readonly filesOf?: (artifact: StagedArtifact, location: string) => Tree;
   /**
    * True if the element being built discards this file anyway. The overlap warning says so if that holds for every
    * overlap.
    */
-  readonly isDropped?: (artifact: Staged, path: string) => boolean;
+  readonly isDropped?: (artifact: StagedArtifact, path: string) => boolean;
 }
 
 /** Merges artifacts into one root, and reports the files that overlap or cannot be staged. */
-export function stage(workshop: Workshop, arrangement: Arrangement, options: StagingOptions = {}): Tree {
+export function stage(workshop: Workshop, elementsByLocation: ElementsByLocation, options: StagingOptions = {}): Tree {
   const { filesOf, isDropped } = options;
   const { tree, clashes } = mergeTrees(
-    sorted(arrangement.keys()).flatMap((location) =>
-      (arrangement.get(location) ?? []).map((element) => ({
+    sorted(elementsByLocation.keys()).flatMap((location) =>
+      (elementsByLocation.get(location) ?? []).map((element) => ({
         owner: { element, location: absolute(location) },
         tree: placedAt(
           location,
@@ -78,14 +78,14 @@ function reportOverlaps(
   const isHarmless = overlaps.every(({ path, below, above }) =>
     [below, above].every(({ element }) => isDropped?.(workshop.artifactOf(element), path)),
   );
-  const culprits = listed(new Set(overlaps.map(({ above }) => above.element.name)));
+  const overlapping = listed(new Set(overlaps.map(({ above }) => above.element.name)));
   workshop.warn(
     warning(
       'overlaps',
       `staged dependencies overlap in ${counted(new Set(overlaps.map(({ path }) => path)).size, 'file')}${isHarmless ? ', only in domains that this image leaves out' : ''}`,
       {
         details: describe(overlaps, 'replaces that of'),
-        hint: `if that is meant, list the paths under public.bst.overlap-whitelist in ${culprits}`,
+        hint: `if that is meant, list the paths under public.bst.overlap-whitelist in ${overlapping}`,
       },
     ),
   );
@@ -108,6 +108,6 @@ function describe(clashes: readonly Clash<Placement>[], relation: string): strin
 
 /** Truncates a list of files for the details of a warning, and says how many were left out. */
 export function listedPaths(lines: readonly string[]): string[] {
-  const rest = lines.length - MOST_FILES_LISTED;
-  return rest > 0 ? [...lines.slice(0, MOST_FILES_LISTED), `and ${rest} more`] : [...lines];
+  const rest = lines.length - MAX_FILES_LISTED;
+  return rest > 0 ? [...lines.slice(0, MAX_FILES_LISTED), `and ${rest} more`] : [...lines];
 }

@@ -17,10 +17,10 @@ export async function resolveComposites(
 ): Promise<Map<string, CompositeEntry>> {
   const swaps = new Map<string, CompositeEntry>();
   const problems = new Problems();
-  let finder: Finder | undefined;
+  let finder: TargetFinder | undefined;
   // Resolve short keys first, because swapping a junction changes which elements the keys through it can name.
   for (const entry of entries.toSorted((a, b) => piecesOf(...a.keys).length - piecesOf(...b.keys).length)) {
-    const current = (finder ??= await Finder.open({ ...context, warn: () => undefined }, swaps));
+    const current = (finder ??= await TargetFinder.open({ ...context, warn: () => undefined }, swaps));
     await problems.attempt(async () => {
       const { name, kind } = await current.find(entry);
       const earlier = swaps.get(name);
@@ -49,7 +49,7 @@ export function piecesOf(...names: string[]): string[] {
 /**
  * Finds the element that a key of `composites.yml` names. It uses a separate `Loader`, so the real load is unaffected.
  */
-class Finder {
+class TargetFinder {
   /** The element paths that the search has visited. Suggestions for an unknown key come from these. */
   private readonly seen = new Set<string>();
 
@@ -58,9 +58,9 @@ class Finder {
     private readonly tree: ProjectTree,
   ) {}
 
-  static async open(context: LoadContext, swaps: ReadonlyMap<string, CompositeEntry>): Promise<Finder> {
+  static async open(context: LoadContext, swaps: ReadonlyMap<string, CompositeEntry>): Promise<TargetFinder> {
     const loader = new Loader(context, swaps);
-    return new Finder(await loader.openTop(), loader.tree);
+    return new TargetFinder(await loader.openTop(), loader.tree);
   }
 
   async find({ keys, place }: CompositeEntry): Promise<ElementFile> {
@@ -68,7 +68,7 @@ class Finder {
     let paths = await this.pathsFor(pieces, this.top, '');
     // Finding a project by name opens every junction, so it is the last resort.
     if (paths.length === 0) paths = await this.pathsByProjectName(pieces);
-    const exact = paths.filter((each) => each === spelled(keys));
+    const exact = paths.filter((each) => each === elementPathOf(keys));
     const files = new Set<ElementFile>();
     for (const each of exact.length > 0 ? exact : paths) files.add(await this.tree.element(this.top, each));
     const [file, other] = files;
@@ -109,7 +109,7 @@ class Finder {
     for (const project of projects) {
       if (project.name === name && rest.length > 0) paths.push(...(await this.pathsFor(rest, project, project.prefix)));
       else if (project.name === name && project.mount) paths.push(project.mount.name);
-      if (isBelowItself(project)) continue;
+      if (isOwnAncestor(project)) continue;
       for (const junction of project.elementNames().filter((each) => looksLikeJunction(project, each))) {
         // Skip a junction that fails to open: the key cannot mean it, and the build may not need it.
         projects.add(await this.tree.subproject(project, junction).catch(() => project));
@@ -127,7 +127,7 @@ class Finder {
 }
 
 /** Joins nested keys into an element path, with `:` after a junction and `/` after a folder. */
-function spelled(keys: readonly string[]): string {
+function elementPathOf(keys: readonly string[]): string {
   return keys.reduce((above, key) => `${above}${above.endsWith('.bst') ? ':' : '/'}${key}`);
 }
 
@@ -144,7 +144,7 @@ function looksLikeJunction({ outline }: Project, localName: string): boolean {
  * True if an ancestor has the same project name. The search stops there, because a project may junction itself
  * endlessly.
  */
-function isBelowItself(project: Project): boolean {
+function isOwnAncestor(project: Project): boolean {
   for (let above = project.mount?.parent; above; above = above.mount?.parent)
     if (above.name === project.name) return true;
   return false;

@@ -38,11 +38,11 @@ async function isDeclared(
   pathsOf: (ancestor: Project) => readonly Scalar[],
 ): Promise<boolean> {
   const ancestors = new Set<Project>();
-  for (const start of [project.mount?.parent, ...tree.adopters(project)]) {
+  for (const start of [project.mount?.parent, ...tree.parentsByOverride(project)]) {
     for (let ancestor = start; ancestor; ancestor = ancestor.mount?.parent) ancestors.add(ancestor);
   }
   for (const ancestor of ancestors) {
-    for (const path of pathsOf(ancestor)) if ((await tree.openSubproject(ancestor, path)) === project) return true;
+    for (const path of pathsOf(ancestor)) if ((await tree.subprojectIfOpen(ancestor, path)) === project) return true;
   }
   return false;
 }

@@ -1,12 +1,12 @@
 import type { Mapping } from '../document/nodes.js';
 import type { Problems } from '../diagnostics/problems.js';
 import { present } from '../host/collections.js';
-import { type Listed, listDependencies, mergeListed } from './dependency-list.js';
+import { type DependencyEntry, listDependencies, mergeDependencyEntries } from './dependency-list.js';
 import { ELEMENT_KEYS, type ElementFile } from './element-files.js';
 import type { ProjectTree } from './project-tree.js';
 
 export interface Edge {
-  readonly listed: Listed;
+  readonly entry: DependencyEntry;
   readonly file: ElementFile;
 }
 
@@ -16,7 +16,7 @@ export interface Declaration {
   readonly document: Mapping;
   readonly edges: readonly Edge[];
   /** False if a dependency could not be found. */
-  readonly isWhole: boolean;
+  readonly hasAllDependencies: boolean;
 }
 
 /** Reads the targets and all their dependencies, dependencies first. Errors go to `problems`, and reading continues. */
@@ -57,41 +57,41 @@ export async function readDeclarations(
 
 /** Reads a junction with the early pass of project.conf, because the full pass may need the junction's files. */
 export function junctionDeclaration(file: ElementFile): Declaration {
-  const document = upToDate(file, file.project.settings('early').conditions.apply(file.document));
+  const document = inCurrentFormat(file, file.project.settings('early').conditions.apply(file.document));
   const [dependency] = listDependencies(document);
   if (dependency) throw dependency.declaration.error('invalid-junction', 'a junction cannot have dependencies');
-  return { file, document, edges: [], isWhole: true };
+  return { file, document, edges: [], hasAllDependencies: true };
 }
 
 async function readDeclaration(file: ElementFile, tree: ProjectTree, problems: Problems): Promise<Declaration> {
   if (file.kind === 'junction') return junctionDeclaration(file);
-  await file.project.complete();
-  const document = upToDate(file, await file.project.includes().resolve(file.document));
+  await file.project.loadFully();
+  const document = inCurrentFormat(file, await file.project.includes().resolve(file.document));
   const edges = new Map<ElementFile, Edge>();
-  let isWhole = true;
-  for (const listed of listDependencies(document)) {
-    const known = tree.knownElement(file.project, listed.path);
+  let hasAllDependencies = true;
+  for (const entry of listDependencies(document)) {
+    const known = tree.knownElement(file.project, entry.path);
     const found =
       known && known.kind !== 'junction'
         ? known
-        : await problems.attempt(() => findDependency(file, listed, tree), file);
+        : await problems.attempt(() => findDependency(file, entry, tree), file);
     if (!found) {
-      isWhole = false;
+      hasAllDependencies = false;
       continue;
     }
     const earlier = edges.get(found);
-    edges.set(found, { listed: earlier ? mergeListed(earlier.listed, listed) : listed, file: found });
+    edges.set(found, { entry: earlier ? mergeDependencyEntries(earlier.entry, entry) : entry, file: found });
   }
-  return { file, document, edges: [...edges.values()], isWhole };
+  return { file, document, edges: [...edges.values()], hasAllDependencies };
 }
 
-function upToDate({ project }: ElementFile, document: Mapping): Mapping {
+function inCurrentFormat({ project }: ElementFile, document: Mapping): Mapping {
   return (project.older?.element(document) ?? document).allowOnly(ELEMENT_KEYS);
 }
 
 async function findDependency(
   { project }: ElementFile,
-  { path, reference }: Listed,
+  { path, reference }: DependencyEntry,
   tree: ProjectTree,
 ): Promise<ElementFile> {
   const found = await tree.element(project, path, reference);
@@ -105,5 +105,5 @@ async function findDependency(
 
 function cycle(path: readonly ElementFile[], closing: Edge): Error {
   const names = [...path.slice(path.indexOf(closing.file)), closing.file].map(({ name }) => name);
-  return closing.listed.reference.error('circular-dependency', `elements depend on each other: ${names.join(' -> ')}`);
+  return closing.entry.reference.error('circular-dependency', `elements depend on each other: ${names.join(' -> ')}`);
 }

@@ -6,20 +6,20 @@ import type { LoadedKind } from '../elements/kind.js';
 import { remembered } from '../host/collections.js';
 import { hostArchitecture, hostSystem } from '../host/platform.js';
 import { architectureOf } from '../project/options.js';
-import type { Project, Reading } from '../project/project.js';
+import type { Project, ConfPass } from '../project/project.js';
 import { refuseProtectedVariables } from '../project/settings.js';
 import type { Platform } from '../sandbox/sandbox.js';
 import type { ElementSource } from '../sources/source.js';
 import type { Declaration } from './declarations.js';
 import type { SourceDefiner } from './define-sources.js';
-import type { Listed } from './dependency-list.js';
+import type { DependencyEntry } from './dependency-list.js';
 import type { Plugins } from './plugins.js';
 
 /**
  * The defaults of one kind in one project. Composed from project.conf, then the kind's own, then its `elements:` entry.
  */
-interface KindBase {
-  readonly rules: LoadedKind | undefined;
+interface KindDefaults {
+  readonly loadedKind: LoadedKind | undefined;
   readonly isUnchecked: boolean;
   readonly variables: Variables;
   readonly environment: Mapping;
@@ -35,12 +35,15 @@ export interface StartedElement {
    * If a dependency is missing, the kind is not asked to configure the element, because it would only repeat that
    * error.
    */
-  finish(dependencies: readonly { listed: Listed; element: Element }[], isWhole: boolean): Promise<Element>;
+  finish(
+    dependencies: readonly { entry: DependencyEntry; element: Element }[],
+    hasAllDependencies: boolean,
+  ): Promise<Element>;
 }
 
 /** Composes declarations with their defaults into elements. */
 export class ElementDefiner {
-  private readonly bases = new Map<Project, Map<string, Promise<KindBase>>>();
+  private readonly defaultsByKind = new Map<Project, Map<string, Promise<KindDefaults>>>();
   private readonly platforms = new Map<Mapping, Platform>();
 
   constructor(
@@ -55,28 +58,33 @@ export class ElementDefiner {
   async start(declaration: Declaration): Promise<StartedElement> {
     const { file, document } = declaration;
     const { project, localName, kind } = file;
-    const reading = kind === 'junction' ? 'early' : 'full';
-    const bases = remembered(this.bases, project, () => new Map<string, Promise<KindBase>>());
-    const base = await remembered(bases, kind, () => this.kindBase(project, document.scalar('kind'), reading));
+    const pass = kind === 'junction' ? 'early' : 'full';
+    const defaultsByKind = remembered(this.defaultsByKind, project, () => new Map<string, Promise<KindDefaults>>());
+    const base = await remembered(defaultsByKind, kind, () =>
+      this.kindDefaults(project, document.scalar('kind'), pass),
+    );
     const variables = variablesOf(document, localName, base.variables);
     // Skip the check for a junction: in the early pass, variables that are included from junctions are still undefined.
-    if (reading === 'full') variables.check();
-    const sources = await this.sources.start(file, document, variables, reading);
+    if (pass === 'full') variables.check();
+    const sources = await this.sources.start(file, document, variables, pass);
     return {
-      finish: async (found, isWhole) => {
+      finish: async (found, hasAllDependencies) => {
         const definition = this.definitionOf(declaration, base, variables, found, await allInOrder(sources));
-        const { rules } = base;
-        const recipe = rules && isWhole ? await rules.configure(checked(definition, rules)) : undefined;
-        return { ...definition, rules, recipe };
+        const { loadedKind } = base;
+        const recipe =
+          loadedKind && hasAllDependencies
+            ? await loadedKind.configure(checkedAgainstKind(definition, loadedKind))
+            : undefined;
+        return { ...definition, rules: loadedKind, recipe };
       },
     };
   }
 
   private definitionOf(
     { file, document }: Declaration,
-    base: KindBase,
+    base: KindDefaults,
     variables: Variables,
-    found: readonly { listed: Listed; element: Element }[],
+    found: readonly { entry: DependencyEntry; element: Element }[],
     sources: readonly ElementSource[],
   ): Definition {
     const { project, name, localName, kind } = file;
@@ -84,7 +92,7 @@ export class ElementDefiner {
     const unexpanded = { environment: section('environment'), config: section('config') };
     const sandbox = variables.expand(section('sandbox'));
     const dependencies = found.map(
-      ({ listed: { path, declaration, build, runtime, strict, configs }, element }): Dependency => {
+      ({ entry: { path, declaration, build, runtime, strict, configs }, element }): Dependency => {
         return {
           element,
           path,
@@ -118,16 +126,16 @@ export class ElementDefiner {
     };
   }
 
-  private async kindBase(project: Project, kind: Scalar, reading: Reading): Promise<KindBase> {
-    const { rules, defaults: own, isUnchecked = false } = await this.plugins.element(project, kind);
-    const { conf, variableDefinitions } = project.settings(reading);
-    const shared = reading === 'full' ? conf : Mapping.EMPTY;
+  private async kindDefaults(project: Project, kind: Scalar, pass: ConfPass): Promise<KindDefaults> {
+    const { loadedKind, defaults: own, isUnchecked = false } = await this.plugins.element(project, kind);
+    const { conf, variableDefinitions } = project.settings(pass);
+    const shared = pass === 'full' ? conf : Mapping.EMPTY;
     const defaults = compose(
       withSplitRules(own, shared.mapping('split-rules')),
       conf.mapping('elements').mapping(kind.text),
     );
     const base = {
-      rules,
+      loadedKind,
       isUnchecked,
       variables: new Variables(
         composeFully(variableDefinitions, refuseProtectedVariables(defaults.mapping('variables'))),
@@ -186,7 +194,7 @@ function platformOf(sandbox: Mapping): Platform {
   };
 }
 
-function checked(definition: Definition, { forbids = [], configuresDependencies }: LoadedKind): Definition {
+function checkedAgainstKind(definition: Definition, { forbids = [], configuresDependencies }: LoadedKind): Definition {
   const { kind, dependencies, sources } = definition;
   const [config] = dependencies.flatMap(({ configs }) => configs);
   if (config && !configuresDependencies) {

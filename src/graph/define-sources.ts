@@ -8,7 +8,7 @@ import { remembered } from '../host/collections.js';
 import { withoutLogin } from '../network/faults.js';
 import { addressesOf, aliasOf, type Mirror, type MirrorPlugin } from '../project/addresses.js';
 import type { CompositeEntry } from '../project/composites-file.js';
-import type { Project, Reading } from '../project/project.js';
+import type { Project, ConfPass } from '../project/project.js';
 import type { UserConfig } from '../project/user-config.js';
 import type { ElementSource, SourceDefinition, SourceRefs } from '../sources/source.js';
 import { Upstream } from '../sources/upstream.js';
@@ -16,16 +16,16 @@ import { workingCopySource } from '../sources/working-copy.js';
 import type { ElementFile } from './element-files.js';
 import type { FoundSourceKind, Plugins } from './plugins.js';
 
-interface KindBase extends FoundSourceKind {
+interface KindDefaults extends FoundSourceKind {
   readonly config: Mapping;
 }
 
 /** One item of an element's `sources` list. */
-interface Listing {
+interface SourceEntry {
   readonly file: ElementFile;
   readonly index: number;
   readonly declaration: Mapping;
-  readonly reading: Reading;
+  readonly pass: ConfPass;
 }
 
 /**
@@ -33,7 +33,7 @@ interface Listing {
  * checkout.
  */
 export class SourceDefiner {
-  private readonly bases = new Map<Project, Map<string, KindBase>>();
+  private readonly defaultsByKind = new Map<Project, Map<string, KindDefaults>>();
   private readonly mirrorPlugins = new Map<Mirror, MirrorPlugin | undefined>();
 
   constructor(
@@ -51,7 +51,7 @@ export class SourceDefiner {
     file: ElementFile,
     document: Mapping,
     variables: Variables,
-    reading: Reading,
+    pass: ConfPass,
   ): Promise<Promise<ElementSource>[]> {
     const swap = this.swaps.get(file.name);
     if (swap) {
@@ -60,9 +60,9 @@ export class SourceDefiner {
     }
     const sources: Promise<ElementSource>[] = [];
     for (const [index, declaration] of document.mappings('sources').entries()) {
-      const base = await this.kindBase(file.project, declaration.scalar('kind'), reading);
-      if (declaration.string('kind') !== 'local') await this.findMirrorPlugins(file.project, reading);
-      const source = this.define({ file, index, declaration, reading }, base, variables);
+      const base = await this.kindDefaults(file.project, declaration.scalar('kind'), pass);
+      if (declaration.string('kind') !== 'local') await this.findMirrorPlugins(file.project, pass);
+      const source = this.define({ file, index, declaration, pass }, base, variables);
       // Avoid an unhandled rejection. The caller still gets the error when it awaits the source.
       if (base.isPython) source.catch(() => undefined);
       else await source;
@@ -71,14 +71,14 @@ export class SourceDefiner {
     return sources;
   }
 
-  private async define(listing: Listing, base: KindBase, variables: Variables): Promise<ElementSource> {
-    const { file, index, declaration, reading } = listing;
+  private async define(entry: SourceEntry, base: KindDefaults, variables: Variables): Promise<ElementSource> {
+    const { file, index, declaration, pass } = entry;
     const { project } = file;
     const { make, plugin, isUnchecked, isPython } = base;
-    checkProvenance(declaration, project, reading);
+    checkProvenance(declaration, project, pass);
     const inline = variables.expand(composeFully(base.config, declaration.without('kind', 'directory', 'provenance')));
     const storedBy = (owner: Project) =>
-      owner.settings(reading).refs.mapping(project.name).mappings(file.localName)[index];
+      owner.settings(pass).refs.mapping(project.name).mappings(file.localName)[index];
     // The top project's refs file wins, then that of the element's own project, then the element.
     const stored = storedBy(project.top);
     const refs: SourceRefs = {
@@ -87,10 +87,10 @@ export class SourceDefiner {
       ignoresInline: project.outline.refsInFiles,
       tracksToFile: project.top.outline.refsInFiles,
     };
-    const definition = this.definitionOf(listing, base, this.withStoredRef(refs), refs);
+    const definition = this.definitionOf(entry, base, this.withStoredRef(refs), refs);
     const redefine = async (config: Mapping) => {
       const tracked = refs.tracksToFile ? { ...refs, stored: config } : { ...refs, inline: config };
-      return make?.(this.definitionOf(listing, base, config, tracked));
+      return make?.(this.definitionOf(entry, base, config, tracked));
     };
     return {
       kind: declaration.string('kind'),
@@ -103,11 +103,16 @@ export class SourceDefiner {
     };
   }
 
-  private definitionOf(listing: Listing, { plugin }: KindBase, config: Mapping, refs: SourceRefs): SourceDefinition {
-    const { file, index, declaration, reading } = listing;
+  private definitionOf(
+    entry: SourceEntry,
+    { plugin }: KindDefaults,
+    config: Mapping,
+    refs: SourceRefs,
+  ): SourceDefinition {
+    const { file, index, declaration, pass } = entry;
     const { project } = file;
-    const settings = project.settings(reading);
-    const upstream = (url: string) => this.upstream(new Scalar(url, declaration.span), project, reading);
+    const settings = project.settings(pass);
+    const upstream = (url: string) => this.upstream(new Scalar(url, declaration.span), project, pass);
     return {
       config,
       plugin,
@@ -118,36 +123,36 @@ export class SourceDefiner {
         refs,
         project: project.forPlugins(),
         aliasScope: settings,
-        provenanceAttributes: () => provenanceAttributes(project, reading),
+        provenanceAttributes: () => provenanceAttributes(project, pass),
       },
       projectPath: (node, expected) => project.folder.pathOf(node, expected),
-      shows: (shown) => project.folder.shows(shown),
+      shows: (shown) => project.folder.isVisible(shown),
       upstream,
       optionalAlias: (name) => settings.aliases.get(name) && upstream(`${name}:`),
     };
   }
 
   /** As in `bst`, a kind keeps the `sources:` config from the pass of project.conf in which it was first used. */
-  private async kindBase(project: Project, kind: Scalar, reading: Reading): Promise<KindBase> {
-    const bases = remembered(this.bases, project, () => new Map<string, KindBase>());
-    const base = bases.get(kind.text) ?? {
+  private async kindDefaults(project: Project, kind: Scalar, pass: ConfPass): Promise<KindDefaults> {
+    const defaultsByKind = remembered(this.defaultsByKind, project, () => new Map<string, KindDefaults>());
+    const base = defaultsByKind.get(kind.text) ?? {
       ...(await this.plugins.source(project, kind)),
-      config: project.settings(reading).conf.mapping('sources').mapping(kind.text).mapping('config'),
+      config: project.settings(pass).conf.mapping('sources').mapping(kind.text).mapping('config'),
     };
-    bases.set(kind.text, base);
+    defaultsByKind.set(kind.text, base);
     return base;
   }
 
   /** Loads the mirror plugins that a project's URLs may use: those of the project and of its ancestors. */
-  private async findMirrorPlugins(project: Project, reading: Reading): Promise<void> {
+  private async findMirrorPlugins(project: Project, pass: ConfPass): Promise<void> {
     for (let owner: Project | undefined = project; owner; owner = owner.mount?.parent) {
-      for (const mirror of owner.settings(reading).mirrors) {
+      for (const mirror of owner.settings(pass).mirrors) {
         if (!mirror.plugin || this.mirrorPlugins.has(mirror)) continue;
         try {
           this.mirrorPlugins.set(mirror, await this.plugins.mirror(owner, mirror.plugin));
         } catch (error) {
           // The junction that provides a mirror's plugin is fetched without that mirror.
-          if (reading === 'full' || diagnosticsOf(error)[0]?.code !== 'circular-reference') throw error;
+          if (pass === 'full' || diagnosticsOf(error)[0]?.code !== 'circular-reference') throw error;
         }
       }
     }
@@ -163,14 +168,14 @@ export class SourceDefiner {
     return new Mapping(new Map([...inline.without('ref').entries, ...(stored?.entries ?? [])]), inline.span);
   }
 
-  private upstream(url: Scalar, project: Project, reading: Reading): Upstream {
+  private upstream(url: Scalar, project: Project, pass: ConfPass): Upstream {
     if (url.text !== '' && aliasOf(url.text) === undefined) {
       const message = `the URL ${quoted(withoutLogin(url.text))} has no alias, so no mirror can stand in for it`;
       warnOrFail(warning('unaliased-url', message, url.place), project.fatalWarnings, this.warn);
     }
     const { fetchFrom, trackFrom } = this.userConfig;
     const addresses = (policy: typeof fetchFrom) =>
-      addressesOf(url, project.aliasScope(reading), policy, this.mirrorPlugins);
+      addressesOf(url, project.aliasScope(pass), policy, this.mirrorPlugins);
     const toFetch = addresses(fetchFrom);
     // Tracking asks the origin first, as a mirror may lag behind it.
     return new Upstream(url.text, (purpose) => {
@@ -180,15 +185,15 @@ export class SourceDefiner {
   }
 }
 
-function provenanceAttributes(project: Project, reading: Reading): string[] {
-  const declared = project.settings(reading).conf.get('source-provenance-attributes');
+function provenanceAttributes(project: Project, pass: ConfPass): string[] {
+  const declared = project.settings(pass).conf.get('source-provenance-attributes');
   return declared ? [...declared.asMapping().entries.keys()] : ['homepage', 'issue-tracker'];
 }
 
-function checkProvenance(declaration: Mapping, project: Project, reading: Reading): void {
+function checkProvenance(declaration: Mapping, project: Project, pass: ConfPass): void {
   // The attributes may be declared in a file that a junction cannot see.
-  if (reading === 'early') return;
-  const allowed = provenanceAttributes(project, reading);
+  if (pass === 'early') return;
+  const allowed = provenanceAttributes(project, pass);
   const provenance = declaration.mapping('provenance');
   const unknown = Object.keys(provenance.texts()).find((key) => !allowed.includes(key));
   if (unknown === undefined) return;

@@ -3,7 +3,7 @@ import { type Mapping, type Node, Scalar } from '../document/nodes.js';
 import { DEPENDENCY_KEYS } from './element-files.js';
 
 /** A dependency as an element's file lists it. */
-export interface Listed {
+export interface DependencyEntry {
   readonly path: string;
   /** The node at which errors about `path` are reported. */
   readonly reference: Scalar;
@@ -18,12 +18,12 @@ type DependencyType = 'build' | 'runtime' | 'all';
 
 const IMPLIED_TYPES = { 'build-depends': 'build', 'runtime-depends': 'runtime', depends: undefined } as const;
 
-export function listDependencies(document: Mapping): Listed[] {
+export function listDependencies(document: Mapping): DependencyEntry[] {
   return DEPENDENCY_KEYS.flatMap((key) => document.list(key).flatMap((item) => readItem(item, IMPLIED_TYPES[key])));
 }
 
 /** Merges the entries of a dependency that is listed twice. */
-export function mergeListed(first: Listed, second: Listed): Listed {
+export function mergeDependencyEntries(first: DependencyEntry, second: DependencyEntry): DependencyEntry {
   return {
     ...first,
     build: first.build || second.build,
@@ -33,9 +33,9 @@ export function mergeListed(first: Listed, second: Listed): Listed {
   };
 }
 
-function readItem(item: Node, implied: DependencyType | undefined): Listed[] {
+function readItem(item: Node, implied: DependencyType | undefined): DependencyEntry[] {
   if (item instanceof Scalar) {
-    const { build, runtime } = stages(implied);
+    const { build, runtime } = flagsOfType(implied);
     return [
       {
         path: withoutEmptyJunction(item.text),
@@ -52,7 +52,7 @@ function readItem(item: Node, implied: DependencyType | undefined): Listed[] {
   const junction = entry.optionalString('junction');
   const filename = entry.required('filename');
   entry.allowOnly(['filename', 'junction', 'strict', 'config', ...(implied ? [] : ['type'])]);
-  const { build, runtime } = stages(implied ?? entry.oneOf('type', ['build', 'runtime', 'all']));
+  const { build, runtime } = flagsOfType(implied ?? entry.oneOf('type', ['build', 'runtime', 'all']));
   const strict = entry.boolean('strict');
   const configs = entry.get('config') ? [entry.mapping('config')] : [];
   if (strict === false)
@@ -78,6 +78,6 @@ function withoutEmptyJunction(path: string): string {
   return path.lastIndexOf(':') === 0 ? path.slice(1) : path;
 }
 
-function stages(type: DependencyType = 'all'): { build: boolean; runtime: boolean } {
+function flagsOfType(type: DependencyType = 'all'): { build: boolean; runtime: boolean } {
   return { build: type !== 'runtime', runtime: type !== 'build' };
 }

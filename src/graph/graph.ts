@@ -91,7 +91,7 @@ export async function loadGraph(request: GraphRequest, context: LoadContext): Pr
   // Skip the full pass if all targets are junctions: it may need their subprojects, which are yet to be tracked or
   // fetched.
   if (targets.some(({ kind }) => kind !== 'junction') || targets.length === 0)
-    await problems.attempt(() => project.complete());
+    await problems.attempt(() => project.loadFully());
   const projects = [project, ...loader.tree.subprojects.values()];
   for (const { older } of projects) if (older) context.warn(older.notice());
   if (!request.tolerant) problems.throwIfAny();
@@ -136,13 +136,14 @@ export function select({ targets, excepted }: Graph, scope: Scope): Element[] {
 export function touchedByComposites({ elements, composites }: Graph): Set<Element> {
   const touched = new Set<Element>();
   // The elements that are touched, or that have a touched element among their transitive runtime dependencies.
-  const carriers = new Set<Element>();
+  const touchedAtRuntime = new Set<Element>();
   for (const element of composites.length > 0 ? elements : []) {
     const swapped = composites.some(
       ({ element: name }) => element.name === name || element.name.startsWith(`${name}:`),
     );
-    if (swapped || element.buildDependencies.some((each) => carriers.has(each))) touched.add(element);
-    if (touched.has(element) || element.runtimeDependencies.some((each) => carriers.has(each))) carriers.add(element);
+    if (swapped || element.buildDependencies.some((each) => touchedAtRuntime.has(each))) touched.add(element);
+    if (touched.has(element) || element.runtimeDependencies.some((each) => touchedAtRuntime.has(each)))
+      touchedAtRuntime.add(element);
   }
   return touched;
 }

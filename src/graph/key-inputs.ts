@@ -20,12 +20,12 @@ export interface KeyedValue {
 export type KeyedValues = Readonly<Record<string, KeyedValue>>;
 
 /** One part of a key, and the settings that it is made from. */
-export interface Part {
+export interface KeyPart {
   readonly hash: string;
   readonly settings: KeyedValues;
 }
 
-export interface SourcePart extends Part {
+export interface SourcePart extends KeyPart {
   readonly kind: string;
   /** The folder of the checkout, if a composite has swapped this source in. */
   readonly composite?: string;
@@ -38,7 +38,7 @@ export interface SourcePart extends Part {
  */
 export interface KeyInputs {
   readonly version: 1;
-  readonly parts: Readonly<Record<string, Part>>;
+  readonly parts: Readonly<Record<string, KeyPart>>;
   readonly sources: readonly SourcePart[];
   readonly variables: KeyedValues;
 }
@@ -79,7 +79,7 @@ export function keyInputsOf(element: Element, origins: Origins = new Map()): Key
     });
   }
 
-  const part = (input: KeyInput, mapping: Mapping, raw: Node | undefined, prefix: string): Part => ({
+  const part = (input: KeyInput, mapping: Mapping, raw: Node | undefined, prefix: string): KeyPart => ({
     hash: hashKeyInput(input),
     settings: Object.fromEntries(flattened(mapping, raw, prefix)),
   });

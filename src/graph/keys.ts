@@ -13,7 +13,7 @@ const CORE_ARTIFACT_VERSION = 11;
  */
 const AFTER_DEPENDENCIES = '"element-base-key"';
 
-interface Entry {
+interface ElementKeys {
   readonly element: Element;
   readonly weak: string | undefined;
   readonly strict: string | undefined;
@@ -21,19 +21,19 @@ interface Entry {
   readonly byName: string;
   readonly byWeakKey: string | undefined;
   readonly byStrictKey: string | undefined;
-  readonly runtimeDependencies: readonly Entry[];
+  readonly runtimeDependencies: readonly ElementKeys[];
 }
 
 /** The elements that are staged for one list of build dependencies, and their joined JSON references. */
-interface Staged {
-  readonly entries: readonly Entry[];
+interface StagedElements {
+  readonly entries: readonly ElementKeys[];
   readonly byName: string | undefined;
   readonly byStrictKey: string | undefined;
 }
 
 /** The cache keys of a graph, equal to `bst`'s. A key is undefined if a source has no ref or a kind is unknown. */
 export class Keys {
-  private readonly entries = new Map<Element, Entry>();
+  private readonly entries = new Map<Element, ElementKeys>();
   /**
    * Caches encoded environments, which most elements of a kind share. The inner key is the `environment-nocache` names.
    */
@@ -41,7 +41,7 @@ export class Keys {
 
   private readonly platforms = new Map<Platform, Encoded>();
   /** Caches the staged elements by list of build dependencies, because many elements have the same list. */
-  private readonly stagings = new Map<string, Staged>();
+  private readonly stagings = new Map<string, StagedElements>();
 
   /** `elements` must be ordered dependencies first. */
   constructor(elements: Iterable<Element>) {
@@ -66,11 +66,11 @@ export class Keys {
    * in non-strict mode, where those artifacts may be out of date.
    */
   against(element: Element, keyOf: (dependency: Element) => string | undefined): string | undefined {
-    const mentions = this.staged(element).entries.map((each) => mention(each.byName, keyOf(each.element)));
-    return keyFrom(this.ownInputs(element), listOf(mentions), this.weak(element));
+    const references = this.staged(element).entries.map((each) => referenceWithKey(each.byName, keyOf(each.element)));
+    return keyFrom(this.ownInputs(element), joinReferences(references), this.weak(element));
   }
 
-  private entry(element: Element): Entry {
+  private entry(element: Element): ElementKeys {
     return present(this.entries.get(element));
   }
 
@@ -86,22 +86,22 @@ export class Keys {
     );
   }
 
-  private staged({ buildDependencies }: Element): Staged {
+  private staged({ buildDependencies }: Element): StagedElements {
     return remembered(this.stagings, buildDependencies.map(({ name }) => name).join('\n'), () => {
       const direct = buildDependencies.map((each) => this.entry(each));
       const entries = postOrder(direct, ({ runtimeDependencies }) => runtimeDependencies);
       return {
         entries,
-        byName: listOf(entries.map(({ byName }) => byName)),
-        byStrictKey: listOf(entries.map(({ byStrictKey }) => byStrictKey)),
+        byName: joinReferences(entries.map(({ byName }) => byName)),
+        byStrictKey: joinReferences(entries.map(({ byStrictKey }) => byStrictKey)),
       };
     });
   }
 
-  private compute(element: Element): Entry {
+  private compute(element: Element): ElementKeys {
     const own = this.ownInputs(element);
     const staged = this.staged(element);
-    const weak = keyFrom(own, weakMentions(element, staged));
+    const weak = keyFrom(own, weakReferences(element, staged));
     const strict = weak && keyFrom(own, staged.byStrictKey, weak);
     const byName = encodeKeyInput([element.project.name, element.localName]);
     return {
@@ -109,28 +109,28 @@ export class Keys {
       weak,
       strict,
       byName,
-      byWeakKey: mention(byName, weak),
-      byStrictKey: mention(byName, strict),
+      byWeakKey: referenceWithKey(byName, weak),
+      byStrictKey: referenceWithKey(byName, strict),
       runtimeDependencies: element.runtimeDependencies.map((each) => this.entry(each)),
     };
   }
 }
 
-function weakMentions({ rules, dependencies }: Element, { entries, byName }: Staged): string | undefined {
-  const strictOnes = dependencies.filter(({ strict }) => strict).map(({ element }) => element);
-  if (!rules?.strict && strictOnes.length === 0) return byName;
-  return listOf(
-    entries.map((each) => (rules?.strict || strictOnes.includes(each.element) ? each.byWeakKey : each.byName)),
+function weakReferences({ rules, dependencies }: Element, { entries, byName }: StagedElements): string | undefined {
+  const strictDependencies = dependencies.filter(({ strict }) => strict).map(({ element }) => element);
+  if (!rules?.strict && strictDependencies.length === 0) return byName;
+  return joinReferences(
+    entries.map((each) => (rules?.strict || strictDependencies.includes(each.element) ? each.byWeakKey : each.byName)),
   );
 }
 
 /** Appends a key to the JSON list `[project, name]`. Returns undefined if the key is unknown. */
-function mention(byName: string, key: string | undefined): string | undefined {
+function referenceWithKey(byName: string, key: string | undefined): string | undefined {
   return key && `${byName.slice(0, -1)},"${key}"]`;
 }
 
-function listOf(mentions: readonly (string | undefined)[]): string | undefined {
-  return mentions.includes(undefined) ? undefined : mentions.join(',');
+function joinReferences(references: readonly (string | undefined)[]): string | undefined {
+  return references.includes(undefined) ? undefined : references.join(',');
 }
 
 /**

@@ -9,21 +9,21 @@ import { junctionSettings } from '../elements/kinds/junction.js';
 import { once, postOrder, present, remembered } from '../host/collections.js';
 import { isDirectory } from '../host/files.js';
 import type { CompositeEntry } from '../project/composites-file.js';
-import { ProjectFolder, stepsTo } from '../project/folder.js';
+import { ProjectFolder, viaChain } from '../project/folder.js';
 import type { Location } from '../project/location.js';
-import { Project, type Surroundings } from '../project/project.js';
+import { Project, type ProjectContext } from '../project/project.js';
 import type { Python } from '../python/python.js';
 import { PYTHON_ADVICE, sourcesKey } from '../sources/gather.js';
 import { type Declaration, junctionDeclaration, readDeclarations } from './declarations.js';
 import { ElementDefiner, type StartedElement } from './define-element.js';
 import { SourceDefiner } from './define-sources.js';
 import type { ElementFile } from './element-files.js';
-import { ownPartsOf } from './own-parts.js';
+import { selfJunctionPaths } from './self-junction.js';
 import { Plugins } from './plugins.js';
 import { ProjectTree } from './project-tree.js';
 import { StagingOrder } from './staging-order.js';
 
-export interface LoadContext extends Omit<Surroundings, 'projectBehind'>, Location {
+export interface LoadContext extends Omit<ProjectContext, 'findSubproject'>, Location {
   /** Runs Python plugins. Its settings also say whether the project's code may run at all. */
   readonly python: Python;
   /** Returns a folder with a junction's sources, and fetches them if necessary. */
@@ -35,7 +35,7 @@ export class Loader {
   readonly tree = new ProjectTree((junction, reference) => this.openJunction(junction, reference));
   readonly incomplete = new Set<Element>();
   private readonly definer: ElementDefiner;
-  private readonly surroundings: Surroundings;
+  private readonly projectContext: ProjectContext;
 
   constructor(
     private readonly context: LoadContext,
@@ -43,9 +43,9 @@ export class Loader {
   ) {
     const plugins = new Plugins(this.tree, context.python, context.warn);
     this.definer = new ElementDefiner(plugins, new SourceDefiner(plugins, swaps, context.userConfig, context.warn));
-    this.surroundings = {
+    this.projectContext = {
       ...context,
-      projectBehind: (from, junction, reference) => this.tree.subproject(from, junction, reference),
+      findSubproject: (from, junction, reference) => this.tree.subproject(from, junction, reference),
     };
   }
 
@@ -55,7 +55,7 @@ export class Loader {
     return Project.open(
       present(folder.document(path.join(root, 'project.conf'), 'project.conf')),
       folder,
-      this.surroundings,
+      this.projectContext,
     );
   }
 
@@ -73,16 +73,16 @@ export class Loader {
     }
     for (const [declaration, starting] of started) {
       const edges = declaration.edges.filter(({ file }) => elements.has(file));
-      const isWhole = declaration.isWhole && edges.length === declaration.edges.length;
+      const hasAllDependencies = declaration.hasAllDependencies && edges.length === declaration.edges.length;
       const dependencies = order
         .sort({ ...declaration, edges })
-        .map(({ listed, file }) => ({ listed, element: present(elements.get(file)) }));
+        .map(({ entry, file }) => ({ entry, element: present(elements.get(file)) }));
       const element = await problems.attempt(
-        async () => (await starting).finish(dependencies, isWhole),
+        async () => (await starting).finish(dependencies, hasAllDependencies),
         declaration.file,
       );
       if (element) elements.set(declaration.file, element);
-      if (element && !isWhole) this.incomplete.add(element);
+      if (element && !hasAllDependencies) this.incomplete.add(element);
     }
     problems.countStopped(dependentCounter([...started.keys()]));
     return elements;
@@ -90,23 +90,23 @@ export class Loader {
 
   private async openJunction(file: ElementFile, reference: Scalar | undefined): Promise<Project> {
     const declaration = junctionDeclaration(file);
-    const parts = this.swaps.has(file.name) ? undefined : ownPartsOf(declaration.document, file.project);
-    const document = parts ? declaration.document.without('sources') : declaration.document;
+    const visiblePaths = this.swaps.has(file.name) ? undefined : selfJunctionPaths(declaration.document, file.project);
+    const document = visiblePaths ? declaration.document.without('sources') : declaration.document;
     const junction = await (await this.definer.start({ ...declaration, document })).finish([], true);
     const settings = junctionSettings(junction);
-    const sources = parts
+    const sources = visiblePaths
       ? file.project.folder.root
       : fs.realpathSync.native(await this.sourceFolder(junction, reference));
     const subfolder = path.join(sources, settings.path?.text ?? '');
     // A composite may name the checkout or the subproject's own folder in it.
     const root = this.swaps.has(file.name) && !isDirectory(subfolder) ? sources : subfolder;
-    const via = stepsTo(`${file.name} is entered`, reference);
+    const via = viaChain(`${file.name} is entered`, reference);
     const folder = isDirectory(root)
-      ? new ProjectFolder(fs.realpathSync.native(root), sources, `${file.localName}:`, via, parts)
+      ? new ProjectFolder(fs.realpathSync.native(root), sources, `${file.localName}:`, via, visiblePaths)
       : undefined;
     const conf = folder?.document(path.join(folder.root, 'project.conf'), 'project.conf', settings.path);
     if (folder && conf)
-      return Project.open(conf, folder, this.surroundings, { parent: file.project, name: file.name, settings });
+      return Project.open(conf, folder, this.projectContext, { parent: file.project, name: file.name, settings });
     const where = settings.path ? `in ${quoted(settings.path.text)}` : 'at their top';
     const place = (this.swaps.get(file.name)?.value ?? reference ?? junction.document).place;
     throw failure('invalid-junction', `the sources of junction ${file.name} have no project.conf ${where}`, place);

@@ -3,14 +3,14 @@ import { remembered } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { ElementFile, ElementFiles } from './element-files.js';
 
-const MOST_LINKS = 500;
+const MAX_CHAIN_LENGTH = 500;
 
 /** Limits a chain of links and overrides, which are followed by recursion and could overflow the stack. */
 export function requireShortChain(passed: readonly ElementFile[], reference: Scalar): void {
-  if (passed.length > MOST_LINKS)
+  if (passed.length > MAX_CHAIN_LENGTH)
     throw reference.error(
       'limit-exceeded',
-      `links and overrides form a chain that is longer than the limit of ${MOST_LINKS}`,
+      `links and overrides form a chain that is longer than the limit of ${MAX_CHAIN_LENGTH}`,
     );
 }
 

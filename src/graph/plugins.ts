@@ -24,7 +24,7 @@ const NOT_INSTALLED: PythonGap = { reason: 'its pip package is not installed', h
 
 export interface FoundElementKind {
   /** Undefined if the kind has no native version and its Python plugin cannot run. */
-  readonly rules: LoadedKind | undefined;
+  readonly loadedKind: LoadedKind | undefined;
   readonly defaults: Mapping;
   /** True if a native version replaces a plugin file that it was not checked against. */
   readonly isUnchecked?: boolean;
@@ -62,24 +62,27 @@ export class Plugins {
     if (!file) {
       const buildSystem = BUILD_SYSTEMS.get(kind.text);
       const own = buildSystem ? { ...manual, defaults: buildSystem } : native;
-      const rules = origin
-        ? this.standIn(origin.declaration, own, NOT_INSTALLED)
+      const loadedKind = origin
+        ? this.fallBackToNative(origin.declaration, own, NOT_INSTALLED)
         : undeclared(project, 'elements', kind, CORE_ELEMENT_KINDS, own);
-      return { rules, defaults: mappingOf(rules?.defaults ?? {}), isUnchecked: origin !== undefined };
+      return { loadedKind, defaults: mappingOf(loadedKind?.defaults ?? {}), isUnchecked: origin !== undefined };
     }
     if (file.script !== undefined) {
-      const rules = await loadElementKind(this.trusted(file.script, kind));
-      return { rules, defaults: defaultsBeside(file.path) ?? mappingOf(rules.defaults ?? {}) };
+      const loadedKind = await loadElementKind(this.trusted(file.script, kind));
+      return { loadedKind, defaults: defaultsBeside(file.path) ?? mappingOf(loadedKind.defaults ?? {}) };
     }
     const defaults = defaultsBeside(file.path) ?? Mapping.EMPTY;
-    const alike = native?.unlikeReleases?.includes(file.release ?? '') ? undefined : native;
-    const checked = isDefaultsOnly(file.python) ? manual : ifChecked(alike, file);
+    const compatible = native?.incompatibleReleases?.includes(file.release ?? '') ? undefined : native;
+    const checked = isDefaultsOnly(file.python) ? manual : ifChecked(compatible, file);
     const scope = project.forPlugins();
     if (checked && (await this.prefersNative()))
-      return { rules: checked === manual ? manual : this.kinds.completeElementKind(checked, file, scope), defaults };
+      return {
+        loadedKind: checked === manual ? manual : this.kinds.completeElementKind(checked, file, scope),
+        defaults,
+      };
     const gap = await this.kinds.gap();
-    if (!gap) return { rules: await this.kinds.elementKind(file, scope), defaults };
-    return { rules: this.standIn(origin.declaration, native, gap, file), defaults, isUnchecked: true };
+    if (!gap) return { loadedKind: await this.kinds.elementKind(file, scope), defaults };
+    return { loadedKind: this.fallBackToNative(origin.declaration, native, gap, file), defaults, isUnchecked: true };
   }
 
   async source(project: Project, kind: Scalar): Promise<FoundSourceKind> {
@@ -92,7 +95,7 @@ export class Plugins {
     if (checked && (await this.prefersNative())) return { make: this.kinds.completeSourceKind(checked), plugin };
     const gap = plugin ? await this.kinds.gap() : NOT_INSTALLED;
     if (!gap) return { make: await this.kinds.sourceKind(), plugin, isPython: true };
-    return { make: this.standIn(origin.declaration, native, gap, plugin), plugin, isUnchecked: true };
+    return { make: this.fallBackToNative(origin.declaration, native, gap, plugin), plugin, isUnchecked: true };
   }
 
   /**
@@ -101,7 +104,7 @@ export class Plugins {
   async mirror(project: Project, declaration: Mapping): Promise<MirrorPlugin | undefined> {
     const kind = declaration.scalar('kind');
     const origin = project.plugins['source-mirrors'].get(kind.text);
-    const passOver = ({ reason, hint }: PythonGap) => {
+    const warnSkipped = ({ reason, hint }: PythonGap) => {
       const message = `the mirror ${quoted(declaration.string('name'))} is passed over, as ${reason}`;
       this.warn(warning('unsupported-plugin', message, { ...kind.place, hint }));
     };
@@ -109,8 +112,8 @@ export class Plugins {
     if (!origin) throw notDeclared(project, 'source-mirrors', kind, ['default']);
     declaration.allowOnly(['name', 'kind', 'config']);
     const file = await this.files.find(project, origin, 'source-mirrors');
-    if (file) return this.kinds.mirror(file, declaration, project.forPlugins(), passOver);
-    passOver(NOT_INSTALLED);
+    if (file) return this.kinds.mirror(file, declaration, project.forPlugins(), warnSkipped);
+    warnSkipped(NOT_INSTALLED);
     return undefined;
   }
 
@@ -128,7 +131,7 @@ export class Plugins {
   }
 
   /** Returns the native version of a Python plugin that cannot run. Warns that it may differ, or that there is none. */
-  private standIn<Kind>(
+  private fallBackToNative<Kind>(
     declaration: Scalar,
     own: Kind | undefined,
     gap: PythonGap,

@@ -50,7 +50,7 @@ export class ProjectTree {
   }
 
   /** Returns the subproject at a junction path if it is already open. Never opens a junction. */
-  async openSubproject(from: Project, reference: Scalar): Promise<Project | undefined> {
+  async subprojectIfOpen(from: Project, reference: Scalar): Promise<Project | undefined> {
     const file = await this.find(from, reference.text, { reference, trail: [], opensJunctions: false });
     return file && this.subprojects.get(file);
   }
@@ -59,7 +59,7 @@ export class ProjectTree {
    * Returns the projects that use this subproject because of an override: each project whose junction was replaced, and
    * each project whose own override of that junction lost.
    */
-  adopters(project: Project): Project[] {
+  parentsByOverride(project: Project): Project[] {
     return [...this.replacements]
       .filter(([, replacement]) => this.subprojects.get(replacement) === project)
       .flatMap(([original]) => [

@@ -9,7 +9,7 @@ import { present, remembered } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { NewRef } from '../sources/tracking.js';
 
-interface Spot {
+interface RefLocation {
   readonly file: EditableFile;
   readonly path: string;
   readonly route: Route;
@@ -20,7 +20,7 @@ interface Spot {
 /** Writes new refs where the old ones were read: in an element, a file that it includes, or a refs file. */
 export class RefWriter {
   private readonly files = new Map<string, EditableFile>();
-  private readonly claims = new Map<string, { name: string; written: string }>();
+  private readonly writtenRefs = new Map<string, { name: string; written: string }>();
 
   constructor(private readonly top: Project) {}
 
@@ -34,10 +34,10 @@ export class RefWriter {
       const changed = Object.entries(fields).filter(([key, value]) => !sameValue(written?.get(key)?.plain(), value));
       return changed.map(([key, value], position) => ({
         value,
-        ...(written ? this.spotIn(written, key) : this.newEntry(element, index, key, position === 0)),
+        ...(written ? this.locateKey(written, key) : this.newEntry(element, index, key, position === 0)),
       }));
     });
-    for (const edit of edits.flat()) this.claim(element, edit, edit.value);
+    for (const edit of edits.flat()) this.refuseConflict(element, edit, edit.value);
     for (const { file, route, value, isSorted } of edits.flat()) file.set(route, value, { isSorted });
     for (const file of new Set(edits.flat().map((edit) => edit.file))) file.save();
     return edits.map(([first]) => first?.path ?? '');
@@ -47,25 +47,29 @@ export class RefWriter {
    * Locates `key` of a source. A new key goes into the mapping that was composed last, such as the branch of a
    * condition.
    */
-  private spotIn(source: Mapping, key: string): Spot {
+  private locateKey(source: Mapping, key: string): RefLocation {
     const written = source.get(key);
-    const spot = this.spotOf(written ?? source);
-    return written ? spot : { ...spot, route: [...spot.route, key] };
+    const location = this.locateNode(written ?? source);
+    return written ? location : { ...location, route: [...location.route, key] };
   }
 
   /** Throws if two elements share one written ref, as through an include, and track different values for it. */
-  private claim({ name, document }: Element, { path: file, route }: Spot, value: Value | undefined): void {
+  private refuseConflict(
+    { name, document }: Element,
+    { path: file, route }: RefLocation,
+    value: Value | undefined,
+  ): void {
     const written = JSON.stringify(value);
-    const first = remembered(this.claims, JSON.stringify([file, route]), () => ({ name, written }));
+    const first = remembered(this.writtenRefs, JSON.stringify([file, route]), () => ({ name, written }));
     if (first.written === written) return;
     const message = `this element shares a ref with ${first.name}, in ${path.basename(file)}, and tracks another`;
     throw document.error('conflicting-refs', message, 'give each element a ref of its own');
   }
 
-  private spotOf(node: Node): Spot {
+  private locateNode(node: Node): RefLocation {
     const loaded = present(node.span).file;
     const { path: location = '', name } = loaded.identity;
-    if (!this.top.folder.holds(location)) {
+    if (!this.top.folder.contains(location)) {
       const hint = 'track it in that project, or set `ref-storage: project.refs` in project.conf';
       throw node.error('tracking-junction-fragment', 'this source is written in a file of a junction', hint);
     }
@@ -76,7 +80,12 @@ export class RefWriter {
     };
   }
 
-  private newEntry({ kind, project, localName }: Element, index: number, key: string, isFirstKey: boolean): Spot {
+  private newEntry(
+    { kind, project, localName }: Element,
+    index: number,
+    key: string,
+    isFirstKey: boolean,
+  ): RefLocation {
     const name = kind === 'junction' ? 'junction.refs' : 'project.refs';
     const location = path.join(this.top.folder.root, name);
     return {
@@ -90,7 +99,7 @@ export class RefWriter {
   private open(location: string, name: string, loaded?: TextFile): EditableFile {
     return remembered(this.files, location, () => {
       const file = new EditableFile({ name, path: location });
-      if (loaded && file.content.text !== loaded.text) throw file.changedMeanwhile();
+      if (loaded && file.content.text !== loaded.text) throw file.concurrentChangeError();
       return file;
     });
   }

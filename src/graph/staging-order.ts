@@ -10,25 +10,25 @@ import { timsort } from './timsort.js';
  */
 export class StagingOrder {
   /** For each element, its index and the indexes of all its transitive dependencies. */
-  private readonly reach = new Map<ElementFile, { index: number; below: BitSet }>();
+  private readonly reachable = new Map<ElementFile, { index: number; dependencies: BitSet }>();
 
   sort({ file, edges }: Pick<Declaration, 'file' | 'edges'>): Edge[] {
-    const direct = edges.map((edge) => present(this.reach.get(edge.file)));
-    const below = new BitSet(direct.reduce((highest, { index }) => Math.max(highest, index), 0));
-    for (const each of direct) below.add(each.index, each.below);
-    this.reach.set(file, { index: this.reach.size, below });
+    const direct = edges.map((edge) => present(this.reachable.get(edge.file)));
+    const dependencies = new BitSet(direct.reduce((highest, { index }) => Math.max(highest, index), 0));
+    for (const each of direct) dependencies.add(each.index, each.dependencies);
+    this.reachable.set(file, { index: this.reachable.size, dependencies });
     return timsort(edges, (a, b) => this.compare(a, b) < 0);
   }
 
   private compare(a: Edge, b: Edge): number {
     if (this.dependsOn(a.file, b.file)) return 1;
     if (this.dependsOn(b.file, a.file)) return -1;
-    if (a.listed.build !== b.listed.build) return a.listed.build ? -1 : 1;
+    if (a.entry.build !== b.entry.build) return a.entry.build ? -1 : 1;
     return byCodePoint(a.file.localName, b.file.localName) || byJunction(a.file, b.file);
   }
 
   private dependsOn(element: ElementFile, other: ElementFile): boolean {
-    return present(this.reach.get(element)).below.has(present(this.reach.get(other)).index);
+    return present(this.reachable.get(element)).dependencies.has(present(this.reachable.get(other)).index);
   }
 }
 

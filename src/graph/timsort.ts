@@ -41,9 +41,9 @@ function nextRun<T>(items: readonly T[], start: number, less: Less<T>): T[] {
   while (end < items.length && falls(end) === descending) end++;
   const run = items.slice(start, end);
   if (descending) run.reverse();
-  let least = items.length;
-  while (least >= 64) least /= 2;
-  for (const item of items.slice(end, start + Math.ceil(least))) {
+  let minRun = items.length;
+  while (minRun >= 64) minRun /= 2;
+  for (const item of items.slice(end, start + Math.ceil(minRun))) {
     run.splice(
       bisect(0, run.length, (index) => !less(item, at(run, index))),
       0,

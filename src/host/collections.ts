@@ -55,18 +55,18 @@ export function sorted(texts: Iterable<string>): string[] {
 export function postOrder<T>(roots: Iterable<T>, childrenOf: (node: T) => readonly T[]): T[] {
   const order: T[] = [];
   const seen = new Set<T>();
-  const trail: { node: T; siblings: readonly T[]; next: number }[] = [];
+  const stack: { node: T; siblings: readonly T[]; next: number }[] = [];
   let siblings: readonly T[] = [...roots];
   for (let next = 0; ;) {
     if (next < siblings.length) {
       const node = siblings[next++] as T;
       if (seen.has(node)) continue;
       seen.add(node);
-      trail.push({ node, siblings, next });
+      stack.push({ node, siblings, next });
       siblings = childrenOf(node);
       next = 0;
     } else {
-      const finished = trail.pop();
+      const finished = stack.pop();
       if (!finished) return order;
       order.push(finished.node);
       ({ siblings, next } = finished);
@@ -80,8 +80,8 @@ export function postOrder<T>(roots: Iterable<T>, childrenOf: (node: T) => readon
  */
 export async function mapLimited<T, R>(
   items: readonly T[],
-  atOnce: number,
-  change: (item: T) => Promise<R>,
+  concurrency: number,
+  transform: (item: T) => Promise<R>,
 ): Promise<R[]> {
   const results: R[] = [];
   const errors: unknown[] = [];
@@ -89,13 +89,13 @@ export async function mapLimited<T, R>(
   const work = async () => {
     for (const [index, item] of queue) {
       if (errors.length > 0) return;
-      await change(item).then(
+      await transform(item).then(
         (result) => (results[index] = result),
         (error: unknown) => errors.push(error),
       );
     }
   };
-  await Promise.all(Array.from({ length: Math.min(atOnce, items.length) }, work));
+  await Promise.all(Array.from({ length: Math.min(concurrency, items.length) }, work));
   if (errors.length > 0) throw errors[0];
   return results;
 }

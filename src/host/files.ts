@@ -10,7 +10,7 @@ import { Pacer } from './pacer.js';
  * `removeFolder` moves a folder up once its path is this much longer than the root's. Well below the system's limit.
  */
 const DEEP_PATH_BYTES = 2000;
-const MOST_TAIL_BYTES = 16 * 2 ** 20;
+const MAX_TAIL_BYTES = 16 * 2 ** 20;
 const COPY_CHUNK_BYTES = 2 ** 20;
 
 export function isMissing(error: unknown): boolean {
@@ -100,7 +100,7 @@ export function lastLines(file: string, count: number): string[] {
   const descriptor = fs.openSync(file, 'r');
   try {
     const { size } = fs.fstatSync(descriptor);
-    const tail = Buffer.alloc(Math.min(size, Math.max(count, 1) * 1024, MOST_TAIL_BYTES));
+    const tail = Buffer.alloc(Math.min(size, Math.max(count, 1) * 1024, MAX_TAIL_BYTES));
     fs.readSync(descriptor, tail, 0, tail.length, size - tail.length);
     return count > 0 && size > 0 ? tail.toString().trimEnd().split('\n').slice(-count) : [];
   } finally {
@@ -137,13 +137,13 @@ export function readSmallFile(file: string, { size }: { readonly size: number })
  * Reads a regular file into `buffer` without calling `stat`, and returns the filled part. Returns undefined if the file
  * is empty, too large, a symlink or not a regular file, and on any error.
  */
-export function peekFile(file: string, room: Buffer): Buffer | undefined {
+export function tryReadIntoBuffer(file: string, buffer: Buffer): Buffer | undefined {
   let descriptor: number | undefined;
   try {
     descriptor = fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK);
     // Reading at a position fails for a pipe and for a folder.
-    const size = fs.readSync(descriptor, room, 0, room.length, 0);
-    return size > 0 && size < room.length ? room.subarray(0, size) : undefined;
+    const size = fs.readSync(descriptor, buffer, 0, buffer.length, 0);
+    return size > 0 && size < buffer.length ? buffer.subarray(0, size) : undefined;
   } catch {
     return undefined;
   } finally {

@@ -11,18 +11,18 @@ import { systemCode } from '../diagnostics/caught.js';
 export async function* filteredBy(
   [program, ...args]: readonly [string, ...string[]],
   input: AsyncIterable<Uint8Array>,
-  faultOf: (complaint: string) => Error,
+  errorOf: (stderr: string) => Error,
 ): AsyncIterable<Buffer> {
   const child = spawn(program, args, { env: {} });
-  const fed = new Promise<Error | null>((resolve) => pipeline(Readable.from(input), child.stdin, resolve));
-  const ending = Promise.all([once(child, 'close'), text(child.stderr)]);
+  const inputWritten = new Promise<Error | null>((resolve) => pipeline(Readable.from(input), child.stdin, resolve));
+  const exited = Promise.all([once(child, 'close'), text(child.stderr)]);
   try {
     yield* child.stdout;
-    const [[status], complaint] = (await ending) as [[number | null], string];
+    const [[status], stderr] = (await exited) as [[number | null], string];
     // A program that fails also closes its input. Its stderr explains more than the write error, so check it first.
-    if (status !== 0) throw faultOf(complaint.trim());
-    const fault = await fed;
-    if (fault && systemCode(fault) !== 'EPIPE') throw fault;
+    if (status !== 0) throw errorOf(stderr.trim());
+    const inputError = await inputWritten;
+    if (inputError && systemCode(inputError) !== 'EPIPE') throw inputError;
   } finally {
     child.kill();
   }

@@ -30,20 +30,20 @@ export const runProgram: RunProgram = (program, args, { cwd, env, signal, stallS
     const stop = () => {
       ifPossible(() => child.pid !== undefined && process.kill(-child.pid, 'SIGKILL'));
     };
-    const giveUp = () => {
+    const onStall = () => {
       output.stderr += `\ntimed out: nothing happened for ${stallSeconds ?? 0} s`;
       stop();
     };
-    const stall = stallSeconds === undefined ? undefined : setTimeout(giveUp, timerMs(stallSeconds));
+    const stallTimer = stallSeconds === undefined ? undefined : setTimeout(onStall, timerMs(stallSeconds));
     const settle = (result: ProgramResult) => {
-      clearTimeout(stall);
+      clearTimeout(stallTimer);
       signal?.removeEventListener('abort', stop);
       resolve(result);
     };
     for (const name of ['stdout', 'stderr'] as const) {
       child[name].setEncoding('utf8').on('data', (text: string) => {
         output[name] += text;
-        stall?.refresh();
+        stallTimer?.refresh();
       });
     }
     child.on('error', (error: NodeJS.ErrnoException) => {

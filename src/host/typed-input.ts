@@ -42,16 +42,16 @@ export function readBoolean(text: string): Reading<boolean> {
  * Returns the choice that `text` means, or undefined. A boolean such as `no` selects a choice like `off` or `never`.
  */
 export function readChoice<const T extends string>(text: string, choices: readonly T[]): T | undefined {
-  const [word, switched] = [text.trim().toLowerCase().replaceAll('_', '-'), readBoolean(text)];
-  const meaning = 'value' in switched ? (switched.value ? 'on' : 'off') : word;
+  const [word, asBoolean] = [text.trim().toLowerCase().replaceAll('_', '-'), readBoolean(text)];
+  const meaning = 'value' in asBoolean ? (asBoolean.value ? 'on' : 'off') : word;
   const names = [word, ...(Object.hasOwn(SYNONYMS, meaning) ? (SYNONYMS[meaning] ?? []) : [])];
   return choices.find((choice) => names.includes(choice));
 }
 
-export function readCount(text: string, least: number, most = Infinity): Reading<number> {
+export function readCount(text: string, min: number, max = Infinity): Reading<number> {
   const value = /^\+?\d+(_\d{3})*(\.0+)?$/.test(text.trim()) ? Number(text.replaceAll('_', '')) : Number.NaN;
-  if (Number.isSafeInteger(value) && value >= least && value <= most) return { value };
-  return { advice: `write a whole number${most === Infinity ? `, ${least} or more` : ` from ${least} to ${most}`}` };
+  if (Number.isSafeInteger(value) && value >= min && value <= max) return { value };
+  return { advice: `write a whole number${max === Infinity ? `, ${min} or more` : ` from ${min} to ${max}`}` };
 }
 
 /** Parses a size into bytes. As in `bst`, every unit is a power of 1,024, so `G`, `GB` and `GiB` are the same. */
@@ -69,8 +69,8 @@ export function readTime(text: string, { mayBeZero = false } = {}): Reading<numb
   const parts = [...written.matchAll(new RegExp(String.raw`(${NUMBER})\s*([a-z]*)\s*`, 'gy'))];
   let value = parts.length > 0 && parts.map(([whole]) => whole).join('') === written ? 0 : Number.NaN;
   for (const [, number, unit = ''] of parts) {
-    const usual = unit === '' && parts.length === 1 ? 1 : Number.NaN;
-    value += Number(number) * (SECONDS_BY_UNIT.find(([names]) => names.test(unit))?.[1] ?? usual);
+    const defaultUnit = unit === '' && parts.length === 1 ? 1 : Number.NaN;
+    value += Number(number) * (SECONDS_BY_UNIT.find(([names]) => names.test(unit))?.[1] ?? defaultUnit);
   }
   if (Number.isFinite(value) && (value > 0 || mayBeZero)) return { value };
   if (/^\d+:\d\d$/.test(written))

@@ -34,7 +34,7 @@ export interface AliasScope {
   readonly parent?: {
     readonly scope: AliasScope;
     aliasFor(alias: string): string | undefined;
-    readonly demandsMapping: boolean;
+    readonly requiresMapping: boolean;
   };
 }
 
@@ -104,7 +104,7 @@ function resolveAlias(
   const { aliases, mirrors, parent } = scope;
   const mapped = parent?.aliasFor(alias);
   if (parent && mapped) return resolveAlias(mapped, url, parent.scope);
-  if (parent?.demandsMapping) {
+  if (parent?.requiresMapping) {
     const hint = 'map it under `aliases` in the junction, as the parent sets `disallow-subproject-uris`';
     throw url.error('missing-alias-mapping', `the junction maps no alias to ${quoted(alias)}`, hint);
   }

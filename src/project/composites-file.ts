@@ -47,8 +47,8 @@ export function readCompositesFile(projectRoot: string, repositoryRoot: string):
  */
 export function givenComposites(text: string, base: string): CompositesDocument {
   const given = parseDocument(TextFile.decode({ name: 'the given composites' }, Buffer.from(text)));
-  const isWhole = given.get('composites') instanceof Mapping;
-  const document = isWhole ? given : Mapping.EMPTY.with('composites', given);
+  const isWholeFile = given.get('composites') instanceof Mapping;
+  const document = isWholeFile ? given : Mapping.EMPTY.with('composites', given);
   return { document: document.get('enabled') ? document : document.with('enabled', new Scalar('true')), base };
 }
 

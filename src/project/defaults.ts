@@ -1,7 +1,7 @@
 import { mappingOf } from '../document/nodes.js';
 
 /** The split rules for a folder and everything below it. */
-const whole = (folder: string) => [folder, `${folder}/**`];
+const recursive = (folder: string) => [folder, `${folder}/**`];
 /** The split rules for a folder and its direct children. */
 const shallow = (folder: string) => [folder, `${folder}/*`];
 
@@ -46,16 +46,16 @@ export const PROJECT_DEFAULTS = mappingOf({
   'split-rules': {
     runtime: [...['%{bindir}', '%{sbindir}', '%{libexecdir}'].flatMap(shallow), '%{libdir}/lib*.so*'],
     devel: [
-      ...whole('%{includedir}'),
+      ...recursive('%{includedir}'),
       '%{libdir}/lib*.a',
       '%{libdir}/lib*.la',
       '%{libdir}/pkgconfig/*.pc',
       '%{datadir}/pkgconfig/*.pc',
       '%{datadir}/aclocal/*.m4',
     ],
-    debug: whole('%{debugdir}'),
-    doc: ['%{docdir}', '%{infodir}', '%{mandir}'].flatMap(whole),
-    locale: ['%{datadir}/locale', '%{datadir}/i18n', '%{datadir}/zoneinfo'].flatMap(whole),
+    debug: recursive('%{debugdir}'),
+    doc: ['%{docdir}', '%{infodir}', '%{mandir}'].flatMap(recursive),
+    locale: ['%{datadir}/locale', '%{datadir}/i18n', '%{datadir}/zoneinfo'].flatMap(recursive),
   },
   shell: { command: ['sh', '-i'] },
   defaults: { targets: [] },

@@ -7,14 +7,14 @@ import type { Mapping, Scalar } from '../document/nodes.js';
 import { parseDocument, readDocument } from '../document/parse.js';
 import { TextFile } from '../document/text-file.js';
 import { remembered } from '../host/collections.js';
-import { isInside, namesOrNone, peekFile, unlessMissing } from '../host/files.js';
+import { isInside, namesOrNone, tryReadIntoBuffer, unlessMissing } from '../host/files.js';
 import type { PathKind } from '../sources/source.js';
 
 /** A project's files on disk. Every path that a project names is checked here. */
 export class ProjectFolder {
   private readonly documents = new Map<string, Mapping>();
   /** The buffer that YAML files are read into. Nearly every file fits in it. */
-  private readonly room = Buffer.allocUnsafeSlow(2 ** 17);
+  private readonly readBuffer = Buffer.allocUnsafeSlow(2 ** 17);
   private readonly realFolders = new Map<string, string>();
 
   constructor(
@@ -23,15 +23,15 @@ export class ProjectFolder {
     /** The folder that every YAML file must be inside: the top project's repository, or a junction's sources. */
     private readonly boundary: string,
     /** The prefix of this project's file names in messages. Empty for the top project. */
-    private readonly label: string,
+    private readonly namePrefix: string,
     private readonly via: readonly string[],
     /** If set, only these files and folders belong to the project. See `selfJunctionPaths`. */
-    private readonly parts?: readonly string[],
+    private readonly visiblePaths?: readonly string[],
   ) {}
 
   /** True if `file` is one of `visiblePaths`, is inside one, or is a folder that leads to one. */
-  shows(file: string): boolean {
-    return this.parts?.some((part) => isInside(part, file) || isInside(file, part)) ?? true;
+  isVisible(file: string): boolean {
+    return this.visiblePaths?.some((part) => isInside(part, file) || isInside(file, part)) ?? true;
   }
 
   /** Reads and caches a YAML file. Returns undefined if the file does not exist. */
@@ -39,16 +39,16 @@ export class ProjectFolder {
     const known = this.documents.get(file);
     if (known) return known;
     try {
-      if (!this.shows(file)) return undefined;
-      const bytes = peekFile(file, this.room);
+      if (!this.isVisible(file)) return undefined;
+      const bytes = tryReadIntoBuffer(file, this.readBuffer);
       const real = bytes ? this.inRealFolder(file) : unlessMissing(() => fs.realpathSync.native(file));
       if (real === undefined) return undefined;
       if (!isInside(this.boundary, real)) {
-        const message = `${quoted(name)} lies outside of ${this.label ? "its junction's sources" : "the project's repository"}`;
+        const message = `${quoted(name)} lies outside of ${this.namePrefix ? "its junction's sources" : "the project's repository"}`;
         throw failure('proj-path-invalid', message);
       }
-      const via = relation === undefined ? this.via : stepsTo(relation, reference);
-      const identity = { name: this.label + name, path: file, via: via.length > 0 ? via : undefined };
+      const via = relation === undefined ? this.via : viaChain(relation, reference);
+      const identity = { name: this.namePrefix + name, path: file, via: via.length > 0 ? via : undefined };
       return remembered(this.documents, file, () =>
         bytes ? parseDocument(TextFile.decode(identity, bytes)) : readDocument(identity),
       );
@@ -65,11 +65,11 @@ export class ProjectFolder {
   }
 
   private missing(name: string, message: string, { place }: Scalar): DiagnosticError {
-    return failure('missing-file', message, { ...place, subject: this.label + name, hint: this.nearestTo(name) });
+    return failure('missing-file', message, { ...place, subject: this.namePrefix + name, hint: this.nearestTo(name) });
   }
 
   /** True if a file is inside the boundary. For the top project, this excludes the files of fetched junctions. */
-  holds(file: string): boolean {
+  contains(file: string): boolean {
     return isInside(this.boundary, file);
   }
 
@@ -87,7 +87,7 @@ export class ProjectFolder {
     const outside = () =>
       node.error('proj-path-invalid', `${name} must be a relative path that stays inside the project`);
     if (path.isAbsolute(node.text) || !isInside(this.root, file)) throw outside();
-    if (!stats || !this.shows(file))
+    if (!stats || !this.isVisible(file))
       throw this.missing(node.text, `there is no ${expected ?? 'file or folder'} ${name} in the project`, node);
     if (!isInside(this.root, kind === 'linked file' ? fs.realpathSync.native(file) : this.inRealFolder(file)))
       throw outside();
@@ -126,7 +126,7 @@ export class ProjectFolder {
  * Returns the `via` lines of a diagnostic: the step from `reference`, then the steps that led to the file of
  * `reference`.
  */
-export function stepsTo(relation: string, reference: Scalar | undefined): string[] {
+export function viaChain(relation: string, reference: Scalar | undefined): string[] {
   const place = reference?.place;
   return place ? [`${relation} from ${place.file}:${place.line ?? 1}`, ...(place.via ?? [])] : [];
 }

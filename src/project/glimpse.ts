@@ -5,7 +5,7 @@ import { sorted } from '../host/collections.js';
 import { locateProject } from './location.js';
 import { listElementFiles } from './names.js';
 
-export interface Glimpse {
+export interface CompletionNames {
   readonly elements: readonly string[];
   /** For each option that project.conf itself declares, its values. */
   readonly options: ReadonlyMap<string, readonly string[]>;
@@ -15,7 +15,7 @@ export interface Glimpse {
  * Reads element and option names for shell completion without loading the project, so nothing is fetched and none of
  * the project's code runs. Returns empty results on any error.
  */
-export function readNamesForCompletion(directory: string | undefined): Glimpse {
+export function readNamesForCompletion(directory: string | undefined): CompletionNames {
   try {
     const { root } = locateProject(directory);
     const conf = readDocument({ name: 'project.conf', path: path.join(root, 'project.conf') });

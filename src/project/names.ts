@@ -20,7 +20,7 @@ const FORBIDDEN = /[^ -~]|[<>"|?*:\\]/u;
  * Returns why an element with this name cannot be loaded, or undefined. With `isStrict`, also reports a name that loads
  * but breaks BuildStream's naming rules.
  */
-export function elementNameProblem(name: string, byTheRules = false): NameProblem | undefined {
+export function elementNameProblem(name: string, isStrict = false): NameProblem | undefined {
   if (!name.endsWith('.bst')) {
     return {
       code: 'bad-element-suffix',
@@ -28,7 +28,7 @@ export function elementNameProblem(name: string, byTheRules = false): NameProble
       hint: 'name a .bst file',
     };
   }
-  const character = (byTheRules ? FORBIDDEN : UNLOADABLE).exec(name)?.[0];
+  const character = (isStrict ? FORBIDDEN : UNLOADABLE).exec(name)?.[0];
   if (character === undefined) return undefined;
   return {
     code: 'bad-characters-in-name',

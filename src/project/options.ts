@@ -21,20 +21,20 @@ export interface OptionChoices {
   readonly files: readonly Mapping[];
   readonly commandLine: Readonly<Record<string, string>>;
   /** True in the early pass, when an option on the command line may yet be declared by an include from a junction. */
-  readonly toleratesUnknown: boolean;
+  readonly allowsUnknown: boolean;
 }
 
-interface Declared {
+interface OptionParser {
   readonly values: readonly string[];
   /**
    * Called only if no value is chosen, because it throws if the host's architecture or system is not among the values.
    */
-  fallback(): OptionValue;
+  defaultValue(): OptionValue;
   fromYaml(node: Node): OptionValue;
   fromText(text: string): OptionValue;
 }
 
-type OptionType = (subject: string, definition: Mapping, elementNames: () => string[]) => Declared;
+type OptionType = (subject: string, definition: Mapping, elementNames: () => string[]) => OptionParser;
 
 const COMMON_KEYS = ['type', 'description', 'variable'];
 
@@ -44,12 +44,12 @@ const OPTION_TYPES = {
     const initial = fromYaml(definition.allowOnly([...COMMON_KEYS, 'default']).required('default'));
     const fromText = (text: string) =>
       /^t/i.test(nodeOf(text).asScalar().oneOf(['true', 'false', 'True', 'False'], subject));
-    return { values: [], fallback: () => initial, fromYaml, fromText };
+    return { values: [], defaultValue: () => initial, fromYaml, fromText };
   },
   enum(subject, definition) {
     const choice = oneValue(subject, definition.allowOnly([...COMMON_KEYS, 'values', 'default']));
     const initial = choice.fromYaml(definition.required('default'));
-    return { ...choice, fallback: () => initial };
+    return { ...choice, defaultValue: () => initial };
   },
   arch(subject, definition) {
     const values = definition.scalars('values');
@@ -76,7 +76,7 @@ export function resolveOptions(
   for (const [name, node] of choices.files.flatMap(({ entries }) => [...entries])) {
     if (!options.has(name)) throw node.error('unknown-option', ...unknown(name));
   }
-  for (const name of choices.toleratesUnknown ? [] : Object.keys(choices.commandLine)) {
+  for (const name of choices.allowsUnknown ? [] : Object.keys(choices.commandLine)) {
     const [message, hint] = unknown(name);
     if (!options.has(name)) throw failure('unknown-option', message, { hint });
   }
@@ -99,21 +99,21 @@ function resolveOption(
   definition.required('description');
   const exportedAs = definition.optionalScalar('variable');
   const variable = exportedAs && requireSymbol(exportedAs.text, 'a variable', exportedAs);
-  const declared: Declared = OPTION_TYPES[type](`the option ${quoted(name)}`, definition, elementNames);
-  const chosen = choices.files.flatMap((file) => file.get(name) ?? []).map((node) => declared.fromYaml(node));
-  if (Object.hasOwn(choices.commandLine, name)) chosen.push(declared.fromText(choices.commandLine[name] ?? ''));
-  return { value: chosen.at(-1) ?? declared.fallback(), variable, values: declared.values };
+  const parser: OptionParser = OPTION_TYPES[type](`the option ${quoted(name)}`, definition, elementNames);
+  const chosen = choices.files.flatMap((file) => file.get(name) ?? []).map((node) => parser.fromYaml(node));
+  if (Object.hasOwn(choices.commandLine, name)) chosen.push(parser.fromText(choices.commandLine[name] ?? ''));
+  return { value: chosen.at(-1) ?? parser.defaultValue(), variable, values: parser.values };
 }
 
-function oneValue(subject: string, definition: Mapping): Omit<Declared, 'fallback'> {
+function oneValue(subject: string, definition: Mapping): Omit<OptionParser, 'defaultValue'> {
   const values = requireValues(subject, definition, definition.strings('values'));
   const fromYaml = (node: Node) => node.asScalar(subject).oneOf(values, subject);
   return { values, fromYaml, fromText: (text) => fromYaml(nodeOf(text)) };
 }
 
-function hostValue(subject: string, definition: Mapping, value: string): Declared {
+function hostValue(subject: string, definition: Mapping, value: string): OptionParser {
   const choice = oneValue(subject, definition.allowOnly([...COMMON_KEYS, 'values']));
-  const fallback = () => {
+  const defaultValue = () => {
     if (choice.values.includes(value)) return value;
     throw definition.error(
       'invalid-value',
@@ -121,17 +121,17 @@ function hostValue(subject: string, definition: Mapping, value: string): Declare
       'choose one with --option',
     );
   };
-  return { ...choice, fallback };
+  return { ...choice, defaultValue };
 }
 
-function manyValues(subject: string, definition: Mapping, allowed: readonly string[]): Declared {
+function manyValues(subject: string, definition: Mapping, allowed: readonly string[]): OptionParser {
   const values = requireValues(subject, definition, allowed);
   const read = (items: readonly Node[]) => items.map((item) => item.asScalar(subject).oneOf(values, subject));
   // Unlike chosen values, the default is not sorted. The order is visible in the exported variable.
   const initial = read(definition.list('default'));
   return {
     values,
-    fallback: () => initial,
+    defaultValue: () => initial,
     fromYaml: (node) => sorted(read(node.asSequence(subject).items)),
     fromText: (text) => sorted(read(text.replace(/\s/g, '').split(',').filter(Boolean).map(nodeOf))),
   };

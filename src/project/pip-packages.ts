@@ -29,13 +29,13 @@ export async function findPipPlugin(
 ): Promise<{ path: string; packagesFolder?: string } | undefined> {
   const [, name = '', range = ''] = /^([\w.-]*)\s*(?:\[.*?\])?([^;]*)/.exec(requirement.text) ?? [];
   const wanted = { package: name, group: `buildstream.plugins.${type.replace('-', '')}`, kind: kind.text };
-  const listed = await findInFolders(wanted);
-  const isWhole = listed && (listed.path === null || fs.existsSync(listed.path));
-  const found = (isWhole || name === '' ? undefined : await locate?.(wanted)) ?? listed;
+  const inFolders = await findInFolders(wanted);
+  const isUsable = inFolders && (inFolders.path === null || fs.existsSync(inFolders.path));
+  const found = (isUsable || name === '' ? undefined : await locate?.(wanted)) ?? inFolders;
   if (!found) return undefined;
   await checkVersion(requirement, range.trim(), found.version);
   if (found.path === null) throw kind.error('plugin-not-found', `the package ${name} has no kind ${quoted(kind.text)}`);
-  return { path: found.path, packagesFolder: found === listed ? listed.packagesFolder : undefined };
+  return { path: found.path, packagesFolder: found === inFolders ? inFolders.packagesFolder : undefined };
 }
 
 async function findInFolders({ package: name, group, kind }: Parameters<LocatePlugin>[0]) {

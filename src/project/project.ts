@@ -5,7 +5,7 @@ import path from 'node:path';
 import { failure, type Warn, warning, warnOrFail } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { compose } from '../document/compose.js';
-import { type IncludeHost, Includes } from '../document/includes.js';
+import { type IncludeProject, Includes } from '../document/includes.js';
 import { Mapping, type Scalar } from '../document/nodes.js';
 import type { ProjectFacts } from '../elements/element.js';
 import type { JunctionSettings } from '../elements/kinds/junction.js';
@@ -19,21 +19,21 @@ import { OlderFormat } from './older-format.js';
 import { resolveOptions } from './options.js';
 import { type Outline, PROJECT_KEYS, readOutline } from './outline.js';
 import { type PluginOrigins, readPluginOrigins } from './plugin-origins.js';
-import { makeSettings, type Settings } from './settings.js';
+import { makeSettings, type ProjectSettings } from './settings.js';
 import type { UserConfig } from './user-config.js';
 
 /** The settings and services that all projects of one load share. */
-export interface Surroundings {
+export interface ProjectContext {
   readonly userConfig: UserConfig;
   /** The options from the command line. Like `defaultMirror`, they apply only to the top project. */
   readonly options: Readonly<Record<string, string>>;
   readonly defaultMirror?: string;
   readonly warn: Warn;
-  projectBehind(from: Project, junctionPath: string, reference: Scalar): Promise<Project>;
+  findSubproject(from: Project, junctionPath: string, reference: Scalar): Promise<Project>;
 }
 
 /** The junction through which a subproject was opened. */
-export interface Mount {
+export interface ParentJunction {
   readonly parent: Project;
   /** The junction's full name. */
   readonly name: string;
@@ -44,40 +44,45 @@ export interface Mount {
  * project.conf is read in two passes. The `early` pass skips includes from junctions, and is enough to load junctions,
  * links and plugins. The `full` pass runs when the first element of another kind is loaded.
  */
-export type Reading = 'early' | 'full';
+export type ConfPass = 'early' | 'full';
 
-export class Project implements IncludeHost, ProjectFacts {
+export class Project implements IncludeProject, ProjectFacts {
   readonly outline: Outline;
   /** Set if the project is in the format from before `min-version`. */
   readonly older: OlderFormat | undefined;
   readonly elementNames = once(() => {
     const { elementFolder } = this.outline;
-    return listElementFiles(elementFolder).filter((name) => this.folder.shows(`${elementFolder}/${name}`));
+    return listElementFiles(elementFolder).filter((name) => this.folder.isVisible(`${elementFolder}/${name}`));
   });
   /** Resolves the includes in this project's element files. Needs the full pass. */
   readonly includes = once(
-    () => new Includes(this, { conditions: this.settings('full').conditions, warn: this.advise }),
+    () => new Includes(this, { conditions: this.settings('full').conditions, warn: this.warnOfMistake }),
   );
   private origins?: PluginOrigins;
-  private readonly readings: Partial<Record<Reading, Settings>> = {};
-  private completion?: Promise<Settings>;
-  private isCompleting = false;
+  private readonly settingsByPass: Partial<Record<ConfPass, ProjectSettings>> = {};
+  private fullPass?: Promise<ProjectSettings>;
+  private isInFullPass = false;
 
   private constructor(
     private readonly conf: Mapping,
     readonly folder: ProjectFolder,
-    private readonly surroundings: Surroundings,
-    readonly mount: Mount | undefined,
+    private readonly projectContext: ProjectContext,
+    readonly mount: ParentJunction | undefined,
   ) {
     this.older = conf.get('min-version') ? undefined : new OlderFormat(conf);
     this.outline = readOutline(this.older?.conf(conf) ?? conf, folder);
   }
 
-  static async open(conf: Mapping, folder: ProjectFolder, surroundings: Surroundings, mount?: Mount): Promise<Project> {
-    const project = new Project(conf, folder, surroundings, mount);
+  static async open(
+    conf: Mapping,
+    folder: ProjectFolder,
+    projectContext: ProjectContext,
+    mount?: ParentJunction,
+  ): Promise<Project> {
+    const project = new Project(conf, folder, projectContext, mount);
     const early = await project.composedConf({ skipJunctions: true });
     project.origins = readPluginOrigins(early, folder);
-    project.read('early', early);
+    project.runPass('early', early);
     return project;
   }
 
@@ -86,7 +91,7 @@ export class Project implements IncludeHost, ProjectFacts {
   }
 
   get isComplete(): boolean {
-    return this.readings.full !== undefined;
+    return this.settingsByPass.full !== undefined;
   }
 
   get name(): string {
@@ -110,22 +115,22 @@ export class Project implements IncludeHost, ProjectFacts {
     const written = this.outline.fatalWarnings;
     const implied = [
       this.mount?.parent.forbidsSubprojectUris && 'unaliased-url',
-      this.readings.full?.conf.boolean('fail-on-overlap') && 'overlaps',
+      this.settingsByPass.full?.conf.boolean('fail-on-overlap') && 'overlaps',
     ];
     return [...written, ...implied.filter((code): code is string => !!code && !written.includes(code))];
   }
 
-  settings(reading: Reading): Settings {
-    return present(this.readings[reading]);
+  settings(pass: ConfPass): ProjectSettings {
+    return present(this.settingsByPass[pass]);
   }
 
-  aliasScope(reading: Reading): AliasScope {
+  aliasScope(pass: ConfPass): AliasScope {
     const { mount } = this;
-    const { aliases, mirrors } = this.settings(reading);
+    const { aliases, mirrors } = this.settings(pass);
     const parent = mount && {
-      scope: mount.parent.aliasScope(reading),
+      scope: mount.parent.aliasScope(pass),
       aliasFor: (alias: string) => mount.settings.parentAlias(alias),
-      demandsMapping: mount.parent.forbidsSubprojectUris,
+      requiresMapping: mount.parent.forbidsSubprojectUris,
     };
     return { aliases, mirrors, parent };
   }
@@ -134,74 +139,74 @@ export class Project implements IncludeHost, ProjectFacts {
   readonly forPlugins = once((): PluginProject => ({
     folder: this.folder.root,
     pathOf: (node, expected) => this.folder.pathOf(node, expected),
-    warn: this.surroundings.warn,
+    warn: this.projectContext.warn,
     warnOrFail: (diagnostic) => {
-      warnOrFail(diagnostic, this.fatalWarnings, this.surroundings.warn);
+      warnOrFail(diagnostic, this.fatalWarnings, this.projectContext.warn);
     },
   }));
 
   /** Runs the full pass once, for the parent projects first. */
-  async complete(reference?: Scalar): Promise<Settings> {
+  async loadFully(reference?: Scalar): Promise<ProjectSettings> {
     const parent = this.mount?.parent;
     // If the parent is in the middle of its full pass, it is the caller: its project.conf includes a file of this
     // project.
-    if (parent && !parent.isCompleting) await parent.complete(reference);
-    if (this.isCompleting) {
+    if (parent && !parent.isInFullPass) await parent.loadFully(reference);
+    if (this.isInFullPass) {
       const message = `the configuration of project ${quoted(this.name)} needs itself, through includes from junctions`;
       throw failure('circular-reference', message, reference?.place);
     }
-    return (this.completion ??= this.readWhole());
+    return (this.fullPass ??= this.runFullPass());
   }
 
   readInclude(name: string, reference: Scalar): Mapping {
     return this.folder.include(name, reference);
   }
 
-  hostBehind(junction: string, reference: Scalar): Promise<Project> {
-    return this.surroundings.projectBehind(this, junction, reference);
+  subprojectAt(junction: string, reference: Scalar): Promise<Project> {
+    return this.projectContext.findSubproject(this, junction, reference);
   }
 
   /**
    * Receives warnings about YAML that loads but looks like a mistake. Undefined for a subproject, whose files the user
    * cannot change.
    */
-  private get advise(): Warn | undefined {
-    return this.mount ? undefined : this.surroundings.warn;
+  private get warnOfMistake(): Warn | undefined {
+    return this.mount ? undefined : this.projectContext.warn;
   }
 
   private get forbidsSubprojectUris(): boolean {
     return this.outline.forbidsSubprojectUris || (this.mount?.parent.forbidsSubprojectUris ?? false);
   }
 
-  private async readWhole(): Promise<Settings> {
-    this.isCompleting = true;
+  private async runFullPass(): Promise<ProjectSettings> {
+    this.isInFullPass = true;
     try {
-      const settings = this.read('full', await this.composedConf({ skipJunctions: false }));
-      this.checkWhole(settings.conf);
+      const settings = this.runPass('full', await this.composedConf({ skipJunctions: false }));
+      this.checkFullConf(settings.conf);
       return settings;
     } finally {
-      this.isCompleting = false;
+      this.isInFullPass = false;
     }
   }
 
   private async composedConf(mode: { skipJunctions: boolean }): Promise<Mapping> {
-    const whole = await new Includes(this, { ...mode, warn: this.advise }).resolve(this.conf);
-    return compose(PROJECT_DEFAULTS, this.older?.conf(whole) ?? whole);
+    const withIncludes = await new Includes(this, { ...mode, warn: this.warnOfMistake }).resolve(this.conf);
+    return compose(PROJECT_DEFAULTS, this.older?.conf(withIncludes) ?? withIncludes);
   }
 
-  private read(reading: Reading, conf: Mapping): Settings {
-    const { userConfig, options, defaultMirror } = this.surroundings;
+  private runPass(pass: ConfPass, conf: Mapping): ProjectSettings {
+    const { userConfig, options, defaultMirror } = this.projectContext;
     const user = userConfig.forProject(this.name);
     const choices = {
       files: [this.mount?.settings.options ?? Mapping.EMPTY, user.mapping('options')],
       commandLine: this.mount ? {} : options,
-      toleratesUnknown: reading === 'early',
+      allowsUnknown: pass === 'early',
     };
-    const refsFile = reading === 'early' ? 'junction.refs' : 'project.refs';
-    return (this.readings[reading] = makeSettings({
+    const refsFile = pass === 'early' ? 'junction.refs' : 'project.refs';
+    return (this.settingsByPass[pass] = makeSettings({
       conf,
       options: resolveOptions(conf.mapping('options'), choices, this.elementNames),
-      advise: this.advise,
+      warnOfMistake: this.warnOfMistake,
       name: this.name,
       maxJobs: userConfig.maxJobs,
       root: this.folder.root,
@@ -214,7 +219,7 @@ export class Project implements IncludeHost, ProjectFacts {
     }));
   }
 
-  private checkWhole(conf: Mapping): void {
+  private checkFullConf(conf: Mapping): void {
     conf.allowOnly(PROJECT_KEYS);
     for (const key of ['name', 'min-version', 'element-path', 'plugins']) {
       const node = conf.get(key);
@@ -229,7 +234,7 @@ export class Project implements IncludeHost, ProjectFacts {
     for (const key of ['artifacts', 'source-caches']) conf.mappings(key);
     if (conf.get('fail-on-overlap')) {
       const hint = 'list `overlaps` under `fatal-warnings`';
-      this.surroundings.warn(
+      this.projectContext.warn(
         warning('deprecated-key', '`fail-on-overlap` is deprecated', { ...conf.placeOfKey('fail-on-overlap'), hint }),
       );
     }

@@ -17,13 +17,13 @@ const DEFAULTS_ONLY = new RegExp(
  * Matches a comment, or a docstring on lines of its own. One pattern covers both, because a docstring can contain `#`
  * and a comment can contain quotes.
  */
-const REMARK = /#.*|^[ \t]*("""|''')(?:\\[^]|(?!\1)[^\\])*\1(?=[ \t]*$)/gm;
+const COMMENT_OR_DOCSTRING = /#.*|^[ \t]*("""|''')(?:\\[^]|(?!\1)[^\\])*\1(?=[ \t]*$)/gm;
 
 export function isDefaultsOnly(python: string): boolean {
   const lines = python
     .replace(/^\uFEFF/, '')
     .replaceAll('\r', '')
-    .replace(REMARK, '')
+    .replace(COMMENT_OR_DOCSTRING, '')
     .split('\n');
   return DEFAULTS_ONLY.test(
     lines

@@ -8,7 +8,7 @@ import { type Mirror, readMirrors } from './addresses.js';
 import { exportedValue, type Option } from './options.js';
 
 /** The result of one pass over project.conf, with its conditions applied. */
-export interface Settings {
+export interface ProjectSettings {
   readonly conf: Mapping;
   readonly options: ReadonlyMap<string, Option>;
   readonly conditions: Conditions;
@@ -20,7 +20,7 @@ export interface Settings {
   readonly refs: Mapping;
 }
 
-export interface SettingsInput {
+export interface ProjectSettingsInput {
   readonly conf: Mapping;
   readonly options: ReadonlyMap<string, Option>;
   readonly name: string;
@@ -31,7 +31,7 @@ export interface SettingsInput {
   readonly user: Mapping;
   readonly defaultMirror: string | undefined;
   readonly refs: Mapping | undefined;
-  readonly advise: Warn | undefined;
+  readonly warnOfMistake: Warn | undefined;
 }
 
 /** No condition may set these keys, because they are read before conditions can be evaluated. */
@@ -47,8 +47,8 @@ const UNCONDITIONAL_KEYS = [
   'junctions',
 ];
 
-export function makeSettings(input: SettingsInput): Settings {
-  const conditions = new Conditions(input.options, input.advise);
+export function makeSettings(input: ProjectSettingsInput): ProjectSettings {
+  const conditions = new Conditions(input.options, input.warnOfMistake);
   const conf = conditions.apply(input.conf, UNCONDITIONAL_KEYS);
   // Reject leftover list edits, except under `elements` and `sources`: those edit a kind's defaults, which load later.
   composeFully(conf.without('elements', 'sources'));
@@ -86,7 +86,7 @@ export function refuseProtectedVariables(variables: Mapping): Mapping {
   return variables;
 }
 
-function projectVariables(conf: Mapping, { name, maxJobs, options }: SettingsInput): Mapping {
+function projectVariables(conf: Mapping, { name, maxJobs, options }: ProjectSettingsInput): Mapping {
   const written = refuseProtectedVariables(conf.mapping('variables'));
   const entries = new Map(written.entries)
     .set('project-name', new Scalar(name))
@@ -101,7 +101,7 @@ function projectVariables(conf: Mapping, { name, maxJobs, options }: SettingsInp
  * Returns the variables that only aliases and mirrors may use. Anywhere else they would put this machine's paths into
  * keys.
  */
-function rootVariables({ root, topRoot }: SettingsInput): Mapping {
+function rootVariables({ root, topRoot }: ProjectSettingsInput): Mapping {
   const uri = (folder: string) => pathToFileURL(folder).href;
   return mappingOf({
     'project-root': root,

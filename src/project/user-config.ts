@@ -201,8 +201,8 @@ function limit(section: Mapping, key: string): number | undefined {
   return value === 0 ? Infinity : value;
 }
 
-function count(section: Mapping, key: string, least: number): number | undefined {
+function count(section: Mapping, key: string, min: number): number | undefined {
   const value = section.integer(key);
-  if (value === undefined || value >= least) return value;
-  throw section.required(key).error('invalid-value', `"${key}" must be ${least} or more`);
+  if (value === undefined || value >= min) return value;
+  throw section.required(key).error('invalid-value', `"${key}" must be ${min} or more`);
 }

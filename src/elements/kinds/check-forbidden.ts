@@ -15,22 +15,22 @@ export const checkForbidden: ElementKind = {
       runsCommands: true,
       needsSandbox: false,
       assemble({ files }) {
-        const ways = shortestWays(buildDependencies);
-        const found = [...ways].filter(([{ localName }]) => forbidden.has(localName));
+        const chains = shortestChains(buildDependencies);
+        const found = [...chains].filter(([{ localName }]) => forbidden.has(localName));
         if (found.length === 0) return { files: files.empty };
         throw failure('forbidden-dependency', `its dependencies need ${listed(found.map(([{ name }]) => name))}`, {
           ...config.placeOfKey('forbidden'),
-          details: found.map(([, way]) => way),
+          details: found.map(([, chain]) => chain),
         });
       },
     };
   },
 };
 
-function shortestWays(roots: readonly Element[]): Map<Element, string> {
-  const ways = new Map(roots.map((root) => [root, root.name]));
-  for (const [element, way] of ways) {
-    for (const next of element.runtimeDependencies) if (!ways.has(next)) ways.set(next, `${way} -> ${next.name}`);
+function shortestChains(roots: readonly Element[]): Map<Element, string> {
+  const chains = new Map(roots.map((root) => [root, root.name]));
+  for (const [element, chain] of chains) {
+    for (const next of element.runtimeDependencies) if (!chains.has(next)) chains.set(next, `${chain} -> ${next.name}`);
   }
-  return ways;
+  return chains;
 }

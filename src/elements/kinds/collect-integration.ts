@@ -11,8 +11,8 @@ export const collectIntegration: ElementKind = {
     const config = element.config.allowOnly(['script-path', 'ignore']);
     const [location, ignored] = [config.string('script-path'), new Set(config.strings('ignore'))];
     const scope = buildScope(element);
-    const stranger = config.scalars('ignore').find(({ text }) => !scope.some(({ localName }) => localName === text));
-    if (stranger) throw stranger.error('invalid-value', `${quoted(stranger.text)} is not among the build dependencies`);
+    const unknown = config.scalars('ignore').find(({ text }) => !scope.some(({ localName }) => localName === text));
+    if (unknown) throw unknown.error('invalid-value', `${quoted(unknown.text)} is not among the build dependencies`);
     return {
       key: { 'script-path': location, ignore: sorted(ignored) },
       runsCommands: true,

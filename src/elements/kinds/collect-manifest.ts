@@ -1,7 +1,7 @@
 import { asciiOnly, type KeyFields } from '../../document/key-encoding.js';
 import { Mapping, mappingOf, type Node, Scalar, Sequence } from '../../document/nodes.js';
 import type { ElementKind } from '../kind.js';
-import { type Listing, listingsOf, MODULES_DOMAIN, PROVENANCE_DOMAIN } from '../manifest/modules.js';
+import { type ManifestEntry, manifestEntriesOf, MODULES_DOMAIN, PROVENANCE_DOMAIN } from '../manifest/modules.js';
 import { spdxOf } from '../manifest/spdx.js';
 import { runtimeScope } from '../scope.js';
 
@@ -14,7 +14,7 @@ export const collectManifest: ElementKind = {
   strict: true,
   forbids: ['sources', 'runtime-dependencies'],
   // Release 2.2.0 writes no `x-cpe` for a source.
-  unlikeReleases: ['2.2.0'],
+  incompatibleReleases: ['2.2.0'],
 
   configure({ config, buildDependencies }) {
     const info = config.mapping('spdx-info');
@@ -32,15 +32,15 @@ export const collectManifest: ElementKind = {
       runsCommands: false,
       async assemble(workshop) {
         const { files } = workshop;
-        const listings: Listing[] = [];
+        const entries: ManifestEntry[] = [];
         for (const each of workshop.withRuntime(buildDependencies))
-          listings.push(...(await listingsOf(each, workshop, withProvenance)));
+          entries.push(...(await manifestEntriesOf(each, workshop, withProvenance)));
         const manifest = mappingOf({ '//NOTE': NOTE }).with(
           'modules',
-          new Sequence(listings.map(({ module }) => module)),
+          new Sequence(entries.map(({ module }) => module)),
         );
-        const text = asciiOnly(isSpdx ? JSON.stringify(spdxOf(listings, info), undefined, 2) : jsonOf(manifest));
-        const infos = new Sequence(listings.map(({ provenance }) => provenance ?? new Scalar('')));
+        const text = asciiOnly(isSpdx ? JSON.stringify(spdxOf(entries, info), undefined, 2) : jsonOf(manifest));
+        const infos = new Sequence(entries.map(({ provenance }) => provenance ?? new Scalar('')));
         const publicData = Mapping.EMPTY.with(MODULES_DOMAIN, manifest);
         return {
           files: location ? files.put(files.empty, location, files.file(text)) : files.empty,

@@ -1,6 +1,6 @@
 import type { Mapping } from '../../document/nodes.js';
 import { remembered, sorted } from '../../host/collections.js';
-import { cutImage } from '../image.js';
+import { filterImage } from '../image.js';
 import type { ElementKind } from '../kind.js';
 import { buildScope, identityOf } from '../scope.js';
 import { isChosen, readDomainChoice, SplitRules } from '../split-rules.js';
@@ -38,7 +38,7 @@ export const compose: ElementKind = {
           const artifact = workshop.artifactOf(dependency);
           return { element: identityOf(dependency), entry: artifact.files, rules: rules(artifact) };
         });
-        return cutImage(
+        return filterImage(
           integrate ? await workshop.integrate(staged, scope) : staged,
           parts,
           choice,

@@ -16,20 +16,20 @@ export const filter: ElementKind = {
     const config = element.config.allowOnly(['include', 'exclude', 'include-orphans', 'pass-integration']);
     const choice = readDomainChoice(config);
     const passesIntegration = config.boolean('pass-integration');
-    const subject = subjectOf(element);
+    const input = inputOf(element);
     return {
       key: { include: sorted(choice.include), exclude: sorted(choice.exclude), orphans: choice.orphans },
       runsCommands: false,
       readsNoFiles: true,
       unkeyedInputs: { passesIntegration },
       assemble(workshop) {
-        const artifact = workshop.artifactOf(subject);
+        const artifact = workshop.artifactOf(input);
         const rules = new SplitRules(artifact.publicData());
         const unknown = [...config.scalars('include'), ...config.scalars('exclude')].find(
           ({ text }) => !rules.domains.includes(text),
         );
         if (unknown) {
-          const message = `${subject.name} has no split domain ${quoted(unknown.text)}`;
+          const message = `${input.name} has no split domain ${quoted(unknown.text)}`;
           throw unknown.error('unknown-domain', message, choiceHint(unknown.text, rules.domains));
         }
         return {
@@ -41,21 +41,21 @@ export const filter: ElementKind = {
   },
 };
 
-function subjectOf({ dependencies, document }: Definition): Element {
-  const [subject, ...others] = dependencies.filter(({ build }) => build);
-  if (!subject || others[0]) {
-    const message = `a filter needs exactly one build dependency, and this has ${subject ? others.length + 1 : 'none'}`;
+function inputOf({ dependencies, document }: Definition): Element {
+  const [input, ...others] = dependencies.filter(({ build }) => build);
+  if (!input || others[0]) {
+    const message = `a filter needs exactly one build dependency, and this has ${input ? others.length + 1 : 'none'}`;
     throw (others[0]?.declaration ?? document).error('filter-bdepend-wrong-count', message);
   }
-  if (subject.runtime) {
-    const message = `${subject.path} cannot be both filtered and needed whole at run time`;
-    throw subject.declaration.error('filter-bdepend-also-rdepend', message, 'list it under `build-depends` only');
+  if (input.runtime) {
+    const message = `${input.path} cannot be both filtered and needed whole at run time`;
+    throw input.declaration.error('filter-bdepend-also-rdepend', message, 'list it under `build-depends` only');
   }
-  if (subject.element.kind === 'stack') {
-    const message = `${subject.path} is a stack, and has no files to filter`;
-    throw subject.declaration.error('filter-bdepend-no-artifact', message, 'use a compose element');
+  if (input.element.kind === 'stack') {
+    const message = `${input.path} is a stack, and has no files to filter`;
+    throw input.declaration.error('filter-bdepend-no-artifact', message, 'use a compose element');
   }
-  return subject.element;
+  return input.element;
 }
 
 function withIntegrationOf(inherited: Mapping, own: Mapping): PlainMapping {

@@ -49,8 +49,8 @@ export const flatpakImage: ElementKind = {
       needsSandbox: component !== undefined,
       async assemble(workshop) {
         const { files } = workshop;
-        const arrangement = new Map([...layout].map(([location, members]) => [location, scopeOf(members)]));
-        const staged = stage(workshop, arrangement, {
+        const elementsByLocation = new Map([...layout].map(([location, members]) => [location, scopeOf(members)]));
+        const staged = stage(workshop, elementsByLocation, {
           filesOf: (artifact, location) => (location === INPUT ? chosenFiles(artifact, choice) : artifact.files),
         });
         const work = await workshop.run({

@@ -25,10 +25,10 @@ export const flatpakRepo: ElementKind = {
     ]);
     for (const dependency of element.dependencies.filter(({ build }) => build)) {
       if (dependency.configs.length === 0) remembered(layout, '/', () => []).push(dependency.path);
-      for (const role of dependency.configs) {
-        const setting = (key: string) => role.optionalString(key) ?? config.string(key);
+      for (const dependencyConfig of dependency.configs) {
+        const setting = (key: string) => dependencyConfig.optionalString(key) ?? config.string(key);
         const [arch, branch] = [setting('arch'), setting('branch')];
-        for (const [label, { localName }] of imagesOf(dependency, role)) {
+        for (const [label, { localName }] of imagesOf(dependency, dependencyConfig)) {
           const folder = `/buildstream/input/${flatName(localName)}`;
           remembered(layout, folder, () => []).push(label);
           commands.set(`export ${label}`, [
@@ -57,11 +57,14 @@ export const flatpakRepo: ElementKind = {
   },
 };
 
-function imagesOf({ path, element }: Dependency, role: Mapping): [label: string, image: Element][] {
-  role.allowOnly(['flatpak-image', 'flatpak-stack', 'branch', 'arch']);
-  const isStack = role.boolean('flatpak-stack') ?? false;
-  if (isStack === (role.boolean('flatpak-image') ?? false)) {
-    throw role.error('invalid-dependency-config', 'exactly one of `flatpak-image` and `flatpak-stack` must be true');
+function imagesOf({ path, element }: Dependency, dependencyConfig: Mapping): [label: string, image: Element][] {
+  dependencyConfig.allowOnly(['flatpak-image', 'flatpak-stack', 'branch', 'arch']);
+  const isStack = dependencyConfig.boolean('flatpak-stack') ?? false;
+  if (isStack === (dependencyConfig.boolean('flatpak-image') ?? false)) {
+    throw dependencyConfig.error(
+      'invalid-dependency-config',
+      'exactly one of `flatpak-image` and `flatpak-stack` must be true',
+    );
   }
   return isStack
     ? element.runtimeDependencies.map((image) => [`${path} (${image.localName})`, image])

@@ -65,13 +65,13 @@ export const manual: ElementKind = {
       unkeyedInputs: { installRoot },
       prepare,
       async assemble(workshop) {
-        const { environment, ...setting } = await prepare(workshop);
+        const { environment, ...sandboxLayout } = await prepare(workshop);
         const commands = STEPS.flatMap((step) =>
           config
             .scalars(step)
             .map((origin) => ({ ...commandOf(origin, environment), configures: step === 'configure-commands' })),
         );
-        return { files: await workshop.run({ ...setting, commands, buildRoot, collect: installRoot }) };
+        return { files: await workshop.run({ ...sandboxLayout, commands, buildRoot, collect: installRoot }) };
       },
     };
   },

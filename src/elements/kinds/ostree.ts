@@ -9,7 +9,8 @@ export const ostree: ElementKind = {
 
   configure({ config, dependencies }) {
     config.allowOnly(['ostree-branch', 'initial-commands']);
-    for (const role of dependencies.flatMap(({ configs }) => configs)) role.allowOnly(['sysroot']);
+    for (const dependencyConfig of dependencies.flatMap(({ configs }) => configs))
+      dependencyConfig.allowOnly(['sysroot']);
     return {
       key: { branch: config.string('ostree-branch'), 'initial-commands': config.strings('initial-commands') },
       runsCommands: true,

@@ -12,19 +12,23 @@ import { flatName } from '../scope.js';
 export const MODULES_DOMAIN = 'cpe-manifest';
 export const PROVENANCE_DOMAIN = 'source-info-manifest';
 
-const USUAL_VERSION = new Scalar(String.raw`\d+\.\d+(?:\.\d+)?`);
+const DEFAULT_VERSION_PATTERN = new Scalar(String.raw`\d+\.\d+(?:\.\d+)?`);
 
 /**
  * One element in a manifest, as a module and as source provenance. Later manifests inherit both through public data.
  */
-export interface Listing {
+export interface ManifestEntry {
   readonly module: Mapping;
   /** Undefined if the element was listed without source provenance. */
   readonly provenance: Mapping | undefined;
 }
 
 /** Returns the manifest entry of a dependency. If the dependency is itself a manifest, returns all of its entries. */
-export async function listingsOf(element: Element, workshop: Workshop, withProvenance: boolean): Promise<Listing[]> {
+export async function manifestEntriesOf(
+  element: Element,
+  workshop: Workshop,
+  withProvenance: boolean,
+): Promise<ManifestEntry[]> {
   const data = workshop.artifactOf(element).publicData();
   if (data.mapping(MODULES_DOMAIN).entries.size > 0) {
     const known = withProvenance ? data.mapping(PROVENANCE_DOMAIN).list('element-infos') : [];
@@ -92,7 +96,7 @@ function cpeOf(element: Element, declared: Mapping, workshop: Workshop): Mapping
   const cpe = declared.without('version-match').with('product', product);
   if (declared.get('version') || element.sources.length === 0) return cpe;
   const written = declared.optionalScalar('version-match');
-  const pattern = pythonPattern(written ?? USUAL_VERSION);
+  const pattern = pythonPattern(written ?? DEFAULT_VERSION_PATTERN);
   const [match] = versionTexts(element).flatMap((text) => [...text.matchAll(pattern)]);
   if (!match && written) {
     const place = element.publicData.mapping('cpe').get('version-match') ?? element.document;

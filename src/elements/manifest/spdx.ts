@@ -1,6 +1,6 @@
 import type { Mapping } from '../../document/nodes.js';
 import { byCodePoint } from '../../host/collections.js';
-import { type Listing, productAt, productOf } from './modules.js';
+import { type ManifestEntry, productAt, productOf } from './modules.js';
 
 const DOCUMENT = 'SPDXRef-DOCUMENT';
 
@@ -8,8 +8,8 @@ const DOCUMENT = 'SPDXRef-DOCUMENT';
  * Makes an SPDX document with one package per source. The fields and their order match the Python plugin's output,
  * because the document is the artifact.
  */
-export function spdxOf(listings: readonly Listing[], info: Mapping): object {
-  const packages = listings
+export function spdxOf(entries: readonly ManifestEntry[], info: Mapping): object {
+  const packages = entries
     .flatMap(({ module, provenance }): { SPDXID: string }[] =>
       provenance ? fromProvenance(provenance) : fromModule(module),
     )
