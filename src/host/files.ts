@@ -85,12 +85,13 @@ export async function removeFolder(root: string): Promise<void> {
 export async function holdsAtMost(root: string, bytes: number): Promise<boolean> {
   const [pacer, folders] = [new Pacer(), [root]];
   let left = bytes;
-  for (let folder; left >= 0 && (folder = folders.pop()) !== undefined; await pacer.pause()) {
+  for (let folder; left >= 0 && (folder = folders.pop()) !== undefined;) {
     for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
       const file = path.join(folder, entry.name);
       if (entry.isDirectory()) folders.push(file);
       else left -= fs.lstatSync(file).size;
     }
+    await pacer.pause();
   }
   return left >= 0;
 }
