@@ -3,7 +3,7 @@ import { sorted } from '../../host/collections.js';
 import type { ElementKind } from '../kind.js';
 import { buildScope } from '../scope.js';
 
-/** Writes the integration commands of its dependencies to one script. */
+/** Writes the integration commands of the element's dependencies to one script. */
 export const collectIntegration: ElementKind = {
   forbids: ['sources', 'runtime-dependencies'],
 

@@ -6,7 +6,7 @@ import { buildScope, identityOf } from '../scope.js';
 import { isChosen, readDomainChoice, SplitRules } from '../split-rules.js';
 import { stage } from '../staging.js';
 
-/** Stages and integrates its dependencies, and keeps the chosen domains as one image. */
+/** Stages and integrates the element's dependencies, and keeps the chosen domains as one image. */
 export const compose: ElementKind = {
   defaults: { config: { integrate: 'True', include: [], exclude: [], 'include-orphans': 'True' } },
   strict: true,

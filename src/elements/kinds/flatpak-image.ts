@@ -12,7 +12,7 @@ const WORK = '/buildstream';
 const INPUT = `${WORK}/allfiles`;
 const OUTPUT = `${WORK}/install`;
 
-/** Lays out a folder of its dependencies as a Flatpak application or runtime. */
+/** Lays out a folder of the element's dependencies as a Flatpak application or runtime. */
 export const flatpakImage: ElementKind = {
   defaults: { config: { 'component-ids': [], include: [], exclude: [] } },
   strict: true,
