@@ -5,7 +5,7 @@ import type { TextFile } from './text-file.js';
 
 const MAX_NESTING = 100;
 /** Each padding parses the file again. This limits the total number of characters parsed for one file. */
-const MAX_REPARSED_CHARACTERS = 2 ** 26;
+const MAX_REPARSED_CHARACTERS = 2 ** 23;
 
 /** Spaces that were inserted into the text. `offset` refers to the text with all earlier paddings applied. */
 interface Padding {
