@@ -12,8 +12,8 @@ export const textOf = (page) => fs.readFileSync(path.join(REPOSITORY, page), 'ut
 export const tokensOf = (page) => new MarkdownIt().parse(textOf(page), {});
 export const codeIn = (text) => [...text.matchAll(/`([^`]+)`/g)].map(([, code]) => code);
 
-/** The rows of the table whose first heading is this, as lists of cells. */
-export function tableOf(page, heading) {
+/** The tables whose first heading is this. A table is a list of rows, and a row is a list of cells. */
+export function tablesOf(page, heading) {
   const tables = [];
   let cells;
   for (const { type, content } of tokensOf(page)) {
@@ -22,8 +22,10 @@ export function tableOf(page, heading) {
     if (type === 'tr_close') cells = undefined;
     if (type === 'inline') cells?.push(content);
   }
-  return tables.find(([[first]]) => first === heading).slice(1);
+  return tables.filter(([[first]]) => first === heading).map((rows) => rows.slice(1));
 }
+
+export const tableOf = (page, heading) => tablesOf(page, heading)[0];
 
 export const blocksOf = (page) =>
   tokensOf(page).flatMap(({ type, info, content }) => (type === 'fence' ? { page, language: info, content } : []));
