@@ -5,6 +5,7 @@ import { check, withAssets } from '../../src/index.js';
 import { sha256, tarOf } from '../support/archives.js';
 import { folderWithCli } from '../support/completion.js';
 import { FILES as IMAGE } from '../support/image-project.js';
+import { digestAt, inspect, skopeo, unpackImage } from '../support/images.js';
 import { blocksOf, PAGES, textOf } from '../support/manual.js';
 import { bareCheckout, runTypeScript } from '../support/package.js';
 import { action, cli, REPOSITORY, run } from '../support/processes.js';
@@ -24,7 +25,7 @@ import {
   TestProject,
   writeFiles,
 } from '../support/project.js';
-import { serveFiles } from '../support/servers.js';
+import { daemon, freePort, serveFiles } from '../support/servers.js';
 import { distroCopy, dockerRegistry, plainFolder, TOOLS } from '../support/tools.js';
 
 const MINUTES = 60_000;
@@ -36,6 +37,13 @@ function example(page, text) {
   if (found.length !== 1) throw new Error(`${page} has ${found.length} examples with ${text}`);
   untested.delete(found[0]);
   return found[0].content;
+}
+
+/** All blocks of a page, in order. */
+function examples(page) {
+  const found = [...untested].filter((block) => path.parse(block.page).name === page);
+  for (const block of found) untested.delete(block);
+  return found;
 }
 
 const home = temporaryFolder();
@@ -116,6 +124,72 @@ describe('workflows', () => {
     writeFiles(folder, { '.github/workflows/sharded.yml': textOf('.github/workflows/sharded.yml') });
     git(folder, 'init');
     expect(await run(path.join(TOOLS, 'bin/actionlint'), [], { cwd: folder })).toMatchObject({ code: 0, stdout: '' });
+  });
+});
+
+describe('guides', () => {
+  /** Runs the Action's steps of a workflow as a push would, with a local registry in place of ghcr.io. */
+  async function runWorkflow(workflow, project, host, variables) {
+    const local = workflow.replaceAll('ghcr.io/${{ github.repository }}', `${host}/owner/repository`);
+    const { steps } = load(local.replaceAll('${{ github.sha }}', 'commit')).jobs.build;
+    for (const step of steps.filter(({ uses }) => uses?.startsWith('OWNER/')))
+      expect(await action(project, step.with, variables)).toMatchObject({ code: 0, report: { errors: [] } });
+    return `${host}/owner/repository`;
+  }
+
+  const tutorial = examples('tutorial');
+  test('the blocks of tutorial.md run in order, and print what it shows', async () => {
+    const [start, port] = [temporaryFolder(), await freePort()];
+    const [directory, host] = [path.join(start, 'hello'), `127.0.0.1:${port}`];
+    const variables = { ...env, HOME: temporaryFolder() };
+    writeFiles(variables.HOME, { '.gitconfig': '[user]\nname = Test\nemail = test@example.com\n' });
+    const blocks = tutorial.map((block) => ({ ...block, content: block.content.replaceAll('127.0.0.1:5001', host) }));
+
+    for (const [index, { language, content }] of blocks.entries()) {
+      if (language === 'sh') {
+        // A `text` block has some of the lines that the block before it prints.
+        const shown = blocks[index + 1]?.language === 'text' ? blocks[index + 1].content : '';
+        const cwd = index === 0 ? start : directory;
+        const { code, stdout } = await run('sh', ['-ec', `exec 2>&1\n${content}`], { cwd, env: variables });
+        expect({ content, code, stdout }).toMatchObject({ code: shown.includes('error[') ? 1 : 0 });
+        for (const line of shown.split('\n')) expect(stdout).toContain(line);
+      } else if (language === 'text') {
+        expect(blocks[index - 1].language).toBe('sh');
+      } else if (content.includes('uses:')) {
+        const image = await runWorkflow(content, { directory, config: '' }, host, variables);
+        expect(inspect(`${image}:latest`, '--config').config.Cmd).toEqual(['hello']);
+      } else if (content.includes('storage:')) {
+        writeFiles(start, { 'registry.yml': content });
+        await daemon(path.join(TOOLS, 'debian/usr/bin/docker-registry'), ['serve', `${start}/registry.yml`], port);
+      } else {
+        expect(readFiles(path.join(directory, 'elements'))['hello.bst']).toBe(content);
+      }
+    }
+
+    const { root, process: container } = unpackImage(`${host}/hello:1.0`);
+    expect(container.args).toEqual(['hello']);
+    expect(fs.readFileSync(path.join(root, 'usr/bin/hello'), 'utf8')).toContain('Greetings');
+  });
+
+  // The workflow before the switch needs a container engine, so it only goes through actionlint.
+  example('switching', '--privileged');
+  const after = example('switching', 'OWNER/compositor');
+  test('the workflow of switching.md pushes the OCI layout that an element makes', async () => {
+    const { host } = new URL((await dockerRegistry()).address);
+    const option = { type: 'enum', description: 'Flavour', values: ['server', 'desktop'], default: 'server' };
+    const project = new TestProject({
+      'project.conf': conf({ options: { flavour: option } }),
+      'files.bst': imports('files'),
+      'files/file': 'text',
+      'oci/image.bst': imports('layout'),
+    });
+    expect(await cli(project, ['publish', 'files.bst', '--image', `${host}/made:1`])).toMatchObject({ code: 0 });
+    skopeo('copy', '--src-tls-verify=false', `docker://${host}/made:1`, `oci:${project.directory}/layout:image`);
+
+    const image = await runWorkflow(after, project, host);
+    expect([digestAt(`${image}:latest`), digestAt(`${image}:commit`)]).toEqual(
+      Array(2).fill(digestAt(`${host}/made:1`)),
+    );
   });
 });
 
