@@ -1,3 +1,8 @@
+// The caches that keep artifacts and sources outside the local store. Start at `Caches`, which the build calls and
+// which decides where to look and where to save. Each cache implements `Cache` (cache.ts):
+// - actions/ is GitHub's Actions cache.
+// - registry/ is a repository of an OCI registry.
+// - remote/ has BuildStream's remote caches and the storage service.
 import type { Definition, Element } from '../elements/element.js';
 import { type Graph, touchedByComposites } from '../graph/graph.js';
 import { once } from '../host/collections.js';
@@ -12,8 +17,9 @@ import type { RegistryCache } from './registry/registry-cache.js';
 import type { RemoteCaches } from './remote/remote-caches.js';
 
 /**
- * All caches of a run, asked in this order: the storage service, the near one, the registry, the remotes. The storage
- * service is given everything, and the near one only what neither the registry nor a remote serves.
+ * All caches of a run. Lookups go in this order: the storage service, the Actions cache, the registry, the remotes. The
+ * storage service gets every artifact. The Actions cache has little room, so it gets only the artifacts that neither
+ * the registry nor a remote has.
  */
 export class Caches {
   private readonly all: readonly Cache[];
@@ -37,22 +43,26 @@ export class Caches {
     for (const cache of this.all) cache.expect?.(graph);
   }
 
-  /** Whether a composite can have changed it. */
+  /** True if a composite may have changed the element's content. */
   isPrivate(element: Element): boolean {
     return this.touched.has(element);
   }
 
+  /**
+   * True if the element's results may be saved to caches. What a composite changed stays local, unless the user opts
+   * in.
+   */
   mayShare(element: Definition): boolean {
     return this.sharesComposites || !this.touched.has(element);
   }
 
-  /** True if the registry or a remote is there to pull the element's artifact from, or to push it to. */
+  /** True if the registry or a remote is configured for pulling, or for pushing, the element's artifact. */
   isConfigured(element: Definition, direction: 'pull' | 'push'): boolean {
     if (this.registry && (direction === 'pull' || this.registry.takesPushes)) return true;
     return this.remotes.isConfigured(element, direction);
   }
 
-  /** The first of `keys` that a cache has. */
+  /** Returns the first of `keys` that any cache has. */
   async find(element: Element, keys: readonly string[]): Promise<string | undefined> {
     for (const key of keys) for (const cache of this.all) if (await cache.has(element, key)) return key;
     return undefined;
@@ -79,7 +89,7 @@ export class Caches {
     return undefined;
   }
 
-  /** From the first cache that has the key, which is where `pull` goes too. */
+  /** Returns the content summary from the first cache that has the key. `pull` tries the caches in the same order. */
   async summary(element: Element, key: string): Promise<ContentSummary | undefined> {
     for (const cache of this.all) if (await cache.has(element, key)) return cache.summary?.(element, key);
     return undefined;
@@ -90,28 +100,28 @@ export class Caches {
     return new Map(tables.flatMap((table) => [...(table ?? [])]));
   }
 
-  /** Sends an artifact to the registry and the remotes. True if one of them has it in the end. */
+  /** Pushes an artifact to the registry and the remotes. Returns true if at least one of them has it afterwards. */
   async pushToServers(element: Element, artifact: Artifact, isNew: boolean): Promise<boolean> {
     const pushes = [this.registry, this.remotes].flatMap((cache) => cache?.push(element, artifact, isNew) ?? []);
-    // Neither push may still be reading the store when the other's failure ends the command.
+    // Wait for both pushes before throwing, so that neither still reads the store when the command ends.
     await Promise.allSettled(pushes);
     return (await Promise.all(pushes)).includes(true);
   }
 
-  /** In the background. */
+  /** Saves an artifact in the background: to the servers, or to the Actions cache if no server has it. */
   push(element: Element, artifact: Artifact, isNew: boolean): void {
     if (!this.mayShare(element)) return;
     const { remotes, registry, near } = this;
     const { strong } = artifact.keys;
     const isServed = async () => {
-      // One server may be both, and then has every blob by the time of the push.
+      // The storage service goes first. If the same server is also a remote, the push then has no blobs to send.
       await remotes.storageService?.push(element, artifact);
       if ((await this.pushToServers(element, artifact, isNew)) || !near) return true;
-      // A server is not asked for what was just built, or for what the near cache has anyway.
+      // Skip the server lookup for an artifact that was just built, or that the Actions cache already has.
       if (isNew || (await near.has(element, strong))) return false;
       return (await registry?.has(element, strong)) === true || remotes.has(element, strong);
     };
-    // A run that is stopped cuts its pushes short, and the near cache then keeps the work.
+    // Cancelling a run aborts its pushes to servers. The Actions cache then saves the artifact instead.
     const send = async () => {
       this.store.claimRef('artifacts', strong);
       if (await isServed().catch(this.unlessStopped)) near?.noteServedElsewhere?.(element);
@@ -130,25 +140,25 @@ export class Caches {
     this.inBackground(send());
   }
 
-  /** An element's sources: from the store, a cache, or where they come from. */
+  /** Gets an element's sources from the store, from a cache or from upstream, and saves them in the background. */
   async sources(element: Definition, context: FetchContext, { share }: { share: boolean }): Promise<Tree> {
     const { sources } = element;
     for (const cache of this.all) if (!sourcesAreHere(sources, context.store)) await cache.pullSources(element);
     const tree = await gatherSources(sources, context);
-    // The storage service extends this machine's store, so it gets them even when they are not to be shared.
+    // The storage service extends this machine's store, so it gets the sources even without `share`.
     const takers = share ? this.all : this.all.filter((cache) => cache === this.remotes.storageService);
     if (sources.some(isDownloaded) && this.mayShare(element))
       for (const cache of takers) this.inBackground(cache.pushSources(element, tree));
     return tree;
   }
 
-  /** Sends at once all that is to be sent so far, and waits for it. `finish` reports a failure. */
+  /** Starts all queued uploads now, and waits for them. Failures are left for `finish` to report. */
   async flush(urgent: ReadonlySet<string>): Promise<void> {
     await Promise.allSettled(this.sending);
     await this.near?.flush?.(urgent);
   }
 
-  /** Waits for what is being sent. */
+  /** Waits for all uploads, and reports the use of each cache. Throws the first error of a background upload. */
   readonly finish = once(async (): Promise<CacheUse[]> => {
     const results = await Promise.allSettled(this.sending);
     const uses = (await Promise.all(this.all.map((cache) => cache.finish()))).flat();
@@ -158,7 +168,7 @@ export class Caches {
 
   private inBackground(work: Promise<unknown>): void {
     this.store.leases.extendUntil(work);
-    // `finish` reports the failure.
+    // The empty handler prevents an unhandled rejection. `finish` throws the error.
     const guarded = work.catch(this.unlessStopped);
     guarded.catch(() => undefined);
     this.sending.push(guarded);

@@ -1,12 +1,16 @@
+// The clients for GitHub's services. The files are mostly independent of each other:
+// - api.ts sets up the REST client, which pull-requests.ts and releases.ts use.
+// - cache-transport.ts and workflow-artifacts.ts call GitHub's libraries in a child process (worker-process.ts).
+// - event.ts reads the event that started the workflow, and runner.ts prepares the runner for sandboxes.
 import { setTimeout } from 'node:timers/promises';
 import { getOctokit } from '@actions/github';
 import { timerMs } from '../host/signals.js';
 import { RateLimit } from './rate-limit.js';
 
-/** GitHub allows 80 calls a minute that create content. Other jobs of the repository count too. */
+/** GitHub allows 80 content-creating calls a minute. This leaves some for the repository's other jobs. */
 const WRITES_PER_MINUTE = 60;
 const MOST_RETRIES = 3;
-/** GitHub asks for this pause after a secondary rate limit that names no time, and for a longer one each time after. */
+/** GitHub asks for this wait after a secondary rate limit that names no time, and for a longer wait on each repeat. */
 const SECONDARY_LIMIT_SECONDS = 60;
 const LONGEST_WAIT_SECONDS = 300;
 
@@ -19,22 +23,26 @@ export interface Api {
   readonly repository: { readonly owner: string; readonly repo: string };
 }
 
+/** The fields of Octokit's errors that are read here. */
 interface Refusal {
   readonly status?: number;
   readonly message?: string;
   readonly response?: { readonly headers: Readonly<Record<string, string | undefined>> };
 }
 
-/** GitHub's REST API for the workflow's repository. A call may take `seconds`, and waits out a rate limit that ends soon. */
+/**
+ * Creates a REST client for the workflow's repository. Each request times out after `seconds`. A call that hits a rate
+ * limit is retried, if the limit ends soon.
+ */
 export function apiOf(token: string, seconds: number, signal?: AbortSignal, fetch?: Fetch): Api {
-  // Settings under `request` replace all of the library's own, among them those for a proxy.
+  // Pass `request` only when needed: it replaces all of the library's request settings, including the proxy.
   const client = getOctokit(token, fetch && { request: { fetch } });
   const writes = new RateLimit(WRITES_PER_MINUTE);
   client.hook.wrap('request', async (request, options) => {
     const attempt = async () => {
       if (options.method !== 'GET') await writes.turn(signal);
       const limit = AbortSignal.timeout(timerMs(seconds));
-      // The hooks further in hold this very object.
+      // Change `options` in place, because the inner hooks hold a reference to this object.
       options.request = { ...options.request, signal: signal ? AbortSignal.any([signal, limit]) : limit };
       return request(options);
     };
@@ -60,12 +68,12 @@ export function statusOf(error: unknown): number {
   return (error as Refusal).status ?? 0;
 }
 
-/** A rate limit can have the status 403 too. */
+/** True if the token lacks a permission. A rate limit can also have the status 403, and does not count. */
 export function isDenied(error: unknown): boolean {
   return [401, 403, 404].includes(statusOf(error)) && secondsToWait(error) === undefined;
 }
 
-/** Nothing unless the error is a rate limit. `tried` counts the earlier waits of the same call. */
+/** Returns undefined unless the error is a rate limit. `tried` is the number of earlier waits of the same call. */
 export function secondsToWait(error: unknown, tried = 0): number | undefined {
   const { status, message = '', response } = error as Refusal;
   const headers = response?.headers ?? {};

@@ -3,54 +3,58 @@ import { setTimeout } from 'node:timers/promises';
 import { RateLimit } from './rate-limit.js';
 import { runWorker, type WorkerAnswer, type WorkerLimits, type WorkerTask } from './worker-process.js';
 
-/** An entry of the Actions cache is this folder, inside the working folder of a transfer. */
+/** The subfolder of a transfer's working folder whose content is saved or restored as the cache entry. */
 export const ENTRY_FOLDER = 'entry';
 
-/** Half of what a repository may do, which its other jobs share. */
+/** Half of GitHub's limits for a repository, which leaves the other half to parallel jobs. */
 const PER_MINUTE = { uploads: 100, downloads: 750 };
 
 const SETTLING_MS = 700;
 
 export type TransferLimits = Pick<WorkerLimits, 'bytes' | 'signal'>;
 
-/** The service could not be used. A miss or a taken key is no fault. */
+/** The cache service could not be used. A miss, or a key that is already taken, is not a fault. */
 export class CacheFault extends Error {
-  /** True if the service works, and has turned the call down: for its token, or for the rate limit. */
+  /** True if the service is up but refused the call, because of the token or the rate limit. */
   get isRefusal(): boolean {
     return /\b(401|403|429)\b|rate limit/i.test(this.message);
   }
 }
 
+/** Saves and restores entries of the Actions cache. `folder` is the working folder that holds `ENTRY_FOLDER`. */
 export interface CacheTransport {
-  /** Unpacks the newest entry whose key starts with `key`, and gives its whole key. A damaged one unpacks nothing. */
+  /**
+   * Unpacks the newest entry whose key starts with `key`, and returns its full key, or undefined on a miss. For a
+   * damaged entry, the key is returned but nothing is unpacked.
+   */
   restore(key: string, folder: string, limits?: TransferLimits): Promise<string | undefined>;
-  /** Gives false if the key is taken: entries never change. */
+  /** Returns false if the key is already taken. Entries never change. */
   save(key: string, folder: string, limits?: TransferLimits): Promise<boolean>;
-  /** Whether an entry is there. A key can be taken without that. */
+  /** True if the entry can be found. A key can be taken without that, as by an upload that has not finished. */
   exists(key: string, folder: string): Promise<boolean>;
-  /** Waits for as long as another job may need to finish a small upload that it has begun. */
+  /** Waits long enough for another job to finish a small upload that it has already begun. */
   settle(): Promise<void>;
 }
 
-/** Why this job has no cache service, if it has none. */
+/** Returns why this job cannot use the cache service, or undefined if it can. */
 export function cacheServiceGap(env: NodeJS.ProcessEnv): string | undefined {
   const address = env.ACTIONS_CACHE_SERVICE_V2 ? env.ACTIONS_RESULTS_URL : env.ACTIONS_CACHE_URL;
   if (!address) return 'this runner offers no cache service';
-  // An index cannot be written without reading the one before it.
+  // `write-only` is of no use either, because writing an index requires reading the previous index.
   const { ACTIONS_CACHE_MODE: mode } = env;
   return mode === 'none' || mode === 'write-only' ? `the workflow sets \`cache-mode: ${mode}\`` : undefined;
 }
 
-/** A folder for transfers. The library splits tar's arguments at spaces, so it must have none. */
+/** Chooses the folder for transfers. @actions/cache splits tar's arguments at spaces, so the path must have none. */
 export function transferFolder({ RUNNER_TEMP = '' }: NodeJS.ProcessEnv): string {
   return [RUNNER_TEMP, os.tmpdir()].find((folder) => /^[^\s"]+$/.test(folder)) ?? '/tmp';
 }
 
-/** @actions/cache, on either protocol, within the service's rate limits. */
+/** Calls @actions/cache in a child process, on either version of the protocol, within the service's rate limits. */
 export class WorkerTransport implements CacheTransport {
   private readonly uploads = new RateLimit(PER_MINUTE.uploads);
   private readonly downloads = new RateLimit(PER_MINUTE.downloads);
-  /** The one wait that a run grants a service that throttles it. */
+  /** The wait for a rate limit to reset. A run waits only once, and all transfers share that wait. */
   private pause?: Promise<void>;
 
   constructor(private readonly stallSeconds: number) {}
@@ -58,7 +62,7 @@ export class WorkerTransport implements CacheTransport {
   async restore(key: string, folder: string, limits?: TransferLimits): Promise<string | undefined> {
     const { result, complaints } = await this.transfer('restore', key, folder, limits);
     if (typeof result === 'string') return result;
-    // An entry that is gone or does not unpack is a miss: the service works, and the entry can be replaced.
+    // An entry that is gone or cannot be unpacked is not a fault: the service works, and the entry can be replaced.
     const isGone = complaints.some((line) => /responded with 404|BlobNotFound/.test(line));
     const fault = complaints.find((line) => !/\btar\W* failed with error/.test(line));
     if (fault && !isGone) throw new CacheFault(fault);
@@ -70,7 +74,7 @@ export class WorkerTransport implements CacheTransport {
     const isTaken = complaints.some((line) =>
       /already exists|\(409\)|Response was not ok|may be finalizing/i.test(line),
     );
-    // After a failed upload the library still returns the id that it reserved.
+    // After a failed upload the library still returns the id that it reserved, so check its messages too.
     if (result !== undefined && result !== -1 && !complaints.some((line) => line.startsWith('Failed to save')))
       return true;
     if (!complaints[0] || isTaken) return false;

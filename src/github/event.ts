@@ -1,3 +1,4 @@
+// Reads the event that started the workflow, from the runner's environment variables and the event's payload.
 import fs from 'node:fs';
 
 interface Branch {
@@ -12,7 +13,7 @@ interface Payload {
   readonly merge_group?: { readonly base_sha?: string };
 }
 
-/** These events run with the repository's secrets, often on a checkout that a stranger wrote. */
+/** True for the events that run with the repository's secrets, often on a checkout of untrusted code. */
 export function holdsSecretsForOthers(env: NodeJS.ProcessEnv): boolean {
   return ['pull_request_target', 'workflow_run'].includes(env.GITHUB_EVENT_NAME ?? '');
 }
@@ -21,7 +22,7 @@ export function isPullRequest(env: NodeJS.ProcessEnv): boolean {
   return env.GITHUB_REF?.startsWith('refs/pull/') ?? false;
 }
 
-/** Whether no later commit reads the cache entries that this job writes: so for a pull request, a merge queue and a tag. */
+/** True for a pull request, a merge queue and a tag. No later commit reads the cache entries that such a job writes. */
 export function hasShortLivedRef(env: NodeJS.ProcessEnv): boolean {
   return (
     env.GITHUB_EVENT_NAME === 'merge_group' ||
@@ -29,7 +30,7 @@ export function hasShortLivedRef(env: NodeJS.ProcessEnv): boolean {
   );
 }
 
-/** The refs whose cache entries this job can read, its own first. */
+/** The refs whose cache entries this job can read. The job's own ref comes first. */
 export function readableRefs(env: NodeJS.ProcessEnv): string[] {
   const branches = [env.GITHUB_BASE_REF, defaultBranchOf(env)].flatMap((name) => (name ? `refs/heads/${name}` : []));
   return [...new Set([env.GITHUB_REF ?? '', ...branches])];
@@ -44,9 +45,9 @@ export function pullRequestOf(env: NodeJS.ProcessEnv): { number: number; isFromF
   return pull && { number: pull.number, isFromFork: pull.head?.repo?.full_name !== env.GITHUB_REPOSITORY };
 }
 
-/** The commit that an event changes things from. */
+/** Returns the commit to compare with, to find what the event changed. */
 export function baseOfEvent(env: NodeJS.ProcessEnv): string {
-  // A pull request runs on a merge commit. The base in its payload can be older than what was merged into.
+  // A pull request runs on a merge commit. Use its first parent, as the base in the payload can be older.
   if (isPullRequest(env) && env.GITHUB_SHA) return `${env.GITHUB_SHA}^`;
   const { pull_request: pull, merge_group: group, before, repository } = payloadOf(env);
   const isNewRef = before !== undefined && /^0+$/.test(before);

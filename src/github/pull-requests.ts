@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import { createHash } from 'node:crypto';
 import { type Api, statusOf } from './api.js';
 
-/** A call may time out on a very large tree, so the files go in several, each on top of the one before. */
+/** A call with a very large tree may time out, so files are sent in batches, each on top of the previous tree. */
 const FILES_PER_TREE = 100;
 
-/** Writes the one comment that goes by `name`, and gives its address. */
+/** Creates or updates the pull request comment that `name` identifies, and returns the comment's URL. */
 export async function writeComment(
   { client, repository }: Api,
   number: number,
@@ -17,7 +17,7 @@ export async function writeComment(
   const marker = `<!-- compositor ${createHash('sha256').update(name).digest('hex').slice(0, 16)} -->`;
   const body = `${marker}\n${text}`;
   const comments = await client.paginate(issues.listComments, { ...repository, issue_number: number, per_page: 100 });
-  // Anyone can paste the marker. A personal token has a name, and the job's own is a bot.
+  // Anyone can paste the marker, so check the author too: the user of a personal token, or a bot for the job's token.
   const marked = comments.filter((comment) => comment.body?.startsWith(marker));
   const login = marked.some(({ user }) => user?.type !== 'Bot')
     ? await client.rest.users.getAuthenticated().then(
@@ -37,13 +37,16 @@ export interface Proposal {
   readonly branch: string;
   /** The branch to merge into, and the commit that is checked out. */
   readonly base: { readonly branch: string; readonly commit: string };
-  /** For each path in the repository, the file with its new content. */
+  /** For each path in the repository, the local file that has its new content. */
   readonly files: ReadonlyMap<string, string>;
   readonly title: string;
   readonly body: string;
 }
 
-/** Makes the branch one commit on the base, and opens or updates its pull request. It needs no credentials in the checkout. */
+/**
+ * Sets the branch to one commit on top of the base, opens or updates its pull request, and returns the URL. It uses
+ * only the REST API, so the checkout needs no credentials.
+ */
 export async function propose(api: Api, proposal: Proposal): Promise<string> {
   const { client, repository } = api;
   const { branch, base, title, body } = proposal;
@@ -59,8 +62,8 @@ export async function propose(api: Api, proposal: Proposal): Promise<string> {
 }
 
 /**
- * Gives the hash of the `base` tree with the files in it. Text goes inside the calls that make the tree: a call for each
- * file would soon meet GitHub's limit on calls that create content.
+ * Creates a tree of `base` plus the files, and returns its hash. Text files are sent inline with the tree, because one
+ * call per file would soon hit GitHub's limit on content-creating calls.
  */
 async function writeTree({ client, repository }: Api, base: string, files: Proposal['files']): Promise<string> {
   const { git } = client.rest;
@@ -92,7 +95,7 @@ async function writeBranch(api: Api, { branch, base, files, title }: Proposal): 
   const head = await git.getRef({ ...repository, ref }).catch((error: unknown) => {
     if (statusOf(error) !== 404) throw error;
   });
-  // The same commit again would only start the pull request's checks anew.
+  // A new commit with the same tree would only restart the pull request's checks.
   if (head && (await commitOf(head.data.object.sha)).tree.sha === tree) return;
   const {
     data: { sha },

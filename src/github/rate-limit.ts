@@ -2,12 +2,13 @@ import { setTimeout } from 'node:timers/promises';
 
 const WINDOW_MS = 60_000;
 
-/** Lets only so many calls start within any minute. */
+/** Limits how many calls start within any minute. */
 export class RateLimit {
   private readonly starts: number[] = [];
 
   constructor(private readonly perMinute: number) {}
 
+  /** Waits until another call may start. */
   async turn(signal?: AbortSignal): Promise<void> {
     const now = Date.now();
     const start = Math.max(

@@ -33,10 +33,10 @@ interface ListedAsset {
   readonly id: number;
   readonly name: string;
   readonly browser_download_url: string;
-  /** `uploaded`, unless the upload is running or was cut. */
+  /** `uploaded`, unless the upload is still running or was cut off. */
   readonly state?: string;
   readonly size?: number;
-  /** Older servers give none. */
+  /** Older servers give no digest. */
   readonly digest?: string | null;
 }
 
@@ -44,7 +44,10 @@ export interface Attached extends Pick<ListedAsset, 'id' | 'browser_download_url
   readonly wasThere: boolean;
 }
 
-/** Uploads a file, in place of an older one of its name. It does not replace one that another job attaches meanwhile. */
+/**
+ * Attaches a file to a release, replacing an older asset of the same name. Throws if another job attaches a different
+ * file under that name at the same time.
+ */
 export async function attach(asset: ReleaseAsset, release: Release, uploader: Uploader): Promise<Attached> {
   const { client, repository } = uploader;
   const listed = await findAsset(asset.name, release, uploader);
@@ -53,7 +56,7 @@ export async function attach(asset: ReleaseAsset, release: Release, uploader: Up
   if (earlier && earlier !== listed) throw lostRace();
   if (!earlier) return { ...(await upload(asset, asset.name, release, uploader)), wasThere: false };
 
-  // The old asset goes only once the new one is there.
+  // Upload under a temporary name, so that the old asset is deleted only once the new asset is complete.
   const uploaded = await upload(asset, `new-${asset.digest.hash.slice(0, 8)}-${asset.name}`, release, uploader);
   await remove(earlier, uploader);
   try {
@@ -82,7 +85,7 @@ function upload(asset: ReleaseAsset, name: string, release: Release, uploader: U
   let last: 'cut' | 'name taken' | undefined;
   return withRetries(network, async () => {
     const listed = last && (await findAsset(name, release, uploader));
-    // An upload that was cut may have left a part under the name, or have ended with only its answer lost.
+    // An upload that was cut off may have left a partial asset, or may have succeeded with only its response lost.
     const isOwnPart = last === 'cut' && listed !== undefined && !isWhole(listed);
     if (isOwnPart) await remove(listed, uploader);
     const left = isOwnPart ? undefined : await onceUploaded(listed, release, uploader);
@@ -100,7 +103,10 @@ function upload(asset: ReleaseAsset, name: string, release: Release, uploader: U
   });
 }
 
-/** Waits for an asset that another job is uploading. One that is not whole within the time-out is taken for a leftover, and removed. */
+/**
+ * Waits for an asset that another job is uploading. If the asset is still incomplete after the timeout, it counts as
+ * left over from a failed upload: it is deleted, and undefined is returned.
+ */
 async function onceUploaded(
   listed: ListedAsset | undefined,
   release: Release,
@@ -127,7 +133,7 @@ async function findAsset(name: string, { id }: Release, { client, repository }: 
   return all.find((each) => each.name === name);
 }
 
-/** Another job may have removed it first. */
+/** Deletes an asset. A 404 is ignored, since another job may have deleted the asset first. */
 async function remove({ id }: ListedAsset, { client, repository }: Api): Promise<void> {
   await client.rest.repos.deleteReleaseAsset({ ...repository, asset_id: id }).catch((error: unknown) => {
     if (statusOf(error) !== 404) throw error;

@@ -1,4 +1,4 @@
-// Attaches a file to a release. Jobs of a matrix do that at the same time, and the first of them makes the release.
+// Attaches a file to a release. The jobs of a matrix may do so at the same time, and the first creates the release.
 import { messageOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { formatBytes } from '../diagnostics/wording.js';
@@ -7,12 +7,15 @@ import { type Api, apiOf, isDenied, statusOf } from './api.js';
 import { type Attached, attach, type Release, type ReleaseAsset, type Uploader } from './release-assets.js';
 import { retryingFetch } from './retrying-fetch.js';
 
-/** GitHub takes only files below this size. */
+/** GitHub accepts only files below this size. */
 const SIZE_LIMIT = 2 ** 31;
-/** The name of a draft that a job has made for its own file. No other job joins it, as its maker may delete it. */
+/**
+ * The name of a draft release that a job has created for its own file. Other jobs ignore such a draft, because its
+ * creator may delete it.
+ */
 const OWN_DRAFT = 'Upload by Compositor in progress';
 
-/** Attaches a file to a release of the workflow's repository, which is made if need be. */
+/** Attaches a file to a release of the workflow's repository, and creates the release if it does not exist. */
 export async function uploadReleaseAsset(
   asset: ReleaseAsset,
   token: string,
@@ -51,14 +54,18 @@ async function findRelease(tag: string, { client, repository }: Api): Promise<Re
     return (await repos.getReleaseByTag({ ...repository, tag })).data;
   } catch (error) {
     if (statusOf(error) !== 404) throw error;
-    // A draft is not found by its tag. Of several, every job takes the oldest.
+    // A draft cannot be looked up by its tag. If several releases match, all jobs choose alike: published first, then
+    // oldest.
     const all = await client.paginate(repos.listReleases, { ...repository, per_page: 100 });
     const fitting = all.filter(({ tag_name, draft, name }) => tag_name === tag && !(draft && name === OWN_DRAFT));
     return fitting.sort((a, b) => Number(a.draft) - Number(b.draft) || a.id - b.id)[0];
   }
 }
 
-/** The release is a draft until it has the file, as a repository may forbid changes to what is published. */
+/**
+ * Creates a release with the asset. The release stays a draft until the asset is attached, because a repository may
+ * forbid changes to published releases.
+ */
 async function releaseWith(asset: ReleaseAsset, uploader: Uploader): Promise<Attached> {
   const { client, repository } = uploader;
   const { repos } = client.rest;
@@ -71,17 +78,20 @@ async function releaseWith(asset: ReleaseAsset, uploader: Uploader): Promise<Att
     await repos.updateRelease({ ...repository, release_id: draft.id, name: asset.tag, draft: false });
   } catch (error) {
     if (draft) await deleteIfDraft(draft, uploader).catch(() => undefined);
-    // Another job may have been quicker.
+    // A 422 may mean that another job created the release first.
     const theirs = statusOf(error) === 422 ? await findRelease(asset.tag, uploader) : undefined;
     if (!theirs) throw error;
     return attach(asset, theirs, uploader);
   }
-  // The address of a draft's file is not the final one.
+  // An asset's URL changes when its draft is published.
   const { data: published } = await repos.getReleaseAsset({ ...repository, asset_id: uploaded.id });
   return { ...published, wasThere: false };
 }
 
-/** A release may have been published though the answer was lost, and other jobs may have attached their files since. */
+/**
+ * Deletes a release only if it is still a draft. Publishing may have succeeded with only its response lost, and other
+ * jobs may have attached their files since.
+ */
 async function deleteIfDraft({ id }: Release, { client, repository }: Api): Promise<void> {
   const place = { ...repository, release_id: id };
   if ((await client.rest.repos.getRelease(place)).data.draft) await client.rest.repos.deleteRelease(place);

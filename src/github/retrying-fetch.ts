@@ -3,7 +3,7 @@ import { bytesOf, send, urlOf } from '../network/http.js';
 import { type NetworkSettings, withRetries } from '../network/retries.js';
 import type { Fetch } from './api.js';
 
-/** A `fetch` for small requests on Compositor's own HTTP client, so with its proxies, time-outs and retries. */
+/** A `fetch` for small requests that uses Compositor's HTTP client, with its proxies, timeouts and retries. */
 export function retryingFetch(network: NetworkSettings): Fetch {
   return (address, { method, headers, body }) =>
     withRetries(network, async () => {

@@ -4,12 +4,12 @@ import type { Login } from '../network/netrc.js';
 
 const USER_NAMESPACE_LIMIT = 'kernel.apparmor_restrict_unprivileged_userns';
 
-/** Only a runner that GitHub throws away after the job may be changed unasked. */
+/** True on a runner that GitHub discards after the job. Only such a runner may be changed without the user asking. */
 export function isHostedRunner(env: NodeJS.ProcessEnv): boolean {
   return env.RUNNER_ENVIRONMENT === 'github-hosted';
 }
 
-/** Installs bubblewrap and lifts AppArmor's limit on user namespaces. The probe that follows judges the result. */
+/** Installs bubblewrap and lifts AppArmor's limit on user namespaces. The caller then tests whether sandboxes work. */
 export async function setUpHostedRunner(say: (line: string) => void, warn: Warn): Promise<void> {
   const asRoot = (...words: string[]) => runAsRoot(words, say);
   if (!findProgram('bwrap')) {
@@ -20,7 +20,7 @@ export async function setUpHostedRunner(say: (line: string) => void, warn: Warn)
     if (!installed.ok)
       warn(warning('runner-setup-failed', 'cannot install bubblewrap', { details: outputLines(installed).slice(-5) }));
   }
-  // Kernels without the limit have no such setting, and `--ignore` passes over that.
+  // A kernel without the limit has no such setting, which `--ignore` tolerates.
   await asRoot('sysctl', '--ignore', '--write', `${USER_NAMESPACE_LIMIT}=0`);
 }
 
@@ -31,7 +31,9 @@ export function runAsRoot(words: readonly string[], say: (line: string) => void)
   return runProgram(program, args);
 }
 
-/** GitHub's registry takes the job's token. That of an Enterprise Server is not sent there. */
+/**
+ * Returns the job's token as a login, if the registry is GitHub's. An Enterprise Server's token is never sent there.
+ */
 export function jobLoginAt(registry: string, token: string | undefined, env: NodeJS.ProcessEnv): Login | undefined {
   const { GITHUB_SERVER_URL: server, GITHUB_ACTOR: user = 'github-actions' } = env;
   return registry === 'ghcr.io' && server === 'https://github.com' && token ? { user, password: token } : undefined;

@@ -4,28 +4,28 @@ import { bundleFile } from '../host/bundles.js';
 import { runProgram } from '../host/programs.js';
 import { withDeadline } from '../host/signals.js';
 
-/** A transfer may be this slow, on top of the time that it may stand still. */
+/** The slowest transfer rate that is tolerated. A deadline is the time at this rate, plus `stallSeconds`. */
 const LEAST_BYTES_PER_SECOND = 2 ** 20;
 
 export type WorkerTask = 'save' | 'restore' | 'look' | 'upload';
 
 export interface WorkerLimits {
   readonly stallSeconds: number;
-  /** How much it moves. */
+  /** The size of the transfer, which extends its deadline. */
   readonly bytes?: number;
   readonly signal?: AbortSignal;
 }
 
 export interface WorkerAnswer {
-  /** Absent if the task threw, or ran out of time. */
+  /** Absent if the task threw or timed out. */
   readonly result?: unknown;
-  /** The library's warnings and errors. */
+  /** The warnings and errors that the library printed. */
   readonly complaints: readonly string[];
 }
 
 /**
- * Runs one of GitHub's libraries in a child process. That gives each transfer a deadline, and lets us read what the
- * library prints: it returns the same for an outage as for a miss.
+ * Runs a task of @actions/cache or @actions/artifact in a child process (worker.ts). That gives each transfer a
+ * deadline, and captures what the library prints, which is the only way to tell an outage from a miss.
  */
 export async function runWorker(
   task: WorkerTask,
@@ -49,7 +49,7 @@ export async function runWorker(
   signal?.throwIfAborted();
   const answer = /^result (.*)$/m.exec(ran.stdout)?.[1];
   const said = [...ran.stdout.matchAll(/^::(?:warning::|error::|debug::(?=Failed to reserve))(.*)$/gm)];
-  // An address of the service is signed, and lets anyone in.
+  // Remove the query from URLs: it holds a signature that would give any reader of the log access.
   const complaints = said.map(([, text = '']) => text.replace(/(https?:\/\/[^\s?]*)\?\S*/g, '$1'));
   if (answer !== undefined) return { result: JSON.parse(answer), complaints };
   return {

@@ -1,4 +1,4 @@
-// The child process of `runWorker`: one transfer, in the current folder.
+// The child process that `runWorker` starts. It makes one transfer in the current folder, and prints the result.
 import { subscribe } from 'node:diagnostics_channel';
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import { messageOf } from '../diagnostics/caught.js';
@@ -15,8 +15,8 @@ const TASKS: Record<WorkerTask, (name: string) => Promise<unknown>> = {
 
 const [task, name = ''] = process.argv.slice(2);
 
-// The library takes the body of a refused download for the archive, which would then pass for a damaged one.
-// From Azure it first asks with HEAD, and its error for a refusal of that has no status.
+// Print the HTTP status of each failed download, because the library hides it. It treats the body of an error response
+// as the archive, which then looks damaged. For Azure it first sends HEAD, and its error for that has no status.
 subscribe('http.client.response.finish', (message) => {
   const {
     request,
@@ -33,5 +33,5 @@ try {
 } catch (error) {
   report = `::error::${messageOf(error).replaceAll('\n', ' ')}`;
 }
-// The library's idle connections would keep the process alive.
+// Exit explicitly, because the library's idle connections would keep the process alive.
 process.stdout.write(`\n${report}\n`, () => process.exit());

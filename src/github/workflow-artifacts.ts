@@ -4,7 +4,7 @@ import { failure } from '../diagnostics/diagnostic.js';
 import type { NetworkSettings } from '../network/retries.js';
 import { runWorker } from './worker-process.js';
 
-/** Uploads one file, unzipped and under its own name, and gives the artifact's address. */
+/** Uploads one file as a workflow artifact, unzipped and under its own name, and returns the artifact's URL. */
 export async function uploadWorkflowArtifact(file: string, network: NetworkSettings): Promise<string> {
   const name = path.basename(file);
   const { result, complaints } = await runWorker('upload', name, path.dirname(file), {

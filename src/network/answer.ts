@@ -4,12 +4,15 @@ import { bytesOf, type Response } from './http.js';
 const MOST_ANSWER_BYTES = 64 * 2 ** 20;
 const MOST_REASON_CHARACTERS = 400;
 
-/** A response with its whole body. */
+/** A response whose body has been read into memory. */
 export interface Answer extends Pick<Response, 'url' | 'status' | 'headers'> {
   readonly body: Buffer;
 }
 
-/** Reads a response to its end, which keeps the connection open. Any status but these is a fault with the server's reason. */
+/**
+ * Reads a response to its end, so that the connection can be reused. If the status is not in `statuses`, throws a
+ * `NetworkFault` with the server's reason.
+ */
 export async function answerOf(response: Response, statuses: readonly number[]): Promise<Answer> {
   const { url, status, headers } = response;
   const isExpected = statuses.includes(status);
@@ -26,7 +29,10 @@ export function faultOf({ status, headers, body }: Answer): NetworkFault {
   return statusFault(status, cut, headers['retry-after']);
 }
 
-/** Registries send `errors`, token servers `details` or OAuth's fields, GitHub `message`, and proxies a page. */
+/**
+ * Extracts the reason from an error response. Registries send `errors`, token servers send `details` or OAuth's fields,
+ * GitHub sends `message`, and proxies send an HTML page.
+ */
 function reasonIn(body: string): string {
   let json: unknown;
   try {

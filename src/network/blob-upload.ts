@@ -7,28 +7,28 @@ import { type NetworkSettings, Retries, type ServerHealth } from './retries.js';
 
 const CHUNK_BYTES = { usual: 16 * 2 ** 20, least: 2 ** 18 };
 const [TOO_LARGE, WRONG_RANGE] = [413, 416];
-/** The spec names one status for each step. Registries send all of these. */
+/** The spec names one success status for each step of an upload, but real registries send any of these. */
 const ACCEPTED = [200, 201, 202, 204];
 
-/** Gives a blob's bytes from `start` up to `end`. */
+/** Reads a blob's bytes from `start` up to, but not including, `end`. */
 type ReadRange = (start: number, end: number) => Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 export interface BlobContent extends Pick<Descriptor, 'digest' | 'size'> {
-  /** Is not called for a blob that the registry mounts. */
+  /** Opens the blob for reading. Not called if the registry mounts the blob from another repository. */
   open(): Promise<ReadRange>;
 }
 
-/** An upload that the registry has begun. */
+/** An upload in progress. */
 interface Session {
   location: URL;
-  /** How many bytes the registry has. */
+  /** How many bytes the registry has received. */
   offset: number;
   readonly leastChunkBytes: number;
 }
 
 /**
- * Uploads blobs to one repository. A large blob goes in chunks, so that it can go on after a fault. A registry that
- * refuses chunks gets each blob in one request, and one that limits the size of a request gets smaller chunks.
+ * Uploads blobs to one repository. A large blob is sent in chunks, so that its upload can resume after a fault. If the
+ * registry refuses chunks, each blob is sent in one request. If it limits the size of requests, the chunks shrink.
  */
 export class BlobUploader {
   private chunkBytes = CHUNK_BYTES.usual;
@@ -39,7 +39,10 @@ export class BlobUploader {
     private readonly health: ServerHealth,
   ) {}
 
-  /** A refusal counts as a no. Its answer has no body, and the upload that follows gets the registry's reason. */
+  /**
+   * A refused request counts as "not there". A response to HEAD has no body, so the registry's reason is left for the
+   * upload that follows to report.
+   */
   async isThere(digest: string): Promise<boolean> {
     const { status } = await this.repository.call(`blobs/${digest}`, [200, 400, 401, 403, 404, 405], {
       method: 'HEAD',
@@ -48,7 +51,7 @@ export class BlobUploader {
     return status === 200;
   }
 
-  /** With `mountFrom`, the registry is first asked to take the blob from that repository of its own. */
+  /** With `mountFrom`, the registry is first asked to mount the blob from that repository, which saves the upload. */
   async upload(blob: BlobContent, mountFrom?: string): Promise<void> {
     let retries = new Retries(this.settings, this.health);
     let session: Session | undefined;
@@ -56,7 +59,7 @@ export class BlobUploader {
     for (let hasFailed = false; ; hasFailed = true) {
       const { chunkBytes } = this;
       try {
-        // The answer to the last request may be all that was lost.
+        // The upload may have succeeded with only its last response lost.
         if (hasFailed && (await this.isThere(blob.digest))) return;
         session =
           (session && (await this.resumed(session, blob))) ??
@@ -75,7 +78,7 @@ export class BlobUploader {
     }
   }
 
-  /** Changes the size of requests after a refusal of one. False if no other size would help. */
+  /** Changes the chunk size after the registry has refused a request. Returns false if no other size would help. */
   private adaptTo(
     fault: NetworkFault,
     { size }: BlobContent,
@@ -86,7 +89,7 @@ export class BlobUploader {
     if (fault.kind !== 'lasting' || fault instanceof AccessDenied || usedBytes === Infinity) return false;
     if (fault.status === TOO_LARGE) {
       const smaller = Math.floor(Math.min(usedBytes, size) / 2);
-      // With all chunks taken, it is the whole blob that is too large.
+      // If the registry accepted every chunk, then the blob as a whole is too large.
       if (smaller < CHUNK_BYTES.least || offset === size) return false;
       this.chunkBytes = Math.min(this.chunkBytes, smaller);
       return true;
@@ -97,7 +100,7 @@ export class BlobUploader {
     return true;
   }
 
-  /** Nothing if the registry has mounted the blob. */
+  /** Starts an upload. Returns undefined if the registry mounted the blob instead. */
   private async begin({ digest }: BlobContent, mountFrom?: string): Promise<Session | undefined> {
     const post = (query: string, statuses: number[]) =>
       this.repository.call(`blobs/uploads/${query}`, statuses, { method: 'POST', headers: { 'content-length': '0' } });
@@ -109,11 +112,11 @@ export class BlobUploader {
     return { location, offset: 0, leastChunkBytes: Number(answer.headers['oci-chunk-min-length']) || 0 };
   }
 
-  /** The session as the registry has it after a fault. Nothing if the upload must start again. */
+  /** Asks the registry how far an upload got before a fault. Returns undefined if the upload must start again. */
   private async resumed(session: Session, { size }: BlobContent): Promise<Session | undefined> {
     if (size <= this.chunkBytes) return undefined;
     const answer = await this.repository.call(session.location.href, [...ACCEPTED, 400, 401, 403, 404, 405, 416, 501]);
-    // `0-0` stands for no bytes as well as for one.
+    // The range `0-0` can mean no bytes or one byte, so the upload starts again.
     const last = Number(/^(?:bytes=)?0-(\d+)$/.exec(answer.headers.range ?? '')?.[1] ?? 0);
     if (answer.status >= 300 || last === 0 || last >= size) return undefined;
     return { ...session, location: locationIn(answer) ?? session.location, offset: last + 1 };
@@ -130,7 +133,7 @@ export class BlobUploader {
       session.location = locationIn(answer) ?? session.location;
       session.offset = end;
     }
-    // The registry's own part of the query must stay as it is written.
+    // Append to the query as text, because the registry's own parameters must not be re-encoded.
     const closing = new URL(session.location);
     closing.search += `${closing.search ? '&' : ''}digest=${blob.digest}`;
     await this.repository.call(closing.href, ACCEPTED, partOf(read, 'PUT', session.offset, blob.size));
@@ -146,7 +149,7 @@ function locationIn({ headers: { location }, url }: Answer): URL | undefined {
   return location && URL.canParse(location, url.href) ? new URL(location, url) : undefined;
 }
 
-/** A registry may forget an upload, or have another part of it than the client thinks. */
+/** Makes a fault retryable if the registry has forgotten the upload, or disagrees about its offset. */
 function asPassingIfSessionIsLost(fault: NetworkFault): NetworkFault {
   return fault.status === 404 || fault.status === WRONG_RANGE ? new NetworkFault(fault.message, 'passing') : fault;
 }

@@ -1,13 +1,13 @@
-/** One way to log in that a server offers in `WWW-Authenticate`. The scheme and the names of the fields are in lower case. */
+/** An authentication challenge from a `WWW-Authenticate` header. The scheme and the field names are in lower case. */
 export interface Challenge {
   readonly scheme: string;
   readonly fields: ReadonlyMap<string, string>;
 }
 
-/** A field with a quoted or a bare value, or else the name of a scheme. */
+/** Matches a field with a quoted or a bare value, or the name of a scheme. */
 const PART = /([\w.-]+)(?:\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^\s,]*)))?/g;
 
-/** Node joins repeated headers with commas, so one text may hold several challenges. */
+/** Node joins repeated headers with commas, so `header` may hold several challenges. */
 export function parseChallenges(header: string): Challenge[] {
   const challenges: { scheme: string; fields: Map<string, string> }[] = [];
   for (const [, name = '', inQuotes, bare] of header.matchAll(PART)) {

@@ -1,15 +1,16 @@
 /**
- * - `lasting`: another try would give the same answer.
- * - `passing`: another try may work.
- * - `outage`: the same, and it is the whole server that does not answer.
+ * Whether a retry can help.
+ * - `lasting`: a permanent failure. A retry would get the same response.
+ * - `passing`: a transient failure. A retry may work.
+ * - `outage`: a transient failure in which the whole server does not answer.
  */
 export type FaultKind = 'lasting' | 'passing' | 'outage';
 
-/** One address failed. Another one may still work. */
+/** A request to one address failed. Another address, such as a mirror, may still work. */
 export class NetworkFault extends Error {
   /** The HTTP status, if the server answered. */
   status?: number;
-  /** How long the server has asked to be left alone, with `Retry-After`. */
+  /** How long the server asked clients to wait, with `Retry-After`. */
   waitMs?: number;
 
   constructor(
@@ -23,17 +24,19 @@ export class NetworkFault extends Error {
 /** The server does not have what was asked for. */
 export class NotFound extends NetworkFault {}
 
-/** The server wants a login, or the one that it got may not do what was asked. */
+/** The server requires a login, or the given login lacks the permission. */
 export class AccessDenied extends NetworkFault {}
 
-/** A call has waited its whole time-out. It is tried again only on a server that has answered before. */
+/** A call timed out without a response. It is retried only if the server has answered before. */
 export class NoAnswer extends NetworkFault {
   constructor(seconds: number) {
     super(`nothing came for ${seconds} s`, 'outage');
   }
 }
 
-/** `reason` is the server's own, and `retryAfter` its header of that name. */
+/**
+ * Makes the fault for an HTTP status. `reason` is the server's explanation, and `retryAfter` its `Retry-After` header.
+ */
 export function statusFault(status: number, reason?: string, retryAfter = ''): NetworkFault {
   const message = `HTTP status ${status}${reason ? ` (${reason})` : ''}`;
   const fault =
@@ -49,8 +52,8 @@ function kindOf(status: number): FaultKind {
   return (status >= 500 && status !== 501) || status === 408 || status === 429 ? 'passing' : 'lasting';
 }
 
-/** Text with the login taken out of each URL in it. */
+/** Removes the user and the password from every URL in the text. */
 export function withoutLogin(text: string): string {
-  // A password may hold a slash, though that makes the URL wrong. A port is not taken for one.
+  // Also matches a password with an unescaped slash, though such a URL is invalid. `host:port/` is not a login.
   return text.replace(/\b([a-z][\w+.-]*:\/\/)(?:[^/\s]*|[^/\s:[]*:(?!\d*\/)[^\s@]*)@/gi, '$1');
 }

@@ -7,7 +7,7 @@ import { NetworkFault } from './faults.js';
 import { loginFor } from './netrc.js';
 import type { NetworkSettings } from './retries.js';
 
-/** The content at an `ftp` address. It logs in as the address or `.netrc` says, or else anonymously. */
+/** Streams the file at an `ftp` URL. The login comes from the URL or `.netrc`, and is otherwise anonymous. */
 export async function* ftpContent(address: string, { stallSeconds, signal }: NetworkSettings): AsyncIterable<Buffer> {
   if (!URL.canParse(address)) throw new NetworkFault('this is no valid address');
   const url = new URL(address);
@@ -20,7 +20,7 @@ export async function* ftpContent(address: string, { stallSeconds, signal }: Net
     await client.connect(url.hostname.replace(/^\[|\]$/g, ''), Number(url.port || 21));
     await client.login(user, password);
     await client.send('TYPE I');
-    // The path is relative to the login's own folder.
+    // The path is relative to the user's home folder on the server.
     await client.downloadTo(content, unescape(url.pathname.slice(1)));
   }
   signal?.throwIfAborted();
@@ -32,7 +32,7 @@ export async function* ftpContent(address: string, { stallSeconds, signal }: Net
     await transferred;
   } catch (error) {
     signal?.throwIfAborted();
-    // FTP's codes from 500 on are lasting refusals.
+    // FTP reply codes from 500 up are permanent failures.
     throw new NetworkFault(
       messageOf(error),
       error instanceof FTPError ? (error.code >= 500 ? 'lasting' : 'passing') : 'outage',

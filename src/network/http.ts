@@ -1,3 +1,8 @@
+// The HTTP client and the OCI registry protocol, which sources, caches and publishing share.
+//
+// Start in this file: `get` downloads a source, and `send` makes any other request, with proxies, logins, redirects and
+// a stall timeout. A failure is a `NetworkFault` (faults.ts), and retries.ts decides whether to try again. For
+// registries, start at `Repository` in registry.ts.
 import { once } from 'node:events';
 import http, { type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import https from 'node:https';
@@ -16,10 +21,15 @@ import type { NetworkSettings } from './retries.js';
 const MOST_REDIRECTS = 20;
 const FTP_ADDRESS = /^ftp:/i;
 const PIECE_BYTES = 2 ** 16;
-/** A server may think for minutes, and a hosted runner's network forgets a connection that is silent for about four. */
+/**
+ * A server may take minutes to answer, and a hosted runner's network drops a connection after about four idle minutes.
+ */
 const TCP_KEEPALIVE_MS = 30_000;
 
-/** What `bst` asks with. Servers choose by these whether to compress, and whether to answer with a page for browsers. */
+/**
+ * The headers that `bst` sends. Servers use them to decide whether to compress, and whether to send a page for
+ * browsers.
+ */
 const DOWNLOAD_HEADERS = { 'accept-encoding': 'identity', 'user-agent': 'BuildStream/2' };
 
 export interface Request {
@@ -27,9 +37,9 @@ export interface Request {
   /** The path and query to send, in place of those of the URL. */
   readonly target?: string;
   readonly headers?: Readonly<Record<string, string>>;
-  /** Accepts an answer that bends HTTP's rules, such as one with a bare line feed after the size of a chunk. */
+  /** Accepts a response that bends HTTP's rules, for example with a bare line feed after the size of a chunk. */
   readonly isLenient?: boolean;
-  /** Called for each time that it is sent. */
+  /** Produces the body. Called again each time that the request is sent. */
   readonly body?: () => Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 }
 
@@ -38,12 +48,15 @@ export interface Response {
   readonly target?: string;
   readonly status: number;
   readonly headers: IncomingHttpHeaders;
-  /** It must be read, or else discarded. */
+  /** The caller must read the body to its end, or call `discard`. */
   readonly body: AsyncIterable<Buffer>;
   discard(): void;
 }
 
-/** The content at an address. It logs in as the address or `.netrc` says, with `usesBearer` by the password alone. */
+/**
+ * Starts a download, and throws unless the status is a success. The login comes from the URL or `.netrc`. With
+ * `usesBearer`, the password is sent as a bearer token.
+ */
 export async function get(
   address: string,
   more: Request['headers'],
@@ -79,13 +92,17 @@ export function urlOf(address: string, base?: URL): URL {
   throw new NetworkFault('this is no http or https address; in a password, write / as %2F');
 }
 
+/** Returns the response if its status is in `statuses`. Otherwise discards it, and throws. */
 export function expecting(statuses: readonly number[], response: Response): Response {
   if (statuses.includes(response.status)) return response;
   response.discard();
   throw statusFault(response.status, undefined, response.headers['retry-after']);
 }
 
-/** Follows redirects, except to FTP. An `authorization` header stays with the server that it was meant for. */
+/**
+ * Sends a request and follows redirects, except to FTP. The request's `authorization` header is sent only to the origin
+ * of `first`.
+ */
 export async function send(first: URL, request: Request, settings: NetworkSettings): Promise<Response> {
   const { authorization, ...headers } = request.headers ?? {};
   let [url, target] = [first, request.target];
@@ -106,15 +123,18 @@ export async function send(first: URL, request: Request, settings: NetworkSettin
   }
 }
 
-/** Where a redirect leads. */
+/** Returns the target of a redirect, or undefined for any other response. */
 function locationOf({ status, headers }: Response): string | undefined {
   return status >= 300 && status < 400 ? (headers.location ?? headers.uri?.toString()) : undefined;
 }
 
-/** The head of an answer breaks HTTP's rules. */
+/** The status line or the headers of a response break HTTP's rules. */
 class MalformedAnswer extends NetworkFault {}
 
-/** Not by `fetch`: that knows no proxy, and unpacks a tarball that a server labels as gzip-encoded. */
+/**
+ * Sends one request, without following redirects. `fetch` cannot be used: it has no proxy support, and it decompresses
+ * a tarball that a server labels as gzip-encoded.
+ */
 async function exchange(
   url: URL,
   { method, headers, body, target, isLenient = false }: Request,
@@ -160,7 +180,7 @@ async function exchange(
       method,
       headers: { accept: '*/*', 'user-agent': 'compositor', ...headers },
       ...(target !== undefined && { path: target }),
-      // A repaired answer gets a connection of its own.
+      // Repairing the head patches the socket, so that request gets a connection of its own.
       agent: agent ?? (repairsHead ? false : undefined),
       insecureHTTPParser: isLenient || repairsHead,
       maxHeaderSize: MOST_HEAD_BYTES,
@@ -169,7 +189,7 @@ async function exchange(
   );
   if (repairsHead) outgoing.once('socket', repairNextHead);
   outgoing.setSocketKeepAlive(true, TCP_KEEPALIVE_MS);
-  // Later faults reach whoever reads the response.
+  // Errors are handled below, or reach the reader of the response's body.
   outgoing.on('error', () => undefined);
   pipeline(watched(body?.() ?? []), outgoing, () => undefined);
   try {
@@ -200,7 +220,9 @@ function proxyAgentFor(url: URL, signal: AbortSignal): http.Agent | undefined {
   return url.protocol === 'https:' ? new HttpsProxyAgent(proxy, { signal }) : new HttpProxyAgent(proxy, { signal });
 }
 
-/** A host with several addresses fails with one error for each, and no message of its own. */
+/**
+ * A host with several addresses fails with an `AggregateError`, which has an error for each and no message of its own.
+ */
 function reasonOf(error: unknown): string {
   return messageOf(error instanceof AggregateError ? error.errors[0] : error);
 }
@@ -224,7 +246,7 @@ export function withBody(method: string, type: string, bytes: Uint8Array): Reque
   return { method, headers, body: () => inPieces(bytes) };
 }
 
-/** Only a piece of a body that has left counts as progress against the time-out. */
+/** Splits a request body into chunks. Each chunk that is sent resets the stall timeout, so a slow upload can finish. */
 export function* inPieces(bytes: Uint8Array): Iterable<Uint8Array> {
   for (let start = 0; start < bytes.length; start += PIECE_BYTES) yield bytes.subarray(start, start + PIECE_BYTES);
 }

@@ -11,16 +11,19 @@ const DOCKER_HUB = 'registry-1.docker.io';
 
 export interface ImageName {
   readonly registry: string;
-  /** With the registry. */
+  /** The repository's name with its registry, as in `registry.example/owner/name`. */
   readonly repository: string;
+  /** The URL to connect to, with the repository's name as its path. */
   readonly address: string;
   readonly tag: string | undefined;
   readonly digest: string | undefined;
 }
 
-/** As with Docker, only a registry on this machine is spoken to without TLS, unless the name says otherwise. */
+/**
+ * As in Docker, a registry on this machine defaults to `http`, and any other to `https`. The name may give a scheme.
+ */
 export function parseImageName(text: string): ImageName {
-  // An owner's name on GitHub may have capitals, and a repository's in a registry may not.
+  // A GitHub owner's name may have capitals, but a repository's name in a registry must not.
   const lowered = text.replace(/^.*\/[^:]*/, (start) => start.toLowerCase());
   const [, scheme, registry, name, tag, digest] = NAME.exec(lowered) ?? [];
   if (registry === undefined || name === undefined || !URL.canParse(`http://${registry}`)) {
@@ -34,12 +37,14 @@ export function parseImageName(text: string): ImageName {
   return { registry, repository: `${registry}/${name}`, address: `${scheme ?? usual}://${host}/${path}`, tag, digest };
 }
 
-/** As with Docker, `owner/name` is on Docker Hub. That has no longer names, so one with more parts stays an error. */
+/**
+ * As in Docker, `owner/name` means Docker Hub. Docker Hub has no longer names, so a name with more parts is unchanged.
+ */
 export function withDefaultRegistry(text: string): string {
   return /^(?!localhost\/)[\w-]+\/[^/]+$/i.test(text) ? `docker.io/${text}` : text;
 }
 
-/** Docker Hub goes by three names, and serves under one. */
+/** Docker Hub has three host names, but serves its API under only one. */
 export function canonicalHost(registry: string): string {
   return /^(index\.)?docker\.io$/.test(registry) ? DOCKER_HUB : registry;
 }

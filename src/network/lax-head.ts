@@ -1,14 +1,14 @@
-// Node's HTTP parser refuses answers that Python reads, such as one with two lengths. `bst` downloads from such servers, so
-// the head of such an answer is rewritten before the parser sees it.
+// Node's HTTP parser rejects some responses that Python accepts, such as a response with two `Content-Length` headers.
+// `bst` can download from such servers, so the head (status line and headers) is rewritten before the parser sees it.
 import type { Socket } from 'node:net';
 
-/** As in Python: 100 lines of 64 KiB. */
+/** Python's limit: 100 lines of 64 KiB. */
 export const MOST_HEAD_BYTES = 100 * 2 ** 16;
 
 const STATUS_LINE = /^HTTP\/\S*\s+(\d{3})(?:\s|$)/;
 const FIELD = /^([!#-'*+.\w^`|~-]+):(.*)$/s;
 
-/** Has a socket pass on the next answer with a head that is valid. */
+/** Patches a socket so that the head of its next response is repaired. */
 export function repairNextHead(socket: Socket): void {
   const push = socket.push.bind(socket);
   let held = '';
@@ -17,7 +17,7 @@ export function repairNextHead(socket: Socket): void {
     for (let end; (end = /\n\r?\n/.exec(held));) {
       const head = repaired(held.slice(0, end.index));
       held = held.slice(end.index + end[0].length);
-      // An interim answer is followed by the real one.
+      // Skip an interim (1xx) response. The final response follows it.
       if (/^HTTP\/1.1 1/.test(head)) continue;
       socket.push = push;
       return push(Buffer.from(head + held, 'latin1'));
@@ -28,7 +28,10 @@ export function repairNextHead(socket: Socket): void {
   };
 }
 
-/** Keeps the fields that can be read, and of those that frame the body, the first that makes sense. */
+/**
+ * Rebuilds a head from the first occurrence of each well-formed header. Of `Transfer-Encoding` and `Content-Length`, at
+ * most one is kept, and only with a valid value.
+ */
 function repaired(head: string): string {
   const [first = '', ...lines] = head.replace(/\r?\n[ \t]+/g, ' ').split('\n');
   const status = STATUS_LINE.exec(first)?.[1];

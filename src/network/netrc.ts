@@ -9,16 +9,16 @@ export interface Login {
   readonly password: string;
 }
 
-/** A macro, which runs to a blank line; a comment; or a word. */
+/** Matches a macro (which ends at a blank line), a comment, a quoted word or a bare word. */
 const TOKEN = /\bmacdef\s[^]*?(?:\n\r?\n|$)|#[^\n]*|"((?:\\.|[^"\\])*)"|(\S+)/g;
 
-/** The login that the address holds, or else the one that `.netrc` has for its host. */
+/** Returns the login in the URL, or else the login that `.netrc` has for the URL's host. */
 export function loginFor(url: URL): Login | undefined {
   if (url.username === '') return readNetrc().get(url.hostname);
   return { user: unescape(url.username), password: unescape(url.password) };
 }
 
-/** The entry `default`, for a server that asks for a login and has no entry of its own. */
+/** Returns the `default` entry of `.netrc`, for a server that asks for a login and has no entry of its own. */
 export function defaultLogin(): Login | undefined {
   return readNetrc().get('');
 }

@@ -18,7 +18,7 @@ export const MANIFEST_TYPES: readonly string[] = [
   'application/vnd.docker.distribution.manifest.list.v2+json',
 ];
 
-/** A digest becomes part of addresses and paths. */
+/** Digests are validated because they become part of URLs and file paths. */
 const DIGEST = /^(sha256:[0-9a-f]{64}|sha512:[0-9a-f]{128})$/;
 
 export type Annotations = Readonly<Record<string, string>>;
@@ -36,17 +36,17 @@ export interface Descriptor {
   readonly annotations?: Annotations;
   readonly platform?: Platform;
   readonly artifactType?: string;
-  /** Where a layer is that registries need not hold. */
+  /** Download URLs of a foreign layer, which a registry need not hold. */
   readonly urls?: readonly string[];
 }
 
-/** An image's manifest, or an index of such. */
+/** An image manifest, or an index that lists other manifests. */
 export interface Manifest {
   readonly descriptor: Descriptor;
   readonly bytes: Buffer;
   readonly config?: Descriptor;
   readonly layers: readonly Descriptor[];
-  /** Absent unless it is an index. */
+  /** Present only for an index. */
   readonly manifests?: readonly Descriptor[];
 }
 
@@ -54,7 +54,9 @@ export function descriptorOf(mediaType: string, bytes: Uint8Array): Descriptor {
   return { mediaType, digest: `sha256:${createHash('sha256').update(bytes).digest('hex')}`, size: bytes.length };
 }
 
-/** `givenType` is what a registry or an index says that it is. Not every tool writes the type into the document. */
+/**
+ * `givenType` is the media type that a registry or an index reported. Some tools leave the type out of the document.
+ */
 export function parseManifest(bytes: Buffer, givenType?: string): Manifest {
   const fields: Partial<Record<'mediaType' | 'config' | 'layers' | 'manifests', unknown>> = objectFrom(
     bytes.toString(),
@@ -74,7 +76,7 @@ export function newManifest(mediaType: string, fields: object): Manifest {
   return parseManifest(Buffer.from(JSON.stringify({ schemaVersion: 2, mediaType, ...fields })));
 }
 
-/** As in `linux/arm64/v8`. */
+/** Formats a platform as in `linux/arm64/v8`. */
 export function platformName({ os, architecture, variant }: Platform): string {
   return [os, architecture, variant].filter(Boolean).join('/');
 }

@@ -1,4 +1,4 @@
-// The token flow of Docker's registry protocol: a registry names a token server, which takes the login.
+// The token flow of Docker's registry protocol: the registry names a token server, which trades the login for a token.
 import { answerOf } from './answer.js';
 import type { Challenge } from './challenge.js';
 import { AccessDenied, NetworkFault } from './faults.js';
@@ -7,9 +7,9 @@ import { objectFrom } from './json.js';
 import { basicAuthorization, type Login } from './netrc.js';
 import type { NetworkSettings } from './retries.js';
 
-/** A login whose `password` may be a token of its own kind. */
+/** A login whose `password` may be a token. */
 export interface RegistryLogin extends Login {
-  /** An `identity` token is traded for access tokens, and a `registry` token is sent as it is. */
+  /** An `identity` token is traded for access tokens. A `registry` token is an access token, and is sent as it is. */
   readonly tokenType?: 'identity' | 'registry';
 }
 
@@ -35,7 +35,7 @@ export async function fetchToken(wanted: TokenRequest, settings: NetworkSettings
     const fields = { grant_type: 'refresh_token', refresh_token: login.password, client_id: 'compositor' };
     const form = new URLSearchParams({ ...fields, ...(service && { service }), scope: scopes.join(' ') });
     const request = withBody('POST', 'application/x-www-form-urlencoded', Buffer.from(form.toString()));
-    // A token server need not have OAuth. It then takes the token as a password.
+    // A token server without OAuth answers 404 or 405. The token is then sent as a password, below.
     const { status, body } = await ask(realm, request, [200, 404, 405]);
     if (status === 200) return tokenIn(body);
   }

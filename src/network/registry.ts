@@ -9,16 +9,19 @@ import type { NetworkSettings } from './retries.js';
 
 export const ACCEPT_MANIFESTS = { accept: MANIFEST_TYPES.join(', ') };
 
-/** One repository of an OCI registry. It logs in when asked to, with a password or for a token, and again when that expires. */
+/**
+ * One repository of an OCI registry. On a 401 it logs in, with a password or a bearer token, and repeats the request.
+ * That also renews an expired token.
+ */
 export class Repository {
   private readonly base: URL;
   private readonly name: string;
   private readonly login?: RegistryLogin;
   private authorization?: string;
-  /** The login that is under way. Requests that are refused at the same time share it. */
+  /** The login in progress, which requests that get a 401 at the same time share. */
   private loggingIn?: Promise<void>;
 
-  /** `address` is the registry's, with the repository's name as its path. */
+  /** `address` is the registry's URL, with the repository's name as its path. */
   constructor(
     address: string,
     private readonly settings: NetworkSettings,
@@ -30,10 +33,10 @@ export class Repository {
     this.login = access.login ?? loginFor(urlOf(address));
   }
 
-  /** `location` is relative to the repository, or an address that the registry gave. */
+  /** `location` is a path relative to the repository, or a URL that the registry gave. */
   async send(location: string, request: Request = {}): Promise<Response> {
     const url = urlOf(location, this.base);
-    // A registry behind a proxy that ends TLS may give its own address with `http`.
+    // A registry behind a TLS-terminating proxy may give its own URL with `http`.
     if (url.host === this.base.host && url.protocol === 'http:') url.protocol = this.base.protocol;
     const attempt = () => {
       const authorization = url.origin === this.base.origin ? this.authorization : undefined;
@@ -51,7 +54,9 @@ export class Repository {
     return attempt();
   }
 
-  /** Like `send`, for a small answer. Any status but these is a fault with the registry's reason. */
+  /**
+   * Like `send`, but reads the body into memory. Throws with the registry's reason if the status is not in `statuses`.
+   */
   async call(location: string, statuses: readonly number[], request?: Request): Promise<Answer> {
     return answerOf(await this.send(location, request), statuses);
   }
@@ -68,7 +73,7 @@ export class Repository {
     }
   }
 
-  /** Some registries say how to log in only at the root of their API. */
+  /** Some registries send `WWW-Authenticate` only at the root of their API. */
   private async usualChallenges(): Promise<string> {
     const response = await send(new URL('/v2/', this.base), {}, this.settings);
     response.discard();
@@ -87,10 +92,11 @@ export class Repository {
       `Bearer ${await fetchToken({ registry: this.base, challenge, scopes, login }, this.settings)}`;
     const own = (actions: string) => `repository:${name}:${actions}`;
     if (!this.access.toPush) return tokenFor(asked.length > 0 ? asked : [own('pull')]);
-    // Some registries know the repository by another name, and some read only the first scope.
+    // Some registries know the repository by another name, and some read only the first scope. So the scopes that the
+    // registry asked for come first.
     const others = asked.filter((scope) => !scope.startsWith(own('')));
-    // Some refuse a token that is only for reading while the repository does not exist. Others refuse a login that may
-    // only read any token that could push.
+    // Ask for push access first: some registries refuse a pull-only token while the repository does not exist. Fall
+    // back to pull access, because others refuse a push token to a read-only login.
     return tokenFor([...others, own('pull,push')]).catch((error: unknown) => {
       if (error instanceof AccessDenied) return tokenFor([...others, own('pull')]);
       throw error;

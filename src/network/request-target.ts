@@ -1,12 +1,13 @@
-// `URL` resolves dot segments and encodes some characters of a path. A signed address must reach its server as it is written.
+// Computes the request target (path and query) of a URL. `URL` resolves dot segments and encodes some characters, but a
+// signed URL must reach its server exactly as written.
 
-/** The path and query of an address as written. Only what no request line can hold is percent-encoded. */
+/** Returns the path and query as written. Only characters that a request line cannot hold are percent-encoded. */
 export function targetOf(address: string): string | undefined {
   const written = /^\s*(?:https?:)?\/\/[^/?#\\]*([/?][^#]*)?(?:#|$)/i.exec(address);
   return written ? encoded((written[1] ?? '').replace(/^(?!\/)/, '/'), 'utf8') : undefined;
 }
 
-/** The same for a redirect, which may be relative. Node reads a header's bytes as Latin-1. */
+/** Like `targetOf`, for a redirect's location, which may be relative. Node decodes a header's bytes as Latin-1. */
 export function redirectOf(location: string, from: URL): { address: string; target: string | undefined } {
   const address = encoded(location, 'latin1');
   if (!URL.canParse(address, from.href)) return { address, target: undefined };

@@ -3,21 +3,23 @@ import { NetworkFault, NoAnswer } from './faults.js';
 
 const FIRST_DELAY_MS = 500;
 const LONGEST_DELAY_MS = 30_000;
-/** Shorter, so that a run goes on soon after the server is back. */
+/** Shorter than `MAX_DELAY_MS`, so that a run goes on soon after the server is back. */
 const LONGEST_OUTAGE_DELAY_MS = 2000;
 
-/** A server that asks for a longer wait with `Retry-After` is given up on, unless the time-out is longer still. */
+/** A transfer fails if `Retry-After` asks for a wait that is longer than both this and the timeout. */
 const LONGEST_ASKED_WAIT_MS = 300_000;
 
 export interface NetworkSettings {
-  /** How often a transfer is tried again after a fault that may pass. */
+  /** How many times a transfer is retried after a transient fault. */
   readonly retries: number;
-  /** How long a transfer may stand still. */
+  /** How long a transfer may make no progress before it fails. */
   readonly stallSeconds: number;
   readonly signal?: AbortSignal;
 }
 
-/** Whether one server has answered in this run, and since when it has not. All transfers with that server share it. */
+/**
+ * Tracks whether a server has answered in this run, and since when it is down. All transfers to the server share it.
+ */
 export class ServerHealth {
   hasAnswered = false;
   private downSince?: number;
@@ -28,9 +30,10 @@ export class ServerHealth {
   }
 
   /**
-   * Notes an outage, and says whether to go on trying. A server that refuses connections gets as much time as the
-   * retries take on one that is silent. A server that never answered gets none, as its address may be wrong.
-   * `failingSince` ends the wait of a transfer that keeps failing while others succeed.
+   * Records an outage, and returns true if retries should go on. They go on for `retries * stallSeconds`, which is as
+   * long as they would take on a silent server. A server that has never answered is not waited for, as its address may
+   * be wrong. `failingSince` is when this transfer first failed, and limits its wait even while other transfers
+   * succeed.
    */
   isWorthWaitingFor({ retries, stallSeconds }: NetworkSettings, failingSince = Infinity): boolean {
     const now = performance.now();
@@ -39,7 +42,7 @@ export class ServerHealth {
   }
 }
 
-/** Counts the failed tries of one transfer. With `health`, it also waits for the end of a short outage. */
+/** Counts the failed attempts of one transfer. With `health`, it also waits for the end of a short outage. */
 export class Retries {
   private tries = 0;
   private triesInOutage = 0;
@@ -50,7 +53,7 @@ export class Retries {
     private readonly health?: ServerHealth,
   ) {}
 
-  /** Waits until the next try is due. If there is to be none, it throws `error`. */
+  /** Waits until the next attempt is due. Throws `error` if the transfer should not be retried. */
   async pauseAfter(error: unknown): Promise<void> {
     const { settings, health } = this;
     settings.signal?.throwIfAborted();

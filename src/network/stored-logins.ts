@@ -7,7 +7,7 @@ import { canonicalHost, type ImageName, isDockerHub } from './image-name.js';
 import type { RegistryLogin } from './registry-token.js';
 
 const HELPER_TIMEOUT_MS = 60_000;
-/** A credential helper gives this as the user of an identity token. */
+/** The user name with which a credential helper marks an identity token. */
 const TOKEN_USER = '<token>';
 
 interface AuthFile {
@@ -18,14 +18,14 @@ interface AuthFile {
 
 type AuthEntry = Partial<Record<'auth' | 'username' | 'password' | 'identitytoken' | 'registrytoken', string>>;
 
-/** The login for a repository, from the first file that has one. A file that cannot be read has none. */
+/** Returns the login for a repository from the first file that has one. Unreadable files are skipped. */
 export function storedLogin(name: ImageName): RegistryLogin | undefined {
   for (const file of authFiles()) {
     try {
       const login = loginIn(JSON.parse(fs.readFileSync(file, 'utf8').replace(/^\uFEFF/, '')) as AuthFile, name);
       if (login) return login;
     } catch {
-      // The next file may have it.
+      // The file is missing or malformed. Try the next file.
     }
   }
   return undefined;
@@ -49,7 +49,10 @@ function loginIn({ auths = {}, credHelpers = {}, credsStore }: AuthFile, name: I
   return fromHelper ?? entriesFor(auths, name).map(loginOfEntry).find(Boolean);
 }
 
-/** A key is a host, an address, or a host with the start of a repository's name. The longest that fits comes first. */
+/**
+ * Returns the values whose keys match the repository, the longest match first. A key is a host, a URL, or a host with a
+ * prefix of the repository's name.
+ */
 function entriesFor<T>(table: Readonly<Record<string, T>>, { registry, repository }: ImageName): T[] {
   const wanted = `${canonicalHost(registry)}${repository.slice(registry.length)}/`;
   const prefixOf = (key: string) => {
@@ -75,7 +78,7 @@ function loginOfEntry(entry: AuthEntry = {}): RegistryLogin | undefined {
   return user && password ? { user, password } : undefined;
 }
 
-/** A helper that is missing, or has no login for this registry, gives nothing. */
+/** Runs a Docker credential helper. Returns undefined if the helper is missing, or has no login for the registry. */
 function askHelper(helper: string, { registry }: ImageName): RegistryLogin | undefined {
   const input = isDockerHub(registry) ? 'https://index.docker.io/v1/' : registry;
   const program = `docker-credential-${path.basename(helper)}`;

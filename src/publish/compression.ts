@@ -8,7 +8,7 @@ const ENDINGS: Readonly<Record<Compression, RegExp>> = {
   zst: /\.t?zstd?$/i,
 };
 
-/** The one that a file's ending stands for. */
+/** Returns the compression that a file's extension implies, if any. */
 export function compressionOf(file: string): Compression | undefined {
   return COMPRESSIONS.find((each) => ENDINGS[each].test(file));
 }

@@ -1,4 +1,4 @@
-// Finds the element that made each file of an image. The SBOM lists these elements, and layers are cut along them.
+// Finds the element that made each file of an image. The SBOM lists these elements, and layers are divided by them.
 import type { Element } from '../elements/element.js';
 import { buildScope } from '../elements/scope.js';
 import { present, remembered } from '../host/collections.js';
@@ -10,21 +10,25 @@ export interface Leaf {
   readonly entry: Entry;
 }
 
-/** A leaf, with the path that it has in the artifact that it has been followed to. */
+/** A leaf that is being traced to the element that made it. */
 interface Followed extends Leaf {
+  /**
+   * The leaf's path in the artifact that the trace has reached. It differs from `path` if an element moved the file.
+   */
   pathInArtifact: string;
 }
 
 export interface Origins {
-  /** The element that gets the files that none of `staged` has. */
+  /** The element that is credited with the files that no element of `staged` has. */
   readonly owner: Element;
   readonly staged: readonly Element[];
   filesOf(elements: readonly Element[]): Promise<Tree[]>;
 }
 
 /**
- * The leaves of an image that each element made. An element without sources, such as a compose, a filter or a script,
- * mostly passes on the files of its dependencies, so a file is followed through it: by its path, or else by its content.
+ * Returns the leaves of an image, grouped by the element that made them. An element without sources, such as a compose,
+ * a filter or a script, mostly passes on the files of its dependencies. So a file is traced through such an element: by
+ * its path, or else by its content.
  */
 export async function contributorsOf(image: Tree, origins: Origins): Promise<Map<Element, Leaf[]>> {
   const made = new Map<Element, Leaf[]>();
@@ -48,15 +52,20 @@ export async function contributorsOf(image: Tree, origins: Origins): Promise<Map
   return made;
 }
 
-/** Groups leaves by the index of the tree that has each, and moves them to their paths there. Later trees come first. */
+/**
+ * Groups leaves by the index of the tree that has them, and updates their `pathInArtifact`. If several trees have a
+ * leaf, the last tree wins. Leaves that no tree has are under the key `undefined`.
+ */
 function findAmong(trees: readonly Tree[], leaves: readonly Followed[]): Map<number | undefined, Followed[]> {
   const found = new Map<number | undefined, Followed[]>();
-  /** Takes the leaves that a tree has an entry with the same key and content for. Gives the others. */
+  /**
+   * Adds to `found` each leaf for which a tree has an entry with the same key and content. Returns the other leaves.
+   */
   const match = (wanted: readonly Followed[], keyOf: (path: string, entry: Entry) => string | undefined) => {
     const waiting = new Map<string | undefined, Followed[]>();
     for (const leaf of wanted) {
       const key = keyOf(leaf.pathInArtifact, leaf.entry);
-      // An array that starts empty would reserve room for 16 more.
+      // Start each array with its first item, to save memory: a push to an empty array reserves room for 16 more.
       if (!waiting.get(key)?.push(leaf)) waiting.set(key, [leaf]);
     }
     for (let index = trees.length - 1; index >= 0 && waiting.size > Number(waiting.has(undefined)); index--) {
@@ -74,7 +83,7 @@ function findAmong(trees: readonly Tree[], leaves: readonly Followed[]): Map<num
     return [...waiting.values()].flat();
   };
   const moved = match(leaves, (path) => path);
-  // Any two elements can have an empty file, or a link to the same place.
+  // Only non-empty files are matched by content. Unrelated elements can have an empty file, or the same symlink.
   const unfound = match(moved, (_, entry) =>
     entry.type === 'file' && entry.digest.size > 0 ? entry.digest.hash : undefined,
   );

@@ -5,18 +5,18 @@ import { TreeWriter } from '../store/checkout.js';
 import type { Store } from '../store/store.js';
 import type { FileEntry, Tree } from '../store/tree.js';
 
-/** A batch is about ten milliseconds of work. Making a file costs as much as copying `bytesPerFile`. */
+/** A batch is about ten milliseconds of work. Creating a file costs as much as copying `bytesPerFile` bytes. */
 const BATCH = { bytes: 6 * 2 ** 20, bytesPerFile: 2 ** 15 };
-/** The second thread has its next batches at hand while this one is busy. */
+/** Several batches are queued, so that the worker thread stays busy while the main thread copies a batch itself. */
 const MOST_QUEUED_BATCHES = 3;
 
-/** Writes a tree for the user. A large one is hashed and copied on two threads. */
+/** Writes a tree to a user's folder. A large tree is hashed and copied on two threads. */
 export class FolderWriter extends TreeWriter {
   private batch: FileCopy[] = [];
   private batchBytes = 0;
   private thread?: BlobThread;
   private readonly queued = new Set<Promise<unknown>>();
-  /** The files of batches that have failed on the second thread. */
+  /** The files of the batches that failed on the worker thread. */
   private readonly failed: FileCopy[] = [];
 
   constructor(
@@ -26,7 +26,7 @@ export class FolderWriter extends TreeWriter {
     super(store.blobs, false);
   }
 
-  /** Nothing is being written any more when it settles. */
+  /** Writes the tree into the folder. When the promise settles, both threads have stopped writing. */
   async fill(folder: string, tree: Tree): Promise<void> {
     try {
       await this.overwrite(folder, tree);
@@ -35,7 +35,7 @@ export class FolderWriter extends TreeWriter {
     } finally {
       await this.thread?.close();
     }
-    // A second try on this thread gives the error with its code and hint.
+    // Retry on the main thread, where a failure gives an error with its code and hint.
     for (const { file } of this.failed) fs.rmSync(file, { force: true });
     await this.copyHere(this.failed);
   }
@@ -46,7 +46,7 @@ export class FolderWriter extends TreeWriter {
     if (this.batchBytes < BATCH.bytes) return;
     const { batch } = this;
     [this.batch, this.batchBytes] = [[], 0];
-    // This takes in the second thread's answers.
+    // Yield to the event loop, to receive the worker thread's results.
     await setImmediate();
     if (this.queued.size < MOST_QUEUED_BATCHES) this.copyOnThread(batch);
     else await this.copyHere(batch);

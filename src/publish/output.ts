@@ -18,15 +18,15 @@ const STANDARD_OUTPUT = '-';
 export interface OutputOptions {
   /** The folder to write. */
   readonly destination?: string;
-  /** A tar file to write in its place, or `-` for standard output. */
+  /** A tar file to write instead of a folder, or `-` for standard output. */
   readonly tar?: string;
-  /** By default the one that the tar file's name ends in. */
+  /** By default the compression that the tar file's extension implies. */
   readonly compression?: Compression;
   /** Whether to write into a folder that is not empty, or over a tar file. */
   readonly force?: boolean;
 }
 
-/** A folder or tar file of the user's. It is checked when it is made, before any work is spent on its content. */
+/** A folder or tar file to write for the user. The constructor checks it, so that a mistake shows before any build. */
 export class Destination {
   readonly location: string;
 
@@ -49,7 +49,7 @@ export class Destination {
     );
   }
 
-  /** `label` goes into a tar file's header. */
+  /** `label` becomes a comment in the tar file's global header. */
   write(tree: Tree, store: Store, how: { label?: string; signal?: AbortSignal } = {}): Promise<void> {
     return this.options.tar === undefined
       ? this.writeFolder(tree, store, how.signal)
@@ -61,7 +61,7 @@ export class Destination {
     if (obstacle !== undefined)
       throw inTheWay(`${obstacle} is in the way`, 'move it: no folder with files is replaced, and no symlink followed');
     const made = fs.mkdirSync(this.location, { recursive: true });
-    // What was written over cannot be put back, so there damage must be found first.
+    // Overwritten files cannot be restored, so for a folder that is not empty, check the blobs for damage first.
     const isEmpty = fs.readdirSync(this.location).length === 0;
     if (!isEmpty) await requireSound(tree, store.blobs, signal);
     try {
@@ -84,7 +84,7 @@ export class Destination {
       await requireSound(tree, blobs, signal);
       return pipeline(chunks, process.stdout, { end: false, signal });
     }
-    // A device or a pipe is written to, and not replaced.
+    // A device or a pipe must be written to directly. Renaming a temporary file would replace it.
     if (fs.existsSync(location) && !fs.statSync(location).isFile())
       return pipeline(chunks, fs.createWriteStream(location), { signal });
     const draft = `${location}.${process.pid}.tmp`;
@@ -98,7 +98,10 @@ export class Destination {
   }
 }
 
-/** `made` is the topmost folder that was made for it. Another checkout may have written below that meanwhile. */
+/**
+ * Removes what a failed write left in a folder that was empty. `created` is the topmost folder that the write created.
+ * Folders are removed only while empty, since another checkout may have written below them meanwhile.
+ */
 function takeBack(location: string, tree: Tree, made: string | undefined): void {
   for (const name of tree.entries.keys()) fs.rmSync(path.join(location, name), { recursive: true, force: true });
   if (made === undefined) return;
@@ -110,6 +113,7 @@ function takeBack(location: string, tree: Tree, made: string | undefined): void 
     fs.rmdirSync(folder);
 }
 
+/** Throws if any file of the tree is damaged in the store. */
 async function requireSound(tree: Tree, blobs: Blobs, signal: AbortSignal | undefined): Promise<void> {
   const pacer = new Pacer();
   for (const [, entry] of walkTree(tree)) {

@@ -7,7 +7,7 @@ import type { ElementSource } from '../sources/source.js';
 /** A source as package managers and vulnerability databases know it. */
 export interface Package {
   readonly type: string;
-  /** With its namespace, if it has one. */
+  /** The name, with its namespace if it has one. */
   readonly name: string;
   readonly version: string;
   readonly qualifiers?: Record<string, string>;
@@ -15,7 +15,10 @@ export interface Package {
 
 const ARCHIVE_ENDING = /\.(tar(\.\w+)?|tgz|tbz2?|txz|zip|crate)$/;
 
-/** `record` is one of the source's provenance records. Nothing for a local file, or for an address that others cannot use. */
+/**
+ * Identifies the package of a source, from one of the source's provenance records. Returns undefined for a local file,
+ * or for a URL that is not public.
+ */
 export function packageOf(record: Mapping, { declaration }: ElementSource, isPublic: boolean): Package | undefined {
   const [kind, url, medium] = [record.string('kind'), record.string('url'), record.string('medium')];
   const [pinned, guess] = [record.string('version'), record.optionalString('version-guess')];
@@ -58,7 +61,7 @@ export function packageOf(record: Mapping, { declaration }: ElementSource, isPub
   return { type: 'generic', name, version: guess ?? pinned, qualifiers: where };
 }
 
-/** Nothing if the name is none that the package's type allows. */
+/** Returns the package URL (purl), or undefined if the name is not valid for the package's type. */
 export function packageUrlOf({ type, name, version, qualifiers }: Package): string | undefined {
   const { dir, base } = path.posix.parse(name);
   try {

@@ -1,4 +1,4 @@
-// Compression on all cores. The bytes that come out do not depend on how many there are.
+// Compression on all cores. The output does not depend on the number of cores.
 import os from 'node:os';
 import { promisify } from 'node:util';
 import zlib from 'node:zlib';
@@ -13,12 +13,12 @@ const gzip = promisify(zlib.gzip);
 
 type Chunks = AsyncIterable<Buffer>;
 
-/** Compresses each block as a gzip member of its own, on Node's thread pool. Readers take the members as one stream. */
+/** Compresses each block as a separate gzip member, on Node's thread pool. Readers treat the members as one stream. */
 export async function* gzipInParallel(chunks: Chunks): Chunks {
   const atOnce = Math.min(os.availableParallelism() + 1, MOST_BLOCKS_AT_ONCE);
   const running: Promise<Buffer>[] = [];
   for await (const block of inBlocks(chunks)) {
-    // With room for all of the output, a block is done in one turn on the pool.
+    // `chunkSize` has room for the whole output, so that a block needs only one trip to the thread pool.
     running.push(gzip(block, { level: GZIP_LEVEL, chunkSize: BLOCK_BYTES + 1024 }));
     if (running.length >= atOnce) yield* await Promise.all(running.splice(0, 1));
   }
@@ -29,7 +29,7 @@ export function zstdInParallel(chunks: Chunks): Chunks {
   return compressedBy(['zstd', '--quiet', '--threads=0'], chunks);
 }
 
-/** Every block but the last has `BLOCK_BYTES`, however the input was divided. */
+/** Regroups chunks so that every block but the last has `BLOCK_BYTES`, however the input was divided. */
 async function* inBlocks(chunks: Chunks): Chunks {
   let block = Buffer.allocUnsafe(BLOCK_BYTES);
   let filled = 0;

@@ -6,17 +6,17 @@ import type { Tree } from '../store/tree.js';
 
 type OneOrMore = string | readonly string[];
 
-/** Where to publish an element's files. Any number of these can be given, and several of each. */
+/** Where to publish an element's files. Any of these can be combined, and each can have several values. */
 export interface PublishTargets {
   /** A folder that is empty or does not exist. */
   readonly folder?: OneOrMore;
-  /** A tar file. Its ending says how it is compressed. */
+  /** A tar file. Its extension selects the compression. */
   readonly tar?: OneOrMore;
   /** The name of a workflow artifact. */
   readonly artifact?: OneOrMore;
   /** The tag of a release of this workflow's repository. */
   readonly release?: OneOrMore;
-  /** As in `registry.example/owner/name:tag`. */
+  /** An image name, as in `registry.example/owner/name:tag`. */
   readonly image?: OneOrMore;
   /** The file for an SPDX document. */
   readonly sbom?: OneOrMore;
@@ -25,28 +25,28 @@ export interface PublishTargets {
 export const LAYER_COMPRESSIONS = ['gzip', 'zstd'] as const;
 
 export interface RegistryAccess {
-  /** For the registry of the first image. By default the one that Docker's configuration or `.netrc` has. */
+  /** The login for the first image's registry. By default the login in Docker's configuration or `.netrc`. */
   readonly registryLogin?: { readonly user: string; readonly password: string };
-  /** For a release, and for ghcr.io if that has no other login. By default `GITHUB_TOKEN`. */
+  /** The token for a release, and for GitHub's registry if it has no other login. By default `GITHUB_TOKEN`. */
   readonly githubToken?: string;
 }
 
-/** How an image is made. An OCI layout is pushed as it is, and takes only `imageLayout` and `attachSbom`. */
+/** How an image is made. An OCI layout is pushed unchanged, and accepts only `imageLayout` and `attachSbom`. */
 export interface ImageSettings {
-  /** The most layers that it is cut into, along its elements. By default 1. */
+  /** The maximum number of layers. Files are divided by the element that made them. By default 1. */
   readonly layers?: number;
   /** By default `gzip`. */
   readonly layerCompression?: (typeof LAYER_COMPRESSIONS)[number];
-  /** The words that a container of the image runs. */
+  /** The command and arguments that a container of the image runs. */
   readonly imageCommand?: readonly string[];
   readonly imageEntrypoint?: readonly string[];
   readonly imageEnv?: Readonly<Record<string, string>>;
   readonly imageUser?: string;
   readonly imageWorkdir?: string;
   readonly imageLabels?: Readonly<Record<string, string>>;
-  /** A name may start with the levels that it is for, as in `manifest:NAME` or `manifest,index:NAME`. */
+  /** A name may start with the levels that it applies to, as in `manifest:NAME` or `manifest,index:NAME`. */
   readonly imageAnnotations?: Readonly<Record<string, string>>;
-  /** As in `linux/arm64`. By default that of the element's sandbox. */
+  /** As in `linux/arm64`. By default the platform of the element's sandbox. */
   readonly imagePlatform?: string;
   /** The path of an OCI layout in the artifact. `PATH:NAME` picks one of its images. */
   readonly imageLayout?: string;
@@ -59,7 +59,7 @@ export interface PublishSettings extends PublishTargets, ImageSettings, Registry
   readonly force?: boolean;
 }
 
-/** What an update from the tag's previous image downloads. */
+/** What a user who has the tag's previous image must download to update. */
 export interface ImageUpdate {
   /** The digest of the previous image. */
   readonly from: string;
@@ -71,13 +71,13 @@ export interface ImageUpdate {
 
 export interface PublishedPlace {
   readonly type: keyof PublishTargets;
-  /** A path, an address, or an image's name with its digest. */
+  /** A path, a URL, or an image's name with its digest. */
   readonly location: string;
   /** Set if nothing had to be uploaded. */
   readonly wasThere?: boolean;
-  /** The rest is for an image. */
+  /** Only an image has `tag`, `update` and `sbom`. */
   readonly tag?: string;
-  /** Absent if the tag is new, or had this image. */
+  /** Absent if the tag is new, or already pointed to this image. */
   readonly update?: ImageUpdate;
   /** The attached SBOM's manifest, as a name with a digest. */
   readonly sbom?: string;
@@ -91,7 +91,7 @@ export interface Publication {
   readonly places: readonly PublishedPlace[];
 }
 
-/** @internal What is published, and what that takes. */
+/** @internal The files to publish, and the services that publishers need. */
 export interface PublishJob {
   readonly element: Element;
   readonly key: string;
@@ -104,6 +104,6 @@ export interface PublishJob {
   readonly store: Store;
   readonly network: NetworkSettings;
   readonly warn: Warn;
-  /** Gives the files of artifacts, and restores or builds those that are not in the store. */
+  /** Returns the files of the elements' artifacts. Artifacts that are not in the store are restored or built. */
   filesOf(elements: readonly Element[]): Promise<Tree[]>;
 }

@@ -1,3 +1,7 @@
+// Publishes an element's files: as a folder, a tar file, a workflow artifact, a release asset, an OCI image or an SBOM.
+//
+// Start at `publishersFor`, which turns the settings (publication.ts) into one function for each target. output.ts
+// writes folders and tar files, also for checkouts. sbom.ts writes SPDX, and image/push-image.ts pushes images.
 import fs from 'node:fs';
 import path from 'node:path';
 import { failure, warning } from '../diagnostics/diagnostic.js';
@@ -9,7 +13,7 @@ import { Destination } from './output.js';
 import type { PublishedPlace, PublishJob, PublishSettings, PublishTargets } from './publication.js';
 import type { SharedWork } from './shared-work.js';
 
-/** Checks what it can before anything is built, and gives what does the work. */
+/** Validates a target before anything is built, and returns the function that publishes to it. */
 type Publisher = (
   target: string,
   settings: PublishSettings,
@@ -20,7 +24,7 @@ const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
     const destination = new Destination({ force }, target);
     return async (job) => {
       await destination.write(job.files, job.store, job.network);
-      // Beside the folder, which holds the files and nothing else.
+      // The key file goes beside the folder, so that the folder holds only the published files.
       fs.writeFileSync(`${destination.location}.key`, `${labelOf(job)}\n`);
       return { location: destination.location };
     };
@@ -53,7 +57,7 @@ const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
       throw failure('invalid-value', `the name of a workflow artifact cannot be ${quoted(target)}`);
     return async (job) => {
       const { uploadWorkflowArtifact } = await import('../github/workflow-artifacts.js');
-      // As a tar file, since the service would drop modes and symlinks.
+      // Upload a tar file, since the service would drop modes and symlinks.
       return {
         location: await withTarball(job, `${target}-${job.key.slice(0, 12)}.tar.gz`, (file) =>
           uploadWorkflowArtifact(file, job.network),
@@ -69,7 +73,7 @@ const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
       });
     return async (job) => {
       const { uploadReleaseAsset } = await import('../github/releases.js');
-      // GitHub would rename any other character, and the asset could then not be found again.
+      // GitHub would replace other characters itself, and the asset could then not be found by its name.
       const name = `${flatName(job.element.localName)}-${job.element.platform.architecture}.tar.gz`.replace(
         /[^\w.+-]/g,
         '_',
@@ -90,7 +94,7 @@ const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
 
 export const PUBLISH_TYPES = [...Object.keys(PUBLISHERS), 'image'] as (keyof PublishTargets)[];
 
-/** One for each place, and one for all images. */
+/** Validates the settings, and returns a publishing function for each target. All images share one function. */
 export function publishersFor(
   settings: PublishSettings,
 ): ((job: PublishJob, shared: SharedWork) => Promise<PublishedPlace[]>)[] {

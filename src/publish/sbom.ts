@@ -14,7 +14,7 @@ import type { PublishJob } from './publication.js';
 const UNKNOWN = 'NOASSERTION';
 const IMAGE = 'SPDXRef-image';
 
-/** An SPDX 2.3 document: the image, the elements that made its files, and the sources of each. */
+/** Builds an SPDX 2.3 document: the image, the elements that made its files, and the sources of each element. */
 export async function sbomOf(
   { element, key, files }: PublishJob,
   contributors: ReadonlyMap<Element, readonly Leaf[]>,
@@ -86,7 +86,7 @@ function describeSource(record: Mapping, source: ElementSource): object {
   const [downloadLocation, version] = [downloadLocationOf(record), record.string('version')];
   const known = packageOf(record, source, downloadLocation !== UNKNOWN);
   const referenceLocator = known && packageUrlOf(known);
-  // An index knows its own packages' names and versions. Those of other sources are guessed from their addresses.
+  // A package index gives exact names and versions. For other sources they are guessed from the URL.
   const indexed = known && ['cargo', 'pypi', 'cpan', 'golang'].includes(known.type) ? known : undefined;
   return {
     name: indexed?.name ?? ((productOf(record) ?? '') || record.string('url')),
@@ -102,7 +102,7 @@ function describeSource(record: Mapping, source: ElementSource): object {
   };
 }
 
-/** Only an address that others can use: one with a host's public name. */
+/** Returns the source's URL in SPDX form if the host has a domain name, and otherwise `NOASSERTION`. */
 function downloadLocationOf(record: Mapping): string {
   const url = record.string('url');
   if (!/^(https?|git|ssh):\/\/([a-z\d-]+\.)+[a-z]{2,}(:\d+)?\/\S*$/i.test(url)) return UNKNOWN;

@@ -10,7 +10,9 @@ import { findLayout, isLayout, Layout } from './image/layout.js';
 import { provenanceOf, sourceDateEpoch, timestampOf } from './image/provenance.js';
 import type { ImageSettings, PublishJob } from './publication.js';
 
-/** What several places of one publication need, each worked out once: the artifact's layout, its provenance and its SBOMs. */
+/**
+ * Computes once what several targets of a publication need: the artifact's OCI layout, the provenance and the SBOMs.
+ */
 export class SharedWork {
   private readonly documents = new Map<string | undefined, Promise<string>>();
 
@@ -22,18 +24,21 @@ export class SharedWork {
   readonly layout = once(() => findLayout(this.job, this.settings.imageLayout));
   readonly provenance = once(() => provenanceOf(this.job.projectFolder));
 
-  /** The SPDX document as text. `image` is one image of the artifact's layout. */
+  /** Returns the SPDX document as text. With `image`, it describes only that image of the artifact's layout. */
   sbom(image?: Manifest): Promise<string> {
     return remembered(this.documents, image?.descriptor.digest, async () => {
       const { sbomOf } = await import('./sbom.js');
-      // An attached SBOM with the time of the run would be a new one in each run.
+      // An attached SBOM uses the image's time. With the current time, every run would attach a new document.
       const now = timestampOf(sourceDateEpoch() ?? Date.now() / 1000);
       const created = this.settings.attachSbom ? (await this.provenance()).created : now;
       return `${JSON.stringify(await sbomOf(this.job, await this.contributors(image), created, image?.descriptor.digest), undefined, 2)}\n`;
     });
   }
 
-  /** A layout stands for the files in its layers, also where it is the base of another image. */
+  /**
+   * Finds the elements that made the published files. An OCI layout counts as the files inside its layers, both when it
+   * is published and when it is the base of another image.
+   */
   private async contributors(image: Manifest | undefined) {
     const { job } = this;
     const { element: owner, files } = job;

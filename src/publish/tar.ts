@@ -16,7 +16,7 @@ const PROGRAMS = { xz: ['xz', '--threads=1'], bz2: ['bzip2'], zst: ['zstd', '--q
 
 type Chunks = AsyncIterable<Buffer>;
 
-/** The same tree always gives the same bytes: members are in name order, owned by root, with one time. */
+/** Streams a tree as a reproducible tar file: members are in name order, owned by root, and have a fixed time. */
 export async function* tarOf(tree: Tree, blobs: Blobs, comment?: string): Chunks {
   let held: Buffer[] = comment === undefined ? [] : [new Pax({ comment, path: undefined }, true).encode()];
   let heldBytes = 0;

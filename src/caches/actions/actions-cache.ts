@@ -1,5 +1,9 @@
-// GitHub's Actions cache, as packs of blobs and an index that says which packs each artifact needs. `ActionsCache` looks
-// up and restores. saver.ts saves, and retention.ts decides what stays within the budget.
+// Keeps artifacts in GitHub's Actions cache. GitHub limits the rate of uploads, so artifacts are not saved one by one.
+// There are two kinds of cache entry: a pack holds the blobs of one or more artifacts (packs.ts), and an index has a
+// listing for each cache key that names the packs to restore (cache-index.ts, index-series.ts).
+//
+// Start at `ActionsCache`, which looks up and restores. saver.ts saves in batches, and retention.ts decides which
+// listings stay within the budget. docs/caching.md describes the format.
 import { isDiskFull } from '../../diagnostics/caught.js';
 import type { Warn } from '../../diagnostics/diagnostic.js';
 import { counted, formatBytes } from '../../diagnostics/wording.js';
@@ -32,22 +36,25 @@ export const ACTIONS_CACHE = 'Actions cache';
 
 export interface ActionsCacheSettings {
   readonly transport: CacheTransport;
-  /** Where entries are put together and unpacked. */
+  /** The folder in which cache entries are assembled and unpacked. */
   readonly workingFolder: string;
-  /** The git refs whose entries can be read. The first is the one that is written. */
+  /** The git refs whose entries the job can read. The first is the job's own ref, the only one that it writes. */
   readonly refs: readonly string[];
-  /** The most bytes that the index of that ref may lead to. */
+  /** The maximum total size, in bytes, of the packs that the index of the job's own ref lists. */
   readonly budget: number;
   /** Pull requests save only what they built, so that they do not copy the base branch's entries. */
   readonly onlyNew?: boolean;
-  /** Why nothing is saved, if so. */
+  /** If set, nothing is saved, and this text is the reason shown in the summary. */
   readonly readOnly?: string;
-  /** Set for a plan, which restores nothing and so would not notice that GitHub has evicted a pack. */
+  /**
+   * Checks that each listed pack still exists. A plan needs this: it restores nothing, and so would not notice that
+   * GitHub has evicted a pack.
+   */
   readonly confirmsPacks?: boolean;
   readonly journal?: Journal;
   /** How long a call waits for a service that has stopped answering. */
   readonly outageSeconds?: number;
-  /** It ends restores. Saves go on, to keep what had finished. */
+  /** Aborts restores. Saves continue, so that a cancelled run keeps its finished builds. */
   readonly signal?: AbortSignal;
 }
 
@@ -56,17 +63,19 @@ export class ActionsCache implements Cache {
   private readonly packs: Packs;
   private readonly homes = new Homes();
   private readonly breaker: Breaker;
-  /** One for each ref, our own first. */
+  /** The index series of each ref, in the order of `settings.refs`. */
   private readonly series: readonly IndexSeries[];
   private readonly retention: Retention;
   private readonly saver: Saver;
   private readonly batches = new Batches((isLast) => this.saveBatch(isLast));
   private readonly restored = { ...NO_TRAFFIC };
-  /** By pack: the downloads and look-ups that were started. */
+  /** The downloads and the existence checks that have been started, by pack id. */
   private readonly downloads = new Map<string, { hasEnded: boolean; readonly done: Promise<void> }>();
   private readonly confirmations = new Map<string, Promise<void>>();
   private loading?: Promise<Catalogue[] | undefined>;
+  /** False until the first lookup. A run that never used the cache does not write the index. */
   private hasAsked = false;
+  /** For each element, the builds that stage it. A build is identified by its position in `graph.elements`. */
   private readers = () => new Map<Definition, number[]>();
 
   constructor(
@@ -100,7 +109,7 @@ export class ActionsCache implements Cache {
     });
   }
 
-  /** False while restores are paused, so that the store does not evict what it could not get back. */
+  /** Returns false while restores are paused, so that the store does not evict an artifact that cannot be restored. */
   async has(_: Definition, key: string): Promise<boolean> {
     return (await this.isListed(key)) && !this.breaker.isPaused('restore');
   }
@@ -155,13 +164,19 @@ export class ActionsCache implements Cache {
     if (root) this.store.writeRef('sources', keyOfSources(sources), root);
   }
 
-  /** Only junctions, which every run needs. Other sources are needed once, and would take the room of artifacts. */
+  /**
+   * Saves only the sources of junctions, which every run needs. Other sources are needed once, and would take the room
+   * of artifacts.
+   */
   async pushSources({ kind, sources }: Definition, { digest }: Tree): Promise<void> {
     if (kind === 'junction')
       await this.offer({ content: 'sources', keys: [keyOfSources(sources)], root: digest, isEssential: true });
   }
 
-  /** The caller's lease keeps what is offered in the store until the next batch has ended. */
+  /**
+   * Queues a save for the next batch. The caller's lease is extended, so that the store keeps the blobs until that
+   * batch has ended. Returns false if the cache is read-only, or saves are paused.
+   */
   async offer(offer: Offer, element?: Definition): Promise<boolean> {
     if (this.settings.readOnly !== undefined) return false;
     if (await this.isListed(offer.keys[0])) return true;
@@ -173,7 +188,7 @@ export class ActionsCache implements Cache {
 
   async flush(urgent: ReadonlySet<string> = new Set()): Promise<void> {
     if (this.saver.markUrgent(urgent)) void this.batches.request();
-    // `finish` reports a failure.
+    // A failed batch is reported by `finish`.
     await this.batches.flush().catch(() => undefined);
   }
 
@@ -197,7 +212,7 @@ export class ActionsCache implements Cache {
     return [{ name: ACTIONS_CACHE, restored: this.restored, saved, note, ...(unsaved.length > 0 && { unsaved }) }];
   }
 
-  /** Empty while the service fails. They are read again once its pause has ended. */
+  /** The newest index of each ref. Returns an empty list while the service fails, and reads again after the pause. */
   private async catalogues(): Promise<Catalogue[]> {
     this.hasAsked = true;
     const read = () => Promise.all(this.series.map((series) => series.newest(this.settings.signal)));
@@ -231,12 +246,12 @@ export class ActionsCache implements Cache {
       if (own) await this.saver.saveBatch(own, others, isLast);
     };
     await this.breaker.guarded('save', save).catch((error: unknown) => {
-      // A later batch may find room for its temporary files. What is left in the end is reported as unsaved.
+      // The disk is full, but a later batch may have room for its temporary files. `finish` reports what stays unsaved.
       if (!isDiskFull(error)) throw error;
     });
   }
 
-  /** The root of what is listed under a key, once all of its blobs are in the store. */
+  /** Restores the blobs of a key's listing, and returns the listing's root digest. Returns undefined on a miss. */
   private async restore(
     content: Offer['content'],
     key: string,
@@ -248,20 +263,23 @@ export class ActionsCache implements Cache {
         await mapLimited(Object.entries(packs), Infinity, ([id, bytes]) => this.download(id, bytes, again));
         return this.isWhole({ content, root });
       };
-      // The store may have evicted the blobs of a pack that was downloaded for another artifact, or earlier for this one.
+      // A pack that this run downloaded earlier may need a second download, if the store has evicted its blobs since.
       const wasDownloaded = Object.keys(packs).some((id) => this.downloads.has(id));
       if (((await downloadAll(false)) || (wasDownloaded && (await downloadAll(true)))) && isUsable(root)) {
         this.restored[content]++;
         return root;
       }
       if (this.breaker.isPaused('restore')) return undefined;
-      // Forgetting it lets what is built now replace it.
+      // Drop every listing of the unusable content, so that this run's build can replace it.
       for (const [name, other] of catalogue.listings)
         if (other.root.hash === root.hash) catalogue.listings.delete(name);
     }
     return undefined;
   }
 
+  /**
+   * Downloads a pack once in a run. With `again`, a download that has ended is repeated, unless the pack was unusable.
+   */
   private download(id: string, bytes: number, again: boolean): Promise<void> {
     const earlier = this.downloads.get(id);
     if (earlier && !(again && earlier.hasEnded && !this.packs.unsound.has(id))) return earlier.done;
@@ -285,6 +303,7 @@ export class ActionsCache implements Cache {
     return remembered(this.confirmations, id, () => this.breaker.guarded('restore', lookUp));
   }
 
+  /** True if the store has every blob of the content. The blobs are then leased, and safe from eviction. */
   private isWhole(listed: Pick<Offer, 'content' | 'root'>): boolean {
     try {
       return blobsOf(listed, this.store).every((blob) => this.store.blobs.claim(blob));

@@ -1,4 +1,7 @@
-/** Soon at first, so that a short job that is killed keeps something, and then less often, as each costs uploads. */
+/**
+ * The first batch starts soon, so that a short job that is killed still saves something. Later batches are further
+ * apart, because each costs uploads.
+ */
 const FIRST_WAIT_MS = 5000;
 const GROWTH = 4;
 const LONGEST_WAIT_MS = 300_000;
@@ -8,12 +11,12 @@ export class Batches {
   private waitMs = FIRST_WAIT_MS;
   private timer?: NodeJS.Timeout;
   private sent: Promise<unknown> = Promise.resolve();
-  /** Resolves when the next batch has ended, however that went. */
+  /** The batch that is scheduled. `ended` resolves when the batch has ended, even if it failed. */
   private next?: { readonly ended: Promise<void>; readonly end: () => void };
 
   constructor(private readonly send: (isLast: boolean) => Promise<unknown>) {}
 
-  /** Sees that a batch follows, and waits for its end. */
+  /** Schedules a batch if none is scheduled. Resolves when that batch has ended. */
   request(): Promise<void> {
     if (this.next) return this.next.ended;
     this.timer = setTimeout(() => void this.flush().catch(() => undefined), this.waitMs);
@@ -24,12 +27,12 @@ export class Batches {
     return ended;
   }
 
-  /** Starts the batch that was requested, if any, and waits for all. It fails if any batch so far has. */
+  /** Starts the scheduled batch now, if there is one, and waits for all batches. Rejects if any batch has failed. */
   flush(): Promise<unknown> {
     return this.next ? this.start(false) : this.sent;
   }
 
-  /** Like `flush`, with a batch in any case. */
+  /** Runs the last batch, even if none is scheduled, and waits for all batches. */
   finish(): Promise<unknown> {
     return this.start(true);
   }

@@ -3,7 +3,7 @@ import { type Warn, warning } from '../../diagnostics/diagnostic.js';
 import { CacheFault } from '../../github/cache-transport.js';
 import { CACHE_UNAVAILABLE } from '../cache.js';
 
-/** How long the service is left alone after its first fault. Each further fault doubles that. */
+/** How long calls are paused after the service's first fault. Each further fault doubles the pause. */
 const FIRST_PAUSE_MS = 60_000;
 const LONGEST_PAUSE_MS = 15 * 60_000;
 
@@ -19,7 +19,7 @@ export class Breaker {
   private readonly pausedUntil = { restore: 0, save: 0 };
   private pauseMs = FIRST_PAUSE_MS;
 
-  /** `isOurs` picks the errors that are no fault of the service, and are passed on. */
+  /** `isLocalError` recognises errors that the service did not cause. They are rethrown, and start no pause. */
   constructor(
     private readonly warn: Warn,
     private readonly isOurs: (error: unknown) => boolean,
@@ -34,7 +34,7 @@ export class Breaker {
     return Date.now() < this.pausedUntil[direction];
   }
 
-  /** Gives nothing if the service is paused, or fails now. */
+  /** Runs `work`. Returns undefined if this direction is paused, or if the service fails during the call. */
   async guarded<T>(direction: Direction, work: () => Promise<T>): Promise<T | undefined> {
     try {
       if (this.isPaused(direction)) return undefined;
@@ -47,7 +47,10 @@ export class Breaker {
     }
   }
 
-  /** For a transfer that has to wait for its turn. */
+  /**
+   * Returns a function that throws during a pause. A queued transfer calls it on starting, as a pause may have begun
+   * since.
+   */
   gate(direction: Direction): () => void {
     return () => {
       if (this.isPaused(direction)) throw new CacheFault(this.fault);

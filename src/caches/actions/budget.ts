@@ -1,24 +1,37 @@
+// Trims an index to the cache budget. The order of eviction comes from each listing's rating and its age.
 import { sum } from '../../host/collections.js';
 import type { Catalogue, Listing } from './catalogue.js';
 
 const DAY_MS = 86_400_000;
-/** A listing that no job has had in its graph for this long is worth half as much. */
+/** A listing's worth halves each time that this long passes without a job having the listing in its graph. */
 const HALF_LIFE_MS = 3 * DAY_MS;
-/** Targets come first, as the next job of a workflow reads them. They get no more than this share of the budget that way. */
+/**
+ * Targets are kept first, because the next job of a workflow reads them. That priority covers at most this share of the
+ * budget.
+ */
 const TARGETS_SHARE = 1 / 2;
 
+/** The rated worth of a listing, reduced by the time since a job last wanted it. */
 export function currentWorth({ rating, wantedAt }: Listing, now: number): number {
   return (rating?.worth ?? 0) * 0.5 ** (Math.max(0, now - wantedAt) / HALF_LIFE_MS);
 }
 
-/** Whether a listing's rating is old enough to be written again, even if nothing else has changed. */
+/**
+ * True if the listing was last wanted more than a day ago. A stale target loses its priority, so a job that still wants
+ * the listing writes the index again to renew `wantedAt`.
+ */
 export function isAging({ wantedAt }: Listing, now: number): boolean {
   return now - wantedAt > DAY_MS;
 }
 
 /**
- * Removes the listings whose packs do not fit in the budget, those that are worth least first. Nothing asks for their
- * packs again, so GitHub evicts them before the others. `freePacks` are those that another ref's index pays for.
+ * Removes the listings whose packs do not fit in the budget. Listings are kept in this order of priority:
+ * 1. Targets that are not stale, up to `TARGETS_SHARE` of the budget.
+ * 2. The highest `decayedWorth`.
+ * 3. Among equals, the latest `wantedAt`.
+ *
+ * No pack is deleted: no job asks for an unlisted pack again, so GitHub evicts it before the others. `freePacks` are
+ * listed by another ref's index, and do not count against this budget.
  */
 export function trim({ listings }: Catalogue, budget: number, freePacks: ReadonlySet<string>, now: number): void {
   const ranked = [...listings]

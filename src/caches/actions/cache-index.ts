@@ -7,42 +7,44 @@ import { hashOfText } from '../../store/digest.js';
 import type { Scratch } from '../../store/scratch.js';
 import { Catalogue, type StoredCatalogue } from './catalogue.js';
 
-/** The version is in every key, so a later format never meets entries that it cannot read. */
+/** Every key has the format's version, so a release never finds entries in a format that it cannot read. */
 export const KEY_PREFIX = 'compositor-v1';
 
 const FILE_NAME = 'index.json';
 const NUMBER_DIGITS = 8;
-/** A job must step over every index that was saved while look-ups lagged, and a matrix can have 256 jobs. */
+/** A job must skip every number that other jobs took while lookups lagged, and a matrix can have 256 jobs. */
 const MOST_SAVE_ATTEMPTS = 300;
-/** How many damaged indexes in a row are looked past. */
+/** If the newest index is damaged, a reader tries up to this many earlier numbers. */
 const MOST_STEPS_BACK = 3;
-/** An index that is still not visible after this long was never finished. */
+/** If an index is still not visible after this long, its upload is assumed to have been cut off. */
 const LONGEST_LAG_MS = 3_600_000;
 const READS_AT_ONCE = 4;
 
+/** The content of `index.json`. */
 interface Stored extends StoredCatalogue {
   readonly version: 1;
-  /** Tells one save from all others. */
+  /** A random id of the update that wrote this index. It lets a job recognise its own index when it reads it back. */
   readonly author: string;
-  /** The earlier numbers that were taken and could not be read yet, each with the time at which that was found. */
+  /** Earlier numbers that were taken but not yet visible, each with the time at which a job first noticed that. */
   readonly unread?: Readonly<Record<string, number>>;
 }
 
+/** The result of reading one index of the series. */
 interface Index {
-  /** 0 if there is none. */
+  /** 0 if no index was found. */
   readonly number: number;
-  /** Absent if it is damaged. */
+  /** Undefined if the index is missing or damaged. */
   readonly catalogue?: Catalogue;
   readonly author?: string;
   readonly unread?: Stored['unread'];
 }
 
-/** Indexes that have been merged. */
+/** The union of the indexes that have been read so far. */
 class Merged {
   readonly catalogue = new Catalogue();
   /** The highest number that is known to be taken. */
   last = 0;
-  /** The numbers that may hold listings which `catalogue` lacks. */
+  /** The numbers whose indexes may have listings that `index` lacks, each with the time since when it is unread. */
   readonly unread = new Map<number, number>();
   private readonly taken = new Set<number>();
 
@@ -57,13 +59,14 @@ class Merged {
 }
 
 /**
- * The numbered indexes of one git ref. Entries of the Actions cache never change, so each update is the next number.
- * A new entry may stay invisible for minutes. A job that finds a number taken and cannot read it saves under a later
- * number, and names the one that it could not read. Whoever reads the later index then merges both.
+ * The numbered indexes of one git ref. Entries of the Actions cache never change, so each update takes the next number.
+ *
+ * A new entry may stay invisible for minutes. A job that finds a number taken but cannot read it saves under a later
+ * number, and records the skipped number in `unread`. A reader of the later index then merges both.
  */
 export class IndexSeries {
   private readonly prefix: string;
-  /** The last one that this job saved, which its own look-ups may not show yet. */
+  /** The last index that this job saved. Lookups may not show it yet. */
   private saved?: Index;
 
   constructor(
@@ -71,7 +74,7 @@ export class IndexSeries {
     private readonly transport: CacheTransport,
     private readonly scratch: Scratch,
   ) {
-    // Without the ref, a pull request's index would hide a newer one of the default branch.
+    // The key includes the ref. Otherwise a pull request's index would hide a newer index of the default branch.
     this.prefix = `${KEY_PREFIX}-index-${hashOfText(ref).slice(0, 16)}-`;
   }
 
@@ -79,7 +82,10 @@ export class IndexSeries {
     return (await this.readNewest(signal)).catalogue;
   }
 
-  /** A compare-and-swap on the next number, so that parallel jobs keep each other's entries. */
+  /**
+   * Applies `change` to the newest index, and saves the result under the next number. If another job takes that number,
+   * its index is merged in and `change` runs again, so that parallel jobs keep each other's listings.
+   */
   async update(change: (catalogue: Catalogue) => void): Promise<void> {
     const [merged, author] = [await this.readNewest(), randomUUID()];
     for (let attempt = 0; attempt < MOST_SAVE_ATTEMPTS; attempt++) {
@@ -87,14 +93,15 @@ export class IndexSeries {
       change(catalogue);
       const [number, unread] = [merged.last + 1, Object.fromEntries(merged.unread)];
       const isSaved = await this.save(number, { version: 1, author, ...catalogue.toJSON(), unread });
-      // GitHub gives a key to one job alone. Other servers let several upload it, and keep any one of them.
+      // GitHub lets only one job save a key. Other servers accept several uploads and keep any one of them, so wait for
+      // competing uploads to end, and read back which index won.
       if (isSaved) await this.transport.settle();
       const standing = await this.read(this.keyOf(number));
       const isOurs = standing.number > 0 ? standing.author === author : isSaved;
       merged.take({ ...standing, number });
       if (isOurs) this.saved = { number, catalogue: new Catalogue().absorb(catalogue), unread };
       else if (standing.number === 0) merged.unread.set(number, Date.now());
-      // A job that is stepping over invisible numbers would only find more of them.
+      // Skip the search for later indexes while stepping over invisible numbers: those would be invisible too.
       if (isOurs || standing.number > 0) await this.readOn(merged);
       if (isOurs && merged.last === number) return;
     }
@@ -113,7 +120,9 @@ export class IndexSeries {
     return merged;
   }
 
-  /** The index that a server calls the newest need not have the highest number. */
+  /**
+   * Merges the indexes after `merged.last`. The entry that a server calls the newest may not have the highest number.
+   */
   private async readOn(merged: Merged, signal?: AbortSignal): Promise<void> {
     while (merged.last > 0) {
       const next = await this.read(this.keyOf(merged.last + 1), signal);
@@ -122,6 +131,7 @@ export class IndexSeries {
     }
   }
 
+  /** Tries each unread number once. A number that has been invisible for longer than `MAX_LAG_MS` is given up. */
   private async readUnread(merged: Merged, signal?: AbortSignal): Promise<void> {
     const tried = new Set<number>();
     const untried = () => [...merged.unread].filter(([number]) => !tried.has(number));

@@ -1,57 +1,73 @@
+// The content of an index of the Actions cache. The fields of these interfaces are the stored format of `index.json`.
 import { type Digest, SHA256 } from '../../store/digest.js';
 import type { ContentSummary } from '../../store/reuse.js';
 
-/** Enough for several large projects in one repository. The oldest go first. */
+/** Enough for several large projects in one repository. The oldest timings are dropped first. */
 const MOST_TIMINGS = 10_000;
 
-/** How long an element took to build, and when. */
+/** How long an element took to build, and when it was built. */
 export interface Timing {
+  /** The element's identity. */
   readonly element: string;
   readonly seconds: number;
   readonly builtAt: number;
-  /** What its artifact added to the cache, or would have. */
+  /** The bytes that the element's artifact added to the cache, or would have added if it had fitted. */
   readonly bytes?: number;
 }
 
-/** What a listing is worth, as the last job that had it in its graph judged it. */
+/** A listing's priority for staying in the cache, as computed by the last job that had the listing in its graph. */
 export interface Rating {
-  /** The build seconds that one of its bytes is expected to save a commit. */
+  /** The build seconds that each byte of the listing is expected to save per commit. time-saved.ts estimates it. */
   readonly worth: number;
+  /** Set for a target, its run-time dependencies and a junction's sources, which `trim` keeps first. */
   readonly isTarget?: true;
-  /** The element's identity, and a hash of the project's options. A job that has both with another key replaces the listing. */
+  /** The identity of the listing's element. */
   readonly element?: string;
+  /**
+   * A hash of the project's name and options. If a job has the same `element` and `variant` under another key, the
+   * listing is superseded and loses its rating.
+   */
   readonly variant?: string;
-  /** A hash of the job's targets. A job with other targets does not see all that needs the listing. */
+  /**
+   * A hash of the job's targets. A job with other targets may not see every build that needs the listing, so it may
+   * raise the worth but not lower it.
+   */
   readonly view?: string;
 }
 
+/** Where the blobs of one artifact, or of one junction's sources, are in the cache. */
 export interface Listing {
-  /** An artifact's record, or the top folder of a junction's sources. */
+  /** The digest of an artifact's record, or of the top folder of a junction's sources. */
   readonly root: Digest;
-  /** The packs that together hold all its blobs, with the size of each. */
+  /** The packs that together hold all the blobs: each pack's size in bytes, by its id. */
   readonly packs: Readonly<Record<string, number>>;
-  /** When a run last had it in its graph, in milliseconds since 1970. */
+  /**
+   * When a job last saved the listing or had it in its graph, in milliseconds since 1970.
+   *
+   * This time is also a priority. The listing's worth decays from it, the later time wins a tie in `trim`, and the
+   * later time wins when `merge` finds two listings under one key.
+   */
   readonly wantedAt: number;
   readonly timing?: Timing;
   readonly summary?: ContentSummary;
-  /** The bytes that were uploaded for it. */
+  /** The bytes that were uploaded for this listing, without the blobs that other packs already had. */
   readonly bytes?: number;
-  /** Absent if it is worth nothing. */
+  /** Absent if the listing is superseded. Its worth is then 0. */
   readonly rating?: Rating;
 }
 
 export interface StoredCatalogue {
   readonly listings: Readonly<Record<string, Listing>>;
-  /** Those of elements that may have no listing any more. */
+  /** Build times, including those of elements whose listings have been dropped. */
   readonly timings?: readonly Timing[];
 }
 
-/** The content of an index: for each cache key and each name of a job, where its blobs are, and for each element, how long its build took. */
+/** An index in memory: a listing for each cache key and early-cutoff name, and each element's last build time. */
 export class Catalogue {
   readonly listings = new Map<string, Listing>();
   readonly timings = new Map<string, Timing>();
 
-  /** From a stored index, without what is malformed. */
+  /** Reads a stored index, and skips malformed listings and timings. */
   static of({ listings, timings = [] }: StoredCatalogue): Catalogue {
     const catalogue = new Catalogue();
     for (const [key, listing] of Object.entries(listings)) if (isSound(listing)) catalogue.listings.set(key, listing);
@@ -64,7 +80,7 @@ export class Catalogue {
     if (timing.builtAt >= (this.timings.get(timing.element)?.builtAt ?? 0)) this.timings.set(timing.element, timing);
   }
 
-  /** Of two listings under one key, the one that was wanted later stays. */
+  /** Adds the listings and timings of `other`. If both have a key, the listing with the later `wantedAt` wins. */
   absorb(other: Catalogue): this {
     for (const [key, listing] of other.listings)
       if (listing.wantedAt >= (this.listings.get(key)?.wantedAt ?? 0)) this.listings.set(key, listing);
@@ -72,13 +88,13 @@ export class Catalogue {
     return this;
   }
 
-  /** Removes all that needs one of these packs. */
+  /** Removes every listing that needs any of these packs. */
   forget(packs: ReadonlySet<string>): void {
     for (const [key, listing] of this.listings)
       if (Object.keys(listing.packs).some((id) => packs.has(id))) this.listings.delete(key);
   }
 
-  /** The size of each pack that a listing needs. */
+  /** The size of every pack that the listings need, by pack id. */
   packs(): Map<string, number> {
     return new Map([...this.listings.values()].flatMap(({ packs }) => Object.entries(packs)));
   }

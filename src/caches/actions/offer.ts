@@ -7,13 +7,16 @@ import type { Store } from '../../store/store.js';
 import { blobsOfTree } from '../../store/tree-paths.js';
 import type { Timing } from './catalogue.js';
 
-/** Something in the store that is to be saved. */
+/** An artifact or a junction's sources, in the store and waiting to be saved. The journal stores these fields. */
 export interface Offer {
   readonly content: 'artifacts' | 'sources';
-  /** The first is its own. The later ones may pass to another: the weak key, and the names for early cutoff. */
+  /**
+   * The keys to list the content under. The first identifies this content. The others, the weak key and the
+   * early-cutoff names, may later point to another artifact.
+   */
   readonly keys: readonly [string, ...string[]];
   readonly root: Digest;
-  /** Whether later runs need it even if nothing has changed. */
+  /** True for targets and junctions, which later runs need even if nothing has changed. */
   readonly isEssential: boolean;
   /** The element's name, for the summary. */
   readonly name?: string;
@@ -25,7 +28,9 @@ export function blobsOf({ content, root }: Pick<Offer, 'content' | 'root'>, stor
   return content === 'artifacts' ? new Artifact(store, root).blobs() : blobsOfTree(store.tree(root));
 }
 
-/** A step's offers on disk, a line each, for the post step to take up if the step is killed. */
+/**
+ * A file with one line of JSON for each pending save. If the main step is killed, the post step saves from this file.
+ */
 export class Journal {
   constructor(private readonly file: string) {}
 
@@ -33,7 +38,7 @@ export class Journal {
     fs.appendFileSync(this.file, `${JSON.stringify(offer)}\n`);
   }
 
-  /** The last line may be cut. */
+  /** Ignores an incomplete last line, which a killed step may leave. */
   read(): Offer[] {
     const lines =
       unlessMissing(() => fs.readFileSync(this.file, 'utf8'))

@@ -1,34 +1,42 @@
-/** What a build may restore beyond twice what it needs. */
+/** A build may restore twice the bytes that it needs, plus this many. */
 const ALLOWANCE = 24 * 2 ** 20;
 /**
- * The most of the budget that a shared pack takes. A pack counts in full for as long as one of its artifacts is kept,
- * so a budget that is full is worth more uploads of smaller packs.
+ * The maximum size of a shared pack, as a share of the budget. A pack counts in full for as long as any of its
+ * artifacts is kept, so once the budget is full, smaller packs are worth the extra uploads.
  */
 const MOST_BUDGET_SHARE = { roomy: 1 / 64, full: 1 / 1024 };
-/** Of a build's credit, for one parcel. If the first ones took it all, each later one would need a pack of its own. */
+/**
+ * The maximum share of a build's remaining credit that one candidate may spend. If the first candidates spent it all,
+ * each later candidate would need a pack of its own.
+ */
 const MOST_SHARE = 1 / 3;
-/** Only the newest packs are tried, so that the work does not grow with the square of the project. */
+/** A candidate is tried against only this many of the newest groups, so that packing does not take quadratic time. */
 const MOST_CANDIDATES = 64;
 
+/** An artifact to be put into a pack. */
 export interface Parcel {
   readonly bytes: number;
-  /** The builds that stage it, by any number that tells them apart. */
+  /** The builds that stage the artifact. Any distinct numbers can identify them. */
   readonly neededBy: readonly number[];
 }
 
+/** The candidates that will share a pack. */
 interface Group<P> {
   readonly parcels: P[];
+  /** The builds that will restore the pack. */
   readonly readers: Set<number>;
   bytes: number;
 }
 
 /**
- * Puts parcels into few packs. A pack is restored whole, so each build has a credit of unneeded bytes: the allowance,
- * and as much as it needs. A parcel joins the pack where it costs least, among those that overdraw no build.
+ * Groups artifacts into few packs. A pack is restored whole, so sharing it makes builds download bytes that they do not
+ * need. Each build has a credit for such waste: `ALLOWANCE_BYTES`, plus the bytes that it does need. A candidate joins
+ * the group where it spends the least credit, or starts a new group if none is affordable.
  */
 export class Packer {
-  /** Set once the cache has had to leave something out. */
+  /** Set once the saves of this run have exceeded the budget. */
   isBudgetFull = false;
+  /** The bytes that each build may still waste. */
   private readonly credit = new Map<number, number>();
 
   constructor(private readonly budget: number) {}
@@ -49,9 +57,12 @@ export class Packer {
     return groups.map((group) => group.parcels);
   }
 
-  /** The share of their credit that builds would spend. */
+  /**
+   * The cost of adding a candidate to a group: the sum of the shares of their credit that the builds would spend.
+   * Returns Infinity if the candidate must not join the group.
+   */
   private costOf({ bytes }: Parcel, readers: ReadonlySet<number>, group: Group<Parcel>): number {
-    // A build that the graph does not have yet may need this parcel alone.
+    // A build that is added to the project later may need only this candidate, so the limit holds for it too.
     if (group.bytes + bytes > 2 * bytes + ALLOWANCE) return Infinity;
     if (group.bytes + bytes > this.budget * MOST_BUDGET_SHARE[this.isBudgetFull ? 'full' : 'roomy']) return Infinity;
     let cost = 0;
@@ -79,7 +90,7 @@ export class Packer {
   }
 }
 
-/** For each build that needs only one of the two, the bytes of the other. */
+/** Yields each build that needs only the candidate or only the group, with the bytes that it would restore in vain. */
 function* wasteOf(bytes: number, readers: ReadonlySet<number>, group: Group<Parcel>): Generator<[number, number]> {
   for (const build of readers) if (!group.readers.has(build)) yield [build, group.bytes];
   for (const build of group.readers) if (!readers.has(build)) yield [build, bytes];

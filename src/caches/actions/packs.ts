@@ -14,14 +14,14 @@ import { KEY_PREFIX } from './cache-index.js';
 
 const TRANSFERS_AT_ONCE = 4;
 const MOST_NAMES = 8;
-/** The blobs, one after another, and the list that says where each ends. */
+/** The two files of a pack: the concatenated blobs, and a JSON list of their hashes, sizes and modes. */
 const [CONTENT, LIST] = ['blobs', 'blobs.json'];
 
 type Row = [hash: string, size: number, executable: boolean];
 
-/** Moves packs: cache entries that hold blobs, and are named by their hashes. */
+/** Uploads and downloads packs. A pack is a cache entry that holds blobs, and its id is a hash of their hashes. */
 export class Packs {
-  /** Packs that were missing, or did not hold what their list says. */
+  /** The ids of packs that were missing, or whose content did not match their list. */
   readonly unsound = new Set<string>();
   private readonly limit = pLimit(TRANSFERS_AT_ONCE);
 
@@ -31,14 +31,14 @@ export class Packs {
     private readonly scratch: Scratch,
   ) {}
 
-  /** Gives the pack's id. */
+  /** Uploads the blobs as one pack, and returns its id. */
   save(blobs: readonly Digest[], mayStart: () => void): Promise<string> {
     return this.inFolder(async (folder, entry) => {
       mayStart();
       await this.write(blobs, entry);
       const bytes = bytesOf(blobs);
       let id = hashOfText(sorted(blobs.map(({ hash }) => hash)).join('\n'));
-      // An entry cannot be replaced. If its name is held by a damaged one, or by an upload that was cut, it needs another.
+      // An entry cannot be replaced. If a damaged pack or a cut-off upload holds the id, derive another id.
       for (let tried = 0; tried < MOST_NAMES; tried++, id = hashOfText(id)) {
         if (this.unsound.has(id)) continue;
         if (
@@ -51,7 +51,10 @@ export class Packs {
     });
   }
 
-  /** Brings a pack's blobs into the store. Each is hashed on the way, so a damaged one is simply not there. */
+  /**
+   * Adds a pack's blobs to the store, and returns their digests. Each blob is stored under the hash of what arrived, so
+   * a damaged blob shows as a missing blob.
+   */
   restore(id: string, how: { bytes: number; signal?: AbortSignal }, mayStart: () => void): Promise<Digest[]> {
     return this.inFolder(async (folder, entry) => {
       mayStart();
@@ -59,14 +62,15 @@ export class Packs {
       const rows = isFound ? rowsIn(entry) : [];
       const found = rows.length > 0 ? await this.read(rows, path.join(entry, CONTENT)) : [];
       if (rows.length > 0 && rows.every(([hash], index) => found[index]?.hash === hash)) return found;
-      // The library does not say why it could not unpack an entry. It needs room for the archive and for its content.
+      // @actions/cache does not say why unpacking failed. Blame the disk if it lacks room for the archive and its
+      // content.
       if (isFound && diskAt(folder).free < 2 * how.bytes) throw diskFull('a pack of the Actions cache does not fit');
       this.unsound.add(id);
       return found;
     });
   }
 
-  /** Looks a pack up, and notes it as unsound if GitHub has evicted it. */
+  /** Checks that a pack still exists, and marks it as unusable if GitHub has evicted it. */
   confirm(id: string, mayStart: () => void): Promise<void> {
     return this.inFolder(async (folder) => {
       mayStart();

@@ -8,10 +8,10 @@ import { currentWorth } from './budget.js';
 import type { Catalogue, Listing, Rating } from './catalogue.js';
 import { type Stock, worthOf } from './worth.js';
 
-/** The build time of an element without commands, as a share of the usual one, until it has been measured. */
+/** The guessed build time of an unmeasured element that runs no commands, as a share of the median build time. */
 const WITHOUT_COMMANDS = 1 / 60;
 
-/** Finds the listing that stands for an element. */
+/** Finds an element's listing, if it has one. */
 export type ListingOf = (element: Element) => Listing | undefined;
 
 /** Rates the listings of an index for one job's graph. */
@@ -34,7 +34,10 @@ export class Rater {
     return this.targets.has(element);
   }
 
-  /** The rating of each element's listing in `catalogue`, by the hash of its root. `isFree` is for what other caches serve. */
+  /**
+   * Rates the listing of each element, and returns the ratings by root hash. `index` supplies the build times. `isFree`
+   * is true for an element whose artifact another cache has.
+   */
   async rate(
     catalogue: Catalogue,
     listingOf: ListingOf,
@@ -60,7 +63,11 @@ export class Rater {
     return ratings;
   }
 
-  /** A listing with the rating that this job gives it. One that has none in `ratings` belongs to another key or graph. */
+  /**
+   * Returns the listing with this job's rating and a renewed `wantedAt`, unless a job with other targets rated it
+   * higher. A listing that is not in `ratings` loses its rating if its element now has another key, and is otherwise
+   * unchanged.
+   */
   rated(listing: Listing, ratings: ReadonlyMap<string, Rating>, now: number): Listing {
     const [old, rating] = [listing.rating, ratings.get(listing.root.hash)];
     if (rating) {
@@ -73,7 +80,10 @@ export class Rater {
   }
 }
 
-/** What each listing costs: its own bytes, and a part of those in its packs that none of the listings needs any more. */
+/**
+ * Returns a function for a listing's cost in bytes. Each pack's size is divided among the listings that need it, in
+ * proportion to their own bytes. So they also pay for the blobs in the pack that no listing needs any more.
+ */
 function packShares(listings: readonly Listing[]): (listing: Listing) => number {
   const totalOf = ({ packs }: Listing) => sum(Object.values(packs));
   const ownOf = (listing: Listing) => Math.max(1, listing.bytes ?? totalOf(listing));

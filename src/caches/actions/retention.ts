@@ -6,19 +6,22 @@ import { isAging, trim } from './budget.js';
 import { Catalogue, type Listing, type Rating } from './catalogue.js';
 import { median, Rater } from './ratings.js';
 
-/** What one job keeps of its ref's index. It rates the listings that the job's graph has, and trims all to the budget. */
+/**
+ * Decides which listings of its ref's index a job keeps. It rates the listings of the job's graph (ratings.ts), and
+ * trims the index to the budget (budget.ts).
+ */
 export class Retention {
   /** The keys that the job has looked up. */
   readonly asked = new Set<string>();
-  /** The strong key of each artifact that the job has offered. */
+  /** The strong key of each artifact that the job has pushed to this cache. */
   readonly offered = new Map<Definition, string>();
-  /** The elements that a remote or the registry serves. */
+  /** The elements whose artifacts a remote or the registry has. */
   readonly servedElsewhere = new Set<Definition>();
   private job?: { readonly graph: Graph; readonly rater: Rater };
 
   constructor(readonly budget: number) {}
 
-  /** A post step has no graph, and leaves the ratings as they are. */
+  /** The post step has no graph and never calls this, so it leaves the ratings as they are. */
   expect(graph: Graph): void {
     this.job = { graph, rater: new Rater(graph) };
   }
@@ -27,7 +30,9 @@ export class Retention {
     return this.job?.rater.isTarget(element) ?? false;
   }
 
-  /** The ratings for `own`, by the hash of each root. The listings of `others`, which are other refs, cost nothing. */
+  /**
+   * Rates the listings of `own`, by root hash. `others` are the indexes of other refs, whose artifacts cost nothing.
+   */
   async rate(own: Catalogue, others: readonly Catalogue[]): Promise<Map<string, Rating>> {
     const listingIn = this.listingFinder();
     const isFree = (element: Element) =>
@@ -38,7 +43,7 @@ export class Retention {
     return (await this.job?.rater.rate(timed, (element) => listingIn(own, element), isFree)) ?? new Map();
   }
 
-  /** Gives a catalogue's listings their ratings, and removes those that do not fit. */
+  /** Writes the ratings into an index, and removes the listings that do not fit in the budget. */
   apply(catalogue: Catalogue, ratings: ReadonlyMap<string, Rating>, others: readonly Catalogue[]): void {
     const now = Date.now();
     for (const [key, listing] of catalogue.listings)
@@ -46,7 +51,7 @@ export class Retention {
     trim(catalogue, this.budget, new Set(others.flatMap((other) => [...other.packs().keys()])), now);
   }
 
-  /** Whether a trim by another job would go by outdated ratings. */
+  /** True if the stored ratings are so outdated that another job's trim could drop the wrong listings. */
   isOutdated({ listings }: Catalogue, ratings: ReadonlyMap<string, Rating>): boolean {
     const now = Date.now();
     return [...listings].some(([key, listing]) => {
@@ -56,8 +61,9 @@ export class Retention {
   }
 
   /**
-   * Adds a made-up listing for each artifact that this job has yet to build. Without them, the first results of a cold
-   * build would be uploaded and then dropped, and would push packs that are worth more out of GitHub's quota.
+   * Adds a placeholder listing for each artifact that this job has yet to build. Without placeholders, the first
+   * results of a cold build would be uploaded only to be dropped, and would push more valuable packs out of GitHub's
+   * quota.
    */
   addUpcoming(own: Catalogue, others: readonly Catalogue[]): void {
     const listingIn = this.listingFinder();
@@ -72,14 +78,14 @@ export class Retention {
     }
   }
 
-  /** The elements that `before` has a listing for, and `after` has not. */
+  /** Returns the elements that have a listing in `before` and none in `after`. */
   dropped(before: Catalogue, after: Catalogue): Element[] {
     const listingIn = this.listingFinder();
     return this.job?.graph.elements.filter((each) => listingIn(before, each) && !listingIn(after, each)) ?? [];
   }
 
   private rated(key: string, listing: Listing, ratings: ReadonlyMap<string, Rating>, now: number): Listing {
-    // A junction's sources belong to no element of the graph.
+    // A junction's sources belong to no element of the graph, so a lookup of their key counts as wanting them.
     const isOwnSources = listing.rating?.element === undefined && this.asked.has(key);
     const fresh = isOwnSources ? { ...listing, wantedAt: now } : listing;
     return this.job?.rater.rated(fresh, ratings, now) ?? fresh;
@@ -87,7 +93,7 @@ export class Retention {
 
   private listingFinder(): (catalogue: Catalogue, element: Element) => Listing | undefined {
     const { elements = [], keys } = this.job?.graph ?? {};
-    // Only a job that is not strict looks up a weak key.
+    // Only a non-strict job looks up weak keys, so the requested keys tell which mode the job is in.
     const isStrict = !elements.some((element) => {
       const weak = keys?.weak(element);
       return weak !== undefined && weak !== keys?.strict(element) && this.asked.has(weak);

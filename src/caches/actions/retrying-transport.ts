@@ -6,13 +6,13 @@ const FIRST_DELAY_MS = 500;
 const LONGEST_DELAY_MS = 8000;
 
 /**
- * Waits out a short outage of a cache service that has answered before. Without that, the breaker's pause would turn
- * every restore of the next minute into a build.
+ * Retries calls through a short outage of a cache service that has answered before. Without these retries, the circuit
+ * breaker would pause, and every restore of the next minute would become a build.
  */
 export class RetryingTransport implements CacheTransport {
   private readonly health = new ServerHealth();
 
-  /** `outageSeconds` is the longest wait. Once `signal` has fired, a failed call is not made again. */
+  /** `outageSeconds` is the longest outage to wait for. Once `signal` is aborted, failed calls are not retried. */
   constructor(
     private readonly transport: CacheTransport,
     private readonly outageSeconds: number,

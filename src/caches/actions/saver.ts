@@ -11,7 +11,7 @@ import type { Packs } from './packs.js';
 import type { Retention } from './retention.js';
 import { type Consignment, type Homes, type Pack, packsFor } from './shipment.js';
 
-/** For rating what belongs to no graph: a junction's sources, and all that a post step saves. */
+/** The build time assumed for content that has no measured time, such as a junction's sources. */
 const GUESSED_SECONDS = 60;
 
 export interface SaverParts {
@@ -20,7 +20,7 @@ export interface SaverParts {
   readonly homes: Homes;
   readonly breaker: Breaker;
   readonly retention: Retention;
-  /** That of the job's own ref. */
+  /** The index series of the job's own ref. */
   readonly series: IndexSeries;
   /** The builds that stage an element. */
   readonly readersOf: (element: Definition) => readonly number[];
@@ -29,23 +29,32 @@ export interface SaverParts {
 interface Waiting {
   readonly offer: Offer;
   readonly element?: Definition;
-  /** What it would upload, and the packs that hold the rest of it. */
+  /** The bytes that the save would upload, and the existing packs that hold its other blobs. */
   cost?: Pick<Consignment, 'bytes' | 'packs'>;
-  /** Set if the last batch found no room for it. */
+  /** Set if the latest batch found no room for the save in the budget. */
   isOverBudget?: boolean;
-  /** Set if this run needs it again and its disk has no room for it. It is then uploaded, even if no index will list it. */
+  /**
+   * Set if this run needs the artifact again but has no disk space to keep it. The artifact is then uploaded even if it
+   * is over the budget and no index will list it.
+   */
   isUrgent?: boolean;
 }
 
-/** Saves offers to the Actions cache in batches: it picks those that are worth their room, uploads packs, and writes the index. */
+/**
+ * Saves to the Actions cache in batches. Start at `saveBatch`: it chooses the pending saves that are worth their room,
+ * uploads their packs, and writes the index.
+ */
 export class Saver {
   readonly saved = { artifacts: 0, sources: 0, bytes: 0 } satisfies Traffic;
-  /** The elements of the graph that the last index had no room for, though they were saved before. */
+  /** The elements of the graph that had a listing, and lost it when the index was last trimmed. */
   private dropped: readonly Definition[] = [];
-  /** By their own keys. One stays here until its packs are uploaded, so that each later batch considers it again. */
+  /**
+   * The queued saves, by first key. A save stays queued until its packs are uploaded, so every batch reconsiders it.
+   */
   private readonly waiting = new Map<string, Waiting>();
-  /** Those whose packs have arrived, until an index lists them. */
+  /** The saves whose packs are uploaded, but which no written index lists yet. */
   private unlisted: Offer[] = [];
+  /** The listings and timings that this job has added. */
   private readonly added = new Catalogue();
   private readonly packer: Packer;
   private hasNewTimings = false;
@@ -59,7 +68,7 @@ export class Saver {
     return this.dropped.length + [...this.waiting.values()].filter(({ isOverBudget }) => isOverBudget).length;
   }
 
-  /** The elements that a fault has kept from being saved. */
+  /** The names of the elements that a fault has kept from being saved. */
   get unsaved(): string[] {
     const offers = [...this.waiting.values()].flatMap(({ offer, isOverBudget }) => (isOverBudget ? [] : offer));
     return [...offers, ...this.unlisted].flatMap(({ name }) => name ?? []);
@@ -69,21 +78,21 @@ export class Saver {
     this.waiting.set(offer.keys[0], { offer, element });
   }
 
-  /** True if any of these keys is waiting. */
+  /** Marks the queued saves with these keys as urgent. Returns true if there were any. */
   markUrgent(keys: ReadonlySet<string>): boolean {
     const urgent = [...keys].flatMap((key) => this.waiting.get(key) ?? []);
     for (const each of urgent) each.isUrgent = true;
     return urgent.length > 0;
   }
 
-  /** `own` is the catalogue of the job's ref, which gets the new listings. */
+  /** `own` is the index of the job's ref, and gets the new listings. `others` are the indexes of the other refs. */
   async saveBatch(own: Catalogue, others: readonly Catalogue[], isLast: boolean): Promise<void> {
     const { breaker, packs, retention, store } = this.parts;
     own.forget(packs.unsound);
     const chosen = await store.leases.without(() => this.choose(own, others, isLast));
-    // The lease of the task that made an offer has ended if an earlier batch passed it over.
+    // Take a new lease: if an earlier batch skipped a save, the lease of the task that queued it has ended.
     const fault = await store.leases.during(() => this.upload(chosen, own));
-    // Even after a fault: without the index, the packs that did arrive would be lost.
+    // Write the index even if an upload threw. Otherwise the packs that did arrive would be lost.
     const tidiesUp = isLast && !breaker.isPaused('save');
     const hasNews = this.unlisted.length > 0 || (tidiesUp && (this.hasNewTimings || packs.unsound.size > 0));
     const mayBeTrimmedSoon = tidiesUp && 2 * sum(own.packs().values()) > retention.budget;
@@ -94,10 +103,10 @@ export class Saver {
     if (fault) throw fault.reason;
   }
 
-  /** The offers that a trim would keep if all were saved. */
+  /** Returns the queued saves that would survive a trim if all were saved, and the urgent saves. */
   private async choose(own: Catalogue, others: readonly Catalogue[], isLast: boolean): Promise<Waiting[]> {
     const { retention } = this.parts;
-    // The last to be built come first among equals: a later run needs them before what they were built from.
+    // Newest first, so that it wins a tie: a later run needs an artifact before the artifacts that it was built from.
     const candidates = [...this.waiting.values()].toReversed().filter(({ offer }) => this.isInStore(offer));
     for (const candidate of candidates) candidate.cost ??= this.measure(candidate, own);
     if (candidates.length === 0) return [];
@@ -116,6 +125,7 @@ export class Saver {
     return candidates.filter(({ isOverBudget }) => !isOverBudget);
   }
 
+  /** Computes what a save would upload, and records the element's build time together with that size. */
   private measure(waiting: Waiting, own: Catalogue): Waiting['cost'] {
     const { bytes, packs } = this.consign(waiting);
     const { timing } = waiting.offer;
@@ -124,7 +134,10 @@ export class Saver {
     return { bytes, packs };
   }
 
-  /** Gives the first failure that is not the service's. What has not arrived stays waiting. */
+  /**
+   * Uploads the packs of the chosen saves. A save with a pack that did not arrive stays queued. Returns the first local
+   * error. Faults of the service go to the circuit breaker instead.
+   */
   private async upload(chosen: readonly Waiting[], own: Catalogue): Promise<PromiseRejectedResult | undefined> {
     const { breaker, packs, homes } = this.parts;
     const consignments = chosen.filter(({ offer }) => this.isInStore(offer)).map((each) => this.consign(each));
@@ -153,7 +166,7 @@ export class Saver {
       catalogue.forget(packs.unsound);
       this.added.forget(packs.unsound);
       catalogue.absorb(this.added);
-      // What an earlier batch has trimmed is still on the server, and may fit after all.
+      // The packs of a listing that an earlier batch trimmed are still on the server, and the listing may fit now.
       for (const [key, listing] of own.listings)
         if (!catalogue.listings.has(key) && ratings.has(listing.root.hash)) catalogue.listings.set(key, listing);
       retention.apply(catalogue, ratings, others);
@@ -173,7 +186,7 @@ export class Saver {
   }
 }
 
-/** Its rating stands until a job with a graph gives a better one. */
+/** Makes the listing for a save. Its rating is a first guess, which a job with a graph replaces. */
 function listingOf({ root, timing, summary, isEssential }: Offer, bytes: number, packs: readonly Pack[]): Listing {
   return {
     root,

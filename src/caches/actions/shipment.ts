@@ -1,14 +1,17 @@
+// Plans the uploads of a batch: which blobs the cache already has, and which new packs hold the rest.
 import { remembered } from '../../host/collections.js';
 import { bytesOf, type Digest, uniqueBlobs } from '../../store/digest.js';
 import type { Offer } from './offer.js';
 import type { Packer, Parcel } from './packer.js';
 
-/** A larger artifact is cut into several packs, which bounds the temporary files and what a cut upload loses. */
+/**
+ * Larger content is split into several packs. That bounds the temporary files, and the loss if an upload is cut off.
+ */
 const MOST_PACK_BYTES = 256 * 2 ** 20;
 
-/** It is in the cache once it has an id. */
 export interface Pack {
   readonly bytes: number;
+  /** Set once the pack is in the cache. */
   id?: string;
 }
 
@@ -18,15 +21,16 @@ export interface NewPack {
   readonly blobs: readonly Digest[];
 }
 
+/** How one pending save gets into the cache. */
 export interface Consignment extends Parcel {
   readonly offer: Offer;
-  /** Those that have to be sent for it. */
+  /** The blobs that must be uploaded. */
   readonly blobs: readonly Digest[];
-  /** The packs that hold the rest. The new ones are added. */
+  /** The existing packs that hold the other blobs. `planPacks` appends the new packs. */
   readonly packs: Pack[];
 }
 
-/** Where the blobs that a run restored or saved are. */
+/** Remembers which pack holds each blob that this run has restored or saved. */
 export class Homes {
   private readonly packs = new Map<string, Pack>();
 
@@ -34,7 +38,10 @@ export class Homes {
     for (const { hash } of blobs) this.packs.set(hash, pack);
   }
 
-  /** Another pack is relied on only if half of it is needed. A shared licence file must not pull in a whole pack. */
+  /**
+   * Splits a save's blobs into those that existing packs supply and those to upload. A pack is reused only if the save
+   * needs at least half of its bytes, so that one shared licence file does not pull in a whole pack.
+   */
   consign(offer: Offer, blobs: readonly Digest[], neededBy: readonly number[]): Consignment {
     const byHome = new Map<Pack | undefined, Digest[]>();
     for (const blob of blobs) remembered(byHome, this.packs.get(blob.hash), () => []).push(blob);
@@ -44,7 +51,10 @@ export class Homes {
   }
 }
 
-/** The new packs for some consignments. Every run needs its junctions, so they share no pack with artifacts. */
+/**
+ * Returns the new packs for a batch, and appends each to the `packs` of the uploads that need it. Every run restores
+ * the sources of junctions, so they share no pack with artifacts.
+ */
 export function packsFor(consignments: readonly Consignment[], packer: Packer): NewPack[] {
   const of = (content: Offer['content']) =>
     consignments.filter(({ offer, blobs }) => offer.content === content && blobs.length > 0);

@@ -1,22 +1,26 @@
-// Estimates how much build time each cached artifact will save.
+// Estimates how much build time each cached artifact will save. The result is the `worth` of a listing's rating.
 //
-// The next commit is taken to change any one element, each as likely as the others, or to change nothing. In each of
-// these cases a run builds what has a new key, and needs the targets and all that those builds stage. A needed artifact
-// that no cache has must be built, and then needs its own dependencies. So the last stage of a toolchain is needed in
-// nearly every case, and the stages before it only while the last one is missing.
+// The model has one case for each possible next commit: it changes any one element, each equally likely, or nothing. In
+// each case, a run builds the elements whose keys changed. It needs the artifacts of the targets, and of everything
+// that those builds stage. A needed artifact that no cache has must be built, and then needs its own dependencies.
+//
+// So the last stage of a toolchain is needed in nearly every case, and earlier stages only if the last is missing.
 import type { Element } from '../../elements/element.js';
 import { BitSet } from '../../host/bit-set.js';
 import { present } from '../../host/collections.js';
 import { Pacer } from '../../host/pacer.js';
 
-/** The cases in which nothing changes, as a share of the others: a run that is repeated, or a commit to the docs. */
+/**
+ * The number of cases in which no element changes (a re-run, or a commit to the docs), as a share of the other cases.
+ */
 const UNCHANGED_SHARE = 1 / 8;
-/** In a larger graph, only a sample of the elements is changed. */
+/** A graph with more elements than this is sampled: only every nth element gets a case. */
 const MOST_CASES = 1024;
 
-/** What is known of one element's artifact. `free` means that some other cache serves it. */
+/** What an element's artifact costs to build and to keep. */
 export interface Stock {
   readonly seconds: number;
+  /** The size in this cache. `free` means that another cache has the artifact, and `missing` that no cache has it. */
   readonly bytes: number | 'free' | 'missing';
 }
 
@@ -24,20 +28,23 @@ interface Node extends Stock {
   readonly element: Element;
   readonly buildDependencies: Node[];
   readonly runtimeDependencies: Node[];
-  /** The cases in which it has a new key. */
+  /** The cases in which the element's key changes. */
   readonly changed: BitSet;
-  /** The cases in which it keeps its key, and its artifact is needed. */
+  /** The cases in which the element keeps its key, and its artifact is needed. */
   readonly needed: BitSet;
   isMissing: boolean;
-  /** The seconds that its loss would cost over all cases, for each of its bytes. It may be outdated. */
+  /** The build seconds that evicting the artifact would cost over all cases, per byte. Updated lazily. */
   loss: number;
+  /** The number of the last traversal that reached this node. */
   visit: number;
 }
 
 /**
- * For each element with a number of bytes, the build seconds that one of its bytes saves a commit. Artifacts are given up
- * one by one, the least loss first, so each value holds for a cache that keeps all with a higher one.
- * `elements` has dependencies first.
+ * Returns the build seconds saved per byte and commit, for each element whose artifact is in this cache. `elements`
+ * must list dependencies first.
+ *
+ * It simulates evicting the artifacts one by one, the smallest loss first. So each value assumes that the cache keeps
+ * every artifact with a higher value.
  */
 export async function worthOf(
   elements: readonly Element[],
@@ -54,12 +61,12 @@ export async function worthOf(
     const least = present(kept.sort((a, b) => b.loss - a.loss).at(-1));
     const staged = model.stagedToBuild(least);
     least.loss = lossOf(least, staged);
-    // A loss seldom falls as others go, so only that of the one which seems least has to be computed again.
+    // Evictions seldom lower another artifact's loss, so only the loss that seems smallest is recomputed.
     if (least.loss > (kept.at(-2)?.loss ?? Infinity)) continue;
     kept.pop();
     least.isMissing = true;
     for (const node of staged) node.needed.addAll(least.needed);
-    // The factor keeps the order among equals.
+    // The factor makes the values strictly increase, so that they keep the order of eviction even for equal losses.
     highest = Math.max(highest * (1 + 1e-6), least.loss / model.caseCount);
     worth.set(least.element, highest);
   }
@@ -83,7 +90,7 @@ class ChangeModel {
     const noCases = () => new BitSet(this.caseCount);
     const nodes = new Map<Element, Node>();
     const nodesOf = (list: readonly Element[]) => list.flatMap((element) => nodes.get(element) ?? []);
-    /** The cases in which an element or one that it needs at run time has a new key. */
+    /** For each node, the cases in which its key or the key of one of its run-time dependencies changes. */
     const changedWhenStaged = new Map<Node, BitSet>();
     const union = (cases: BitSet, others: readonly Node[]) =>
       others.reduce((all, other) => all.addAll(present(changedWhenStaged.get(other))), cases);
@@ -111,7 +118,7 @@ class ChangeModel {
     }
   }
 
-  /** All that is staged to build a node, and to build the missing ones among those. */
+  /** Returns every node that is staged to build this node, or to build a missing artifact that it needs. */
   stagedToBuild({ buildDependencies }: Node): Node[] {
     const visit = ++this.visits;
     const staged: Node[] = [];

@@ -10,7 +10,7 @@ import { Retrier } from './retrier.js';
 
 const TAGS_PER_PAGE = 1000;
 
-/** The calls of the OCI distribution API that the cache uses. Each waits out a short outage. */
+/** The calls of the OCI distribution API that the cache uses. Each call is retried through a short outage. */
 export class RegistryClient {
   readonly retrier: Retrier;
 
@@ -31,7 +31,7 @@ export class RegistryClient {
     return status === 200 ? body : undefined;
   }
 
-  /** Throws `NotFound` if the registry lacks one of its layers. */
+  /** Throws `NotFound` if the registry lacks a layer that the manifest names. */
   async putManifest(tag: string, manifest: Buffer): Promise<void> {
     const answer = await this.call(
       `manifests/${tag}`,
@@ -43,7 +43,7 @@ export class RegistryClient {
     throw answer.body.includes('BLOB_UNKNOWN') ? new NotFound(fault.message) : fault;
   }
 
-  /** Removes a manifest with all its tags. False if the registry deletes no manifests. */
+  /** Deletes a manifest with all its tags. Returns false if the registry does not support deletion. */
   async deleteManifest(digest: string): Promise<boolean> {
     const { status } = await this.call(`manifests/${digest}`, [202, 404, 400, 405], { method: 'DELETE' });
     return status === 202 || status === 404;
@@ -56,9 +56,9 @@ export class RegistryClient {
     return body;
   }
 
-  /** False if the registry had it already. */
+  /** Uploads a blob. Returns false if the registry already had it. */
   putBlob({ digest }: Descriptor, bytes: Buffer): Promise<boolean> {
-    // An upload that fails starts again from the top, since the registry may have dropped it.
+    // A retry starts a new upload session, since the registry may have dropped the failed session.
     return this.retrier.run(async () => {
       if ((await this.repository.call(`blobs/${digest}`, [200, 404], { method: 'HEAD' })).status === 200) return false;
       const { headers, url } = await this.repository.call('blobs/uploads/', [202], {
@@ -87,7 +87,7 @@ export class RegistryClient {
       const known = all.size;
       for (const tag of tags) all.add(tag);
       const link = /<([^>]*)>;\s*rel="?next/.exec(String(headers.link))?.[1];
-      // A registry need not send a link, so a full page is followed by a question for more.
+      // The `Link` header is optional, so after a full page without it, ask for the tags that follow the last.
       const more = tags.length === TAGS_PER_PAGE ? `tags/list?n=${TAGS_PER_PAGE}&last=${tags.at(-1) ?? ''}` : undefined;
       page = all.size === known ? undefined : link === undefined ? more : new URL(link, url).href;
     }

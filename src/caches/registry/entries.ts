@@ -21,15 +21,18 @@ import {
 import { cutIntoLayers, decompressed, encodeLayer, type Layer, unpack } from './layers.js';
 import type { RegistrySettings } from './settings.js';
 
-/** Each layer in transfer is in memory, with and without compression. */
+/** Kept low, because each layer in transfer is held in memory twice: compressed and uncompressed. */
 const LAYERS_AT_ONCE = { down: 4, up: 3 };
 
-/** Saves blobs of the store under tags, and restores them. It does not know what the blobs stand for. */
+/**
+ * Saves and restores cache entries. An entry is a manifest under one or more tags, whose layers hold blobs of the
+ * store. This class does not know whether the blobs are an artifact or sources.
+ */
 export class Entries {
-  /** Reads and writes give up separately: a registry whose disk is full can still be read. */
+  /** Reads and writes have separate clients, which pause separately: a registry with a full disk can still be read. */
   readonly reader: RegistryClient;
   readonly writer: RegistryClient;
-  /** The bytes of the layers that have travelled. */
+  /** The compressed bytes that have been downloaded and uploaded. */
   readonly traffic = { restored: 0, saved: 0 };
   private readonly downloads = pLimit(LAYERS_AT_ONCE.down);
   private readonly uploads = pLimit(LAYERS_AT_ONCE.up);
@@ -52,7 +55,7 @@ export class Entries {
     return manifest;
   }
 
-  /** Brings the blobs of a manifest's layers into the store. */
+  /** Adds the blobs in a manifest's layers to the store. */
   async restore({ layers }: Manifest): Promise<void> {
     const partsByBlob = new Map<string | undefined, Descriptor[]>();
     for (const layer of layers.filter(({ mediaType }) => mediaType === MEDIA_TYPES.part))
@@ -70,7 +73,10 @@ export class Entries {
     await mapLimited(tasks, LAYERS_AT_ONCE.down, (task) => task());
   }
 
-  /** Blobs of different groups share no layer, and no blob is in two groups. `isRepair` sends every layer anew. */
+  /**
+   * Saves blobs under the tags. Each group gets layers of its own, and no blob may be in two groups. With `isRepair`,
+   * every layer gets a new digest, so that the registry cannot reuse a damaged copy.
+   */
   save(
     tags: readonly string[],
     groups: readonly (readonly Digest[])[],
@@ -81,7 +87,7 @@ export class Entries {
     return this.saveLayers(tags, layers, annotations);
   }
 
-  /** The tags are written last, so whatever a tag names is whole. */
+  /** Uploads the layers first and the manifest last, so that a tag never names an incomplete entry. */
   async saveLayers(
     tags: readonly string[],
     encoders: readonly (() => Promise<Layer>)[],
@@ -95,7 +101,7 @@ export class Entries {
       for (const tag of new Set(tags)) await this.writer.putManifest(tag, encodeManifest(manifest));
       return manifest;
     };
-    // The registry's garbage collection may remove a layer before the manifest arrives.
+    // The registry's garbage collection may remove a layer before the manifest arrives. Try once more if so.
     return attempt().catch((error: unknown) => {
       if (!(error instanceof NotFound)) throw error;
       this.hasConfig = false;

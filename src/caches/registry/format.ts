@@ -1,6 +1,7 @@
+// The stored format of the registry cache: tags, media types, annotations and manifests.
 import { type Digest, digestOf, formatDigest } from '../../store/digest.js';
 
-/** The format's version is in every tag, so releases with different formats never meet each other's manifests. */
+/** Every tag has the format's version, so a release never finds manifests in a format that it cannot read. */
 const TAG_PREFIX = 'compositor-v1';
 
 export const MEDIA_TYPES = {
@@ -17,18 +18,18 @@ export const ANNOTATIONS = {
   root: 'build.buildstream.cache.root',
   variant: 'build.buildstream.cache.variant',
   summary: 'build.buildstream.cache.summary',
-  /** These two are on a layer that is a part of a large blob. */
+  /** `blob` and `executable` annotate a layer that holds a part of a large blob. The others annotate the manifest. */
   blob: 'build.buildstream.cache.blob',
   executable: 'build.buildstream.cache.executable',
 };
 
-/** The most bytes in a layer before compression. A layer is held in memory, so transfers need no disk. */
+/** The maximum size of a layer before compression. Layers are held in memory, so transfers need no disk space. */
 export const LAYER_BYTES = 32 * 2 ** 20;
 
-/** Every manifest has this configuration, whose media type marks it as ours. */
+/** The configuration blob of every manifest. Its media type marks the manifest as a Compositor cache entry. */
 export const CONFIG = Buffer.from('{}');
 
-/** What a tag names. Each kind has keys of its own. */
+/** What a cache entry holds. The kind is part of the tag, so the keys of different kinds cannot collide. */
 export type EntryKind = 'artifact' | 'sources';
 
 export const TIMES_TAG = `${TAG_PREFIX}-times`;
@@ -47,14 +48,14 @@ export interface Manifest {
   readonly annotations: Annotations;
 }
 
-/** A layer is missing, or a manifest or layer does not hold what it should. */
+/** A layer is missing, or a manifest or layer has invalid content. */
 export class DamagedEntry extends Error {}
 
 export function tagOf(kind: EntryKind, key: string): string {
   return `${TAG_PREFIX}-${kind}-${key}`;
 }
 
-/** Nothing for a tag of another program, another version of the format, or another kind. */
+/** Returns undefined for any other tag: another program's, another format version's, or `TIMES_TAG`. */
 export function kindOfTag(tag: string): EntryKind | undefined {
   return new RegExp(`^${TAG_PREFIX}-(artifact|sources)-[0-9a-f]{64}$`).exec(tag)?.[1] as EntryKind | undefined;
 }
@@ -70,7 +71,7 @@ export function encodeManifest({ layers, annotations }: Manifest): Buffer {
   );
 }
 
-/** Nothing unless it is a manifest of this format. */
+/** Returns undefined if the bytes are not a valid manifest of this format. */
 export function parseManifest(bytes: Buffer): Manifest | undefined {
   const isLayer = ({ digest, size }: Descriptor) =>
     /^sha256:[0-9a-f]{64}$/.test(digest) && Number.isInteger(size) && size >= 0 && size <= 2 * LAYER_BYTES;

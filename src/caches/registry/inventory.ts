@@ -6,20 +6,20 @@ import { parseVariant, type Variant } from './variant.js';
 
 const READS_AT_ONCE = 32;
 
-/** A manifest of ours in the registry. Deleting it removes all its tags. */
+/** A cache entry's manifest, as pruning sees it. Deleting the manifest removes all its tags. */
 export interface StoredEntry {
   readonly kind: EntryKind;
   readonly digest: string;
   readonly tags: readonly string[];
   readonly element: string;
-  /** Of its layers, which other manifests may share. */
+  /** The total size of the layers, which other manifests may share. */
   readonly bytes: number;
   /** In milliseconds since 1970, or NaN if the manifest does not say. */
   readonly savedAt: number;
   readonly variant: Variant | undefined;
 }
 
-/** The artifacts and sources in a repository, without those that somebody has given a tag that is not ours. */
+/** Lists the artifacts and sources in a repository. Skips any manifest that also has a tag from outside the cache. */
 export async function listEntries(client: RegistryClient): Promise<StoredEntry[]> {
   const entries = new Map<string, StoredEntry & { tags: string[] }>();
   const foreign = new Set<string>();

@@ -1,3 +1,4 @@
+// Encodes blobs of the store as layers. A layer is either a pack of small blobs, or one part of a large blob.
 import { randomFillSync } from 'node:crypto';
 import fs from 'node:fs';
 import { promisify } from 'node:util';
@@ -8,17 +9,17 @@ import type { Blobs } from '../../store/blobs.js';
 import { type Digest, STREAM_CHUNK } from '../../store/digest.js';
 import { blobAnnotations, DamagedEntry, describe, type Descriptor, LAYER_BYTES, MEDIA_TYPES } from './format.js';
 
-/** A blob of this size has layers of its own, which every artifact with that file shares. */
+/** A blob of at least this size gets layers of its own, which all artifacts with that file share. */
 const LARGE_BLOB_BYTES = LAYER_BYTES / 4;
 const USUAL_PACK_BYTES = LAYER_BYTES / 2;
-/** In a pack, each blob follows its size as 4 bytes, big-endian, and a byte that is 1 for an executable. */
+/** In a pack, each blob has a header: its size as 4 big-endian bytes, then a byte that is 1 for an executable. */
 const HEADER_BYTES = 5;
-/** Level 6 takes twice as long, on cores that the builds need, for a few percent. */
+/** Level 6 saves only a few percent more, and takes twice as long on cores that the builds need. */
 const GZIP = { level: 3, chunkSize: STREAM_CHUNK };
-/** The place of the time in a gzip header. */
+/** The position of the modification time in a gzip header. */
 const GZIP_TIME = { offset: 4, bytes: 4 };
 
-/** Small blobs one after another, or a range of a large one. */
+/** A pack of small blobs, or the part of a large blob that starts at `offset`. */
 export type LayerContent = { readonly pack: readonly Digest[] } | { readonly blob: Digest; readonly offset: number };
 
 export interface Layer {
@@ -27,8 +28,8 @@ export interface Layer {
 }
 
 /**
- * Cuts blobs into layers. A blob's own hash decides whether a pack ends after it, so a changed file leaves the other
- * packs as they were, and the registry has those already.
+ * Divides blobs into layers. The boundaries are content-defined: a blob's own hash decides whether a pack ends after
+ * it. So a changed file leaves the other packs unchanged, and they need no new upload.
  */
 export function cutIntoLayers(blobs: readonly Digest[]): LayerContent[] {
   const layers: LayerContent[] = [];
@@ -60,7 +61,10 @@ export async function encodeLayer(content: LayerContent, blobs: Blobs, isUnique:
   return compressed(MEDIA_TYPES.part, part, isUnique, blobAnnotations(blob, blobs.isOnlyExecutable(blob)));
 }
 
-/** With `isUnique`, the layer gets a digest that no earlier one has. A registry never replaces a damaged layer. */
+/**
+ * With `isUnique`, random bytes in the gzip header give the layer a new digest. A repair needs that, because a registry
+ * never replaces a damaged layer that it already has.
+ */
 export async function compressed(
   mediaType: string,
   content: Buffer,
@@ -78,7 +82,7 @@ export function decompressed(layer: Buffer): Promise<Buffer> {
   });
 }
 
-/** Adds the blobs of a pack to the store, which names each by its hash. */
+/** Adds the blobs of a pack to the store, which hashes each of them. */
 export async function unpack(pack: Buffer, blobs: Blobs): Promise<void> {
   const pacer = new Pacer();
   for (let at = 0; at < pack.length;) {

@@ -1,23 +1,24 @@
 import pLimit from 'p-limit';
 
 const LOOKUPS_AT_ONCE = 32;
-/** How many more tags each miss asks for. */
+/** How many further tags are looked up after each miss. */
 const LOOK_AHEAD = 32;
 
 /**
- * Which tags the registry has. A plan asks for an element's dependencies only once it has missed the element, which
- * would take one round trip for each level of the graph. So each miss also asks for some of the graph's other tags.
+ * Looks up which tags the registry has, and remembers the results. A plan asks for an element's dependencies only after
+ * a miss on the element, which would take one round trip for each level of the graph. So each miss also starts lookups
+ * for some of the graph's other tags.
  */
 export class Lookups {
   private readonly answers = new Map<string, Promise<boolean>>();
   private readonly limit = pLimit(LOOKUPS_AT_ONCE);
-  /** For each expected tag, the rest of the list that it is in. */
+  /** For each expected tag, an iterator over its list. All tags of a list share the iterator. */
   private readonly unasked = new Map<string, Iterator<string, undefined>>();
 
-  /** `ask` gives nothing after a fault. That counts as a miss, and is not remembered. */
+  /** `lookUp` returns undefined after a fault. That counts as a miss, and is not remembered. */
   constructor(private readonly ask: (tag: string) => Promise<boolean | undefined>) {}
 
-  /** Takes tags that are likely to be asked for together, in the likely order. */
+  /** Registers tags that will probably be looked up together, in the probable order. */
   expect(tags: readonly string[]): void {
     const rest = tags.values();
     for (const tag of tags) this.unasked.set(tag, rest);
@@ -38,7 +39,7 @@ export class Lookups {
     if (await this.has(tag)) return true;
     for (let count = 0; count < LOOK_AHEAD; count++) {
       const next = this.unasked.get(tag)?.next().value;
-      // Whoever needs the answer gets the error too.
+      // The error can be ignored here: a caller that needs this tag gets the same rejected promise.
       if (next !== undefined) this.has(next).catch(() => undefined);
     }
     return false;

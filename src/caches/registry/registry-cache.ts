@@ -1,3 +1,8 @@
+// Keeps artifacts, and the sources of junctions, in a repository of an OCI registry. Each is a manifest tagged with its
+// cache key, so there is no index. docs/caching.md describes the format.
+//
+// Start at `RegistryCache`. entry-store.ts moves the blobs, layers.ts encodes them, and client.ts makes the HTTP calls.
+// inventory.ts lists the entries for pruning.
 import { setMaxListeners } from 'node:events';
 import pLimit from 'p-limit';
 import { type Warn, warning } from '../../diagnostics/diagnostic.js';
@@ -27,29 +32,34 @@ const COUNTED_AS = { artifact: 'artifacts', sources: 'sources' } as const;
 
 type Direction = 'restore' | 'save';
 
-/** An artifact or a junction's sources, in the store and to be saved. */
+/** An artifact or a junction's sources, in the store and waiting to be saved. */
 interface Upload {
   readonly kind: EntryKind;
-  /** The first is its own. Those of the weak key and of the names for early cutoff may pass to another artifact. */
+  /**
+   * The first tag identifies this content. The others, for the weak key and the early-cutoff names, may later move to
+   * another artifact.
+   */
   readonly tags: readonly [string, ...string[]];
   readonly root: Digest;
   readonly element: string;
   readonly summary?: ContentSummary;
 }
 
-/** A repository of an OCI registry as a cache. docs/caching.md has the format. */
 export class RegistryCache implements Cache {
   private readonly lookups = new Lookups((tag) => this.guarded('restore', ({ reader }) => reader.hasManifest(tag)));
-  /** What this run has saved or read. Restoring it again gives the same artifact, even if another job has moved the tag. */
+  /**
+   * The manifests that this run has saved or read, by tag. A second restore then gives the same artifact, even if
+   * another job has moved the tag.
+   */
   private readonly manifests = new Map<string, Manifest>();
   private readonly damagedTags = new Set<string>();
-  /** The uploads that failed, by their own tag. */
+  /** The uploads that failed, by first tag. */
   private readonly failed = new Map<string, Upload>();
   private readonly times = new Map<string, { seconds: number; builtAt: number }>();
   private readonly faults: Partial<Record<Direction, string>> = {};
   private readonly counts = { restored: { ...NO_TRAFFIC }, saved: { ...NO_TRAFFIC } };
   private readonly saves = pLimit(SAVES_AT_ONCE);
-  /** Ends the look-ups that nobody waits for any more. */
+  /** Aborted by `finish`, to cancel the look-ahead requests that are still running. */
   private readonly closing = new AbortController();
   private entries?: Entries;
   private retrying?: Promise<void>;
@@ -109,7 +119,9 @@ export class RegistryCache implements Cache {
     });
   }
 
-  /** With `isNew` it is saved even if the tag exists, which sends the layers that the registry has lost. */
+  /**
+   * With `isNew`, the artifact is saved even if its tag exists. That replaces any layers that the registry has lost.
+   */
   async push({ name }: Definition, artifact: Artifact, isNew: boolean): Promise<boolean> {
     const { keys, digest, identity, facts } = artifact;
     if (!this.takesPushes) return false;
@@ -129,7 +141,7 @@ export class RegistryCache implements Cache {
     if (root) this.store.writeRef('sources', keyOfSources(sources), root);
   }
 
-  /** Only the sources of junctions, which every run needs. */
+  /** Saves only the sources of junctions, which every run needs. */
   async pushSources({ kind, name, sources }: Definition, { digest }: Tree): Promise<void> {
     if (kind !== 'junction' || !this.takesPushes) return;
     const tag = tagOf('sources', keyOfSources(sources));
@@ -176,7 +188,7 @@ export class RegistryCache implements Cache {
     return (this.entries = new Entries(this.store.blobs, this.settings, { ...this.network, signal }));
   });
 
-  /** Gives nothing after a fault of the registry, and warns of the first. */
+  /** Runs `work`, and returns undefined if the registry fails. Only the first fault of a run gives a warning. */
   private async guarded<T>(direction: Direction, work: (entries: Entries) => Promise<T>): Promise<T | undefined> {
     try {
       return direction === 'save' && this.isPushDenied ? undefined : await work(await this.open());
@@ -196,7 +208,7 @@ export class RegistryCache implements Cache {
     }
   }
 
-  /** The root of what a key names, once all of its blobs are in the store. */
+  /** Restores the blobs of a key's entry, and returns the entry's root digest. Returns undefined on a miss. */
   private restore(kind: EntryKind, key: string, isUsable?: (root: Digest) => boolean): Promise<Digest | undefined> {
     const tag = tagOf(kind, key);
     return this.guarded('restore', async (entries) => {
@@ -226,7 +238,7 @@ export class RegistryCache implements Cache {
     const { kind, tags, root, element, summary } = upload;
     return this.saves(async () => {
       const manifest = await this.guarded('save', async (entries) => {
-        // The store may have evicted it since it first failed.
+        // On a retry, the store may have evicted the blobs since the first attempt.
         if (this.failed.has(tags[0]) && !this.isWhole(upload)) return undefined;
         const annotations = {
           [ANNOTATIONS.root]: formatDigest(root),
@@ -238,7 +250,7 @@ export class RegistryCache implements Cache {
         const isRepair = tags.some((tag) => this.damagedTags.has(tag));
         return entries.save(tags, this.groupsOf(upload), annotations, isRepair);
       }).catch((error: unknown) => {
-        // The report of a run that is stopped names it too.
+        // Record the failure, so that the report of a cancelled run lists the element as unsaved.
         if (this.network.signal?.aborted) this.failed.set(tags[0], upload);
         throw error;
       });
@@ -260,9 +272,12 @@ export class RegistryCache implements Cache {
     await mapLimited([...this.failed.values()], SAVES_AT_ONCE, (upload) => this.save(upload));
   }
 
-  /** A job may be killed before its end, so what failed is sent as soon as the registry takes something again. */
+  /**
+   * Retries the failed uploads as soon as the registry accepts a save again, because the job may be killed before
+   * `finish`.
+   */
   private retryFailedLater(): void {
-    // An upload that throws stays among the failed ones, and throws again in `finish`.
+    // An upload that throws stays in `failed`, so `finish` tries it again and gets the error.
     this.retrying ??= this.retryFailed()
       .catch(() => undefined)
       .finally(() => (this.retrying = undefined));
@@ -277,7 +292,10 @@ export class RegistryCache implements Cache {
     await this.guarded('save', (entries) => addTimes(entries, this.times, this.network.signal));
   }
 
-  /** An artifact's record and log differ in each build. Its files are a group apart, so equal files are not sent again. */
+  /**
+   * Groups an entry's blobs for `EntryStore.save`. An artifact's record and log differ in each build, so its files form
+   * a separate group, whose layers need no new upload if the files are unchanged.
+   */
   private groupsOf({ kind, root }: Pick<Upload, 'kind' | 'root'>): Digest[][] {
     if (kind === 'sources') return [blobsOfTree(this.store.tree(root))];
     const artifact = new Artifact(this.store, root);
@@ -285,6 +303,7 @@ export class RegistryCache implements Cache {
     return [files, uniqueBlobs([...files, ...artifact.description(), ...artifact.metadata()]).slice(files.length)];
   }
 
+  /** True if the store has every blob of the entry. The blobs are then leased, and safe from eviction. */
   private isWhole(entry: Pick<Upload, 'kind' | 'root'>): boolean {
     try {
       return this.groupsOf(entry).every((group) => group.every((blob) => this.store.blobs.claim(blob)));

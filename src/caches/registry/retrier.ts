@@ -7,13 +7,13 @@ const LONGEST_DELAY_MS = 5000;
 const LONGEST_PAUSE_MS = 10 * 60_000;
 
 /**
- * Repeats the requests to a registry through an outage, for as long as the network timeout. After that it pauses: calls
- * fail at once, so that the run goes on without the registry. The first call after the pause tries again.
+ * Retries the requests to a registry through an outage, for up to the network timeout. After that it pauses: calls fail
+ * at once, so that the run goes on without the registry. The first call after the pause tries again.
  */
 export class Retrier {
-  /** When the first of the requests failed that have all failed since. */
+  /** When the current series of failures began. Any success clears it. */
   private failingSince?: number;
-  /** The end of the wait that the registry asked for. */
+  /** The end of the wait that the registry asked for with `Retry-After`. */
   private notBefore = 0;
   private pause?: { readonly until: number; readonly ms: number; readonly fault: NetworkFault };
   private readonly timeoutMs: number;
@@ -41,13 +41,13 @@ export class Retrier {
         const asked = error.waitMs ?? 0;
         this.notBefore = Math.max(this.notBefore, now + asked);
         if (now - since >= this.timeoutMs || asked > this.timeoutMs) throw this.paused(error);
-        // Parallel requests fail together, and should not come back together.
+        // Parallel requests fail together. Random jitter keeps them from all retrying together.
         await setTimeout(delay * (0.5 + Math.random() / 2), undefined, { signal });
       }
     }
   }
 
-  /** Ends a pause early, unless the registry asked for it. */
+  /** Ends a pause early, but not before the time that the registry asked for. */
   resume(): void {
     if (this.pause) this.pause = { ...this.pause, until: this.notBefore };
   }
@@ -56,7 +56,7 @@ export class Retrier {
     return performance.now() < (this.pause?.until ?? 0);
   }
 
-  /** Each pause in a row is twice as long as the one before. */
+  /** Starts a pause, and returns the fault to throw. Each consecutive pause is twice as long as the previous pause. */
   private paused(fault: NetworkFault): NetworkFault {
     const ms = Math.min(this.pause ? 2 * this.pause.ms : this.timeoutMs, LONGEST_PAUSE_MS);
     if (!this.isPaused()) this.pause = { until: Math.max(performance.now() + ms, this.notBefore), ms, fault };

@@ -10,14 +10,14 @@ import { storedLogin } from '../../network/stored-logins.js';
 export interface RegistryOptions {
   /** A repository of an OCI registry to use as a cache: `registry.example/owner/name`, or `url=ADDRESS,push=false`. */
   readonly cacheRegistry?: string;
-  /** The login for it. By default the one that `docker login` or `.netrc` holds. */
+  /** The login for the cache registry. By default the login that `docker login` or `.netrc` holds. */
   readonly cacheRegistryLogin?: Login;
 }
 
 export interface RegistrySettings {
   readonly name: ImageName;
   readonly login: Login | undefined;
-  /** Why nothing is saved, if so. */
+  /** If set, nothing is saved, and this text is the reason shown in the summary. */
   readonly readOnly: string | undefined;
 }
 
@@ -40,7 +40,10 @@ export function parseCacheRegistry(text: string): { name: ImageName; push: boole
   });
 }
 
-/** One login is given for both publishing and the cache. It must not reach a second registry, so that of the first image has it. */
+/**
+ * Returns the user's login if it is meant for the cache registry. A single login serves both publishing and the cache,
+ * and must never reach a second registry. If an image is published, the login belongs to the first image's registry.
+ */
 export function loginForCache(login: Login | undefined, cacheRegistry?: string, image?: string): Login | undefined {
   if (!cacheRegistry) return undefined;
   const { registry } = parseCacheRegistry(cacheRegistry).name;
@@ -55,7 +58,10 @@ function imageNameOrNone(text: string): ImageName | undefined {
   }
 }
 
-/** A registry has no branch scopes, so the default branch would use whatever unreviewed code had saved. */
+/**
+ * Returns why this workflow event must not save, or undefined if it may. A registry has no branch scopes, so the
+ * default branch would use whatever unreviewed code had saved.
+ */
 function eventThatOnlyReads(env: NodeJS.ProcessEnv): string | undefined {
   if (isPullRequest(env) || pullRequestOf(env)) return 'pull requests only read';
   const event = env.GITHUB_EVENT_NAME ?? '';

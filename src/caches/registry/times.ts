@@ -5,10 +5,10 @@ import { compressed, decompressed } from './layers.js';
 
 const MOST_WRITES = 5;
 
-/** For each element's identity, how long its last build took and when it began. */
+/** When each element was last built and how long that took, by the element's identity. */
 export type Times = ReadonlyMap<string, { readonly seconds: number; readonly builtAt: number }>;
 
-/** A table that is missing or damaged is empty. */
+/** Reads the registry's table of build times. A missing or damaged table counts as empty. */
 export async function readTimes(entries: Entries): Promise<Times> {
   try {
     const [layer] = (await entries.manifest(TIMES_TAG))?.layers ?? [];
@@ -20,8 +20,8 @@ export async function readTimes(entries: Entries): Promise<Times> {
 }
 
 /**
- * Merges times into the registry's table. A registry cannot refuse a write that is based on an older table, so this reads
- * the table back, and writes again if another job has written over it.
+ * Merges build times into the registry's table. A registry has no compare-and-swap, so this reads the table back, and
+ * writes again if another job has overwritten it.
  */
 export async function addTimes(entries: Entries, times: Times, signal?: AbortSignal): Promise<void> {
   for (let writes = 0; writes < MOST_WRITES; writes++) {
@@ -31,7 +31,7 @@ export async function addTimes(entries: Entries, times: Times, signal?: AbortSig
     if (newer.length === 0) return;
     const table = Buffer.from(JSON.stringify(Object.fromEntries([...stored, ...newer])));
     await entries.saveLayers([TIMES_TAG], [() => compressed(MEDIA_TYPES.times, table, true)], {});
-    // A job that read the table before this write takes about as long to write its own.
+    // Wait before reading back. A job that read the old table takes about as long as this job to write its own.
     await setTimeout((performance.now() - start) * (1 + Math.random()), undefined, { signal });
   }
 }

@@ -4,15 +4,18 @@ import type { UserConfig } from '../../project/user-config.js';
 
 type Options = Readonly<Record<string, string>>;
 
-/** What decides a job's keys besides the commit. Each artifact's manifest has it, so that pruning can compute those keys. */
+/**
+ * The inputs, besides the commit, that decide a job's cache keys. Each artifact's manifest records them, so that
+ * pruning can compute the keys that such a job would need.
+ */
 export interface Variant {
   /** The top project's name. */
   readonly project: string;
-  /** That of the job's machine, which is the default of `build-arch` and of `arch` options. */
+  /** The architecture of the job's machine, which is the default of `build-arch` and of `arch` options. */
   readonly architecture: string;
   /** The project options that the job was given. */
   readonly options: Options;
-  /** The options in its user configuration, by project. */
+  /** The options in the job's user configuration, by project name. */
   readonly configured: Readonly<Record<string, unknown>>;
 }
 
@@ -29,7 +32,7 @@ export function variantOf(project: string, options: Options, config: UserConfig)
   };
 }
 
-/** Nothing if the annotation is missing or malformed. */
+/** Returns undefined if the annotation is missing or malformed. */
 export function parseVariant(annotation: string | undefined): Variant | undefined {
   try {
     const variant = JSON.parse(annotation ?? '') as Variant;

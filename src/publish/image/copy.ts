@@ -5,16 +5,16 @@ import type { RemoteRepository } from './remote-repository.js';
 
 export const UPLOADS_AT_ONCE = 3;
 
-/** Where finished images are read from: an OCI layout, or a repository. */
+/** A place to read finished images from: an OCI layout, or a repository. */
 export interface ImageSource {
-  /** The name of a repository in the target's registry that has the blobs. */
+  /** A repository in the target's registry that has the blobs, so that they can be mounted instead of uploaded. */
   readonly mountFrom?: string;
   manifest(descriptor: Descriptor): Promise<Manifest>;
-  /** Nothing for a layer that is only named by its addresses. */
+  /** Returns undefined for a foreign layer, which the manifest names only by its URLs. */
   blob(descriptor: Descriptor): BlobContent | undefined;
 }
 
-/** The manifests that an index leads to, each after those that it names itself, and last the given one. */
+/** Returns `top` and every manifest that it leads to. Children come before their parents, so `top` is last. */
 export async function manifestsBelow(top: Manifest, source: ImageSource): Promise<Manifest[]> {
   const found = new Map<string, Manifest>();
   async function visit(manifest: Manifest): Promise<void> {
@@ -26,7 +26,10 @@ export async function manifestsBelow(top: Manifest, source: ImageSource): Promis
   return [...found.values()];
 }
 
-/** Sends all that a manifest refers to. Whatever is missing from the source, or too large, is found before anything is sent. */
+/**
+ * Uploads every blob and manifest that `top` refers to, but not `top` itself. A blob that is missing from the source,
+ * or too large, fails the copy before anything is uploaded.
+ */
 export async function copyContent(top: Manifest, source: ImageSource, target: RemoteRepository): Promise<void> {
   const manifests = await manifestsBelow(top, source);
   const descriptors = manifests.flatMap(({ config, layers }) => [...(config ? [config] : []), ...layers]);

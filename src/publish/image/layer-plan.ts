@@ -1,22 +1,26 @@
 // Decides which elements share a layer. The result depends only on their names and rough sizes, so a change to one
-// element leaves the layers of the others as they are.
+// element leaves the other layers unchanged.
 import { byCodePoint, remembered } from '../../host/collections.js';
 import { hashOfText } from '../../store/digest.js';
 
-/** A smaller element is not worth the download of a group. It joins the image's own files, unless layers are left over. */
+/**
+ * An element below this size joins the image's own files, unless layers are left over. In a hash group, a change to the
+ * small element would make users download the whole group.
+ */
 const LEAST_GROUPED_BYTES = 2 ** 18;
 
+/** The files that one element contributes to an image. */
 export interface LayerPart {
   readonly name: string;
   readonly bytes: number;
-  /** Set for the files that integration and the image itself have made. Many changes touch them. */
+  /** Set for the files that integration commands and the image element itself made. Most changes affect these files. */
   readonly isOwn: boolean;
 }
 
 /**
- * Splits parts into at most `count` layers, the largest first. A hash of its name puts each element into one of `count / 2`
- * groups. The largest elements then leave their groups for the layers that remain. So a new element changes its own
- * layer, and at most the group that another element goes back to.
+ * Divides parts into at most `count` layers, the largest first. A hash of its name puts each element into one of `count
+ * / 2` groups. The largest elements then leave their groups, and take the remaining layers for themselves. So a new
+ * element changes its own layer, and at most the group that a displaced element returns to.
  */
 export function planLayers<Part extends LayerPart>(parts: readonly Part[], count: number): Part[][] {
   const ranked = parts.toSorted(byRank);
@@ -37,7 +41,7 @@ function groupKeyOf({ name, bytes, isOwn }: LayerPart, groups: number): number |
   return Number.parseInt(hashOfText(name).slice(0, 8), 16) % groups;
 }
 
-/** Sizes are compared as powers of two, so that an element seldom overtakes another. */
+/** Orders parts by size, largest first. Sizes are rounded to powers of two, so that the order seldom changes. */
 function byRank(a: LayerPart, b: LayerPart): number {
   const magnitude = ({ bytes, isOwn }: LayerPart) => (isOwn ? -1 : Math.floor(Math.log2(bytes + 1)));
   return magnitude(b) - magnitude(a) || byCodePoint(a.name, b.name);

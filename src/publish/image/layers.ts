@@ -1,4 +1,4 @@
-// Cuts an image's files into layers, and writes each as a compressed tar file.
+// Divides an image's files into layers, and writes each layer as a compressed tar file.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { identityOf } from '../../elements/scope.js';
@@ -12,14 +12,14 @@ import type { ImageSettings, PublishJob } from '../publication.js';
 import { tarOf } from '../tar.js';
 import { planLayers } from './layer-plan.js';
 
-/** With these on its descriptor, a later push can use a layer without making it again. */
+/** Annotations on a layer's descriptor, which let a later push reuse the layer without compressing it again. */
 export const LAYER_ANNOTATIONS = { files: 'build.buildstream.files', diffId: 'build.buildstream.diff-id' } as const;
 
 export type LayerCompression = NonNullable<ImageSettings['layerCompression']>;
 
 export interface Layer {
   readonly files: Tree;
-  /** The names of the elements whose files it has. */
+  /** The names of the elements whose files are in the layer. */
   readonly elements: readonly string[];
 }
 
@@ -40,7 +40,7 @@ export async function cutLayers(job: PublishJob, count: number): Promise<Layer[]
   }));
 }
 
-/** The leaves, with the folders on the way to them. */
+/** Builds a tree of the leaves and their parent folders. */
 function treeOf(leaves: readonly Leaf[]): Tree {
   const root = new Map<string, Entry>();
   const folders = new Map([['', root]]);
@@ -79,7 +79,7 @@ export async function writeLayer(
   return { mediaType: layerTypeOf(compression), digest: packed.digest(), size: packed.size, annotations };
 }
 
-/** Hashes and counts the bytes of a stream as they pass. */
+/** Hashes and counts the bytes that pass through a stream. */
 class Measure {
   size = 0;
   private readonly hash = createHash('sha256');

@@ -7,13 +7,13 @@ import type { PublishJob } from '../publication.js';
 import { manifestsBelow } from './copy.js';
 import type { Layout } from './layout.js';
 
-/** Unpacks the images of layouts, to learn which files they hold. An image on top of another shares its layers, which are read once. */
+/** Unpacks the images of OCI layouts, to learn which files they hold. A layer that images share is read only once. */
 export class LayoutContents {
   private readonly layers = new Map<string, Tree>();
 
   constructor(private readonly job: PublishJob) {}
 
-  /** For an index, the files of all its images together. */
+  /** Returns the files of an image. For an index, returns the files of all its images, merged. */
   async of(layout: Layout, top: Manifest): Promise<Tree> {
     const { blobs } = this.job.store;
     const roots: Tree[] = [];
@@ -31,7 +31,9 @@ export class LayoutContents {
   }
 }
 
-/** A layer's files and symlinks. A hard link may lead into a lower layer, and names no other content, so it is left out. */
+/**
+ * Reads a layer's files and symlinks. Hard links are skipped: they add no content, and may point into a lower layer.
+ */
 async function filesOfLayer(file: string, { store, network }: PublishJob): Promise<Tree> {
   const members = await readTarMembers(file, { store, signal: network.signal }, (name) => /\p{Surrogate}/u.test(name));
   const unpacked = new Unpacked();
@@ -45,7 +47,10 @@ async function filesOfLayer(file: string, { store, network }: PublishJob): Promi
 const WHITEOUT = '.wh.';
 const OPAQUE = '.wh..wh..opq';
 
-/** Applies a layer as the image format says: a whiteout removes a name, and an opaque folder hides all that was in it. */
+/**
+ * Applies a layer as the OCI spec says: a whiteout removes a name, and an opaque folder hides its content in lower
+ * layers.
+ */
 function withLayer(below: Tree, layer: Tree): Tree {
   const entries = new Map(layer.entries.has(OPAQUE) ? [] : below.entries);
   for (const name of layer.entries.keys()) if (name.startsWith(WHITEOUT)) entries.delete(name.slice(WHITEOUT.length));

@@ -21,7 +21,10 @@ export function isLayout(tree: Tree): boolean {
   return tree.entries.has('oci-layout') && tree.entries.has('index.json');
 }
 
-/** The layout that `setting` names, or else the one that the artifact is. Nothing if it is an ordinary tree of files. */
+/**
+ * Finds the layout that `setting` names, as `PATH` or `PATH:NAME`. Without a setting, returns the artifact itself if it
+ * is a layout, and otherwise undefined.
+ */
 export async function findLayout(job: PublishJob, setting: string | undefined): Promise<Layout | undefined> {
   const trees = [...(await job.filesOf([job.element])), job.files];
   if (setting === undefined) {
@@ -66,7 +69,7 @@ export class Layout implements ImageSource {
     this.index = this.parse('index.json', this.fileAt('index.json'));
   }
 
-  /** The image to push under a name. Several images that differ only in their platform go as their index. */
+  /** Chooses the image to push under `name`. If the images differ only in their platform, returns their index. */
   async imageFor(name?: ImageName): Promise<Manifest> {
     const { choice, index } = this;
     const all = index.manifests ?? [];
@@ -86,14 +89,14 @@ export class Layout implements ImageSource {
     });
   }
 
-  /** Whether this manifest is all that the layout holds. */
+  /** True if this manifest is the layout's index, or its only image. */
   consistsOf({ descriptor }: Manifest): boolean {
     return [[this.index.descriptor], this.index.manifests ?? []].some((all) =>
       all.every(({ digest }) => digest === descriptor.digest),
     );
   }
 
-  /** The image that the user has picked, or else the index of all. */
+  /** Returns the image that the user chose, or else the index of all images. */
   async chosenOrAll(): Promise<Manifest> {
     return this.choice ? this.imageFor() : this.index;
   }
@@ -108,7 +111,9 @@ export class Layout implements ImageSource {
     return blobInFile(descriptor, () => this.job.store.blobs.soundFile(digest));
   }
 
-  /** The store names files by their SHA-256 too, so a blob is checked without being read. */
+  /**
+   * Returns a blob's file. The store also names files by SHA-256, so the digest is checked without reading the file.
+   */
   fileOf(descriptor: Descriptor): FileEntry {
     const file = this.fileAt(pathOf(descriptor));
     const hasOtherHash = descriptor.digest.startsWith('sha256:') && descriptor.digest !== `sha256:${file.digest.hash}`;
@@ -142,13 +147,16 @@ function pathOf({ digest }: Descriptor): string {
   return `blobs/${digest.replace(':', '/')}`;
 }
 
-/** A layout names an image by a tag alone, or by a whole name with its tag. A user may give either. */
+/** A layout names an image by a tag alone, or by a full name with a tag. The user may give either, or the digest. */
 function isCalled({ digest, annotations }: Descriptor, text: string): boolean {
   const name = annotations?.[REF_NAME];
   return text === digest || text === name || text === name?.split(':').at(-1);
 }
 
-/** The tag alone is not enough where the layout names a repository too: many images are `latest`. */
+/**
+ * True if the layout's name for an image matches the name that is pushed. If the layout names a repository, its last
+ * part must match too, since many images have the tag `latest`.
+ */
 function isMeantFor({ annotations }: Descriptor, { repository, tag }: ImageName): boolean {
   const name = annotations?.[REF_NAME];
   const lastPart = (text: string) => text.slice(text.lastIndexOf('/') + 1);

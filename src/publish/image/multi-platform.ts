@@ -1,4 +1,4 @@
-// Joins images that were pushed for different platforms under one name.
+// Joins images that were pushed for different platforms into one multi-platform index.
 import fs from 'node:fs';
 import path from 'node:path';
 import { failure } from '../../diagnostics/diagnostic.js';
@@ -25,7 +25,10 @@ export interface Member {
   readonly repository: RemoteRepository;
 }
 
-/** The images that a name stands for. An index gives each of its own, but for the attestations that BuildKit adds. */
+/**
+ * Returns the images that `repository.name` refers to. For an index, these are its images without BuildKit's
+ * attestations.
+ */
 export async function membersOf(repository: RemoteRepository): Promise<Member[]> {
   const { name } = repository;
   try {
@@ -42,7 +45,7 @@ export async function membersOf(repository: RemoteRepository): Promise<Member[]>
   }
 }
 
-/** In the order of their platforms, so that the index does not depend on which job ended first. */
+/** Builds the index. Images are sorted by platform, so that the index does not depend on which job finished first. */
 export function indexOf(members: readonly Member[], annotations: Annotations): Manifest {
   const byPlatform = new Map<string, Member>();
   for (const member of members) {
@@ -61,7 +64,10 @@ export function indexOf(members: readonly Member[], annotations: Annotations): M
   return newManifest(OCI_TYPES.index, { manifests, annotations: isAnnotated ? sortedByName(annotations) : undefined });
 }
 
-/** An index can name only images of its own repository, so others are copied there. Layers pass through `folder` if need be. */
+/**
+ * Copies an image into the index's repository, because an index can list only images of its own repository. Layers that
+ * cannot be mounted are downloaded into `folder` first.
+ */
 export async function copyMember(
   { descriptor, repository }: Member,
   target: RemoteRepository,

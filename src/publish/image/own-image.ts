@@ -1,4 +1,5 @@
-// Makes an image of an element's files. layers.ts cuts and compresses them, and this file sends them and describes them.
+// Makes an OCI image from an element's files. layers.ts divides and compresses the files. This file uploads the layers,
+// and writes the configuration and the manifest.
 import fs from 'node:fs';
 import { warning } from '../../diagnostics/diagnostic.js';
 import { flatName } from '../../elements/scope.js';
@@ -15,12 +16,12 @@ import { blobInFile, type RemoteRepository } from './remote-repository.js';
 import { annotationsFor, parsePlatform, sortedByName } from './settings.js';
 
 const KEY_LABEL = 'build.buildstream.cache-key';
-/** How many tags beside those that are pushed are searched for layers to use again. */
+/** How many other tags, besides the tags being pushed, are searched for layers to reuse. */
 const MOST_OTHER_TAGS = 8;
 
 export class OwnImage {
   private readonly compression: LayerCompression;
-  /** The layers that have been compressed, for the next repository. */
+  /** The layers that have been compressed, kept for pushes to further repositories. */
   private readonly written = new Map<Layer, Promise<{ descriptor: Descriptor; file: string }>>();
 
   constructor(
@@ -31,7 +32,10 @@ export class OwnImage {
     this.compression = settings.layerCompression ?? 'gzip';
   }
 
-  /** Sends the layers that the repository lacks and the configuration, and gives the manifest. Layers of `tags` are used again. */
+  /**
+   * Uploads the configuration and the layers that the repository lacks, and returns the manifest. Layers of the images
+   * under `tags` are reused. `isLast` means that no other repository follows, so temporary files can be deleted.
+   */
   async sendTo(target: RemoteRepository, tags: readonly string[], { isLast }: { isLast: boolean }): Promise<Manifest> {
     const layers = await this.layers();
     const earlier = await this.earlierLayers(target, tags, layers);
@@ -69,7 +73,10 @@ export class OwnImage {
     return { descriptor: await writeLayer(layer, file, this.compression, this.job), file };
   }
 
-  /** The layers of earlier images, by the digest of their files. A new tag finds them under the repository's last tags. */
+  /**
+   * Finds the layers of earlier images, by the digest of their files. Searches `tags` first, and then the repository's
+   * last tags in version order, so that a new tag can reuse layers too.
+   */
   private async earlierLayers(
     target: RemoteRepository,
     tags: readonly string[],
@@ -99,7 +106,7 @@ export class OwnImage {
     const others = (await target.someTags()).filter(
       (tag) => !tags.includes(tag) && !/^(bst|sha256)-[0-9a-f]{64}/.test(tag),
     );
-    // Versions are in the order of their numbers, and `latest` comes last.
+    // Sort versions numerically, with `latest` last.
     const last = others.sort(
       (a, b) => Number(a === 'latest') - Number(b === 'latest') || a.localeCompare(b, 'en', { numeric: true }),
     );

@@ -1,15 +1,15 @@
 import { ANY_OWNER, runGitAsUser } from '../../sources/git/run-git.js';
 import { STAGED_TIME } from '../../store/blobs.js';
 
-/** Where an image comes from. It is the same in every run on one commit, so the image stays reproducible. */
+/** Where an image comes from. The values are the same in every run on one commit, so the image stays reproducible. */
 export interface Provenance {
-  /** As in `2024-05-01T12:00:00Z`. */
+  /** A timestamp, as in `2024-05-01T12:00:00Z`. */
   readonly created: string;
   readonly revision?: string;
   readonly source?: string;
 }
 
-/** `folder` is the project's. */
+/** Reads the provenance from the environment, and from the git repository that contains the project's `folder`. */
 export async function provenanceOf(folder: string, env = process.env): Promise<Provenance> {
   const { GITHUB_SHA, GITHUB_SERVER_URL, GITHUB_REPOSITORY } = env;
   const show = async (commit: string) => {
@@ -34,7 +34,7 @@ export function timestampOf(seconds: number): string {
   return new Date(Math.floor(seconds) * 1000).toISOString().replace('.000', '');
 }
 
-/** The standard labels for these facts. */
+/** Returns the provenance as standard `org.opencontainers.image.*` labels. */
 export function labelsOf({ created, revision, source }: Provenance): Record<string, string> {
   const known = Object.entries({ created, revision, source }).filter(([, value]) => value !== undefined);
   return Object.fromEntries(known.map(([name, value]) => [`org.opencontainers.image.${name}`, String(value)]));

@@ -1,5 +1,6 @@
-// Publishes an element as an OCI image. An artifact that is an OCI layout goes as it is (layout.ts, copy.ts). Of any other,
-// own-image.ts makes an image. remote-repository.ts talks to the registry, and multi-platform.ts joins pushed images.
+// Publishes an element as an OCI image. Start at `pushImage`. An artifact that is an OCI layout is pushed unchanged
+// (layout.ts, copy.ts). From any other artifact, image-builder.ts makes an image. remote-repository.ts talks to the
+// registry, and multi-platform.ts joins pushed images into an index.
 import { diagnosticsOf } from '../../diagnostics/caught.js';
 import { failure, warning } from '../../diagnostics/diagnostic.js';
 import { listed, quoted } from '../../diagnostics/wording.js';
@@ -18,7 +19,7 @@ import { explained, RemoteRepository } from './remote-repository.js';
 import { accessTo, describeChanges } from './settings.js';
 import { pushUnderTag } from './tags.js';
 
-/** Pushes to each repository in turn. One that fails, or a tag that is refused, does not keep the image from the others. */
+/** Pushes to each repository in turn. A repository that fails, or a tag that is refused, does not stop the others. */
 export async function pushImage(
   job: PublishJob,
   repositories: readonly (readonly ImageName[])[],
@@ -53,7 +54,7 @@ export async function pushImage(
       });
     }
     for (const { manifest, places: tagged } of pushed.values()) {
-      // The key stands for the whole artifact, and not for one of several images in it.
+      // The cache key identifies the whole artifact, so one of several images in a layout does not get the key's tag.
       if (layout?.consistsOf(manifest) ?? true) await tagWithKey(target, manifest, keyTag, job);
       let sbom: string | undefined;
       await orWarn(first.repository, async () => {
@@ -69,7 +70,7 @@ export async function pushImage(
   return places;
 }
 
-/** Finds what is wrong for any name before anything is pushed. */
+/** Validates the settings and every name against the layout, before anything is pushed. */
 async function checkLayout(
   layout: Layout,
   names: readonly ImageName[],
@@ -89,7 +90,7 @@ async function checkLayout(
   for (const name of names) await layout.imageFor(name);
 }
 
-/** An artifact with nothing in it but a layout further down was probably meant to be pushed as that. */
+/** Warns if the artifact holds little but a layout in a subfolder. The user probably meant to push that layout. */
 function warnOfWrappedLayout({ element, files, warn }: PublishJob): void {
   const [path] = files.entries.size <= 2 && !files.entries.has('usr') ? layoutPathsIn(files) : [];
   if (path === undefined) return;
@@ -99,7 +100,10 @@ function warnOfWrappedLayout({ element, files, warn }: PublishJob): void {
   );
 }
 
-/** This tag is a convenience. A registry may refuse it, as its tags cannot change or must follow a pattern. */
+/**
+ * Tags the image with its cache key. A refusal is only a notice: a registry may have immutable tags, or restrict their
+ * names.
+ */
 async function tagWithKey(
   target: RemoteRepository,
   manifest: Manifest,

@@ -4,10 +4,10 @@ import { type Descriptor, newManifest, OCI_TYPES } from '../../network/oci.js';
 import type { RemoteRepository } from './remote-repository.js';
 
 const SPDX_TYPE = 'application/spdx+json';
-/** Another job may write the list of referrers at the same time, so it is read back after a moment. */
+/** Another job may write the list of referrers at the same time, so the list is read back after a short wait. */
 const LIST_WRITES = { most: 5, settlingMs: 200 };
 
-/** Attaches an SPDX document to an image, as the distribution spec says. Gives the digest of the document's manifest. */
+/** Attaches an SPDX document to an image as an OCI referrer. Returns the digest of the document's manifest. */
 export async function attachSbom(
   target: RemoteRepository,
   image: Descriptor,
@@ -27,7 +27,10 @@ export async function attachSbom(
   return digest;
 }
 
-/** On a registry with no referrers API, clients keep the list themselves: an index under a tag made of the image's digest. */
+/**
+ * On a registry without the referrers API, clients keep the list themselves, as an index tagged with the image's
+ * digest.
+ */
 async function addToReferrersTag(target: RemoteRepository, image: Descriptor, referrer: Descriptor): Promise<void> {
   const tag = image.digest.replace(':', '-');
   for (let writes = 0; ; writes++) {

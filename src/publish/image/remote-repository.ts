@@ -16,17 +16,17 @@ import { type NetworkSettings, ServerHealth, withRetries } from '../../network/r
 import { storedLogin } from '../../network/stored-logins.js';
 import type { RegistryAccess } from '../publication.js';
 
-/** The largest layer that a registry takes, where its documentation names one. */
+/** The largest layer that each registry accepts, where its documentation gives a limit. */
 const MOST_LAYER_BYTES: Readonly<Record<string, number>> = { 'ghcr.io': 10 * 2 ** 30 };
 
-/** One repository of a registry, as publishing uses it. Each call is tried again after a fault that may pass. */
+/** One repository of a registry, as publishing uses it. Each call is retried after a transient fault. */
 export class RemoteRepository {
   hasSentBlobs = false;
   private readonly repository: Repository;
   private readonly uploader: BlobUploader;
   private readonly health = new ServerHealth();
 
-  /** `access.registryLogin` must be meant for this registry. */
+  /** The caller must make sure that `registryLogin` is meant for this registry. See `accessTo`. */
   constructor(
     readonly name: ImageName,
     private readonly network: NetworkSettings,
@@ -42,7 +42,7 @@ export class RemoteRepository {
     this.uploader = new BlobUploader(this.repository, network, this.health);
   }
 
-  /** Nothing if the registry does not have it. */
+  /** Returns undefined if the registry has no such manifest. */
   async manifest(reference: string): Promise<Manifest | undefined> {
     const { status, headers, body } = await this.call(`manifests/${reference}`, [200, 404], {
       headers: ACCEPT_MANIFESTS,
@@ -54,12 +54,18 @@ export class RemoteRepository {
     return manifest;
   }
 
-  /** Like `manifest`, where a refusal only means that more has to be sent. A login may be allowed nothing but pushing. */
+  /**
+   * Like `manifest`, but also returns undefined if the registry refuses, since a login may be allowed only to push. For
+   * lookups that merely save uploads.
+   */
   earlierManifest(reference: string): Promise<Manifest | undefined> {
     return this.manifest(reference).catch(unlessUnreachable);
   }
 
-  /** Gives the digest of the manifest's `subject`, if the registry has taken note of that. */
+  /**
+   * Returns the digest of the manifest's `subject` if the registry has recorded it, which shows that it has the
+   * referrers API.
+   */
   async putManifest(reference: string, { descriptor, bytes }: Manifest): Promise<string | undefined> {
     try {
       const request = withBody('PUT', descriptor.mediaType, bytes);
@@ -69,7 +75,7 @@ export class RemoteRepository {
         throw new NetworkFault(`it has changed the manifest ${descriptor.digest} into ${stored}`);
       return headers['oci-subject']?.toString();
     } catch (error) {
-      // A tag that cannot change is refused on a second try, even if the first has set it.
+      // If the first attempt set an immutable tag and its response was lost, the retry is refused. That is a success.
       const isRefusal = error instanceof NetworkFault && error.kind === 'lasting';
       if (isRefusal && (await this.earlierManifest(reference))?.descriptor.digest === descriptor.digest)
         return undefined;
@@ -77,7 +83,7 @@ export class RemoteRepository {
     }
   }
 
-  /** The first page of tags, or none if the registry does not list them. */
+  /** Returns the first page of tags, or an empty list if the registry does not list them. */
   async someTags(): Promise<string[]> {
     const read = async (): Promise<{ tags?: unknown }> =>
       objectFrom((await this.call('tags/list?n=1000', [200])).body.toString());
@@ -91,7 +97,7 @@ export class RemoteRepository {
     return this.retried(() => this.uploader.isThere(digest));
   }
 
-  /** For a small blob, such as an image's configuration. */
+  /** Reads a small blob, such as an image's configuration, into memory. */
   async readBlob({ digest }: Descriptor): Promise<Buffer> {
     return (await this.call(`blobs/${digest}`, [200])).body;
   }
@@ -140,7 +146,7 @@ export class RemoteRepository {
   }
 }
 
-/** A blob whose bytes are in a file. `file` is called only if the registry needs them. */
+/** Wraps a blob whose bytes are in a file. `file` is called only if the registry needs the bytes. */
 export function blobInFile({ digest, size }: Descriptor, file: () => Promise<string>): BlobContent {
   const open = async (): ReturnType<BlobContent['open']> => {
     const path = await file();
@@ -149,13 +155,16 @@ export function blobInFile({ digest, size }: Descriptor, file: () => Promise<str
   return { digest, size, open: once(open) };
 }
 
-/** For a look-up that a push can do without. Only a registry that gives no answer at all ends the push. */
+/**
+ * The error handler for a lookup that a push can do without. Of network faults, it rethrows only that of an unreachable
+ * registry.
+ */
 function unlessUnreachable(error: unknown): undefined {
   if (error instanceof NetworkFault && (error.kind === 'lasting' || error.status !== undefined)) return undefined;
   throw error;
 }
 
-/** Turns a fault of the network into an error that says what could not be done. Any other error stays as it is. */
+/** Turns a `NetworkFault` into a `publish-failed` error that names the operation. Returns any other error unchanged. */
 export function explained(error: unknown, verb: 'push to' | 'read', name: string): unknown {
   if (!(error instanceof NetworkFault)) return error;
   const hint = error instanceof AccessDenied ? `give a login that may ${verb} it` : undefined;

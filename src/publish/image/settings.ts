@@ -1,4 +1,4 @@
-// Checks what a user says about images, before anything is built.
+// Parses and validates the user's image settings, before anything is built.
 import { failure } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
 import { byCodePoint, remembered } from '../../host/collections.js';
@@ -11,7 +11,7 @@ import { type ImageSettings, LAYER_COMPRESSIONS, type RegistryAccess } from '../
 const SYSTEMS = 'linux|windows|freebsd|darwin|wasip1';
 const PLATFORM = new RegExp(String.raw`^(?:(${SYSTEMS})/)?(?!(?:${SYSTEMS}|v\d+)$)([\w-]+)(?:/(v[\d.]+))?$`);
 
-/** The settings that make an image, each as a user would call it. */
+/** The settings that shape an image, each with the words that messages use for it. */
 const DESCRIPTIONS: Readonly<Record<keyof Omit<ImageSettings, 'imageLayout' | 'attachSbom'>, string>> = {
   layers: 'a number of layers',
   layerCompression: 'a compression',
@@ -25,7 +25,10 @@ const DESCRIPTIONS: Readonly<Record<keyof Omit<ImageSettings, 'imageLayout' | 'a
   imagePlatform: 'a platform',
 };
 
-/** The names to push under, a list for each repository. One text may hold several, as docker/metadata-action gives them. */
+/**
+ * Parses the names to push under, and groups them by repository. One text may hold several names, as in the output of
+ * docker/metadata-action.
+ */
 export function namesByRepository(texts: readonly string[]): ImageName[][] {
   const groups = new Map<string, ImageName[]>();
   for (const text of new Set(splitNames(texts))) {
@@ -44,7 +47,10 @@ export function splitNames(texts: readonly string[]): string[] {
     .filter(Boolean);
 }
 
-/** The one login that can be given is for the registry of the first image. It must not reach another. */
+/**
+ * Returns the credentials for a registry. The user's login is for the first image's registry, and must not reach
+ * another.
+ */
 export function accessTo({ registry }: ImageName, first: ImageName | undefined, given: RegistryAccess): RegistryAccess {
   return {
     githubToken: given.githubToken,
@@ -68,7 +74,7 @@ export function checkImageSettings(settings: ImageSettings): void {
   if (imagePlatform !== undefined) parsePlatform(imagePlatform);
 }
 
-/** Those of the given settings that would change an image. */
+/** Returns the description of each given setting that would change an image. */
 export function describeChanges(settings: ImageSettings): string[] {
   const isGiven = (value: unknown) =>
     value !== undefined && (typeof value !== 'object' || Object.keys(value ?? {}).length > 0);
@@ -78,7 +84,7 @@ export function describeChanges(settings: ImageSettings): string[] {
   );
 }
 
-/** The architecture may have BuildStream's name too. */
+/** Parses a platform such as `linux/arm/v7`. BuildStream's names for architectures are accepted too. */
 export function parsePlatform(text: string): Platform {
   const [, os = 'linux', name, variant] = PLATFORM.exec(text.toLowerCase()) ?? [];
   if (name === undefined)
@@ -88,7 +94,7 @@ export function parsePlatform(text: string): Platform {
   return { architecture: ociArchitecture(canonicalArchitecture(name) ?? name), os, variant };
 }
 
-/** The annotations for one level. docker/metadata-action starts each name with the levels that it is for. */
+/** Returns the annotations that apply to one level. docker/metadata-action prefixes each name with its levels. */
 export function annotationsFor(level: 'manifest' | 'index', given: Annotations = {}): Annotations {
   const LEVELS = /^((?:(?:manifest|index)(?:-descriptor)?,?)+):(.+)$/s;
   const pairs = Object.entries(given).flatMap(([written, value]) => {
@@ -98,7 +104,7 @@ export function annotationsFor(level: 'manifest' | 'index', given: Annotations =
   return Object.fromEntries(pairs);
 }
 
-/** In the order of their names, so that the order in which they were given does not change a digest. */
+/** Sorts annotations or labels by name, so that the order in which they were given does not change a digest. */
 export function sortedByName(values: Annotations): Annotations {
   return Object.fromEntries(Object.entries(values).sort(([a], [b]) => byCodePoint(a, b)));
 }

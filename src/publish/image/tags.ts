@@ -3,7 +3,7 @@ import type { Descriptor, Manifest } from '../../network/oci.js';
 import type { ImageUpdate, PublishedPlace } from '../publication.js';
 import type { RemoteRepository } from './remote-repository.js';
 
-/** Puts a manifest, whose content the repository has, under a tag. With no tag it is known by its digest alone. */
+/** Puts a manifest under a tag, or under its digest if there is no tag. The repository must already have its blobs. */
 export async function pushUnderTag(
   target: RemoteRepository,
   manifest: Manifest,
@@ -18,7 +18,9 @@ export async function pushUnderTag(
   return { type: 'image', location: `${target.name.repository}@${digest}`, wasThere, tag, update };
 }
 
-/** Nothing for an index, whose images are updated each by itself. */
+/**
+ * Computes what an update downloads. Returns undefined for an index, since each of its images is updated separately.
+ */
 function updateFrom(previous: Manifest, next: Manifest): ImageUpdate | undefined {
   if (previous.manifests ?? next.manifests) return undefined;
   const known = new Set(previous.layers.map(({ digest }) => digest));
