@@ -1,9 +1,9 @@
 import { Packer } from '../../src/caches/actions/packer.js';
 
 test('a full budget gets smaller shared packs than one with room', () => {
-  const parcels = Array.from({ length: 32 }, () => ({ bytes: 2 ** 19, neededBy: [0] }));
+  const candidates = Array.from({ length: 32 }, () => ({ bytes: 2 ** 19, neededBy: [0] }));
   const packer = new Packer(2 ** 30);
-  expect(packer.group(parcels)).toHaveLength(1);
+  expect(packer.group(candidates)).toHaveLength(1);
   packer.isBudgetFull = true;
-  expect(packer.group(parcels)).toHaveLength(16);
+  expect(packer.group(candidates)).toHaveLength(16);
 });

@@ -1,7 +1,7 @@
 import { jest } from '@jest/globals';
 import { readInputs } from '../../src/action/inputs.js';
-import { cutIntoLayers } from '../../src/caches/registry/layers.js';
-import { Lookups } from '../../src/caches/registry/lookups.js';
+import { splitIntoLayers } from '../../src/caches/registry/layers.js';
+import { TagLookups } from '../../src/caches/registry/tag-lookups.js';
 import { Retrier } from '../../src/caches/registry/retrier.js';
 import { registrySettings } from '../../src/caches/registry/settings.js';
 import { NetworkFault } from '../../src/network/faults.js';
@@ -66,7 +66,7 @@ describe("the Action's login for the cache", () => {
 
 test('layers are at most 32 MiB, and a new file changes few of them', () => {
   const blobs = Array.from({ length: 5000 }, (_, index) => ({ hash: hashOfText(String(index)), size: 100 * index }));
-  const packsOf = (list) => cutIntoLayers(list).map(({ pack }) => pack);
+  const packsOf = (list) => splitIntoLayers(list).map(({ pack }) => pack);
   const before = packsOf(blobs);
   expect(before.flat()).toEqual(blobs);
   expect(Math.max(...before.map(bytesOf))).toBeLessThanOrEqual(32 * 2 ** 20);
@@ -79,17 +79,17 @@ test('layers are at most 32 MiB, and a new file changes few of them', () => {
 test('a miss looks ahead, a hit does not, and no tag is asked for twice', async () => {
   const tags = Array.from({ length: 100 }, (_, index) => `tag-${index}`);
   const asked = [];
-  const lookups = new Lookups(async (tag) => asked.push(tag) && tag === 'tag-0');
+  const lookups = new TagLookups(async (tag) => asked.push(tag) && tag === 'tag-0');
   lookups.expect(tags);
-  expect([await lookups.hasLookingAhead('tag-0'), asked]).toEqual([true, ['tag-0']]);
-  await lookups.hasLookingAhead('tag-1');
+  expect([await lookups.hasWithLookAhead('tag-0'), asked]).toEqual([true, ['tag-0']]);
+  await lookups.hasWithLookAhead('tag-1');
   await lookups.has('tag-31');
   expect(asked).toEqual(tags.slice(0, 32));
 });
 
 test('a look-up that failed is made again', async () => {
   const answers = [undefined, true];
-  const lookups = new Lookups(async () => answers.shift());
+  const lookups = new TagLookups(async () => answers.shift());
   expect([await lookups.has('tag'), await lookups.has('tag')]).toEqual([false, true]);
 });
 

@@ -1,4 +1,4 @@
-import { worthOf } from '../../src/caches/actions/worth.js';
+import { estimateTimeSaved } from '../../src/caches/actions/time-saved.js';
 
 /** Each row is `[name, seconds, bytes, build dependencies]`. Gives the names, the most valuable first. The last row is the target. */
 async function ranked(rows) {
@@ -8,7 +8,7 @@ async function ranked(rows) {
     elements.set(name, { name, seconds, bytes, buildDependencies, runtimeDependencies: [] });
   }
   const all = [...elements.values()];
-  const worth = await worthOf(all, all.slice(-1), (element) => element);
+  const worth = await estimateTimeSaved(all, all.slice(-1), (element) => element);
   return [...worth].sort(([, a], [, b]) => b - a).map(([{ name }]) => name);
 }
 

@@ -23,29 +23,29 @@ import type { RemoteCaches } from './remote/remote-caches.js';
  */
 export class Caches {
   private readonly all: readonly Cache[];
-  private readonly sending: Promise<unknown>[] = [];
-  private touched: ReadonlySet<Definition> = new Set();
+  private readonly uploads: Promise<unknown>[] = [];
+  private changedByComposites: ReadonlySet<Definition> = new Set();
   private sharesComposites = false;
 
   constructor(
     private readonly store: Store,
     readonly remotes: RemoteCaches,
     readonly registry?: RegistryCache,
-    private readonly near?: Cache,
+    private readonly actionsCache?: Cache,
     private readonly signal?: AbortSignal,
   ) {
-    this.all = [remotes.storageService, near, registry, remotes].filter((cache) => cache !== undefined);
+    this.all = [remotes.storageService, actionsCache, registry, remotes].filter((cache) => cache !== undefined);
   }
 
   expect(graph: Graph, sharesComposites = false): void {
-    this.touched = touchedByComposites(graph);
+    this.changedByComposites = touchedByComposites(graph);
     this.sharesComposites = sharesComposites;
     for (const cache of this.all) cache.expect?.(graph);
   }
 
   /** True if a composite may have changed the element's content. */
   isPrivate(element: Element): boolean {
-    return this.touched.has(element);
+    return this.changedByComposites.has(element);
   }
 
   /**
@@ -53,7 +53,7 @@ export class Caches {
    * in.
    */
   mayShare(element: Definition): boolean {
-    return this.sharesComposites || !this.touched.has(element);
+    return this.sharesComposites || !this.changedByComposites.has(element);
   }
 
   /** True if the registry or a remote is configured for pulling, or for pushing, the element's artifact. */
@@ -96,7 +96,7 @@ export class Caches {
   }
 
   async buildSeconds(): Promise<ReadonlyMap<string, number>> {
-    const tables = await Promise.all([this.registry?.buildSeconds(), this.near?.buildSeconds?.()]);
+    const tables = await Promise.all([this.registry?.buildSeconds(), this.actionsCache?.buildSeconds?.()]);
     return new Map(tables.flatMap((table) => [...(table ?? [])]));
   }
 
@@ -111,21 +111,21 @@ export class Caches {
   /** Saves an artifact in the background: to the servers, or to the Actions cache if no server has it. */
   push(element: Element, artifact: Artifact, isNew: boolean): void {
     if (!this.mayShare(element)) return;
-    const { remotes, registry, near } = this;
+    const { remotes, registry, actionsCache } = this;
     const { strong } = artifact.keys;
-    const isServed = async () => {
+    const pushOrFindOnServer = async () => {
       // The storage service goes first. If the same server is also a remote, the push then has no blobs to send.
       await remotes.storageService?.push(element, artifact);
-      if ((await this.pushToServers(element, artifact, isNew)) || !near) return true;
+      if ((await this.pushToServers(element, artifact, isNew)) || !actionsCache) return true;
       // Skip the server lookup for an artifact that was just built, or that the Actions cache already has.
-      if (isNew || (await near.has(element, strong))) return false;
+      if (isNew || (await actionsCache.has(element, strong))) return false;
       return (await registry?.has(element, strong)) === true || remotes.has(element, strong);
     };
     // Cancelling a run aborts its pushes to servers. The Actions cache then saves the artifact instead.
     const send = async () => {
       this.store.claimRef('artifacts', strong);
-      if (await isServed().catch(this.unlessStopped)) near?.noteServedElsewhere?.(element);
-      else await near?.push(element, artifact, isNew);
+      if (await pushOrFindOnServer().catch(this.ignoreIfAborted)) actionsCache?.noteServedElsewhere?.(element);
+      else await actionsCache?.push(element, artifact, isNew);
     };
     this.inBackground(this.store.leases.during(send));
   }
@@ -146,21 +146,21 @@ export class Caches {
     for (const cache of this.all) if (!sourcesAreHere(sources, context.store)) await cache.pullSources(element);
     const tree = await gatherSources(sources, context);
     // The storage service extends this machine's store, so it gets the sources even without `share`.
-    const takers = share ? this.all : this.all.filter((cache) => cache === this.remotes.storageService);
+    const recipients = share ? this.all : this.all.filter((cache) => cache === this.remotes.storageService);
     if (sources.some(isDownloaded) && this.mayShare(element))
-      for (const cache of takers) this.inBackground(cache.pushSources(element, tree));
+      for (const cache of recipients) this.inBackground(cache.pushSources(element, tree));
     return tree;
   }
 
   /** Starts all queued uploads now, and waits for them. Failures are left for `finish` to report. */
   async flush(urgent: ReadonlySet<string>): Promise<void> {
-    await Promise.allSettled(this.sending);
-    await this.near?.flush?.(urgent);
+    await Promise.allSettled(this.uploads);
+    await this.actionsCache?.flush?.(urgent);
   }
 
   /** Waits for all uploads, and reports the use of each cache. Throws the first error of a background upload. */
   readonly finish = once(async (): Promise<CacheUse[]> => {
-    const results = await Promise.allSettled(this.sending);
+    const results = await Promise.allSettled(this.uploads);
     const uses = (await Promise.all(this.all.map((cache) => cache.finish()))).flat();
     for (const result of results) if (result.status === 'rejected') throw result.reason;
     return uses;
@@ -169,12 +169,12 @@ export class Caches {
   private inBackground(work: Promise<unknown>): void {
     this.store.leases.extendUntil(work);
     // The empty handler prevents an unhandled rejection. `finish` throws the error.
-    const guarded = work.catch(this.unlessStopped);
+    const guarded = work.catch(this.ignoreIfAborted);
     guarded.catch(() => undefined);
-    this.sending.push(guarded);
+    this.uploads.push(guarded);
   }
 
-  private readonly unlessStopped = (error: unknown): false => {
+  private readonly ignoreIfAborted = (error: unknown): false => {
     if (this.signal?.aborted) return false;
     throw error;
   };

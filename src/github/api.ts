@@ -9,10 +9,10 @@ import { RateLimit } from './rate-limit.js';
 
 /** GitHub allows 80 content-creating calls a minute. This leaves some for the repository's other jobs. */
 const WRITES_PER_MINUTE = 60;
-const MOST_RETRIES = 3;
+const MAX_RETRIES = 3;
 /** GitHub asks for this wait after a secondary rate limit that names no time, and for a longer wait on each repeat. */
 const SECONDARY_LIMIT_SECONDS = 60;
-const LONGEST_WAIT_SECONDS = 300;
+const MAX_WAIT_SECONDS = 300;
 
 export type Client = ReturnType<typeof getOctokit>;
 
@@ -24,7 +24,7 @@ export interface Api {
 }
 
 /** The fields of Octokit's errors that are read here. */
-interface Refusal {
+interface RequestError {
   readonly status?: number;
   readonly message?: string;
   readonly response?: { readonly headers: Readonly<Record<string, string | undefined>> };
@@ -40,7 +40,7 @@ export function apiOf(token: string, seconds: number, signal?: AbortSignal, fetc
   const writes = new RateLimit(WRITES_PER_MINUTE);
   client.hook.wrap('request', async (request, options) => {
     const attempt = async () => {
-      if (options.method !== 'GET') await writes.turn(signal);
+      if (options.method !== 'GET') await writes.acquire(signal);
       const limit = AbortSignal.timeout(timerMs(seconds));
       // Change `options` in place, because the inner hooks hold a reference to this object.
       options.request = { ...options.request, signal: signal ? AbortSignal.any([signal, limit]) : limit };
@@ -50,8 +50,8 @@ export function apiOf(token: string, seconds: number, signal?: AbortSignal, fetc
       try {
         return await attempt();
       } catch (error) {
-        const wait = tried < MOST_RETRIES ? secondsToWait(error, tried) : undefined;
-        if (wait === undefined || wait > Math.max(seconds, LONGEST_WAIT_SECONDS)) throw error;
+        const wait = tried < MAX_RETRIES ? secondsToWait(error, tried) : undefined;
+        if (wait === undefined || wait > Math.max(seconds, MAX_WAIT_SECONDS)) throw error;
         await setTimeout(wait * 1000, undefined, { signal });
       }
     }
@@ -65,7 +65,7 @@ export function ownRepository(): Api['repository'] {
 }
 
 export function statusOf(error: unknown): number {
-  return (error as Refusal).status ?? 0;
+  return (error as RequestError).status ?? 0;
 }
 
 /** True if the token lacks a permission. A rate limit can also have the status 403, and does not count. */
@@ -75,7 +75,7 @@ export function isDenied(error: unknown): boolean {
 
 /** Returns undefined unless the error is a rate limit. `tried` is the number of earlier waits of the same call. */
 export function secondsToWait(error: unknown, tried = 0): number | undefined {
-  const { status, message = '', response } = error as Refusal;
+  const { status, message = '', response } = error as RequestError;
   const headers = response?.headers ?? {};
   if (status !== 403 && status !== 429) return undefined;
   if (headers['retry-after'] !== undefined) return Number(headers['retry-after']);

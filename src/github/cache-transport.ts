@@ -1,7 +1,7 @@
 import os from 'node:os';
 import { setTimeout } from 'node:timers/promises';
 import { RateLimit } from './rate-limit.js';
-import { runWorker, type WorkerAnswer, type WorkerLimits, type WorkerTask } from './worker-process.js';
+import { runWorker, type WorkerResult, type WorkerLimits, type WorkerTask } from './worker-process.js';
 
 /** The subfolder of a transfer's working folder whose content is saved or restored as the cache entry. */
 export const ENTRY_FOLDER = 'entry';
@@ -60,25 +60,22 @@ export class WorkerTransport implements CacheTransport {
   constructor(private readonly stallSeconds: number) {}
 
   async restore(key: string, folder: string, limits?: TransferLimits): Promise<string | undefined> {
-    const { result, complaints } = await this.transfer('restore', key, folder, limits);
+    const { result, errors } = await this.transfer('restore', key, folder, limits);
     if (typeof result === 'string') return result;
     // An entry that is gone or cannot be unpacked is not a fault: the service works, and the entry can be replaced.
-    const isGone = complaints.some((line) => /responded with 404|BlobNotFound/.test(line));
-    const fault = complaints.find((line) => !/\btar\W* failed with error/.test(line));
+    const isGone = errors.some((line) => /responded with 404|BlobNotFound/.test(line));
+    const fault = errors.find((line) => !/\btar\W* failed with error/.test(line));
     if (fault && !isGone) throw new CacheFault(fault);
-    return complaints.length > 0 ? this.newestKey(key, folder) : undefined;
+    return errors.length > 0 ? this.newestKey(key, folder) : undefined;
   }
 
   async save(key: string, folder: string, limits?: TransferLimits): Promise<boolean> {
-    const { result, complaints } = await this.transfer('save', key, folder, limits);
-    const isTaken = complaints.some((line) =>
-      /already exists|\(409\)|Response was not ok|may be finalizing/i.test(line),
-    );
+    const { result, errors } = await this.transfer('save', key, folder, limits);
+    const isTaken = errors.some((line) => /already exists|\(409\)|Response was not ok|may be finalizing/i.test(line));
     // After a failed upload the library still returns the id that it reserved, so check its messages too.
-    if (result !== undefined && result !== -1 && !complaints.some((line) => line.startsWith('Failed to save')))
-      return true;
-    if (!complaints[0] || isTaken) return false;
-    throw new CacheFault(complaints[0]);
+    if (result !== undefined && result !== -1 && !errors.some((line) => line.startsWith('Failed to save'))) return true;
+    if (!errors[0] || isTaken) return false;
+    throw new CacheFault(errors[0]);
   }
 
   async exists(key: string, folder: string): Promise<boolean> {
@@ -90,8 +87,8 @@ export class WorkerTransport implements CacheTransport {
   }
 
   private async newestKey(prefix: string, folder: string): Promise<string | undefined> {
-    const { result, complaints } = await this.transfer('look', prefix, folder);
-    if (complaints[0]) throw new CacheFault(complaints[0]);
+    const { result, errors } = await this.transfer('look', prefix, folder);
+    if (errors[0]) throw new CacheFault(errors[0]);
     return typeof result === 'string' ? result : undefined;
   }
 
@@ -100,15 +97,15 @@ export class WorkerTransport implements CacheTransport {
     key: string,
     folder: string,
     limits: TransferLimits = {},
-  ): Promise<WorkerAnswer> {
+  ): Promise<WorkerResult> {
     const attempt = async () => {
-      await (task === 'save' ? this.uploads : this.downloads).turn(limits.signal);
+      await (task === 'save' ? this.uploads : this.downloads).acquire(limits.signal);
       return runWorker(task, key, folder, { ...limits, stallSeconds: this.stallSeconds });
     };
     const pauseBefore = this.pause;
     await pauseBefore;
     const answer = await attempt();
-    const seconds = Number(/rate limit will reset in (\d+)/.exec(answer.complaints.join())?.[1]);
+    const seconds = Number(/rate limit will reset in (\d+)/.exec(answer.errors.join())?.[1]);
     if (pauseBefore || !(seconds <= this.stallSeconds)) return answer;
     await (this.pause ??= setTimeout(seconds * 1000, undefined, { signal: limits.signal }).catch(() => undefined));
     return attempt();

@@ -33,7 +33,7 @@ export async function writeComment(
   return data.html_url;
 }
 
-export interface Proposal {
+export interface PullRequestContent {
   readonly branch: string;
   /** The branch to merge into, and the commit that is checked out. */
   readonly base: { readonly branch: string; readonly commit: string };
@@ -47,10 +47,10 @@ export interface Proposal {
  * Sets the branch to one commit on top of the base, opens or updates its pull request, and returns the URL. It uses
  * only the REST API, so the checkout needs no credentials.
  */
-export async function propose(api: Api, proposal: Proposal): Promise<string> {
+export async function propose(api: Api, content: PullRequestContent): Promise<string> {
   const { client, repository } = api;
-  const { branch, base, title, body } = proposal;
-  await writeBranch(api, proposal);
+  const { branch, base, title, body } = content;
+  await writeBranch(api, content);
   const { pulls } = client.rest;
   const [open] = (
     await pulls.list({ ...repository, state: 'open', head: `${repository.owner}:${branch}`, base: base.branch })
@@ -65,7 +65,11 @@ export async function propose(api: Api, proposal: Proposal): Promise<string> {
  * Creates a tree of `base` plus the files, and returns its hash. Text files are sent inline with the tree, because one
  * call per file would soon hit GitHub's limit on content-creating calls.
  */
-async function writeTree({ client, repository }: Api, base: string, files: Proposal['files']): Promise<string> {
+async function writeTree(
+  { client, repository }: Api,
+  base: string,
+  files: PullRequestContent['files'],
+): Promise<string> {
   const { git } = client.rest;
   const contentOf = async (bytes: Buffer) =>
     isUtf8(bytes)
@@ -86,7 +90,7 @@ async function writeTree({ client, repository }: Api, base: string, files: Propo
   return sha;
 }
 
-async function writeBranch(api: Api, { branch, base, files, title }: Proposal): Promise<void> {
+async function writeBranch(api: Api, { branch, base, files, title }: PullRequestContent): Promise<void> {
   const { repository } = api;
   const { git } = api.client.rest;
   const commitOf = async (sha: string) => (await git.getCommit({ ...repository, commit_sha: sha })).data;

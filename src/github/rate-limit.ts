@@ -9,7 +9,7 @@ export class RateLimit {
   constructor(private readonly perMinute: number) {}
 
   /** Waits until another call may start. */
-  async turn(signal?: AbortSignal): Promise<void> {
+  async acquire(signal?: AbortSignal): Promise<void> {
     const now = Date.now();
     const start = Math.max(
       now,

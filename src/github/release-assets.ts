@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { answerOf } from '../network/answer.js';
+import { readResponse } from '../network/buffered-response.js';
 import { NetworkFault } from '../network/faults.js';
 import { send, urlOf } from '../network/http.js';
 import { objectFrom } from '../network/json.js';
@@ -51,8 +51,8 @@ export interface Attached extends Pick<ListedAsset, 'id' | 'browser_download_url
 export async function attach(asset: ReleaseAsset, release: Release, uploader: Uploader): Promise<Attached> {
   const { client, repository } = uploader;
   const listed = await findAsset(asset.name, release, uploader);
-  const earlier = await onceUploaded(listed, release, uploader);
-  if (earlier && holds(earlier, asset)) return { ...earlier, wasThere: true };
+  const earlier = await waitForUpload(listed, release, uploader);
+  if (earlier && hasSameContent(earlier, asset)) return { ...earlier, wasThere: true };
   if (earlier && earlier !== listed) throw lostRace();
   if (!earlier) return { ...(await upload(asset, asset.name, release, uploader)), wasThere: false };
 
@@ -64,10 +64,10 @@ export async function attach(asset: ReleaseAsset, release: Release, uploader: Up
     const { data } = await client.rest.repos.updateReleaseAsset({ ...repository, asset_id: uploaded.id, name, label });
     return { ...data, wasThere: false };
   } catch (error) {
-    const rival = statusOf(error) === 422 ? await findAsset(asset.name, release, uploader) : undefined;
-    if (!rival) throw error;
+    const competing = statusOf(error) === 422 ? await findAsset(asset.name, release, uploader) : undefined;
+    if (!competing) throw error;
     await remove(uploaded, uploader);
-    if (holds(rival, asset)) return { ...rival, wasThere: true };
+    if (hasSameContent(competing, asset)) return { ...competing, wasThere: true };
     throw lostRace();
   }
 }
@@ -86,15 +86,15 @@ function upload(asset: ReleaseAsset, name: string, release: Release, uploader: U
   return withRetries(network, async () => {
     const listed = last && (await findAsset(name, release, uploader));
     // An upload that was cut off may have left a partial asset, or may have succeeded with only its response lost.
-    const isOwnPart = last === 'cut' && listed !== undefined && !isWhole(listed);
+    const isOwnPart = last === 'cut' && listed !== undefined && !isUploaded(listed);
     if (isOwnPart) await remove(listed, uploader);
-    const left = isOwnPart ? undefined : await onceUploaded(listed, release, uploader);
-    if (left && (holds(left, asset) || (last === 'cut' && !left.digest && left.size === asset.digest.size)))
+    const left = isOwnPart ? undefined : await waitForUpload(listed, release, uploader);
+    if (left && (hasSameContent(left, asset) || (last === 'cut' && !left.digest && left.size === asset.digest.size)))
       return left;
     if (left) throw lostRace();
     last = 'cut';
     const response = await send(url, { method: 'POST', headers, body: () => fs.createReadStream(asset.file) }, network);
-    const answer = await answerOf(response, [200, 201]).catch((error: unknown) => {
+    const answer = await readResponse(response, [200, 201]).catch((error: unknown) => {
       if (!(error instanceof NetworkFault && error.message.includes('already_exists'))) throw error;
       last = 'name taken';
       throw new NetworkFault(error.message, 'passing');
@@ -107,7 +107,7 @@ function upload(asset: ReleaseAsset, name: string, release: Release, uploader: U
  * Waits for an asset that another job is uploading. If the asset is still incomplete after the timeout, it counts as
  * left over from a failed upload: it is deleted, and undefined is returned.
  */
-async function onceUploaded(
+async function waitForUpload(
   listed: ListedAsset | undefined,
   release: Release,
   uploader: Uploader,
@@ -115,11 +115,11 @@ async function onceUploaded(
   const { stallSeconds, signal } = uploader.network;
   const deadline = performance.now() + stallSeconds * 1000;
   let asset = listed;
-  while (asset && !isWhole(asset) && performance.now() < deadline) {
+  while (asset && !isUploaded(asset) && performance.now() < deadline) {
     await setTimeout(POLL_MS, undefined, { signal });
     asset = await findAsset(asset.name, release, uploader);
   }
-  if (!asset || isWhole(asset)) return asset;
+  if (!asset || isUploaded(asset)) return asset;
   await remove(asset, uploader);
   return undefined;
 }
@@ -140,12 +140,12 @@ async function remove({ id }: ListedAsset, { client, repository }: Api): Promise
   });
 }
 
-function isWhole({ state = 'uploaded' }: ListedAsset): boolean {
+function isUploaded({ state = 'uploaded' }: ListedAsset): boolean {
   return state === 'uploaded';
 }
 
-function holds(listed: ListedAsset, { digest }: ReleaseAsset): boolean {
-  return isWhole(listed) && listed.digest === `sha256:${digest.hash}`;
+function hasSameContent(listed: ListedAsset, { digest }: ReleaseAsset): boolean {
+  return isUploaded(listed) && listed.digest === `sha256:${digest.hash}`;
 }
 
 function lostRace(): Error {

@@ -13,7 +13,7 @@ const SIZE_LIMIT = 2 ** 31;
  * The name of a draft release that a job has created for its own file. Other jobs ignore such a draft, because its
  * creator may delete it.
  */
-const OWN_DRAFT = 'Upload by Compositor in progress';
+const DRAFT_NAME = 'Upload by Compositor in progress';
 
 /** Attaches a file to a release of the workflow's repository, and creates the release if it does not exist. */
 export async function uploadReleaseAsset(
@@ -34,7 +34,7 @@ export async function uploadReleaseAsset(
   const uploader = { ...apiOf(token, network.stallSeconds, network.signal, retryingFetch(network)), token, network };
   try {
     const release = await findRelease(asset.tag, uploader);
-    const attached = await (release ? attach(asset, release, uploader) : releaseWith(asset, uploader));
+    const attached = await (release ? attach(asset, release, uploader) : createReleaseWith(asset, uploader));
     return { location: attached.browser_download_url, wasThere: attached.wasThere };
   } catch (error) {
     network.signal?.throwIfAborted();
@@ -57,8 +57,8 @@ async function findRelease(tag: string, { client, repository }: Api): Promise<Re
     // A draft cannot be looked up by its tag. If several releases match, all jobs choose alike: published first, then
     // oldest.
     const all = await client.paginate(repos.listReleases, { ...repository, per_page: 100 });
-    const fitting = all.filter(({ tag_name, draft, name }) => tag_name === tag && !(draft && name === OWN_DRAFT));
-    return fitting.sort((a, b) => Number(a.draft) - Number(b.draft) || a.id - b.id)[0];
+    const matching = all.filter(({ tag_name, draft, name }) => tag_name === tag && !(draft && name === DRAFT_NAME));
+    return matching.sort((a, b) => Number(a.draft) - Number(b.draft) || a.id - b.id)[0];
   }
 }
 
@@ -66,10 +66,10 @@ async function findRelease(tag: string, { client, repository }: Api): Promise<Re
  * Creates a release with the asset. The release stays a draft until the asset is attached, because a repository may
  * forbid changes to published releases.
  */
-async function releaseWith(asset: ReleaseAsset, uploader: Uploader): Promise<Attached> {
+async function createReleaseWith(asset: ReleaseAsset, uploader: Uploader): Promise<Attached> {
   const { client, repository } = uploader;
   const { repos } = client.rest;
-  const fields = { tag_name: asset.tag, target_commitish: process.env.GITHUB_SHA, name: OWN_DRAFT, draft: true };
+  const fields = { tag_name: asset.tag, target_commitish: process.env.GITHUB_SHA, name: DRAFT_NAME, draft: true };
   let draft: Release | undefined;
   let uploaded: Attached;
   try {

@@ -1,4 +1,4 @@
-import { faultOf } from '../network/answer.js';
+import { faultOfResponse } from '../network/buffered-response.js';
 import { bytesOf, send, urlOf } from '../network/http.js';
 import { type NetworkSettings, withRetries } from '../network/retries.js';
 import type { Fetch } from './api.js';
@@ -17,7 +17,7 @@ export function retryingFetch(network: NetworkSettings): Fetch {
       const response = await send(urlOf(address), request, network);
       const { status, url } = response;
       const content = await bytesOf(response);
-      if (status >= 500) throw faultOf({ ...response, body: content });
+      if (status >= 500) throw faultOfResponse({ ...response, body: content });
       const pairs = Object.entries(response.headers).map(([name, value]): [string, string] => [name, String(value)]);
       const answer = new Response(content.length > 0 ? new Uint8Array(content) : null, { status, headers: pairs });
       return Object.defineProperty(answer, 'url', { value: url.href });

@@ -10,8 +10,8 @@ export function isHostedRunner(env: NodeJS.ProcessEnv): boolean {
 }
 
 /** Installs bubblewrap and lifts AppArmor's limit on user namespaces. The caller then tests whether sandboxes work. */
-export async function setUpHostedRunner(say: (line: string) => void, warn: Warn): Promise<void> {
-  const asRoot = (...words: string[]) => runAsRoot(words, say);
+export async function setUpHostedRunner(log: (line: string) => void, warn: Warn): Promise<void> {
+  const asRoot = (...command: string[]) => runAsRoot(command, log);
   if (!findProgram('bwrap')) {
     const install = () => asRoot('apt-get', 'install', '--yes', '--no-install-recommends', 'bubblewrap');
     let installed = await install();
@@ -24,10 +24,10 @@ export async function setUpHostedRunner(say: (line: string) => void, warn: Warn)
   await asRoot('sysctl', '--ignore', '--write', `${USER_NAMESPACE_LIMIT}=0`);
 }
 
-export function runAsRoot(words: readonly string[], say: (line: string) => void): Promise<ProgramResult> {
+export function runAsRoot(command: readonly string[], log: (line: string) => void): Promise<ProgramResult> {
   // A job in a container is root already, and has no sudo.
-  const [program = '', ...args] = findProgram('sudo') ? ['sudo', '--non-interactive', ...words] : words;
-  say(`Setting up the sandbox: ${words.join(' ')}`);
+  const [program = '', ...args] = findProgram('sudo') ? ['sudo', '--non-interactive', ...command] : command;
+  log(`Setting up the sandbox: ${command.join(' ')}`);
   return runProgram(program, args);
 }
 

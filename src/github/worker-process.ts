@@ -5,7 +5,7 @@ import { runProgram } from '../host/programs.js';
 import { withDeadline } from '../host/signals.js';
 
 /** The slowest transfer rate that is tolerated. A deadline is the time at this rate, plus `stallSeconds`. */
-const LEAST_BYTES_PER_SECOND = 2 ** 20;
+const MIN_BYTES_PER_SECOND = 2 ** 20;
 
 export type WorkerTask = 'save' | 'restore' | 'look' | 'upload';
 
@@ -16,11 +16,11 @@ export interface WorkerLimits {
   readonly signal?: AbortSignal;
 }
 
-export interface WorkerAnswer {
+export interface WorkerResult {
   /** Absent if the task threw or timed out. */
   readonly result?: unknown;
   /** The warnings and errors that the library printed. */
-  readonly complaints: readonly string[];
+  readonly errors: readonly string[];
 }
 
 /**
@@ -32,7 +32,7 @@ export async function runWorker(
   name: string,
   folder: string,
   limits: WorkerLimits,
-): Promise<WorkerAnswer> {
+): Promise<WorkerResult> {
   const { signal } = limits;
   const temporary = path.join(folder, 'temporary');
   fs.mkdirSync(temporary, { recursive: true });
@@ -48,17 +48,17 @@ export async function runWorker(
   limit.release();
   signal?.throwIfAborted();
   const answer = /^result (.*)$/m.exec(ran.stdout)?.[1];
-  const said = [...ran.stdout.matchAll(/^::(?:warning::|error::|debug::(?=Failed to reserve))(.*)$/gm)];
+  const printed = [...ran.stdout.matchAll(/^::(?:warning::|error::|debug::(?=Failed to reserve))(.*)$/gm)];
   // Remove the query from URLs: it holds a signature that would give any reader of the log access.
-  const complaints = said.map(([, text = '']) => text.replace(/(https?:\/\/[^\s?]*)\?\S*/g, '$1'));
-  if (answer !== undefined) return { result: JSON.parse(answer), complaints };
+  const errors = printed.map(([, text = '']) => text.replace(/(https?:\/\/[^\s?]*)\?\S*/g, '$1'));
+  if (answer !== undefined) return { result: JSON.parse(answer), errors };
   return {
-    complaints: [
-      limit.signal.aborted ? `a transfer did not end within ${seconds} s` : (complaints.at(-1) ?? ran.stderr.trim()),
+    errors: [
+      limit.signal.aborted ? `a transfer did not end within ${seconds} s` : (errors.at(-1) ?? ran.stderr.trim()),
     ],
   };
 }
 
 export function secondsAllowed({ stallSeconds, bytes = 0 }: WorkerLimits): number {
-  return Math.ceil(stallSeconds + bytes / LEAST_BYTES_PER_SECOND);
+  return Math.ceil(stallSeconds + bytes / MIN_BYTES_PER_SECOND);
 }

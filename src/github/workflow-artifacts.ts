@@ -7,13 +7,13 @@ import { runWorker } from './worker-process.js';
 /** Uploads one file as a workflow artifact, unzipped and under its own name, and returns the artifact's URL. */
 export async function uploadWorkflowArtifact(file: string, network: NetworkSettings): Promise<string> {
   const name = path.basename(file);
-  const { result, complaints } = await runWorker('upload', name, path.dirname(file), {
+  const { result, errors } = await runWorker('upload', name, path.dirname(file), {
     ...network,
     bytes: fs.statSync(file).size,
   });
   const { id } = (result ?? {}) as { id?: number };
   if (id === undefined)
-    throw failure('publish-failed', `cannot upload the workflow artifact ${name}: ${complaints[0] ?? ''}`);
+    throw failure('publish-failed', `cannot upload the workflow artifact ${name}: ${errors[0] ?? ''}`);
   const { GITHUB_SERVER_URL = '', GITHUB_REPOSITORY = '', GITHUB_RUN_ID = '' } = process.env;
   return `${GITHUB_SERVER_URL}/${GITHUB_REPOSITORY}/actions/runs/${GITHUB_RUN_ID}/artifacts/${id}`;
 }

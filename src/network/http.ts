@@ -13,14 +13,14 @@ import { getProxyForUrl } from 'proxy-from-env';
 import { messageOf, systemCode } from '../diagnostics/caught.js';
 import { timerMs } from '../host/signals.js';
 import { NetworkFault, statusFault } from './faults.js';
-import { MOST_HEAD_BYTES, repairNextHead } from './lax-head.js';
+import { MAX_HEAD_BYTES, repairNextHead } from './head-repair.js';
 import { basicAuthorization, defaultLogin, loginFor } from './netrc.js';
 import { redirectOf, targetOf } from './request-target.js';
 import type { NetworkSettings } from './retries.js';
 
-const MOST_REDIRECTS = 20;
+const MAX_REDIRECTS = 20;
 const FTP_ADDRESS = /^ftp:/i;
-const PIECE_BYTES = 2 ** 16;
+const CHUNK_BYTES = 2 ** 16;
 /**
  * A server may take minutes to answer, and a hosted runner's network drops a connection after about four idle minutes.
  */
@@ -59,13 +59,13 @@ export interface Response {
  */
 export async function get(
   address: string,
-  more: Request['headers'],
+  extraHeaders: Request['headers'],
   settings: NetworkSettings,
   usesBearer = false,
 ): Promise<Response> {
   const url = urlOf(address);
   const token = usesBearer ? loginFor(url)?.password : undefined;
-  const headers = { ...DOWNLOAD_HEADERS, ...more };
+  const headers = { ...DOWNLOAD_HEADERS, ...extraHeaders };
   const request = {
     headers: { ...headers, ...(token && { authorization: `Bearer ${token}` }) },
     target: targetOf(address),
@@ -108,15 +108,16 @@ export async function send(first: URL, request: Request, settings: NetworkSettin
   let [url, target] = [first, request.target];
   for (let redirects = 0; ; redirects++) {
     const login = loginFor(url);
-    const own = (url.origin === first.origin ? authorization : undefined) ?? (login && basicAuthorization(login));
-    const hop = { ...request, target, headers: { ...headers, ...(own && { authorization: own }) } };
-    const response = await exchange(url, hop, settings).catch((error: unknown) => {
-      if (error instanceof MalformedAnswer && (request.method ?? 'GET') === 'GET')
-        return exchange(url, hop, settings, { repairsHead: true });
+    const credentials =
+      (url.origin === first.origin ? authorization : undefined) ?? (login && basicAuthorization(login));
+    const hop = { ...request, target, headers: { ...headers, ...(credentials && { authorization: credentials }) } };
+    const response = await sendOnce(url, hop, settings).catch((error: unknown) => {
+      if (error instanceof MalformedResponse && (request.method ?? 'GET') === 'GET')
+        return sendOnce(url, hop, settings, { repairsHead: true });
       throw error;
     });
     const location = locationOf(response);
-    if (!location || FTP_ADDRESS.test(location) || redirects >= MOST_REDIRECTS) return response;
+    if (!location || FTP_ADDRESS.test(location) || redirects >= MAX_REDIRECTS) return response;
     response.discard();
     const redirect = redirectOf(location, url);
     [url, target] = [urlOf(redirect.address, url), redirect.target];
@@ -129,13 +130,13 @@ function locationOf({ status, headers }: Response): string | undefined {
 }
 
 /** The status line or the headers of a response break HTTP's rules. */
-class MalformedAnswer extends NetworkFault {}
+class MalformedResponse extends NetworkFault {}
 
 /**
  * Sends one request, without following redirects. `fetch` cannot be used: it has no proxy support, and it decompresses
  * a tarball that a server labels as gzip-encoded.
  */
-async function exchange(
+async function sendOnce(
   url: URL,
   { method, headers, body, target, isLenient = false }: Request,
   settings: NetworkSettings,
@@ -144,21 +145,21 @@ async function exchange(
   const { stallSeconds, signal } = settings;
   signal?.throwIfAborted();
   const stop = new AbortController();
-  const hangUp = () => {
+  const abortRequest = () => {
     stop.abort();
   };
   const agent = proxyAgentFor(url, stop.signal);
-  const stall = setTimeout(hangUp, timerMs(stallSeconds));
-  signal?.addEventListener('abort', hangUp);
+  const stall = setTimeout(abortRequest, timerMs(stallSeconds));
+  signal?.addEventListener('abort', abortRequest);
   const release = () => {
     clearTimeout(stall);
-    signal?.removeEventListener('abort', hangUp);
+    signal?.removeEventListener('abort', abortRequest);
   };
-  const faultOf = (error: unknown, kind: 'outage' | 'passing') => {
+  const toFault = (error: unknown, kind: 'outage' | 'passing') => {
     signal?.throwIfAborted();
     return new NetworkFault(stop.signal.aborted ? `nothing came for ${stallSeconds} s` : reasonOf(error), kind);
   };
-  async function* watched<T>(chunks: Iterable<T> | AsyncIterable<T>): AsyncGenerator<T> {
+  async function* resettingStall<T>(chunks: Iterable<T> | AsyncIterable<T>): AsyncGenerator<T> {
     for await (const chunk of chunks) {
       stall.refresh();
       yield chunk;
@@ -166,9 +167,9 @@ async function exchange(
   }
   async function* contentOf(message: IncomingMessage): AsyncGenerator<Buffer> {
     try {
-      yield* watched<Buffer>(message);
+      yield* resettingStall<Buffer>(message);
     } catch (error) {
-      throw faultOf(error, 'passing');
+      throw toFault(error, 'passing');
     } finally {
       release();
     }
@@ -183,7 +184,7 @@ async function exchange(
       // Repairing the head patches the socket, so that request gets a connection of its own.
       agent: agent ?? (repairsHead ? false : undefined),
       insecureHTTPParser: isLenient || repairsHead,
-      maxHeaderSize: MOST_HEAD_BYTES,
+      maxHeaderSize: MAX_HEAD_BYTES,
       signal: stop.signal,
     },
   );
@@ -191,7 +192,7 @@ async function exchange(
   outgoing.setSocketKeepAlive(true, TCP_KEEPALIVE_MS);
   // Errors are handled below, or reach the reader of the response's body.
   outgoing.on('error', () => undefined);
-  pipeline(watched(body?.() ?? []), outgoing, () => undefined);
+  pipeline(resettingStall(body?.() ?? []), outgoing, () => undefined);
   try {
     const [message] = (await once(outgoing, 'response', { signal: stop.signal })) as [IncomingMessage];
     const discard = () => {
@@ -208,7 +209,7 @@ async function exchange(
     };
   } catch (error) {
     release();
-    throw systemCode(error)?.startsWith('HPE_') ? new MalformedAnswer(reasonOf(error)) : faultOf(error, 'outage');
+    throw systemCode(error)?.startsWith('HPE_') ? new MalformedResponse(reasonOf(error)) : toFault(error, 'outage');
   }
 }
 
@@ -227,26 +228,26 @@ function reasonOf(error: unknown): string {
   return messageOf(error instanceof AggregateError ? error.errors[0] : error);
 }
 
-export async function bytesOf({ body }: Response, mostBytes = 256 * 2 ** 20): Promise<Buffer> {
+export async function bytesOf({ body }: Response, maxBytes = 256 * 2 ** 20): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of body) {
-    if ((size += chunk.length) > mostBytes) throw new NetworkFault('the answer is too large');
+    if ((size += chunk.length) > maxBytes) throw new NetworkFault('the answer is too large');
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
 }
 
-export async function textOf(response: Response, mostBytes?: number): Promise<string> {
-  return (await bytesOf(response, mostBytes)).toString();
+export async function textOf(response: Response, maxBytes?: number): Promise<string> {
+  return (await bytesOf(response, maxBytes)).toString();
 }
 
-export function withBody(method: string, type: string, bytes: Uint8Array): Request {
+export function requestWithBody(method: string, type: string, bytes: Uint8Array): Request {
   const headers = { 'content-type': type, 'content-length': String(bytes.length) };
-  return { method, headers, body: () => inPieces(bytes) };
+  return { method, headers, body: () => inChunks(bytes) };
 }
 
 /** Splits a request body into chunks. Each chunk that is sent resets the stall timeout, so a slow upload can finish. */
-export function* inPieces(bytes: Uint8Array): Iterable<Uint8Array> {
-  for (let start = 0; start < bytes.length; start += PIECE_BYTES) yield bytes.subarray(start, start + PIECE_BYTES);
+export function* inChunks(bytes: Uint8Array): Iterable<Uint8Array> {
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) yield bytes.subarray(start, start + CHUNK_BYTES);
 }

@@ -31,10 +31,16 @@ export function parseImageName(text: string): ImageName {
       hint: 'write it as in registry.example/owner/name:tag; a tag has only letters, digits, "_", "." and "-"',
     });
   }
-  const usual = /^(localhost|127(\.\d+){3}|\[::1\])(:|$)/.test(registry) ? 'http' : 'https';
+  const defaultScheme = /^(localhost|127(\.\d+){3}|\[::1\])(:|$)/.test(registry) ? 'http' : 'https';
   const host = canonicalHost(registry);
   const path = host === DOCKER_HUB && !name.includes('/') ? `library/${name}` : name;
-  return { registry, repository: `${registry}/${name}`, address: `${scheme ?? usual}://${host}/${path}`, tag, digest };
+  return {
+    registry,
+    repository: `${registry}/${name}`,
+    address: `${scheme ?? defaultScheme}://${host}/${path}`,
+    tag,
+    digest,
+  };
 }
 
 /**

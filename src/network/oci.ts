@@ -61,8 +61,9 @@ export function parseManifest(bytes: Buffer, givenType?: string): Manifest {
   const fields: Partial<Record<'mediaType' | 'config' | 'layers' | 'manifests', unknown>> = objectFrom(
     bytes.toString(),
   );
-  const usualType = fields.manifests === undefined ? OCI_TYPES.manifest : OCI_TYPES.index;
-  const mediaType = [fields.mediaType, givenType].find((each) => MANIFEST_TYPES.includes(each as string)) ?? usualType;
+  const defaultType = fields.manifests === undefined ? OCI_TYPES.manifest : OCI_TYPES.index;
+  const mediaType =
+    [fields.mediaType, givenType].find((each) => MANIFEST_TYPES.includes(each as string)) ?? defaultType;
   return {
     descriptor: descriptorOf(mediaType as string, bytes),
     bytes,

@@ -1,8 +1,8 @@
 // The token flow of Docker's registry protocol: the registry names a token server, which trades the login for a token.
-import { answerOf } from './answer.js';
+import { readResponse } from './buffered-response.js';
 import type { Challenge } from './challenge.js';
 import { AccessDenied, NetworkFault } from './faults.js';
-import { type Request, send, urlOf, withBody } from './http.js';
+import { type Request, send, urlOf, requestWithBody } from './http.js';
 import { objectFrom } from './json.js';
 import { basicAuthorization, type Login } from './netrc.js';
 import type { NetworkSettings } from './retries.js';
@@ -29,12 +29,12 @@ export async function fetchToken(wanted: TokenRequest, settings: NetworkSettings
   if (realm.protocol === 'http:' && registry.protocol === 'https:')
     throw new NetworkFault('the registry sends its logins to an address without TLS');
   const ask = async (url: URL, request: Request, statuses = [200]) =>
-    answerOf(await send(url, request, settings), statuses);
+    readResponse(await send(url, request, settings), statuses);
 
   if (login?.tokenType === 'identity') {
     const fields = { grant_type: 'refresh_token', refresh_token: login.password, client_id: 'compositor' };
     const form = new URLSearchParams({ ...fields, ...(service && { service }), scope: scopes.join(' ') });
-    const request = withBody('POST', 'application/x-www-form-urlencoded', Buffer.from(form.toString()));
+    const request = requestWithBody('POST', 'application/x-www-form-urlencoded', Buffer.from(form.toString()));
     // A token server without OAuth answers 404 or 405. The token is then sent as a password, below.
     const { status, body } = await ask(realm, request, [200, 404, 405]);
     if (status === 200) return tokenIn(body);

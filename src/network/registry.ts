@@ -1,4 +1,4 @@
-import { type Answer, answerOf } from './answer.js';
+import { type BufferedResponse, readResponse } from './buffered-response.js';
 import { parseChallenges } from './challenge.js';
 import { AccessDenied } from './faults.js';
 import { type Request, type Response, send, urlOf } from './http.js';
@@ -57,8 +57,8 @@ export class Repository {
   /**
    * Like `send`, but reads the body into memory. Throws with the registry's reason if the status is not in `statuses`.
    */
-  async call(location: string, statuses: readonly number[], request?: Request): Promise<Answer> {
-    return answerOf(await this.send(location, request), statuses);
+  async call(location: string, statuses: readonly number[], request?: Request): Promise<BufferedResponse> {
+    return readResponse(await this.send(location, request), statuses);
   }
 
   manifest(reference: string): Promise<Response> {
@@ -67,14 +67,14 @@ export class Repository {
 
   private async logIn(header: string | undefined): Promise<void> {
     try {
-      this.authorization = await this.authorizationFor(header ?? (await this.usualChallenges()));
+      this.authorization = await this.authorizationFor(header ?? (await this.challengesAtRoot()));
     } finally {
       this.loggingIn = undefined;
     }
   }
 
   /** Some registries send `WWW-Authenticate` only at the root of their API. */
-  private async usualChallenges(): Promise<string> {
+  private async challengesAtRoot(): Promise<string> {
     const response = await send(new URL('/v2/', this.base), {}, this.settings);
     response.discard();
     return response.headers['www-authenticate'] ?? '';

@@ -2,12 +2,12 @@ import { setTimeout } from 'node:timers/promises';
 import { NetworkFault, NoAnswer } from './faults.js';
 
 const FIRST_DELAY_MS = 500;
-const LONGEST_DELAY_MS = 30_000;
+const MAX_DELAY_MS = 30_000;
 /** Shorter than `MAX_DELAY_MS`, so that a run goes on soon after the server is back. */
-const LONGEST_OUTAGE_DELAY_MS = 2000;
+const MAX_OUTAGE_DELAY_MS = 2000;
 
 /** A transfer fails if `Retry-After` asks for a wait that is longer than both this and the timeout. */
-const LONGEST_ASKED_WAIT_MS = 300_000;
+const MAX_RETRY_AFTER_MS = 300_000;
 
 export interface NetworkSettings {
   /** How many times a transfer is retried after a transient fault. */
@@ -64,9 +64,9 @@ export class Retries {
     const isWaiting = isOutage && health?.isWorthWaitingFor(settings, this.failingSince);
     if (isWaiting) this.triesInOutage++;
     else if (this.tries - (isOutage ? 0 : this.triesInOutage) >= settings.retries) throw error;
-    const longest = this.triesInOutage > 0 ? LONGEST_OUTAGE_DELAY_MS : LONGEST_DELAY_MS;
+    const longest = this.triesInOutage > 0 ? MAX_OUTAGE_DELAY_MS : MAX_DELAY_MS;
     const { waitMs = 0 } = error;
-    if (waitMs > Math.max(LONGEST_ASKED_WAIT_MS, settings.stallSeconds * 1000)) throw error;
+    if (waitMs > Math.max(MAX_RETRY_AFTER_MS, settings.stallSeconds * 1000)) throw error;
     const delay = Math.max(waitMs, Math.min(FIRST_DELAY_MS * 2 ** this.tries++, longest));
     await setTimeout(delay, undefined, { signal: settings.signal });
   }

@@ -33,8 +33,8 @@ export function storedLogin(name: ImageName): RegistryLogin | undefined {
 
 function authFiles(): string[] {
   const { REGISTRY_AUTH_FILE, DOCKER_CONFIG, XDG_RUNTIME_DIR, XDG_CONFIG_HOME } = process.env;
-  const orInHome = (folder: string | undefined, usual: string) =>
-    folder === undefined || folder === '' ? path.join(os.homedir(), usual) : folder;
+  const orInHome = (folder: string | undefined, fallback: string) =>
+    folder === undefined || folder === '' ? path.join(os.homedir(), fallback) : folder;
   return [
     ...(REGISTRY_AUTH_FILE ? [REGISTRY_AUTH_FILE] : []),
     path.join(orInHome(DOCKER_CONFIG, '.docker'), 'config.json'),
@@ -45,7 +45,7 @@ function authFiles(): string[] {
 
 function loginIn({ auths = {}, credHelpers = {}, credsStore }: AuthFile, name: ImageName): RegistryLogin | undefined {
   const helper = entriesFor(credHelpers, name)[0] ?? credsStore;
-  const fromHelper = helper ? askHelper(helper, name) : undefined;
+  const fromHelper = helper ? runCredentialHelper(helper, name) : undefined;
   return fromHelper ?? entriesFor(auths, name).map(loginOfEntry).find(Boolean);
 }
 
@@ -79,7 +79,7 @@ function loginOfEntry(entry: AuthEntry = {}): RegistryLogin | undefined {
 }
 
 /** Runs a Docker credential helper. Returns undefined if the helper is missing, or has no login for the registry. */
-function askHelper(helper: string, { registry }: ImageName): RegistryLogin | undefined {
+function runCredentialHelper(helper: string, { registry }: ImageName): RegistryLogin | undefined {
   const input = isDockerHub(registry) ? 'https://index.docker.io/v1/' : registry;
   const program = `docker-credential-${path.basename(helper)}`;
   const { status, stdout } = spawnSync(program, ['get'], { input, encoding: 'utf8', timeout: HELPER_TIMEOUT_MS });

@@ -11,7 +11,7 @@ export interface Leaf {
 }
 
 /** A leaf that is being traced to the element that made it. */
-interface Followed extends Leaf {
+interface TracedLeaf extends Leaf {
   /**
    * The leaf's path in the artifact that the trace has reached. It differs from `path` if an element moved the file.
    */
@@ -36,19 +36,19 @@ export async function contributorsOf(image: Tree, origins: Origins): Promise<Map
     if (leaves.length > 0) made.set(element, (made.get(element) ?? []).concat(leaves));
   };
 
-  async function follow(leaves: readonly Followed[], element: Element, inputs: readonly Element[]): Promise<void> {
+  async function trace(leaves: readonly TracedLeaf[], element: Element, inputs: readonly Element[]): Promise<void> {
     const found = findAmong(await origins.filesOf(inputs), leaves);
     add(element, found.get(undefined) ?? []);
     for (const [index, input] of inputs.entries()) {
       const own = found.get(index);
       if (own && input.sources.length > 0) add(input, own);
-      else if (own) await follow(own, input, buildScope(input));
+      else if (own) await trace(own, input, buildScope(input));
     }
   }
 
-  const leaves: Followed[] = [];
+  const leaves: TracedLeaf[] = [];
   visitLeaves(image, '', (path, entry) => leaves.push({ path, entry, pathInArtifact: path }));
-  await follow(leaves, origins.owner, origins.staged);
+  await trace(leaves, origins.owner, origins.staged);
   return made;
 }
 
@@ -56,13 +56,13 @@ export async function contributorsOf(image: Tree, origins: Origins): Promise<Map
  * Groups leaves by the index of the tree that has them, and updates their `pathInArtifact`. If several trees have a
  * leaf, the last tree wins. Leaves that no tree has are under the key `undefined`.
  */
-function findAmong(trees: readonly Tree[], leaves: readonly Followed[]): Map<number | undefined, Followed[]> {
-  const found = new Map<number | undefined, Followed[]>();
+function findAmong(trees: readonly Tree[], leaves: readonly TracedLeaf[]): Map<number | undefined, TracedLeaf[]> {
+  const found = new Map<number | undefined, TracedLeaf[]>();
   /**
    * Adds to `found` each leaf for which a tree has an entry with the same key and content. Returns the other leaves.
    */
-  const match = (wanted: readonly Followed[], keyOf: (path: string, entry: Entry) => string | undefined) => {
-    const waiting = new Map<string | undefined, Followed[]>();
+  const match = (wanted: readonly TracedLeaf[], keyOf: (path: string, entry: Entry) => string | undefined) => {
+    const waiting = new Map<string | undefined, TracedLeaf[]>();
     for (const leaf of wanted) {
       const key = keyOf(leaf.pathInArtifact, leaf.entry);
       // Start each array with its first item, to save memory: a push to an empty array reserves room for 16 more.

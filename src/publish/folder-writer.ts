@@ -8,7 +8,7 @@ import type { FileEntry, Tree } from '../store/tree.js';
 /** A batch is about ten milliseconds of work. Creating a file costs as much as copying `bytesPerFile` bytes. */
 const BATCH = { bytes: 6 * 2 ** 20, bytesPerFile: 2 ** 15 };
 /** Several batches are queued, so that the worker thread stays busy while the main thread copies a batch itself. */
-const MOST_QUEUED_BATCHES = 3;
+const MAX_QUEUED_BATCHES = 3;
 
 /** Writes a tree to a user's folder. A large tree is hashed and copied on two threads. */
 export class FolderWriter extends TreeWriter {
@@ -30,14 +30,14 @@ export class FolderWriter extends TreeWriter {
   async fill(folder: string, tree: Tree): Promise<void> {
     try {
       await this.overwrite(folder, tree);
-      await this.copyHere(this.batch);
+      await this.copyOnMainThread(this.batch);
       await Promise.all(this.queued);
     } finally {
       await this.thread?.close();
     }
     // Retry on the main thread, where a failure gives an error with its code and hint.
     for (const { file } of this.failed) fs.rmSync(file, { force: true });
-    await this.copyHere(this.failed);
+    await this.copyOnMainThread(this.failed);
   }
 
   protected override async writeFile(file: string, { digest, executable }: FileEntry): Promise<void> {
@@ -48,11 +48,11 @@ export class FolderWriter extends TreeWriter {
     [this.batch, this.batchBytes] = [[], 0];
     // Yield to the event loop, to receive the worker thread's results.
     await setImmediate();
-    if (this.queued.size < MOST_QUEUED_BATCHES) this.copyOnThread(batch);
-    else await this.copyHere(batch);
+    if (this.queued.size < MAX_QUEUED_BATCHES) this.copyOnWorker(batch);
+    else await this.copyOnMainThread(batch);
   }
 
-  private copyOnThread(batch: readonly FileCopy[]): void {
+  private copyOnWorker(batch: readonly FileCopy[]): void {
     const copying = (this.thread ??= new BlobThread(this.store, { onlyCopies: true }))
       .copyAll(batch)
       .catch(() => this.failed.push(...batch))
@@ -60,7 +60,7 @@ export class FolderWriter extends TreeWriter {
     this.queued.add(copying);
   }
 
-  private async copyHere(batch: readonly FileCopy[]): Promise<void> {
+  private async copyOnMainThread(batch: readonly FileCopy[]): Promise<void> {
     for (const { file, digest, executable } of batch) {
       this.signal?.throwIfAborted();
       await this.blobs.copyTo(file, digest, executable);

@@ -32,42 +32,46 @@ export class Destination {
 
   constructor(
     private readonly options: OutputOptions,
-    usualFolder: string,
+    defaultFolder: string,
   ) {
     const { destination, tar, compression, force } = options;
     if (tar !== undefined && destination !== undefined)
       throw failure('usage', 'a checkout goes to a folder or to a tar file, not to both');
     if (tar === undefined && compression) throw failure('usage', 'only a tar file can be compressed');
-    const location = (this.location = tar === STANDARD_OUTPUT ? tar : path.resolve(tar ?? destination ?? usualFolder));
+    const location = (this.location =
+      tar === STANDARD_OUTPUT ? tar : path.resolve(tar ?? destination ?? defaultFolder));
     if (location === STANDARD_OUTPUT || !fs.existsSync(location)) return;
     if (isDirectory(location) === (tar !== undefined))
-      throw inTheWay(`${location} is a ${tar === undefined ? 'file' : 'folder'}`);
+      throw destinationConflict(`${location} is a ${tar === undefined ? 'file' : 'folder'}`);
     if (force || (tar === undefined && fs.readdirSync(location).length === 0)) return;
-    throw inTheWay(
+    throw destinationConflict(
       `${location} ${tar === undefined ? 'is not empty' : 'exists'}`,
       'remove it or choose another place; on the command line, --force writes over it',
     );
   }
 
   /** `label` becomes a comment in the tar file's global header. */
-  write(tree: Tree, store: Store, how: { label?: string; signal?: AbortSignal } = {}): Promise<void> {
+  write(tree: Tree, store: Store, writeOptions: { label?: string; signal?: AbortSignal } = {}): Promise<void> {
     return this.options.tar === undefined
-      ? this.writeFolder(tree, store, how.signal)
-      : this.writeTar(tree, store.blobs, how);
+      ? this.writeFolder(tree, store, writeOptions.signal)
+      : this.writeTar(tree, store.blobs, writeOptions);
   }
 
   private async writeFolder(tree: Tree, store: Store, signal: AbortSignal | undefined): Promise<void> {
     const obstacle = obstacleIn(this.location, tree);
     if (obstacle !== undefined)
-      throw inTheWay(`${obstacle} is in the way`, 'move it: no folder with files is replaced, and no symlink followed');
-    const made = fs.mkdirSync(this.location, { recursive: true });
+      throw destinationConflict(
+        `${obstacle} is in the way`,
+        'move it: no folder with files is replaced, and no symlink followed',
+      );
+    const created = fs.mkdirSync(this.location, { recursive: true });
     // Overwritten files cannot be restored, so for a folder that is not empty, check the blobs for damage first.
     const isEmpty = fs.readdirSync(this.location).length === 0;
-    if (!isEmpty) await requireSound(tree, store.blobs, signal);
+    if (!isEmpty) await verifyBlobs(tree, store.blobs, signal);
     try {
       await new FolderWriter(store, signal).fill(this.location, tree);
     } catch (error) {
-      if (isEmpty) takeBack(this.location, tree, made);
+      if (isEmpty) removePartialOutput(this.location, tree, created);
       throw error;
     }
   }
@@ -81,7 +85,7 @@ export class Destination {
     const { compressed, tarOf } = await import('./tar.js');
     const chunks = compressed(tarOf(tree, blobs, label), this.options.compression ?? compressionOf(location));
     if (location === STANDARD_OUTPUT) {
-      await requireSound(tree, blobs, signal);
+      await verifyBlobs(tree, blobs, signal);
       return pipeline(chunks, process.stdout, { end: false, signal });
     }
     // A device or a pipe must be written to directly. Renaming a temporary file would replace it.
@@ -102,19 +106,19 @@ export class Destination {
  * Removes what a failed write left in a folder that was empty. `created` is the topmost folder that the write created.
  * Folders are removed only while empty, since another checkout may have written below them meanwhile.
  */
-function takeBack(location: string, tree: Tree, made: string | undefined): void {
+function removePartialOutput(location: string, tree: Tree, created: string | undefined): void {
   for (const name of tree.entries.keys()) fs.rmSync(path.join(location, name), { recursive: true, force: true });
-  if (made === undefined) return;
+  if (created === undefined) return;
   for (
     let folder = location;
-    folder.startsWith(made) && fs.readdirSync(folder).length === 0;
+    folder.startsWith(created) && fs.readdirSync(folder).length === 0;
     folder = path.dirname(folder)
   )
     fs.rmdirSync(folder);
 }
 
 /** Throws if any file of the tree is damaged in the store. */
-async function requireSound(tree: Tree, blobs: Blobs, signal: AbortSignal | undefined): Promise<void> {
+async function verifyBlobs(tree: Tree, blobs: Blobs, signal: AbortSignal | undefined): Promise<void> {
   const pacer = new Pacer();
   for (const [, entry] of walkTree(tree)) {
     if (entry.type === 'file') await blobs.soundFile(entry.digest);
@@ -123,6 +127,6 @@ async function requireSound(tree: Tree, blobs: Blobs, signal: AbortSignal | unde
   }
 }
 
-function inTheWay(message: string, hint?: string): Error {
+function destinationConflict(message: string, hint?: string): Error {
   return failure('destination-not-empty', message, { hint });
 }

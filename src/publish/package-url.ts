@@ -13,7 +13,7 @@ export interface Package {
   readonly qualifiers?: Record<string, string>;
 }
 
-const ARCHIVE_ENDING = /\.(tar(\.\w+)?|tgz|tbz2?|txz|zip|crate)$/;
+const ARCHIVE_EXTENSION = /\.(tar(\.\w+)?|tgz|tbz2?|txz|zip|crate)$/;
 
 /**
  * Identifies the package of a source, from one of the source's provenance records. Returns undefined for a local file,
@@ -24,7 +24,7 @@ export function packageOf(record: Mapping, { declaration }: ElementSource, isPub
   const [pinned, guess] = [record.string('version'), record.optionalString('version-guess')];
   const extra = record.mapping('extra-data').texts();
   const config = declaration instanceof Mapping ? declaration : Mapping.EMPTY;
-  const file = path.posix.basename(url).replace(ARCHIVE_ENDING, '');
+  const file = path.posix.basename(url).replace(ARCHIVE_EXTENSION, '');
   const [, released = file, release = guess ?? pinned] = /^(.+)-v?(\d[^-]*)$/.exec(file) ?? [];
 
   if (medium === 'remote-file' && /^cargo\d*$/.test(kind) && guess)

@@ -7,7 +7,7 @@ import { compressedBy } from './tar.js';
 const BLOCK_BYTES = 2 ** 20;
 /** About 2% larger than gzip's usual level 6, in two thirds of the time. */
 const GZIP_LEVEL = 4;
-const MOST_BLOCKS_AT_ONCE = 8;
+const MAX_BLOCKS_AT_ONCE = 8;
 
 const gzip = promisify(zlib.gzip);
 
@@ -15,7 +15,7 @@ type Chunks = AsyncIterable<Buffer>;
 
 /** Compresses each block as a separate gzip member, on Node's thread pool. Readers treat the members as one stream. */
 export async function* gzipInParallel(chunks: Chunks): Chunks {
-  const atOnce = Math.min(os.availableParallelism() + 1, MOST_BLOCKS_AT_ONCE);
+  const atOnce = Math.min(os.availableParallelism() + 1, MAX_BLOCKS_AT_ONCE);
   const running: Promise<Buffer>[] = [];
   for await (const block of inBlocks(chunks)) {
     // `chunkSize` has room for the whole output, so that a block needs only one trip to the thread pool.

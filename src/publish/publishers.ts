@@ -8,7 +8,7 @@ import { failure, warning } from '../diagnostics/diagnostic.js';
 import { listed, quoted } from '../diagnostics/wording.js';
 import { flatName } from '../elements/scope.js';
 import { digestOfStream, formatDigest, streamFile } from '../store/digest.js';
-import { checkImageSettings, describeChanges, namesByRepository } from './image/settings.js';
+import { checkImageSettings, describeGivenSettings, namesByRepository } from './image/settings.js';
 import { Destination } from './output.js';
 import type { PublishedPlace, PublishJob, PublishSettings, PublishTargets } from './publication.js';
 import type { SharedWork } from './shared-work.js';
@@ -116,7 +116,7 @@ function imagePublisher(targets: readonly string[], settings: PublishSettings): 
       async (job, shared) => (await import('./image/push-image.js')).pushImage(job, repositories, settings, shared),
     ];
   if (settings.attachSbom) throw failure('usage', 'the SBOM can be attached only to an image, and none is named');
-  const unused = describeChanges(settings);
+  const unused = describeGivenSettings(settings);
   if (unused.length === 0) return [];
   return [
     ({ warn }) => {

@@ -18,21 +18,21 @@ type Chunks = AsyncIterable<Buffer>;
 
 /** Streams a tree as a reproducible tar file: members are in name order, owned by root, and have a fixed time. */
 export async function* tarOf(tree: Tree, blobs: Blobs, comment?: string): Chunks {
-  let held: Buffer[] = comment === undefined ? [] : [new Pax({ comment, path: undefined }, true).encode()];
-  let heldBytes = 0;
+  let buffered: Buffer[] = comment === undefined ? [] : [new Pax({ comment, path: undefined }, true).encode()];
+  let bufferedBytes = 0;
   for (const [location, entry] of walkTree(tree, './')) {
-    held.push(...headersOf(location, entry));
+    buffered.push(...headersOf(location, entry));
     const size = entry.type === 'file' ? entry.digest.size : 0;
-    if (entry.type === 'file' && size <= STREAM_CHUNK) held.push(blobs.read(entry.digest, entry.executable));
-    heldBytes += BLOCK + size;
-    if (heldBytes > STREAM_CHUNK) {
-      yield Buffer.concat(held);
-      [held, heldBytes] = [[], 0];
+    if (entry.type === 'file' && size <= STREAM_CHUNK) buffered.push(blobs.read(entry.digest, entry.executable));
+    bufferedBytes += BLOCK + size;
+    if (bufferedBytes > STREAM_CHUNK) {
+      yield Buffer.concat(buffered);
+      [buffered, bufferedBytes] = [[], 0];
     }
     if (entry.type === 'file' && size > STREAM_CHUNK) yield* streamFile(await blobs.soundFile(entry.digest));
-    held.push(Buffer.alloc((BLOCK - (size % BLOCK)) % BLOCK));
+    buffered.push(Buffer.alloc((BLOCK - (size % BLOCK)) % BLOCK));
   }
-  yield Buffer.concat([...held, Buffer.alloc(2 * BLOCK)]);
+  yield Buffer.concat([...buffered, Buffer.alloc(2 * BLOCK)]);
 }
 
 function headersOf(location: string, entry: Entry): Buffer[] {
@@ -42,8 +42,10 @@ function headersOf(location: string, entry: Entry): Buffer[] {
   else if (entry.type === 'symlink') Object.assign(data, { type: 'SymbolicLink', mode: 0o777, linkpath: entry.target });
   else Object.assign(data, { type: 'Directory', mode: 0o755, path: `${location}/` });
   const block = Buffer.alloc(BLOCK);
-  const needsMore = new Header(data).encode(block);
-  return needsMore ? [new Pax({ path: data.path, linkpath: data.linkpath, size: data.size }).encode(), block] : [block];
+  const needsPaxHeader = new Header(data).encode(block);
+  return needsPaxHeader
+    ? [new Pax({ path: data.path, linkpath: data.linkpath, size: data.size }).encode(), block]
+    : [block];
 }
 
 export async function* compressed(chunks: Chunks, compression: Compression | undefined): Chunks {
@@ -56,7 +58,7 @@ export async function* compressed(chunks: Chunks, compression: Compression | und
 export function compressedBy([name, ...flags]: readonly [string, ...string[]], chunks: Chunks): Chunks {
   const program = findProgram(name);
   if (!program) throw failure('missing-tool', `this compression needs ${name}, which is not installed`);
-  return filteredBy([program, ...flags, '-c'], chunks, (complaint) =>
-    failure('compression-failed', `${name} failed: ${complaint}`),
+  return filteredBy([program, ...flags, '-c'], chunks, (stderr) =>
+    failure('compression-failed', `${name} failed: ${stderr}`),
   );
 }

@@ -21,16 +21,16 @@ import { Scratch } from '../../store/scratch.js';
 import type { Store } from '../../store/store.js';
 import type { Tree } from '../../store/tree.js';
 import { type Cache, type CacheUse, NO_TRAFFIC } from '../cache.js';
-import { Batches } from './batches.js';
-import { Breaker } from './breaker.js';
-import { IndexSeries } from './cache-index.js';
-import type { Catalogue, Listing } from './catalogue.js';
-import { blobsOf, type Journal, type Offer } from './offer.js';
-import { Packs } from './packs.js';
+import { BatchScheduler } from './batch-scheduler.js';
+import { CircuitBreaker } from './circuit-breaker.js';
+import { IndexSeries } from './index-series.js';
+import type { CacheIndex, Listing } from './cache-index.js';
+import { blobsOf, type Journal, type PendingSave } from './offer.js';
+import { PackStore } from './pack-store.js';
 import { Retention } from './retention.js';
 import { RetryingTransport } from './retrying-transport.js';
 import { Saver } from './saver.js';
-import { Homes } from './shipment.js';
+import { BlobLocations } from './upload-plan.js';
 
 export const ACTIONS_CACHE = 'Actions cache';
 
@@ -60,52 +60,60 @@ export interface ActionsCacheSettings {
 
 export class ActionsCache implements Cache {
   private readonly scratch: Scratch;
-  private readonly packs: Packs;
-  private readonly homes = new Homes();
-  private readonly breaker: Breaker;
+  private readonly packs: PackStore;
+  private readonly blobLocations = new BlobLocations();
+  private readonly breaker: CircuitBreaker;
   /** The index series of each ref, in the order of `settings.refs`. */
   private readonly series: readonly IndexSeries[];
   private readonly retention: Retention;
   private readonly saver: Saver;
-  private readonly batches = new Batches((isLast) => this.saveBatch(isLast));
+  private readonly batches = new BatchScheduler((isLast) => this.saveBatch(isLast));
   private readonly restored = { ...NO_TRAFFIC };
   /** The downloads and the existence checks that have been started, by pack id. */
   private readonly downloads = new Map<string, { hasEnded: boolean; readonly done: Promise<void> }>();
-  private readonly confirmations = new Map<string, Promise<void>>();
-  private loading?: Promise<Catalogue[] | undefined>;
+  private readonly existenceChecks = new Map<string, Promise<void>>();
+  private loading?: Promise<CacheIndex[] | undefined>;
   /** False until the first lookup. A run that never used the cache does not write the index. */
-  private hasAsked = false;
+  private hasReadIndexes = false;
   /** For each element, the builds that stage it. A build is identified by its position in `graph.elements`. */
-  private readers = () => new Map<Definition, number[]>();
+  private stagingBuilds = () => new Map<Definition, number[]>();
 
   constructor(
     private readonly store: Store,
     private readonly settings: ActionsCacheSettings,
     warn: Warn,
   ) {
-    const isOurs = (error: unknown) =>
+    const isLocalError = (error: unknown) =>
       store.blobs.isDamaged ||
       isDiskFull(error) ||
       (!(error instanceof CacheFault) && settings.signal?.aborted === true);
-    this.breaker = new Breaker(warn, isOurs);
+    this.breaker = new CircuitBreaker(warn, isLocalError);
     this.scratch = new Scratch(settings.workingFolder);
     const transport = new RetryingTransport(settings.transport, settings.outageSeconds ?? 0, settings.signal);
-    this.packs = new Packs(store.blobs, transport, this.scratch);
+    this.packs = new PackStore(store.blobs, transport, this.scratch);
     this.series = settings.refs.map((ref) => new IndexSeries(ref, transport, this.scratch));
     this.retention = new Retention(settings.budget);
-    const { packs, homes, breaker, retention } = this;
-    const readersOf = (element: Definition) => this.readers().get(element) ?? [];
-    this.saver = new Saver({ store, packs, homes, breaker, retention, readersOf, series: present(this.series[0]) });
+    const { packs, blobLocations, breaker, retention } = this;
+    const buildsStaging = (element: Definition) => this.stagingBuilds().get(element) ?? [];
+    this.saver = new Saver({
+      store,
+      packs,
+      blobLocations,
+      breaker,
+      retention,
+      buildsStaging,
+      series: present(this.series[0]),
+    });
   }
 
   expect(graph: Graph): void {
     this.retention.expect(graph);
-    this.readers = once(() => {
-      const readers = new Map<Definition, number[]>();
+    this.stagingBuilds = once(() => {
+      const stagingBuilds = new Map<Definition, number[]>();
       graph.elements.forEach((element, build) => {
-        for (const staged of buildScope(element)) remembered(readers, staged, () => []).push(build);
+        for (const staged of buildScope(element)) remembered(stagingBuilds, staged, () => []).push(build);
       });
-      return readers;
+      return stagingBuilds;
     });
   }
 
@@ -135,7 +143,7 @@ export class ActionsCache implements Cache {
     const { keys, digest, identity, facts } = artifact;
     if (this.settings.onlyNew && !isNew) return false;
     const { buildSeconds: seconds, builtAt = 0 } = facts;
-    this.retention.offered.set(element, keys.strong);
+    this.retention.pushedKeys.set(element, keys.strong);
     return this.offer(
       {
         content: 'artifacts',
@@ -155,7 +163,7 @@ export class ActionsCache implements Cache {
   }
 
   async buildSeconds(): Promise<Map<string, number>> {
-    const timings = (await this.catalogues()).flatMap(({ timings }) => [...timings.values()]);
+    const timings = (await this.indexes()).flatMap(({ timings }) => [...timings.values()]);
     return new Map(timings.sort((a, b) => a.builtAt - b.builtAt).map(({ element, seconds }) => [element, seconds]));
   }
 
@@ -177,11 +185,11 @@ export class ActionsCache implements Cache {
    * Queues a save for the next batch. The caller's lease is extended, so that the store keeps the blobs until that
    * batch has ended. Returns false if the cache is read-only, or saves are paused.
    */
-  async offer(offer: Offer, element?: Definition): Promise<boolean> {
+  async offer(pending: PendingSave, element?: Definition): Promise<boolean> {
     if (this.settings.readOnly !== undefined) return false;
-    if (await this.isListed(offer.keys[0])) return true;
-    this.settings.journal?.add(offer);
-    this.saver.add(offer, element);
+    if (await this.isListed(pending.keys[0])) return true;
+    this.settings.journal?.add(pending);
+    this.saver.add(pending, element);
     this.store.leases.extendUntil(this.batches.request());
     return !this.breaker.isPaused('save');
   }
@@ -201,7 +209,7 @@ export class ActionsCache implements Cache {
     }
     journal?.remove();
     const { saved, overBudget, unsaved } = this.saver;
-    const lost = this.packs.unsound.size;
+    const lost = this.packs.unusable.size;
     const notes = [
       this.breaker.note ?? readOnly,
       lost > 0 && `could not restore ${counted(lost, 'pack')}, evicted or damaged`,
@@ -213,36 +221,36 @@ export class ActionsCache implements Cache {
   }
 
   /** The newest index of each ref. Returns an empty list while the service fails, and reads again after the pause. */
-  private async catalogues(): Promise<Catalogue[]> {
-    this.hasAsked = true;
+  private async indexes(): Promise<CacheIndex[]> {
+    this.hasReadIndexes = true;
     const read = () => Promise.all(this.series.map((series) => series.newest(this.settings.signal)));
     const loading = (this.loading ??= this.breaker.guarded('restore', read));
-    const catalogues = await loading;
-    if (!catalogues && this.loading === loading) this.loading = undefined;
-    return catalogues ?? [];
+    const indexes = await loading;
+    if (!indexes && this.loading === loading) this.loading = undefined;
+    return indexes ?? [];
   }
 
   private async isListed(key: string): Promise<boolean> {
     for (const { listing } of await this.listingsOf(key)) {
       const ids = Object.keys(listing.packs);
       if (this.settings.confirmsPacks) await Promise.all(ids.map((id) => this.confirm(id)));
-      if (!ids.some((id) => this.packs.unsound.has(id))) return true;
+      if (!ids.some((id) => this.packs.unusable.has(id))) return true;
     }
     return false;
   }
 
-  private async listingsOf(key: string): Promise<{ catalogue: Catalogue; listing: Listing }[]> {
-    this.retention.asked.add(key);
-    return (await this.catalogues()).flatMap((catalogue) => {
-      const listing = catalogue.listings.get(key);
-      return listing ? { catalogue, listing } : [];
+  private async listingsOf(key: string): Promise<{ index: CacheIndex; listing: Listing }[]> {
+    this.retention.requestedKeys.add(key);
+    return (await this.indexes()).flatMap((index) => {
+      const listing = index.listings.get(key);
+      return listing ? { index, listing } : [];
     });
   }
 
   private async saveBatch(isLast: boolean): Promise<void> {
-    if (!this.hasAsked || this.settings.readOnly !== undefined) return;
+    if (!this.hasReadIndexes || this.settings.readOnly !== undefined) return;
     const save = async () => {
-      const [own, ...others] = await this.catalogues();
+      const [own, ...others] = await this.indexes();
       if (own) await this.saver.saveBatch(own, others, isLast);
     };
     await this.breaker.guarded('save', save).catch((error: unknown) => {
@@ -253,15 +261,15 @@ export class ActionsCache implements Cache {
 
   /** Restores the blobs of a key's listing, and returns the listing's root digest. Returns undefined on a miss. */
   private async restore(
-    content: Offer['content'],
+    content: PendingSave['content'],
     key: string,
     isUsable: (root: Digest) => boolean = () => true,
   ): Promise<Digest | undefined> {
-    for (const { catalogue, listing } of await this.listingsOf(key)) {
+    for (const { index, listing } of await this.listingsOf(key)) {
       const { root, packs } = listing;
       const downloadAll = async (again: boolean) => {
         await mapLimited(Object.entries(packs), Infinity, ([id, bytes]) => this.download(id, bytes, again));
-        return this.isWhole({ content, root });
+        return this.isComplete({ content, root });
       };
       // A pack that this run downloaded earlier may need a second download, if the store has evicted its blobs since.
       const wasDownloaded = Object.keys(packs).some((id) => this.downloads.has(id));
@@ -271,8 +279,7 @@ export class ActionsCache implements Cache {
       }
       if (this.breaker.isPaused('restore')) return undefined;
       // Drop every listing of the unusable content, so that this run's build can replace it.
-      for (const [name, other] of catalogue.listings)
-        if (other.root.hash === root.hash) catalogue.listings.delete(name);
+      for (const [name, other] of index.listings) if (other.root.hash === root.hash) index.listings.delete(name);
     }
     return undefined;
   }
@@ -282,12 +289,12 @@ export class ActionsCache implements Cache {
    */
   private download(id: string, bytes: number, again: boolean): Promise<void> {
     const earlier = this.downloads.get(id);
-    if (earlier && !(again && earlier.hasEnded && !this.packs.unsound.has(id))) return earlier.done;
-    const how = { bytes, signal: this.settings.signal };
+    if (earlier && !(again && earlier.hasEnded && !this.packs.unusable.has(id))) return earlier.done;
+    const limits = { bytes, signal: this.settings.signal };
     const transfer = async () => {
-      const blobs = await this.packs.restore(id, how, this.breaker.gate('restore'));
+      const blobs = await this.packs.restore(id, limits, this.breaker.pauseCheck('restore'));
       if (blobs.length > 0) this.restored.bytes += bytes;
-      if (!this.packs.unsound.has(id)) this.homes.add({ id, bytes }, blobs);
+      if (!this.packs.unusable.has(id)) this.blobLocations.add({ id, bytes }, blobs);
       download.hasEnded = true;
     };
     const done = this.breaker.guarded('restore', transfer).finally(() => {
@@ -299,12 +306,12 @@ export class ActionsCache implements Cache {
   }
 
   private confirm(id: string): Promise<void> {
-    const lookUp = () => this.packs.confirm(id, this.breaker.gate('restore'));
-    return remembered(this.confirmations, id, () => this.breaker.guarded('restore', lookUp));
+    const lookUp = () => this.packs.confirm(id, this.breaker.pauseCheck('restore'));
+    return remembered(this.existenceChecks, id, () => this.breaker.guarded('restore', lookUp));
   }
 
   /** True if the store has every blob of the content. The blobs are then leased, and safe from eviction. */
-  private isWhole(listed: Pick<Offer, 'content' | 'root'>): boolean {
+  private isComplete(listed: Pick<PendingSave, 'content' | 'root'>): boolean {
     try {
       return blobsOf(listed, this.store).every((blob) => this.store.blobs.claim(blob));
     } catch {

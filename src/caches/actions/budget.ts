@@ -1,6 +1,6 @@
 // Trims an index to the cache budget. The order of eviction comes from each listing's rating and its age.
 import { sum } from '../../host/collections.js';
-import type { Catalogue, Listing } from './catalogue.js';
+import type { CacheIndex, Listing } from './cache-index.js';
 
 const DAY_MS = 86_400_000;
 /** A listing's worth halves each time that this long passes without a job having the listing in its graph. */
@@ -12,7 +12,7 @@ const HALF_LIFE_MS = 3 * DAY_MS;
 const TARGETS_SHARE = 1 / 2;
 
 /** The rated worth of a listing, reduced by the time since a job last wanted it. */
-export function currentWorth({ rating, wantedAt }: Listing, now: number): number {
+export function decayedWorth({ rating, wantedAt }: Listing, now: number): number {
   return (rating?.worth ?? 0) * 0.5 ** (Math.max(0, now - wantedAt) / HALF_LIFE_MS);
 }
 
@@ -20,7 +20,7 @@ export function currentWorth({ rating, wantedAt }: Listing, now: number): number
  * True if the listing was last wanted more than a day ago. A stale target loses its priority, so a job that still wants
  * the listing writes the index again to renew `wantedAt`.
  */
-export function isAging({ wantedAt }: Listing, now: number): boolean {
+export function isStale({ wantedAt }: Listing, now: number): boolean {
   return now - wantedAt > DAY_MS;
 }
 
@@ -33,9 +33,9 @@ export function isAging({ wantedAt }: Listing, now: number): boolean {
  * No pack is deleted: no job asks for an unlisted pack again, so GitHub evicts it before the others. `freePacks` are
  * listed by another ref's index, and do not count against this budget.
  */
-export function trim({ listings }: Catalogue, budget: number, freePacks: ReadonlySet<string>, now: number): void {
+export function trim({ listings }: CacheIndex, budget: number, freePacks: ReadonlySet<string>, now: number): void {
   const ranked = [...listings]
-    .map(([key, listing]) => ({ key, listing, worth: currentWorth(listing, now) }))
+    .map(([key, listing]) => ({ key, listing, worth: decayedWorth(listing, now) }))
     .sort((a, b) => b.worth - a.worth || b.listing.wantedAt - a.listing.wantedAt);
   const paid = new Set(freePacks);
   let used = 0;
@@ -48,6 +48,6 @@ export function trim({ listings }: Catalogue, budget: number, freePacks: Readonl
     return true;
   };
   for (const { listing } of ranked)
-    if (listing.rating?.isTarget && !isAging(listing, now)) keep(listing, TARGETS_SHARE * budget);
+    if (listing.rating?.isTarget && !isStale(listing, now)) keep(listing, TARGETS_SHARE * budget);
   for (const { key, listing } of ranked) if (!keep(listing, budget)) listings.delete(key);
 }

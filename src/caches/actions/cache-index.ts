@@ -1,174 +1,117 @@
-import { randomUUID } from 'node:crypto';
-import fs from 'node:fs';
-import path from 'node:path';
-import { CacheFault, type CacheTransport, ENTRY_FOLDER } from '../../github/cache-transport.js';
-import { mapLimited } from '../../host/collections.js';
-import { hashOfText } from '../../store/digest.js';
-import type { Scratch } from '../../store/scratch.js';
-import { Catalogue, type StoredCatalogue } from './catalogue.js';
+// The content of an index of the Actions cache. The fields of these interfaces are the stored format of `index.json`.
+import { type Digest, SHA256 } from '../../store/digest.js';
+import type { ContentSummary } from '../../store/reuse.js';
 
-/** Every key has the format's version, so a release never finds entries in a format that it cannot read. */
-export const KEY_PREFIX = 'compositor-v1';
+/** Enough for several large projects in one repository. The oldest timings are dropped first. */
+const MAX_TIMINGS = 10_000;
 
-const FILE_NAME = 'index.json';
-const NUMBER_DIGITS = 8;
-/** A job must skip every number that other jobs took while lookups lagged, and a matrix can have 256 jobs. */
-const MOST_SAVE_ATTEMPTS = 300;
-/** If the newest index is damaged, a reader tries up to this many earlier numbers. */
-const MOST_STEPS_BACK = 3;
-/** If an index is still not visible after this long, its upload is assumed to have been cut off. */
-const LONGEST_LAG_MS = 3_600_000;
-const READS_AT_ONCE = 4;
-
-/** The content of `index.json`. */
-interface Stored extends StoredCatalogue {
-  readonly version: 1;
-  /** A random id of the update that wrote this index. It lets a job recognise its own index when it reads it back. */
-  readonly author: string;
-  /** Earlier numbers that were taken but not yet visible, each with the time at which a job first noticed that. */
-  readonly unread?: Readonly<Record<string, number>>;
+/** How long an element took to build, and when it was built. */
+export interface Timing {
+  /** The element's identity. */
+  readonly element: string;
+  readonly seconds: number;
+  readonly builtAt: number;
+  /** The bytes that the element's artifact added to the cache, or would have added if it had fitted. */
+  readonly bytes?: number;
 }
 
-/** The result of reading one index of the series. */
-interface Index {
-  /** 0 if no index was found. */
-  readonly number: number;
-  /** Undefined if the index is missing or damaged. */
-  readonly catalogue?: Catalogue;
-  readonly author?: string;
-  readonly unread?: Stored['unread'];
-}
-
-/** The union of the indexes that have been read so far. */
-class Merged {
-  readonly catalogue = new Catalogue();
-  /** The highest number that is known to be taken. */
-  last = 0;
-  /** The numbers whose indexes may have listings that `index` lacks, each with the time since when it is unread. */
-  readonly unread = new Map<number, number>();
-  private readonly taken = new Set<number>();
-
-  take({ number, catalogue, unread = {} }: Index): void {
-    if (catalogue) this.catalogue.absorb(catalogue);
-    this.last = Math.max(this.last, number);
-    this.taken.add(number);
-    this.unread.delete(number);
-    for (const [other, since] of Object.entries(unread))
-      if (!this.taken.has(Number(other))) this.unread.set(Number(other), since);
-  }
-}
-
-/**
- * The numbered indexes of one git ref. Entries of the Actions cache never change, so each update takes the next number.
- *
- * A new entry may stay invisible for minutes. A job that finds a number taken but cannot read it saves under a later
- * number, and records the skipped number in `unread`. A reader of the later index then merges both.
- */
-export class IndexSeries {
-  private readonly prefix: string;
-  /** The last index that this job saved. Lookups may not show it yet. */
-  private saved?: Index;
-
-  constructor(
-    ref: string,
-    private readonly transport: CacheTransport,
-    private readonly scratch: Scratch,
-  ) {
-    // The key includes the ref. Otherwise a pull request's index would hide a newer index of the default branch.
-    this.prefix = `${KEY_PREFIX}-index-${hashOfText(ref).slice(0, 16)}-`;
-  }
-
-  async newest(signal?: AbortSignal): Promise<Catalogue> {
-    return (await this.readNewest(signal)).catalogue;
-  }
-
+/** A listing's priority for staying in the cache, as computed by the last job that had the listing in its graph. */
+export interface Rating {
+  /** The build seconds that each byte of the listing is expected to save per commit. time-saved.ts estimates it. */
+  readonly worth: number;
+  /** Set for a target, its run-time dependencies and a junction's sources, which `trim` keeps first. */
+  readonly isTarget?: true;
+  /** The identity of the listing's element. */
+  readonly element?: string;
   /**
-   * Applies `change` to the newest index, and saves the result under the next number. If another job takes that number,
-   * its index is merged in and `change` runs again, so that parallel jobs keep each other's listings.
+   * A hash of the project's name and options. If a job has the same `element` and `variant` under another key, the
+   * listing is superseded and loses its rating.
    */
-  async update(change: (catalogue: Catalogue) => void): Promise<void> {
-    const [merged, author] = [await this.readNewest(), randomUUID()];
-    for (let attempt = 0; attempt < MOST_SAVE_ATTEMPTS; attempt++) {
-      const { catalogue } = merged;
-      change(catalogue);
-      const [number, unread] = [merged.last + 1, Object.fromEntries(merged.unread)];
-      const isSaved = await this.save(number, { version: 1, author, ...catalogue.toJSON(), unread });
-      // GitHub lets only one job save a key. Other servers accept several uploads and keep any one of them, so wait for
-      // competing uploads to end, and read back which index won.
-      if (isSaved) await this.transport.settle();
-      const standing = await this.read(this.keyOf(number));
-      const isOurs = standing.number > 0 ? standing.author === author : isSaved;
-      merged.take({ ...standing, number });
-      if (isOurs) this.saved = { number, catalogue: new Catalogue().absorb(catalogue), unread };
-      else if (standing.number === 0) merged.unread.set(number, Date.now());
-      // Skip the search for later indexes while stepping over invisible numbers: those would be invisible too.
-      if (isOurs || standing.number > 0) await this.readOn(merged);
-      if (isOurs && merged.last === number) return;
-    }
-    throw new CacheFault(`the index could not be saved in ${MOST_SAVE_ATTEMPTS} attempts`);
-  }
-
-  private async readNewest(signal?: AbortSignal): Promise<Merged> {
-    const merged = new Merged();
-    let index = await this.read(this.prefix, signal);
-    if (this.saved && this.saved.number >= index.number) index = this.saved;
-    merged.take(index);
-    for (let back = 1; !index.catalogue && back <= Math.min(MOST_STEPS_BACK, merged.last - 1); back++)
-      merged.take((index = await this.read(this.keyOf(merged.last - back), signal)));
-    await this.readOn(merged, signal);
-    await this.readUnread(merged, signal);
-    return merged;
-  }
-
+  readonly variant?: string;
   /**
-   * Merges the indexes after `merged.last`. The entry that a server calls the newest may not have the highest number.
+   * A hash of the job's targets. A job with other targets may not see every build that needs the listing, so it may
+   * raise the worth but not lower it.
    */
-  private async readOn(merged: Merged, signal?: AbortSignal): Promise<void> {
-    while (merged.last > 0) {
-      const next = await this.read(this.keyOf(merged.last + 1), signal);
-      if (next.number === 0) return;
-      merged.take(next);
-    }
+  readonly view?: string;
+}
+
+/** Where the blobs of one artifact, or of one junction's sources, are in the cache. */
+export interface Listing {
+  /** The digest of an artifact's record, or of the top folder of a junction's sources. */
+  readonly root: Digest;
+  /** The packs that together hold all the blobs: each pack's size in bytes, by its id. */
+  readonly packs: Readonly<Record<string, number>>;
+  /**
+   * When a job last saved the listing or had it in its graph, in milliseconds since 1970.
+   *
+   * This time is also a priority. The listing's worth decays from it, the later time wins a tie in `trim`, and the
+   * later time wins when `merge` finds two listings under one key.
+   */
+  readonly wantedAt: number;
+  readonly timing?: Timing;
+  readonly summary?: ContentSummary;
+  /** The bytes that were uploaded for this listing, without the blobs that other packs already had. */
+  readonly bytes?: number;
+  /** Absent if the listing is superseded. Its worth is then 0. */
+  readonly rating?: Rating;
+}
+
+export interface StoredIndex {
+  readonly listings: Readonly<Record<string, Listing>>;
+  /** Build times, including those of elements whose listings have been dropped. */
+  readonly timings?: readonly Timing[];
+}
+
+/** An index in memory: a listing for each cache key and early-cutoff name, and each element's last build time. */
+export class CacheIndex {
+  readonly listings = new Map<string, Listing>();
+  readonly timings = new Map<string, Timing>();
+
+  /** Reads a stored index, and skips malformed listings and timings. */
+  static of({ listings, timings = [] }: StoredIndex): CacheIndex {
+    const index = new CacheIndex();
+    for (const [key, listing] of Object.entries(listings)) if (isValid(listing)) index.listings.set(key, listing);
+    for (const timing of [...[...index.listings.values()].map(({ timing }) => timing), ...timings])
+      if (timing && areNumbers(timing.seconds, timing.builtAt, timing.bytes ?? 0)) index.addTiming(timing);
+    return index;
   }
 
-  /** Tries each unread number once. A number that has been invisible for longer than `MAX_LAG_MS` is given up. */
-  private async readUnread(merged: Merged, signal?: AbortSignal): Promise<void> {
-    const tried = new Set<number>();
-    const untried = () => [...merged.unread].filter(([number]) => !tried.has(number));
-    for (let round = untried(); round.length > 0; round = untried()) {
-      await mapLimited(round, READS_AT_ONCE, async ([number, since]) => {
-        tried.add(number);
-        const index = await this.read(this.keyOf(number), signal);
-        if (index.number > 0 || Date.now() - since > LONGEST_LAG_MS) merged.take({ ...index, number });
-      });
-    }
+  addTiming(timing: Timing): void {
+    if (timing.builtAt >= (this.timings.get(timing.element)?.builtAt ?? 0)) this.timings.set(timing.element, timing);
   }
 
-  private read(prefix: string, signal?: AbortSignal): Promise<Index> {
-    return this.scratch.withFolder(async (folder) => {
-      const key = await this.transport.restore(prefix, folder, { signal });
-      const number = Number(key?.slice(this.prefix.length)) || 0;
-      try {
-        const stored = JSON.parse(fs.readFileSync(path.join(folder, ENTRY_FOLDER, FILE_NAME), 'utf8')) as Stored;
-        const unread = Object.entries(stored.unread ?? {}).filter(
-          ([other, since]) => /^[1-9]\d*$/.test(other) && Number(other) < number && Number.isFinite(since),
-        );
-        return { number, author: stored.author, catalogue: Catalogue.of(stored), unread: Object.fromEntries(unread) };
-      } catch {
-        return { number };
-      }
-    });
+  /** Adds the listings and timings of `other`. If both have a key, the listing with the later `wantedAt` wins. */
+  merge(other: CacheIndex): this {
+    for (const [key, listing] of other.listings)
+      if (listing.wantedAt >= (this.listings.get(key)?.wantedAt ?? 0)) this.listings.set(key, listing);
+    for (const timing of other.timings.values()) this.addTiming(timing);
+    return this;
   }
 
-  private save(number: number, index: Stored): Promise<boolean> {
-    return this.scratch.withFolder((folder) => {
-      fs.mkdirSync(path.join(folder, ENTRY_FOLDER));
-      fs.writeFileSync(path.join(folder, ENTRY_FOLDER, FILE_NAME), JSON.stringify(index));
-      return this.transport.save(this.keyOf(number), folder);
-    });
+  /** Removes every listing that needs any of these packs. */
+  removeListingsUsing(packs: ReadonlySet<string>): void {
+    for (const [key, listing] of this.listings)
+      if (Object.keys(listing.packs).some((id) => packs.has(id))) this.listings.delete(key);
   }
 
-  private keyOf(number: number): string {
-    return this.prefix + String(number).padStart(NUMBER_DIGITS, '0');
+  /** The size of every pack that the listings need, by pack id. */
+  packSizes(): Map<string, number> {
+    return new Map([...this.listings.values()].flatMap(({ packs }) => Object.entries(packs)));
   }
+
+  toJSON(): StoredIndex {
+    const timings = [...this.timings.values()].sort((a, b) => b.builtAt - a.builtAt).slice(0, MAX_TIMINGS);
+    return { listings: Object.fromEntries(this.listings), timings };
+  }
+}
+
+function isValid({ root, packs, wantedAt, timing, bytes, rating }: Listing): boolean {
+  return (
+    [root.hash, ...Object.keys(packs)].every((hash) => SHA256.test(hash)) &&
+    areNumbers(wantedAt, timing?.seconds ?? 0, root.size, bytes ?? 0, rating?.worth ?? 0, ...Object.values(packs))
+  );
+}
+
+function areNumbers(...values: unknown[]): boolean {
+  return values.every(Number.isFinite);
 }

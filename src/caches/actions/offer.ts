@@ -5,10 +5,10 @@ import type { Digest } from '../../store/digest.js';
 import type { ContentSummary } from '../../store/reuse.js';
 import type { Store } from '../../store/store.js';
 import { blobsOfTree } from '../../store/tree-paths.js';
-import type { Timing } from './catalogue.js';
+import type { Timing } from './cache-index.js';
 
 /** An artifact or a junction's sources, in the store and waiting to be saved. The journal stores these fields. */
-export interface Offer {
+export interface PendingSave {
   readonly content: 'artifacts' | 'sources';
   /**
    * The keys to list the content under. The first identifies this content. The others, the weak key and the
@@ -24,7 +24,7 @@ export interface Offer {
   readonly summary?: ContentSummary;
 }
 
-export function blobsOf({ content, root }: Pick<Offer, 'content' | 'root'>, store: Store): Digest[] {
+export function blobsOf({ content, root }: Pick<PendingSave, 'content' | 'root'>, store: Store): Digest[] {
   return content === 'artifacts' ? new Artifact(store, root).blobs() : blobsOfTree(store.tree(root));
 }
 
@@ -34,17 +34,17 @@ export function blobsOf({ content, root }: Pick<Offer, 'content' | 'root'>, stor
 export class Journal {
   constructor(private readonly file: string) {}
 
-  add(offer: Offer): void {
-    fs.appendFileSync(this.file, `${JSON.stringify(offer)}\n`);
+  add(pending: PendingSave): void {
+    fs.appendFileSync(this.file, `${JSON.stringify(pending)}\n`);
   }
 
   /** Ignores an incomplete last line, which a killed step may leave. */
-  read(): Offer[] {
+  read(): PendingSave[] {
     const lines =
       unlessMissing(() => fs.readFileSync(this.file, 'utf8'))
         ?.split('\n')
         .slice(0, -1) ?? [];
-    return lines.map((line) => JSON.parse(line) as Offer);
+    return lines.map((line) => JSON.parse(line) as PendingSave);
   }
 
   remove(): void {

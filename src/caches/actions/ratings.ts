@@ -4,12 +4,12 @@ import { needsSandbox } from '../../elements/kind.js';
 import { identityOf, runtimeScope } from '../../elements/scope.js';
 import type { Graph } from '../../graph/graph.js';
 import { sorted, sum } from '../../host/collections.js';
-import { currentWorth } from './budget.js';
-import type { Catalogue, Listing, Rating } from './catalogue.js';
-import { type Stock, worthOf } from './worth.js';
+import { decayedWorth } from './budget.js';
+import type { CacheIndex, Listing, Rating } from './cache-index.js';
+import { type ArtifactCost, estimateTimeSaved } from './time-saved.js';
 
 /** The guessed build time of an unmeasured element that runs no commands, as a share of the median build time. */
-const WITHOUT_COMMANDS = 1 / 60;
+const NO_COMMANDS_TIME_SHARE = 1 / 60;
 
 /** Finds an element's listing, if it has one. */
 export type ListingOf = (element: Element) => Listing | undefined;
@@ -39,22 +39,22 @@ export class Rater {
    * is true for an element whose artifact another cache has.
    */
   async rate(
-    catalogue: Catalogue,
+    index: CacheIndex,
     listingOf: ListingOf,
     isFree: (element: Element) => boolean,
   ): Promise<Map<string, Rating>> {
     const { elements, targets } = this.graph;
     const listings = new Map(elements.map((element) => [element, listingOf(element)]));
     const costOf = packShares([...listings.values()].filter((listing) => listing !== undefined));
-    const usualSeconds = median([...catalogue.timings.values()].map(({ seconds }) => seconds)) ?? 1;
-    const stockOf = (element: Element): Stock => {
+    const medianSeconds = median([...index.timings.values()].map(({ seconds }) => seconds)) ?? 1;
+    const artifactCostOf = (element: Element): ArtifactCost => {
       const listing = listings.get(element);
-      const guess = usualSeconds * (needsSandbox(element.recipe) ? 1 : WITHOUT_COMMANDS);
-      const seconds = catalogue.timings.get(identityOf(element))?.seconds ?? guess;
+      const guess = medianSeconds * (needsSandbox(element.recipe) ? 1 : NO_COMMANDS_TIME_SHARE);
+      const seconds = index.timings.get(identityOf(element))?.seconds ?? guess;
       return { seconds, bytes: isFree(element) ? 'free' : listing ? costOf(listing) : 'missing' };
     };
     const ratings = new Map<string, Rating>();
-    for (const [element, worth] of await worthOf(elements, targets, stockOf)) {
+    for (const [element, worth] of await estimateTimeSaved(elements, targets, artifactCostOf)) {
       const { variant, view } = this;
       const isTarget = this.isTarget(element) || undefined;
       const root = listings.get(element)?.root.hash;
@@ -68,15 +68,15 @@ export class Rater {
    * higher. A listing that is not in `ratings` loses its rating if its element now has another key, and is otherwise
    * unchanged.
    */
-  rated(listing: Listing, ratings: ReadonlyMap<string, Rating>, now: number): Listing {
+  withRating(listing: Listing, ratings: ReadonlyMap<string, Rating>, now: number): Listing {
     const [old, rating] = [listing.rating, ratings.get(listing.root.hash)];
     if (rating) {
       const isWorthMoreElsewhere =
-        old?.view !== undefined && old.view !== this.view && currentWorth(listing, now) > rating.worth;
+        old?.view !== undefined && old.view !== this.view && decayedWorth(listing, now) > rating.worth;
       return isWorthMoreElsewhere ? listing : { ...listing, rating, wantedAt: now };
     }
-    const isReplaced = old?.variant === this.variant && this.identities.has(old.element ?? '');
-    return isReplaced ? { ...listing, rating: undefined } : listing;
+    const isSuperseded = old?.variant === this.variant && this.identities.has(old.element ?? '');
+    return isSuperseded ? { ...listing, rating: undefined } : listing;
   }
 }
 

@@ -3,7 +3,7 @@ import { CacheFault, type CacheTransport, type TransferLimits } from '../../gith
 import { ServerHealth } from '../../network/retries.js';
 
 const FIRST_DELAY_MS = 500;
-const LONGEST_DELAY_MS = 8000;
+const MAX_DELAY_MS = 8000;
 
 /**
  * Retries calls through a short outage of a cache service that has answered before. Without these retries, the circuit
@@ -38,7 +38,7 @@ export class RetryingTransport implements CacheTransport {
   private async retried<T>(call: () => Promise<T>): Promise<T> {
     const { health, signal, outageSeconds } = this;
     const start = performance.now();
-    for (let delay = FIRST_DELAY_MS; ; delay = Math.min(2 * delay, LONGEST_DELAY_MS)) {
+    for (let delay = FIRST_DELAY_MS; ; delay = Math.min(2 * delay, MAX_DELAY_MS)) {
       try {
         const result = await call();
         health.noteAnswer();

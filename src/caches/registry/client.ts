@@ -1,6 +1,6 @@
-import { type Answer, faultOf } from '../../network/answer.js';
+import { type BufferedResponse, faultOfResponse } from '../../network/buffered-response.js';
 import { NetworkFault, NotFound } from '../../network/faults.js';
-import { type Request, withBody } from '../../network/http.js';
+import { type Request, requestWithBody } from '../../network/http.js';
 import { objectFrom } from '../../network/json.js';
 import { ACCEPT_MANIFESTS, type Repository } from '../../network/registry.js';
 import type { NetworkSettings } from '../../network/retries.js';
@@ -36,10 +36,10 @@ export class RegistryClient {
     const answer = await this.call(
       `manifests/${tag}`,
       [201, 400, 404],
-      withBody('PUT', MEDIA_TYPES.manifest, manifest),
+      requestWithBody('PUT', MEDIA_TYPES.manifest, manifest),
     );
     if (answer.status === 201) return;
-    const fault = faultOf(answer);
+    const fault = faultOfResponse(answer);
     throw answer.body.includes('BLOB_UNKNOWN') ? new NotFound(fault.message) : fault;
   }
 
@@ -72,7 +72,7 @@ export class RegistryClient {
       const { status } = await this.repository.call(
         address.href,
         [201, 404],
-        withBody('PUT', 'application/octet-stream', bytes),
+        requestWithBody('PUT', 'application/octet-stream', bytes),
       );
       if (status === 404) throw new NetworkFault('it dropped an upload', 'passing');
       return true;
@@ -82,7 +82,7 @@ export class RegistryClient {
   async tags(): Promise<string[]> {
     const all = new Set<string>();
     for (let page: string | undefined = `tags/list?n=${TAGS_PER_PAGE}`; page !== undefined;) {
-      const { status, headers, url, body }: Answer = await this.call(page, [200, 404]);
+      const { status, headers, url, body }: BufferedResponse = await this.call(page, [200, 404]);
       const { tags = [] }: { tags?: string[] } = status === 200 ? objectFrom(body.toString()) : {};
       const known = all.size;
       for (const tag of tags) all.add(tag);
@@ -94,7 +94,7 @@ export class RegistryClient {
     return [...all];
   }
 
-  private call(location: string, statuses: readonly number[], request?: Request): Promise<Answer> {
+  private call(location: string, statuses: readonly number[], request?: Request): Promise<BufferedResponse> {
     return this.retrier.run(() => this.repository.call(location, statuses, request));
   }
 }

@@ -24,7 +24,7 @@ export const ANNOTATIONS = {
 };
 
 /** The maximum size of a layer before compression. Layers are held in memory, so transfers need no disk space. */
-export const LAYER_BYTES = 32 * 2 ** 20;
+export const MAX_LAYER_BYTES = 32 * 2 ** 20;
 
 /** The configuration blob of every manifest. Its media type marks the manifest as a Compositor cache entry. */
 export const CONFIG = Buffer.from('{}');
@@ -60,12 +60,12 @@ export function kindOfTag(tag: string): EntryKind | undefined {
   return new RegExp(`^${TAG_PREFIX}-(artifact|sources)-[0-9a-f]{64}$`).exec(tag)?.[1] as EntryKind | undefined;
 }
 
-export function describe(mediaType: string, bytes: Uint8Array, annotations?: Annotations): Descriptor {
+export function descriptorOf(mediaType: string, bytes: Uint8Array, annotations?: Annotations): Descriptor {
   return { mediaType, digest: `sha256:${digestOf(bytes).hash}`, size: bytes.length, annotations };
 }
 
 export function encodeManifest({ layers, annotations }: Manifest): Buffer {
-  const config = describe(MEDIA_TYPES.config, CONFIG);
+  const config = descriptorOf(MEDIA_TYPES.config, CONFIG);
   return Buffer.from(
     JSON.stringify({ schemaVersion: 2, mediaType: MEDIA_TYPES.manifest, config, layers, annotations }),
   );
@@ -74,7 +74,7 @@ export function encodeManifest({ layers, annotations }: Manifest): Buffer {
 /** Returns undefined if the bytes are not a valid manifest of this format. */
 export function parseManifest(bytes: Buffer): Manifest | undefined {
   const isLayer = ({ digest, size }: Descriptor) =>
-    /^sha256:[0-9a-f]{64}$/.test(digest) && Number.isInteger(size) && size >= 0 && size <= 2 * LAYER_BYTES;
+    /^sha256:[0-9a-f]{64}$/.test(digest) && Number.isInteger(size) && size >= 0 && size <= 2 * MAX_LAYER_BYTES;
   try {
     const parsed = JSON.parse(bytes.toString()) as Pick<Manifest, 'layers'> & {
       config: Descriptor;
@@ -93,7 +93,7 @@ export function blobAnnotations(blob: Digest, executable: boolean): Annotations 
 }
 
 /** Reads a digest that an annotation holds as `hash/size`. */
-export function digestIn(annotation: string | undefined): Digest {
+export function parseDigestAnnotation(annotation: string | undefined): Digest {
   const [, hash, size] = /^([0-9a-f]{64})\/(\d{1,15})$/.exec(annotation ?? '') ?? [];
   if (hash === undefined) throw new DamagedEntry('an annotation holds no digest');
   return { hash, size: Number(size) };

@@ -7,11 +7,18 @@ import { sum } from '../../host/collections.js';
 import { Pacer } from '../../host/pacer.js';
 import type { Blobs } from '../../store/blobs.js';
 import { type Digest, STREAM_CHUNK } from '../../store/digest.js';
-import { blobAnnotations, DamagedEntry, describe, type Descriptor, LAYER_BYTES, MEDIA_TYPES } from './format.js';
+import {
+  blobAnnotations,
+  DamagedEntry,
+  descriptorOf,
+  type Descriptor,
+  MAX_LAYER_BYTES,
+  MEDIA_TYPES,
+} from './format.js';
 
 /** A blob of at least this size gets layers of its own, which all artifacts with that file share. */
-const LARGE_BLOB_BYTES = LAYER_BYTES / 4;
-const USUAL_PACK_BYTES = LAYER_BYTES / 2;
+const LARGE_BLOB_BYTES = MAX_LAYER_BYTES / 4;
+const AVERAGE_PACK_BYTES = MAX_LAYER_BYTES / 2;
 /** In a pack, each blob has a header: its size as 4 big-endian bytes, then a byte that is 1 for an executable. */
 const HEADER_BYTES = 5;
 /** Level 6 saves only a few percent more, and takes twice as long on cores that the builds need. */
@@ -31,41 +38,41 @@ export interface Layer {
  * Divides blobs into layers. The boundaries are content-defined: a blob's own hash decides whether a pack ends after
  * it. So a changed file leaves the other packs unchanged, and they need no new upload.
  */
-export function cutIntoLayers(blobs: readonly Digest[]): LayerContent[] {
+export function splitIntoLayers(blobs: readonly Digest[]): LayerContent[] {
   const layers: LayerContent[] = [];
   let pack: Digest[] = [];
   let room = 0;
   for (const blob of blobs) {
     if (blob.size >= LARGE_BLOB_BYTES) {
-      for (let offset = 0; offset < blob.size; offset += LAYER_BYTES) layers.push({ blob, offset });
+      for (let offset = 0; offset < blob.size; offset += MAX_LAYER_BYTES) layers.push({ blob, offset });
       continue;
     }
     const bytes = HEADER_BYTES + blob.size;
     if (bytes > room) {
       layers.push({ pack: (pack = []) });
-      room = LAYER_BYTES;
+      room = MAX_LAYER_BYTES;
     }
     pack.push(blob);
-    const endsPack = parseInt(blob.hash.slice(0, 8), 16) / 2 ** 32 < bytes / USUAL_PACK_BYTES;
+    const endsPack = parseInt(blob.hash.slice(0, 8), 16) / 2 ** 32 < bytes / AVERAGE_PACK_BYTES;
     room = endsPack ? 0 : room - bytes;
   }
   return layers;
 }
 
 export async function encodeLayer(content: LayerContent, blobs: Blobs, isUnique: boolean): Promise<Layer> {
-  if ('pack' in content) return compressed(MEDIA_TYPES.pack, await packed(content.pack, blobs), isUnique);
+  if ('pack' in content) return compressLayer(MEDIA_TYPES.pack, await encodePack(content.pack, blobs), isUnique);
   const { blob, offset } = content;
-  const part = Buffer.alloc(Math.min(LAYER_BYTES, blob.size - offset));
+  const part = Buffer.alloc(Math.min(MAX_LAYER_BYTES, blob.size - offset));
   const file = await fs.promises.open(await blobs.soundFile(blob));
   await file.read(part, 0, part.length, offset).finally(() => file.close());
-  return compressed(MEDIA_TYPES.part, part, isUnique, blobAnnotations(blob, blobs.isOnlyExecutable(blob)));
+  return compressLayer(MEDIA_TYPES.part, part, isUnique, blobAnnotations(blob, blobs.isOnlyExecutable(blob)));
 }
 
 /**
  * With `isUnique`, random bytes in the gzip header give the layer a new digest. A repair needs that, because a registry
  * never replaces a damaged layer that it already has.
  */
-export async function compressed(
+export async function compressLayer(
   mediaType: string,
   content: Buffer,
   isUnique: boolean,
@@ -73,11 +80,11 @@ export async function compressed(
 ): Promise<Layer> {
   const bytes = await promisify(zlib.gzip)(content, GZIP);
   if (isUnique) randomFillSync(bytes, GZIP_TIME.offset, GZIP_TIME.bytes);
-  return { descriptor: describe(mediaType, bytes, annotations), bytes };
+  return { descriptor: descriptorOf(mediaType, bytes, annotations), bytes };
 }
 
-export function decompressed(layer: Buffer): Promise<Buffer> {
-  return promisify(zlib.gunzip)(layer, { maxOutputLength: LAYER_BYTES, chunkSize: STREAM_CHUNK }).catch(() => {
+export function decompressLayer(layer: Buffer): Promise<Buffer> {
+  return promisify(zlib.gunzip)(layer, { maxOutputLength: MAX_LAYER_BYTES, chunkSize: STREAM_CHUNK }).catch(() => {
     throw new DamagedEntry('a layer cannot be decompressed');
   });
 }
@@ -95,7 +102,7 @@ export async function unpack(pack: Buffer, blobs: Blobs): Promise<void> {
   }
 }
 
-async function packed(members: readonly Digest[], blobs: Blobs): Promise<Buffer> {
+async function encodePack(members: readonly Digest[], blobs: Blobs): Promise<Buffer> {
   const pack = Buffer.alloc(sum(members.map(({ size }) => HEADER_BYTES + size)));
   const pacer = new Pacer();
   let at = 0;

@@ -21,9 +21,9 @@ import type { Store } from '../../store/store.js';
 import { blobsOfTree } from '../../store/tree-paths.js';
 import type { Tree } from '../../store/tree.js';
 import { type Cache, CACHE_UNAVAILABLE, type CacheUse, NO_TRAFFIC } from '../cache.js';
-import type { Entries } from './entries.js';
-import { ANNOTATIONS, DamagedEntry, digestIn, type EntryKind, type Manifest, tagOf } from './format.js';
-import { Lookups } from './lookups.js';
+import type { EntryStore } from './entry-store.js';
+import { ANNOTATIONS, DamagedEntry, parseDigestAnnotation, type EntryKind, type Manifest, tagOf } from './format.js';
+import { TagLookups } from './tag-lookups.js';
 import type { RegistrySettings } from './settings.js';
 import type { Variant } from './variant.js';
 
@@ -33,7 +33,7 @@ const COUNTED_AS = { artifact: 'artifacts', sources: 'sources' } as const;
 type Direction = 'restore' | 'save';
 
 /** An artifact or a junction's sources, in the store and waiting to be saved. */
-interface Upload {
+interface PendingSave {
   readonly kind: EntryKind;
   /**
    * The first tag identifies this content. The others, for the weak key and the early-cutoff names, may later move to
@@ -46,7 +46,7 @@ interface Upload {
 }
 
 export class RegistryCache implements Cache {
-  private readonly lookups = new Lookups((tag) => this.guarded('restore', ({ reader }) => reader.hasManifest(tag)));
+  private readonly lookups = new TagLookups((tag) => this.guarded('restore', ({ reader }) => reader.hasManifest(tag)));
   /**
    * The manifests that this run has saved or read, by tag. A second restore then gives the same artifact, even if
    * another job has moved the tag.
@@ -54,14 +54,14 @@ export class RegistryCache implements Cache {
   private readonly manifests = new Map<string, Manifest>();
   private readonly damagedTags = new Set<string>();
   /** The uploads that failed, by first tag. */
-  private readonly failed = new Map<string, Upload>();
+  private readonly failed = new Map<string, PendingSave>();
   private readonly times = new Map<string, { seconds: number; builtAt: number }>();
   private readonly faults: Partial<Record<Direction, string>> = {};
   private readonly counts = { restored: { ...NO_TRAFFIC }, saved: { ...NO_TRAFFIC } };
   private readonly saves = pLimit(SAVES_AT_ONCE);
   /** Aborted by `finish`, to cancel the look-ahead requests that are still running. */
   private readonly closing = new AbortController();
-  private entries?: Entries;
+  private entries?: EntryStore;
   private retrying?: Promise<void>;
   private variant?: Variant;
   private isPushDenied = false;
@@ -88,7 +88,7 @@ export class RegistryCache implements Cache {
   }
 
   has(_: Definition, key: string): Promise<boolean> {
-    return this.lookups.hasLookingAhead(tagOf('artifact', key));
+    return this.lookups.hasWithLookAhead(tagOf('artifact', key));
   }
 
   async pull(element: Definition, key: string): Promise<Artifact | undefined> {
@@ -149,13 +149,15 @@ export class RegistryCache implements Cache {
   }
 
   readonly buildSeconds = once(async (): Promise<ReadonlyMap<string, number>> => {
-    const times = await this.guarded('restore', async (entries) => (await import('./times.js')).readTimes(entries));
+    const times = await this.guarded('restore', async (entries) =>
+      (await import('./build-times.js')).readTimes(entries),
+    );
     return new Map([...(times ?? [])].map(([identity, { seconds }]) => [identity, seconds]));
   });
 
   async finish(): Promise<CacheUse[]> {
     try {
-      await this.saveTheRest();
+      await this.saveRemaining();
     } catch (error) {
       if (!this.network.signal?.aborted) throw error;
     } finally {
@@ -182,14 +184,14 @@ export class RegistryCache implements Cache {
   }
 
   private readonly open = once(async () => {
-    const { Entries } = await import('./entries.js');
+    const { EntryStore } = await import('./entry-store.js');
     const signal = AbortSignal.any([this.closing.signal, ...(this.network.signal ? [this.network.signal] : [])]);
     setMaxListeners(0, signal);
-    return (this.entries = new Entries(this.store.blobs, this.settings, { ...this.network, signal }));
+    return (this.entries = new EntryStore(this.store.blobs, this.settings, { ...this.network, signal }));
   });
 
   /** Runs `work`, and returns undefined if the registry fails. Only the first fault of a run gives a warning. */
-  private async guarded<T>(direction: Direction, work: (entries: Entries) => Promise<T>): Promise<T | undefined> {
+  private async guarded<T>(direction: Direction, work: (entries: EntryStore) => Promise<T>): Promise<T | undefined> {
     try {
       return direction === 'save' && this.isPushDenied ? undefined : await work(await this.open());
     } catch (error) {
@@ -216,9 +218,9 @@ export class RegistryCache implements Cache {
         if (!(await this.lookups.has(tag))) return undefined;
         const manifest = this.manifests.get(tag) ?? (await entries.manifest(tag));
         if (manifest) {
-          const root = digestIn(manifest.annotations[ANNOTATIONS.root]);
+          const root = parseDigestAnnotation(manifest.annotations[ANNOTATIONS.root]);
           await entries.restore(manifest);
-          if (!this.isWhole({ kind, root })) throw new DamagedEntry('the layers lack a blob');
+          if (!this.isComplete({ kind, root })) throw new DamagedEntry('the layers lack a blob');
           if (isUsable?.(root) ?? true) {
             this.manifests.set(tag, manifest);
             this.counts.restored[COUNTED_AS[kind]]++;
@@ -234,12 +236,12 @@ export class RegistryCache implements Cache {
     });
   }
 
-  private save(upload: Upload): Promise<boolean> {
+  private save(upload: PendingSave): Promise<boolean> {
     const { kind, tags, root, element, summary } = upload;
     return this.saves(async () => {
       const manifest = await this.guarded('save', async (entries) => {
         // On a retry, the store may have evicted the blobs since the first attempt.
-        if (this.failed.has(tags[0]) && !this.isWhole(upload)) return undefined;
+        if (this.failed.has(tags[0]) && !this.isComplete(upload)) return undefined;
         const annotations = {
           [ANNOTATIONS.root]: formatDigest(root),
           [ANNOTATIONS.element]: element,
@@ -283,12 +285,12 @@ export class RegistryCache implements Cache {
       .finally(() => (this.retrying = undefined));
   }
 
-  private async saveTheRest(): Promise<void> {
+  private async saveRemaining(): Promise<void> {
     await this.retrying;
     for (const client of [this.entries?.reader, this.entries?.writer]) client?.retrier.resume();
     await this.retryFailed();
     if (this.times.size === 0 || this.entries?.writer.retrier.isPaused()) return;
-    const { addTimes } = await import('./times.js');
+    const { addTimes } = await import('./build-times.js');
     await this.guarded('save', (entries) => addTimes(entries, this.times, this.network.signal));
   }
 
@@ -296,7 +298,7 @@ export class RegistryCache implements Cache {
    * Groups an entry's blobs for `EntryStore.save`. An artifact's record and log differ in each build, so its files form
    * a separate group, whose layers need no new upload if the files are unchanged.
    */
-  private groupsOf({ kind, root }: Pick<Upload, 'kind' | 'root'>): Digest[][] {
+  private groupsOf({ kind, root }: Pick<PendingSave, 'kind' | 'root'>): Digest[][] {
     if (kind === 'sources') return [blobsOfTree(this.store.tree(root))];
     const artifact = new Artifact(this.store, root);
     const files = blobsOfTree(artifact.files);
@@ -304,7 +306,7 @@ export class RegistryCache implements Cache {
   }
 
   /** True if the store has every blob of the entry. The blobs are then leased, and safe from eviction. */
-  private isWhole(entry: Pick<Upload, 'kind' | 'root'>): boolean {
+  private isComplete(entry: Pick<PendingSave, 'kind' | 'root'>): boolean {
     try {
       return this.groupsOf(entry).every((group) => group.every((blob) => this.store.blobs.claim(blob)));
     } catch (error) {

@@ -3,8 +3,8 @@ import { AccessDenied, NetworkFault } from '../../network/faults.js';
 import type { NetworkSettings } from '../../network/retries.js';
 
 const FIRST_DELAY_MS = 100;
-const LONGEST_DELAY_MS = 5000;
-const LONGEST_PAUSE_MS = 10 * 60_000;
+const MAX_DELAY_MS = 5000;
+const MAX_PAUSE_MS = 10 * 60_000;
 
 /**
  * Retries the requests to a registry through an outage, for up to the network timeout. After that it pauses: calls fail
@@ -25,7 +25,7 @@ export class Retrier {
   async run<T>(request: () => Promise<T>): Promise<T> {
     const { signal } = this.network;
     let firstFailure: number | undefined;
-    for (let delay = FIRST_DELAY_MS; ; delay = Math.min(2 * delay, LONGEST_DELAY_MS)) {
+    for (let delay = FIRST_DELAY_MS; ; delay = Math.min(2 * delay, MAX_DELAY_MS)) {
       while (!this.isPaused() && performance.now() < this.notBefore)
         await setTimeout(this.notBefore - performance.now(), undefined, { signal });
       if (this.pause && this.isPaused()) throw this.pause.fault;
@@ -34,13 +34,13 @@ export class Retrier {
         this.failingSince = this.pause = undefined;
         return result;
       } catch (error) {
-        if (error instanceof AccessDenied) throw this.paused(error);
+        if (error instanceof AccessDenied) throw this.startPause(error);
         if (!(error instanceof NetworkFault) || error.kind === 'lasting') throw error;
         const now = performance.now();
         const since = Math.min((firstFailure ??= now), (this.failingSince ??= now));
         const asked = error.waitMs ?? 0;
         this.notBefore = Math.max(this.notBefore, now + asked);
-        if (now - since >= this.timeoutMs || asked > this.timeoutMs) throw this.paused(error);
+        if (now - since >= this.timeoutMs || asked > this.timeoutMs) throw this.startPause(error);
         // Parallel requests fail together. Random jitter keeps them from all retrying together.
         await setTimeout(delay * (0.5 + Math.random() / 2), undefined, { signal });
       }
@@ -57,8 +57,8 @@ export class Retrier {
   }
 
   /** Starts a pause, and returns the fault to throw. Each consecutive pause is twice as long as the previous pause. */
-  private paused(fault: NetworkFault): NetworkFault {
-    const ms = Math.min(this.pause ? 2 * this.pause.ms : this.timeoutMs, LONGEST_PAUSE_MS);
+  private startPause(fault: NetworkFault): NetworkFault {
+    const ms = Math.min(this.pause ? 2 * this.pause.ms : this.timeoutMs, MAX_PAUSE_MS);
     if (!this.isPaused()) this.pause = { until: Math.max(performance.now() + ms, this.notBefore), ms, fault };
     return fault;
   }

@@ -27,7 +27,7 @@ export function registrySettings(options: RegistryOptions, env = process.env): R
   return {
     name,
     login: options.cacheRegistryLogin ?? storedLogin(name),
-    readOnly: push ? eventThatOnlyReads(env) : 'it is named with `push=false`',
+    readOnly: push ? readOnlyReasonOfEvent(env) : 'it is named with `push=false`',
   };
 }
 
@@ -62,7 +62,7 @@ function imageNameOrNone(text: string): ImageName | undefined {
  * Returns why this workflow event must not save, or undefined if it may. A registry has no branch scopes, so the
  * default branch would use whatever unreviewed code had saved.
  */
-function eventThatOnlyReads(env: NodeJS.ProcessEnv): string | undefined {
+function readOnlyReasonOfEvent(env: NodeJS.ProcessEnv): string | undefined {
   if (isPullRequest(env) || pullRequestOf(env)) return 'pull requests only read';
   const event = env.GITHUB_EVENT_NAME ?? '';
   const mayBuildPullRequest = holdsSecretsForOthers(env) || event === 'issue_comment';

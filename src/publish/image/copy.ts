@@ -15,7 +15,7 @@ export interface ImageSource {
 }
 
 /** Returns `top` and every manifest that it leads to. Children come before their parents, so `top` is last. */
-export async function manifestsBelow(top: Manifest, source: ImageSource): Promise<Manifest[]> {
+export async function reachableManifests(top: Manifest, source: ImageSource): Promise<Manifest[]> {
   const found = new Map<string, Manifest>();
   async function visit(manifest: Manifest): Promise<void> {
     for (const child of manifest.manifests ?? [])
@@ -31,7 +31,7 @@ export async function manifestsBelow(top: Manifest, source: ImageSource): Promis
  * or too large, fails the copy before anything is uploaded.
  */
 export async function copyContent(top: Manifest, source: ImageSource, target: RemoteRepository): Promise<void> {
-  const manifests = await manifestsBelow(top, source);
+  const manifests = await reachableManifests(top, source);
   const descriptors = manifests.flatMap(({ config, layers }) => [...(config ? [config] : []), ...layers]);
   const unique = new Map(descriptors.map((each) => [each.digest, each]));
   const blobs = [...unique.values()].flatMap((each) => source.blob(each) ?? []);

@@ -7,7 +7,7 @@ import { hashOfText } from '../../store/digest.js';
  * An element below this size joins the image's own files, unless layers are left over. In a hash group, a change to the
  * small element would make users download the whole group.
  */
-const LEAST_GROUPED_BYTES = 2 ** 18;
+const MIN_GROUPED_BYTES = 2 ** 18;
 
 /** The files that one element contributes to an image. */
 export interface LayerPart {
@@ -37,7 +37,7 @@ export function planLayers<Part extends LayerPart>(parts: readonly Part[], count
 }
 
 function groupKeyOf({ name, bytes, isOwn }: LayerPart, groups: number): number | 'own' {
-  if (isOwn || bytes < LEAST_GROUPED_BYTES || groups === 0) return 'own';
+  if (isOwn || bytes < MIN_GROUPED_BYTES || groups === 0) return 'own';
   return Number.parseInt(hashOfText(name).slice(0, 8), 16) % groups;
 }
 

@@ -23,7 +23,7 @@ export interface Layer {
   readonly elements: readonly string[];
 }
 
-export async function cutLayers(job: PublishJob, count: number): Promise<Layer[]> {
+export async function splitIntoLayers(job: PublishJob, count: number): Promise<Layer[]> {
   const { element: image, files } = job;
   if (count === 1 || files.isEmpty) return [{ files, elements: [image.name] }];
   const contributors = await contributorsOf(files, { ...job, owner: image });
@@ -68,7 +68,7 @@ export async function writeLayer(
   compression: LayerCompression,
   { store, network }: PublishJob,
 ): Promise<Descriptor> {
-  const [plain, packed] = [new Measure(), new Measure()];
+  const [plain, packed] = [new StreamHasher(), new StreamHasher()];
   const compress = compression === 'gzip' ? gzipInParallel : zstdInParallel;
   const chunks = packed.through(compress(plain.through(tarOf(files, store.blobs))));
   await fs.promises.writeFile(file, chunks, { signal: network.signal });
@@ -80,7 +80,7 @@ export async function writeLayer(
 }
 
 /** Hashes and counts the bytes that pass through a stream. */
-class Measure {
+class StreamHasher {
   size = 0;
   private readonly hash = createHash('sha256');
 

@@ -4,7 +4,7 @@ import { mergeTrees } from '../../store/merge.js';
 import { Tree } from '../../store/tree.js';
 import type { Manifest } from '../../network/oci.js';
 import type { PublishJob } from '../publication.js';
-import { manifestsBelow } from './copy.js';
+import { reachableManifests } from './copy.js';
 import type { Layout } from './layout.js';
 
 /** Unpacks the images of OCI layouts, to learn which files they hold. A layer that images share is read only once. */
@@ -17,7 +17,7 @@ export class LayoutContents {
   async of(layout: Layout, top: Manifest): Promise<Tree> {
     const { blobs } = this.job.store;
     const roots: Tree[] = [];
-    for (const { layers } of await manifestsBelow(top, layout)) {
+    for (const { layers } of await reachableManifests(top, layout)) {
       let root = Tree.EMPTY;
       for (const layer of layers.filter((each) => /\btar\b/.test(each.mediaType) && layout.blob(each))) {
         const read = async () => filesOfLayer(await blobs.soundFile(layout.fileOf(layer).digest), this.job);

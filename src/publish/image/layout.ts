@@ -14,8 +14,8 @@ import type { ImageSource } from './copy.js';
 import { blobInFile } from './remote-repository.js';
 
 const REF_NAME = 'org.opencontainers.image.ref.name';
-const MOST_MANIFEST_BYTES = 16 * 2 ** 20;
-const MOST_SUGGESTED = 5;
+const MAX_MANIFEST_BYTES = 16 * 2 ** 20;
+const MAX_SUGGESTIONS = 5;
 
 export function isLayout(tree: Tree): boolean {
   return tree.entries.has('oci-layout') && tree.entries.has('index.json');
@@ -54,7 +54,7 @@ async function unpacked({ digest }: FileEntry, path: string, { element, store, n
 export function layoutPathsIn(tree: Tree): string[] {
   const paths = isLayout(tree) ? ['/'] : [];
   for (const [path, entry] of walkTree(tree, '/')) if (entry.type === 'directory' && isLayout(entry)) paths.push(path);
-  return paths.slice(0, MOST_SUGGESTED);
+  return paths.slice(0, MAX_SUGGESTIONS);
 }
 
 export class Layout implements ImageSource {
@@ -129,7 +129,7 @@ export class Layout implements ImageSource {
   }
 
   private parse(path: string, { digest }: FileEntry, mediaType?: string): Manifest {
-    if (digest.size > MOST_MANIFEST_BYTES) throw this.invalid(`${path} is too large for a manifest`);
+    if (digest.size > MAX_MANIFEST_BYTES) throw this.invalid(`${path} is too large for a manifest`);
     const bytes = this.job.store.blobs.read(digest);
     try {
       return parseManifest(bytes, mediaType);

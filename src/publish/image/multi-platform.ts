@@ -32,11 +32,12 @@ export interface Member {
 export async function membersOf(repository: RemoteRepository): Promise<Member[]> {
   const { name } = repository;
   try {
-    const top = await required(repository, name.digest ?? name.tag ?? 'latest');
+    const top = await requireManifest(repository, name.digest ?? name.tag ?? 'latest');
     const listed = top.manifests?.filter(({ platform }) => platform?.os !== 'unknown') ?? [top.descriptor];
     const members: Member[] = [];
     for (const { mediaType, digest, size, platform } of listed) {
-      const own = platform ?? (await platformOf(repository, top.manifests ? await required(repository, digest) : top));
+      const own =
+        platform ?? (await platformOf(repository, top.manifests ? await requireManifest(repository, digest) : top));
       members.push({ descriptor: { mediaType, digest, size, platform: own }, repository });
     }
     return members;
@@ -77,7 +78,7 @@ export async function copyMember(
   const [from, to] = [new URL(repository.name.address), new URL(target.name.address)];
   const source: ImageSource = {
     mountFrom: from.origin === to.origin ? from.pathname.slice(1) : undefined,
-    manifest: ({ digest }) => required(repository, digest),
+    manifest: ({ digest }) => requireManifest(repository, digest),
     blob(blob) {
       const file = path.join(folder, blob.digest);
       const download = async () => {
@@ -93,7 +94,7 @@ export async function copyMember(
   await target.putManifest(descriptor.digest, manifest);
 }
 
-async function required(repository: RemoteRepository, reference: string): Promise<Manifest> {
+async function requireManifest(repository: RemoteRepository, reference: string): Promise<Manifest> {
   const manifest = await repository.manifest(reference);
   if (!manifest) throw new NetworkFault(`the registry has no image ${reference}`);
   return manifest;

@@ -13,10 +13,10 @@ import type { PublishedPlace, PublishJob, PublishSettings } from '../publication
 import type { SharedWork } from '../shared-work.js';
 import { copyContent } from './copy.js';
 import { type Layout, layoutPathsIn } from './layout.js';
-import { OwnImage } from './own-image.js';
+import { ImageBuilder } from './image-builder.js';
 import { attachSbom } from './referrers.js';
 import { explained, RemoteRepository } from './remote-repository.js';
-import { accessTo, describeChanges } from './settings.js';
+import { accessTo, describeGivenSettings } from './settings.js';
 import { pushUnderTag } from './tags.js';
 
 /** Pushes to each repository in turn. A repository that fails, or a tag that is refused, does not stop the others. */
@@ -27,7 +27,7 @@ export async function pushImage(
   shared: SharedWork,
 ): Promise<PublishedPlace[]> {
   const [layout, provenance] = [await shared.layout(), await shared.provenance()];
-  const own = new OwnImage(job, settings, provenance);
+  const builder = new ImageBuilder(job, settings, provenance);
   if (layout) await checkLayout(layout, repositories.flat(), job, settings);
   else warnOfWrappedLayout(job);
   const places: PublishedPlace[] = [];
@@ -42,10 +42,10 @@ export async function pushImage(
     const target = new RemoteRepository(first, job.network, accessTo(first, repositories[0]?.[0], settings));
     const keyTag = `bst-${job.key}`;
     const tags = [...names.flatMap(({ tag }) => tag ?? []), keyTag];
-    const made = layout ? undefined : await own.sendTo(target, tags, { isLast: names === repositories.at(-1) });
+    const built = layout ? undefined : await builder.sendTo(target, tags, { isLast: names === repositories.at(-1) });
     const pushed = new Map<string, { manifest: Manifest; places: PublishedPlace[] }>();
     for (const name of names) {
-      const manifest = made ?? (await present(layout).imageFor(name));
+      const manifest = built ?? (await present(layout).imageFor(name));
       const { digest } = manifest.descriptor;
       if (layout && !pushed.has(digest)) await copyContent(manifest, layout, target);
       await orWarn(`${name.repository}${name.tag ? `:${name.tag}` : ''}`, async () => {
@@ -77,7 +77,7 @@ async function checkLayout(
   { element }: PublishJob,
   settings: PublishSettings,
 ) {
-  const changes = describeChanges(settings);
+  const changes = describeGivenSettings(settings);
   if (changes.length > 0) {
     throw failure(
       'publish-failed',

@@ -5,7 +5,7 @@ import type { RemoteRepository } from './remote-repository.js';
 
 const SPDX_TYPE = 'application/spdx+json';
 /** Another job may write the list of referrers at the same time, so the list is read back after a short wait. */
-const LIST_WRITES = { most: 5, settlingMs: 200 };
+const LIST_WRITES = { max: 5, settlingMs: 200 };
 
 /** Attaches an SPDX document to an image as an OCI referrer. Returns the digest of the document's manifest. */
 export async function attachSbom(
@@ -38,7 +38,7 @@ async function addToReferrersTag(target: RemoteRepository, image: Descriptor, re
     if (list && !list.manifests) throw new NetworkFault(`the tag ${tag} holds something else than a list of referrers`);
     const listed = list?.manifests ?? [];
     if (listed.some(({ digest }) => digest === referrer.digest)) return;
-    if (writes === LIST_WRITES.most) throw new NetworkFault(`the tag ${tag} does not keep what is written to it`);
+    if (writes === LIST_WRITES.max) throw new NetworkFault(`the tag ${tag} does not keep what is written to it`);
     await target.putManifest(tag, newManifest(OCI_TYPES.index, { manifests: [...listed, referrer] }));
     await setTimeout(LIST_WRITES.settlingMs * (1 + Math.random()));
   }

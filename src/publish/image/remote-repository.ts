@@ -3,10 +3,10 @@ import { failure } from '../../diagnostics/diagnostic.js';
 import { formatBytes } from '../../diagnostics/wording.js';
 import { jobLoginAt } from '../../github/runner.js';
 import { once } from '../../host/collections.js';
-import { type Answer, answerOf } from '../../network/answer.js';
+import { type BufferedResponse, readResponse } from '../../network/buffered-response.js';
 import { type BlobContent, BlobUploader } from '../../network/blob-upload.js';
 import { AccessDenied, NetworkFault } from '../../network/faults.js';
-import { inPieces, type Request, withBody } from '../../network/http.js';
+import { inChunks, type Request, requestWithBody } from '../../network/http.js';
 import type { ImageName } from '../../network/image-name.js';
 import { objectFrom } from '../../network/json.js';
 import { loginFor } from '../../network/netrc.js';
@@ -17,7 +17,7 @@ import { storedLogin } from '../../network/stored-logins.js';
 import type { RegistryAccess } from '../publication.js';
 
 /** The largest layer that each registry accepts, where its documentation gives a limit. */
-const MOST_LAYER_BYTES: Readonly<Record<string, number>> = { 'ghcr.io': 10 * 2 ** 30 };
+const MAX_LAYER_BYTES: Readonly<Record<string, number>> = { 'ghcr.io': 10 * 2 ** 30 };
 
 /** One repository of a registry, as publishing uses it. Each call is retried after a transient fault. */
 export class RemoteRepository {
@@ -58,7 +58,7 @@ export class RemoteRepository {
    * Like `manifest`, but also returns undefined if the registry refuses, since a login may be allowed only to push. For
    * lookups that merely save uploads.
    */
-  earlierManifest(reference: string): Promise<Manifest | undefined> {
+  manifestIfReadable(reference: string): Promise<Manifest | undefined> {
     return this.manifest(reference).catch(unlessUnreachable);
   }
 
@@ -68,7 +68,7 @@ export class RemoteRepository {
    */
   async putManifest(reference: string, { descriptor, bytes }: Manifest): Promise<string | undefined> {
     try {
-      const request = withBody('PUT', descriptor.mediaType, bytes);
+      const request = requestWithBody('PUT', descriptor.mediaType, bytes);
       const { headers } = await this.call(`manifests/${reference}`, [200, 201, 202], request);
       const stored = String(headers['docker-content-digest'] ?? '');
       if (/^sha256:[0-9a-f]{64}$/.test(stored) && stored !== descriptor.digest)
@@ -77,14 +77,14 @@ export class RemoteRepository {
     } catch (error) {
       // If the first attempt set an immutable tag and its response was lost, the retry is refused. That is a success.
       const isRefusal = error instanceof NetworkFault && error.kind === 'lasting';
-      if (isRefusal && (await this.earlierManifest(reference))?.descriptor.digest === descriptor.digest)
+      if (isRefusal && (await this.manifestIfReadable(reference))?.descriptor.digest === descriptor.digest)
         return undefined;
       throw error;
     }
   }
 
   /** Returns the first page of tags, or an empty list if the registry does not list them. */
-  async someTags(): Promise<string[]> {
+  async firstPageOfTags(): Promise<string[]> {
     const read = async (): Promise<{ tags?: unknown }> =>
       objectFrom((await this.call('tags/list?n=1000', [200])).body.toString());
     const { tags } = (await read().catch(unlessUnreachable)) ?? {};
@@ -94,7 +94,7 @@ export class RemoteRepository {
   }
 
   hasBlob({ digest }: Pick<Descriptor, 'digest'>): Promise<boolean> {
-    return this.retried(() => this.uploader.isThere(digest));
+    return this.retried(() => this.uploader.hasBlob(digest));
   }
 
   /** Reads a small blob, such as an image's configuration, into memory. */
@@ -105,7 +105,7 @@ export class RemoteRepository {
   downloadBlob({ digest }: Descriptor, file: string): Promise<void> {
     return this.retried(async () => {
       const response = await this.repository.send(`blobs/${digest}`);
-      if (response.status !== 200) await answerOf(response, []);
+      if (response.status !== 200) await readResponse(response, []);
       await fs.promises.writeFile(file, response.body);
     });
   }
@@ -122,20 +122,20 @@ export class RemoteRepository {
     const descriptor = descriptorOf(mediaType, bytes);
     await this.putBlob({
       ...descriptor,
-      open: () => Promise.resolve((start, end) => inPieces(bytes.subarray(start, end))),
+      open: () => Promise.resolve((start, end) => inChunks(bytes.subarray(start, end))),
     });
     return descriptor;
   }
 
   refuseIfTooLarge({ digest, size }: Pick<Descriptor, 'digest' | 'size'>): void {
     const { registry } = this.name;
-    const most = Object.hasOwn(MOST_LAYER_BYTES, registry) ? MOST_LAYER_BYTES[registry] : undefined;
-    if (most === undefined || size <= most) return;
-    const message = `the layer ${digest} has ${formatBytes(size)}, and ${registry} takes at most ${formatBytes(most)}`;
+    const max = Object.hasOwn(MAX_LAYER_BYTES, registry) ? MAX_LAYER_BYTES[registry] : undefined;
+    if (max === undefined || size <= max) return;
+    const message = `the layer ${digest} has ${formatBytes(size)}, and ${registry} takes at most ${formatBytes(max)}`;
     throw failure('publish-failed', message, { hint: 'cut the image into more layers' });
   }
 
-  private call(location: string, statuses: readonly number[], request?: Request): Promise<Answer> {
+  private call(location: string, statuses: readonly number[], request?: Request): Promise<BufferedResponse> {
     return this.retried(() => this.repository.call(location, statuses, request));
   }
 

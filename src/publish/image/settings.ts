@@ -75,7 +75,7 @@ export function checkImageSettings(settings: ImageSettings): void {
 }
 
 /** Returns the description of each given setting that would change an image. */
-export function describeChanges(settings: ImageSettings): string[] {
+export function describeGivenSettings(settings: ImageSettings): string[] {
   const isGiven = (value: unknown) =>
     value !== undefined && (typeof value !== 'object' || Object.keys(value ?? {}).length > 0);
   const given = { ...settings, layers: settings.layers === 1 ? undefined : settings.layers };

@@ -10,7 +10,7 @@ export async function pushUnderTag(
   tag?: string,
 ): Promise<PublishedPlace> {
   const { digest } = manifest.descriptor;
-  const previous = await target.earlierManifest(tag ?? digest);
+  const previous = await target.manifestIfReadable(tag ?? digest);
   const isNew = previous?.descriptor.digest !== digest;
   if (isNew) await target.putManifest(tag ?? digest, manifest);
   const update = previous && isNew ? updateFrom(previous, manifest) : undefined;

@@ -10,19 +10,19 @@ import type { Blobs } from '../../store/blobs.js';
 import { bytesOf, type Digest, hashOfText, STREAM_CHUNK, streamFile } from '../../store/digest.js';
 import { diskAt } from '../../store/limits.js';
 import type { Scratch } from '../../store/scratch.js';
-import { KEY_PREFIX } from './cache-index.js';
+import { KEY_PREFIX } from './index-series.js';
 
 const TRANSFERS_AT_ONCE = 4;
-const MOST_NAMES = 8;
+const MAX_ID_ATTEMPTS = 8;
 /** The two files of a pack: the concatenated blobs, and a JSON list of their hashes, sizes and modes. */
-const [CONTENT, LIST] = ['blobs', 'blobs.json'];
+const [CONTENT_FILE, LIST_FILE] = ['blobs', 'blobs.json'];
 
-type Row = [hash: string, size: number, executable: boolean];
+type BlobRow = [hash: string, size: number, executable: boolean];
 
 /** Uploads and downloads packs. A pack is a cache entry that holds blobs, and its id is a hash of their hashes. */
-export class Packs {
+export class PackStore {
   /** The ids of packs that were missing, or whose content did not match their list. */
-  readonly unsound = new Set<string>();
+  readonly unusable = new Set<string>();
   private readonly limit = pLimit(TRANSFERS_AT_ONCE);
 
   constructor(
@@ -32,15 +32,15 @@ export class Packs {
   ) {}
 
   /** Uploads the blobs as one pack, and returns its id. */
-  save(blobs: readonly Digest[], mayStart: () => void): Promise<string> {
+  save(blobs: readonly Digest[], throwIfPaused: () => void): Promise<string> {
     return this.inFolder(async (folder, entry) => {
-      mayStart();
+      throwIfPaused();
       await this.write(blobs, entry);
       const bytes = bytesOf(blobs);
       let id = hashOfText(sorted(blobs.map(({ hash }) => hash)).join('\n'));
       // An entry cannot be replaced. If a damaged pack or a cut-off upload holds the id, derive another id.
-      for (let tried = 0; tried < MOST_NAMES; tried++, id = hashOfText(id)) {
-        if (this.unsound.has(id)) continue;
+      for (let tried = 0; tried < MAX_ID_ATTEMPTS; tried++, id = hashOfText(id)) {
+        if (this.unusable.has(id)) continue;
         if (
           (await this.transport.save(keyOf(id), folder, { bytes })) ||
           (await this.transport.exists(keyOf(id), folder))
@@ -55,34 +55,34 @@ export class Packs {
    * Adds a pack's blobs to the store, and returns their digests. Each blob is stored under the hash of what arrived, so
    * a damaged blob shows as a missing blob.
    */
-  restore(id: string, how: { bytes: number; signal?: AbortSignal }, mayStart: () => void): Promise<Digest[]> {
+  restore(id: string, limits: { bytes: number; signal?: AbortSignal }, throwIfPaused: () => void): Promise<Digest[]> {
     return this.inFolder(async (folder, entry) => {
-      mayStart();
-      const isFound = (await this.transport.restore(keyOf(id), folder, how)) !== undefined;
-      const rows = isFound ? rowsIn(entry) : [];
-      const found = rows.length > 0 ? await this.read(rows, path.join(entry, CONTENT)) : [];
+      throwIfPaused();
+      const isFound = (await this.transport.restore(keyOf(id), folder, limits)) !== undefined;
+      const rows = isFound ? readBlobList(entry) : [];
+      const found = rows.length > 0 ? await this.read(rows, path.join(entry, CONTENT_FILE)) : [];
       if (rows.length > 0 && rows.every(([hash], index) => found[index]?.hash === hash)) return found;
       // @actions/cache does not say why unpacking failed. Blame the disk if it lacks room for the archive and its
       // content.
-      if (isFound && diskAt(folder).free < 2 * how.bytes) throw diskFull('a pack of the Actions cache does not fit');
-      this.unsound.add(id);
+      if (isFound && diskAt(folder).free < 2 * limits.bytes) throw diskFull('a pack of the Actions cache does not fit');
+      this.unusable.add(id);
       return found;
     });
   }
 
   /** Checks that a pack still exists, and marks it as unusable if GitHub has evicted it. */
-  confirm(id: string, mayStart: () => void): Promise<void> {
+  confirm(id: string, throwIfPaused: () => void): Promise<void> {
     return this.inFolder(async (folder) => {
-      mayStart();
-      if (!(await this.transport.exists(keyOf(id), folder))) this.unsound.add(id);
+      throwIfPaused();
+      if (!(await this.transport.exists(keyOf(id), folder))) this.unusable.add(id);
     });
   }
 
   private async write(blobs: readonly Digest[], entry: string): Promise<void> {
     fs.mkdirSync(entry);
-    const rows = blobs.map((blob): Row => [blob.hash, blob.size, this.blobs.isOnlyExecutable(blob)]);
-    fs.writeFileSync(path.join(entry, LIST), JSON.stringify({ version: 1, blobs: rows }));
-    const descriptor = fs.openSync(path.join(entry, CONTENT), 'w');
+    const rows = blobs.map((blob): BlobRow => [blob.hash, blob.size, this.blobs.isOnlyExecutable(blob)]);
+    fs.writeFileSync(path.join(entry, LIST_FILE), JSON.stringify({ version: 1, blobs: rows }));
+    const descriptor = fs.openSync(path.join(entry, CONTENT_FILE), 'w');
     try {
       const pacer = new Pacer();
       for (const blob of blobs) {
@@ -96,7 +96,7 @@ export class Packs {
     }
   }
 
-  private async read(rows: readonly Row[], file: string): Promise<Digest[]> {
+  private async read(rows: readonly BlobRow[], file: string): Promise<Digest[]> {
     const descriptor = unlessMissing(() => fs.openSync(file, 'r'));
     if (descriptor === undefined) return [];
     try {
@@ -127,9 +127,9 @@ export class Packs {
   }
 }
 
-function rowsIn(entry: string): Row[] {
+function readBlobList(entry: string): BlobRow[] {
   try {
-    const { blobs } = JSON.parse(fs.readFileSync(path.join(entry, LIST), 'utf8')) as { blobs: Row[] };
+    const { blobs } = JSON.parse(fs.readFileSync(path.join(entry, LIST_FILE), 'utf8')) as { blobs: BlobRow[] };
     return blobs.every(([, size]) => Number.isSafeInteger(size)) ? blobs : [];
   } catch {
     return [];

@@ -5,7 +5,7 @@ import { CACHE_UNAVAILABLE } from '../cache.js';
 
 /** How long calls are paused after the service's first fault. Each further fault doubles the pause. */
 const FIRST_PAUSE_MS = 60_000;
-const LONGEST_PAUSE_MS = 15 * 60_000;
+const MAX_PAUSE_MS = 15 * 60_000;
 
 type Direction = 'restore' | 'save';
 
@@ -13,7 +13,7 @@ type Direction = 'restore' | 'save';
  * A circuit breaker for the Actions cache, as each call to a failing service can take a whole time-out.
  * After a failed save, restores go on. After a failed restore, both pause.
  */
-export class Breaker {
+export class CircuitBreaker {
   private fault?: string;
   private wasTriedAgain = false;
   private readonly pausedUntil = { restore: 0, save: 0 };
@@ -22,7 +22,7 @@ export class Breaker {
   /** `isLocalError` recognises errors that the service did not cause. They are rethrown, and start no pause. */
   constructor(
     private readonly warn: Warn,
-    private readonly isOurs: (error: unknown) => boolean,
+    private readonly isLocalError: (error: unknown) => boolean,
   ) {}
 
   /** The first fault, worded for the summary. */
@@ -41,7 +41,7 @@ export class Breaker {
       this.wasTriedAgain ||= this.fault !== undefined && !this.isPaused('save');
       return await work();
     } catch (error) {
-      if (this.isOurs(error)) throw error;
+      if (this.isLocalError(error)) throw error;
       if (!this.isPaused(direction)) this.pause(direction, error);
       return undefined;
     }
@@ -51,7 +51,7 @@ export class Breaker {
    * Returns a function that throws during a pause. A queued transfer calls it on starting, as a pause may have begun
    * since.
    */
-  gate(direction: Direction): () => void {
+  pauseCheck(direction: Direction): () => void {
     return () => {
       if (this.isPaused(direction)) throw new CacheFault(this.fault);
     };
@@ -59,7 +59,7 @@ export class Breaker {
 
   private pause(direction: Direction, error: unknown): void {
     this.pausedUntil.save = this.pausedUntil[direction] = Date.now() + this.pauseMs;
-    this.pauseMs = Math.min(2 * this.pauseMs, LONGEST_PAUSE_MS);
+    this.pauseMs = Math.min(2 * this.pauseMs, MAX_PAUSE_MS);
     if (this.fault !== undefined) return;
     this.fault = `${direction === 'save' ? 'not saved to' : 'switched off'} after a fault: ${messageOf(error)}`;
     const hint = 'the build goes on without it, and tries it again in a minute';

@@ -3,7 +3,7 @@
 import type { Socket } from 'node:net';
 
 /** Python's limit: 100 lines of 64 KiB. */
-export const MOST_HEAD_BYTES = 100 * 2 ** 16;
+export const MAX_HEAD_BYTES = 100 * 2 ** 16;
 
 const STATUS_LINE = /^HTTP\/\S*\s+(\d{3})(?:\s|$)/;
 const FIELD = /^([!#-'*+.\w^`|~-]+):(.*)$/s;
@@ -11,20 +11,20 @@ const FIELD = /^([!#-'*+.\w^`|~-]+):(.*)$/s;
 /** Patches a socket so that the head of its next response is repaired. */
 export function repairNextHead(socket: Socket): void {
   const push = socket.push.bind(socket);
-  let held = '';
+  let buffered = '';
   socket.push = (chunk: Buffer | null) => {
-    held += chunk?.toString('latin1') ?? '';
-    for (let end; (end = /\n\r?\n/.exec(held));) {
-      const head = repaired(held.slice(0, end.index));
-      held = held.slice(end.index + end[0].length);
+    buffered += chunk?.toString('latin1') ?? '';
+    for (let end; (end = /\n\r?\n/.exec(buffered));) {
+      const head = repairHead(buffered.slice(0, end.index));
+      buffered = buffered.slice(end.index + end[0].length);
       // Skip an interim (1xx) response. The final response follows it.
       if (/^HTTP\/1.1 1/.test(head)) continue;
       socket.push = push;
-      return push(Buffer.from(head + held, 'latin1'));
+      return push(Buffer.from(head + buffered, 'latin1'));
     }
-    if (chunk !== null && held.length < MOST_HEAD_BYTES) return true;
+    if (chunk !== null && buffered.length < MAX_HEAD_BYTES) return true;
     socket.push = push;
-    return push(chunk && Buffer.from(held, 'latin1'));
+    return push(chunk && Buffer.from(buffered, 'latin1'));
   };
 }
 
@@ -32,7 +32,7 @@ export function repairNextHead(socket: Socket): void {
  * Rebuilds a head from the first occurrence of each well-formed header. Of `Transfer-Encoding` and `Content-Length`, at
  * most one is kept, and only with a valid value.
  */
-function repaired(head: string): string {
+function repairHead(head: string): string {
   const [first = '', ...lines] = head.replace(/\r?\n[ \t]+/g, ' ').split('\n');
   const status = STATUS_LINE.exec(first)?.[1];
   if (status === undefined) return `${head}\r\n\r\n`;

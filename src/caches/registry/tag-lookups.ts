@@ -9,43 +9,43 @@ const LOOK_AHEAD = 32;
  * a miss on the element, which would take one round trip for each level of the graph. So each miss also starts lookups
  * for some of the graph's other tags.
  */
-export class Lookups {
-  private readonly answers = new Map<string, Promise<boolean>>();
+export class TagLookups {
+  private readonly results = new Map<string, Promise<boolean>>();
   private readonly limit = pLimit(LOOKUPS_AT_ONCE);
   /** For each expected tag, an iterator over its list. All tags of a list share the iterator. */
-  private readonly unasked = new Map<string, Iterator<string, undefined>>();
+  private readonly expected = new Map<string, Iterator<string, undefined>>();
 
   /** `lookUp` returns undefined after a fault. That counts as a miss, and is not remembered. */
-  constructor(private readonly ask: (tag: string) => Promise<boolean | undefined>) {}
+  constructor(private readonly lookUp: (tag: string) => Promise<boolean | undefined>) {}
 
   /** Registers tags that will probably be looked up together, in the probable order. */
   expect(tags: readonly string[]): void {
     const rest = tags.values();
-    for (const tag of tags) this.unasked.set(tag, rest);
+    for (const tag of tags) this.expected.set(tag, rest);
   }
 
   async has(tag: string): Promise<boolean> {
-    let answer = this.answers.get(tag);
-    if (answer) return answer;
-    answer = this.limit(() => this.ask(tag)).then((isThere) => {
-      if (isThere === undefined && this.answers.get(tag) === answer) this.answers.delete(tag);
-      return isThere ?? false;
+    let result = this.results.get(tag);
+    if (result) return result;
+    result = this.limit(() => this.lookUp(tag)).then((exists) => {
+      if (exists === undefined && this.results.get(tag) === result) this.results.delete(tag);
+      return exists ?? false;
     });
-    this.answers.set(tag, answer);
-    return answer;
+    this.results.set(tag, result);
+    return result;
   }
 
-  async hasLookingAhead(tag: string): Promise<boolean> {
+  async hasWithLookAhead(tag: string): Promise<boolean> {
     if (await this.has(tag)) return true;
     for (let count = 0; count < LOOK_AHEAD; count++) {
-      const next = this.unasked.get(tag)?.next().value;
+      const next = this.expected.get(tag)?.next().value;
       // The error can be ignored here: a caller that needs this tag gets the same rejected promise.
       if (next !== undefined) this.has(next).catch(() => undefined);
     }
     return false;
   }
 
-  set(tag: string, isThere: boolean): void {
-    this.answers.set(tag, Promise.resolve(isThere));
+  set(tag: string, exists: boolean): void {
+    this.results.set(tag, Promise.resolve(exists));
   }
 }

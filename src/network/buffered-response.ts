@@ -1,11 +1,11 @@
 import { type NetworkFault, statusFault } from './faults.js';
 import { bytesOf, type Response } from './http.js';
 
-const MOST_ANSWER_BYTES = 64 * 2 ** 20;
-const MOST_REASON_CHARACTERS = 400;
+const MAX_BODY_BYTES = 64 * 2 ** 20;
+const MAX_REASON_CHARACTERS = 400;
 
 /** A response whose body has been read into memory. */
-export interface Answer extends Pick<Response, 'url' | 'status' | 'headers'> {
+export interface BufferedResponse extends Pick<Response, 'url' | 'status' | 'headers'> {
   readonly body: Buffer;
 }
 
@@ -13,20 +13,20 @@ export interface Answer extends Pick<Response, 'url' | 'status' | 'headers'> {
  * Reads a response to its end, so that the connection can be reused. If the status is not in `statuses`, throws a
  * `NetworkFault` with the server's reason.
  */
-export async function answerOf(response: Response, statuses: readonly number[]): Promise<Answer> {
+export async function readResponse(response: Response, statuses: readonly number[]): Promise<BufferedResponse> {
   const { url, status, headers } = response;
   const isExpected = statuses.includes(status);
-  const reading = bytesOf(response, MOST_ANSWER_BYTES);
+  const reading = bytesOf(response, MAX_BODY_BYTES);
   // A server that refuses an upload may hang up before it has sent its reason.
-  const answer = { url, status, headers, body: await (isExpected ? reading : reading.catch(() => Buffer.alloc(0))) };
-  if (isExpected) return answer;
-  throw faultOf(answer);
+  const buffered = { url, status, headers, body: await (isExpected ? reading : reading.catch(() => Buffer.alloc(0))) };
+  if (isExpected) return buffered;
+  throw faultOfResponse(buffered);
 }
 
-export function faultOf({ status, headers, body }: Answer): NetworkFault {
+export function faultOfResponse({ status, headers, body }: BufferedResponse): NetworkFault {
   const reason = reasonIn(body.toString()).replace(/\s+/g, ' ').trim();
-  const cut = reason.length > MOST_REASON_CHARACTERS ? `${reason.slice(0, MOST_REASON_CHARACTERS)}...` : reason;
-  return statusFault(status, cut, headers['retry-after']);
+  const shortened = reason.length > MAX_REASON_CHARACTERS ? `${reason.slice(0, MAX_REASON_CHARACTERS)}...` : reason;
+  return statusFault(status, shortened, headers['retry-after']);
 }
 
 /**

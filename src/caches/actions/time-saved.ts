@@ -15,16 +15,16 @@ import { Pacer } from '../../host/pacer.js';
  */
 const UNCHANGED_SHARE = 1 / 8;
 /** A graph with more elements than this is sampled: only every nth element gets a case. */
-const MOST_CASES = 1024;
+const MAX_CASES = 1024;
 
 /** What an element's artifact costs to build and to keep. */
-export interface Stock {
+export interface ArtifactCost {
   readonly seconds: number;
   /** The size in this cache. `free` means that another cache has the artifact, and `missing` that no cache has it. */
   readonly bytes: number | 'free' | 'missing';
 }
 
-interface Node extends Stock {
+interface Node extends ArtifactCost {
   readonly element: Element;
   readonly buildDependencies: Node[];
   readonly runtimeDependencies: Node[];
@@ -46,29 +46,29 @@ interface Node extends Stock {
  * It simulates evicting the artifacts one by one, the smallest loss first. So each value assumes that the cache keeps
  * every artifact with a higher value.
  */
-export async function worthOf(
+export async function estimateTimeSaved(
   elements: readonly Element[],
   targets: readonly Element[],
-  stockOf: (element: Element) => Stock,
+  artifactCostOf: (element: Element) => ArtifactCost,
 ): Promise<Map<Element, number>> {
-  const model = new ChangeModel(elements, targets, stockOf);
+  const model = new ChangeModel(elements, targets, artifactCostOf);
   const kept = model.nodes.filter(({ bytes }) => typeof bytes === 'number');
   const pacer = new Pacer();
   const worth = new Map<Element, number>();
   let highest = Number.EPSILON;
   while (kept.length > 0) {
     await pacer.pause();
-    const least = present(kept.sort((a, b) => b.loss - a.loss).at(-1));
-    const staged = model.stagedToBuild(least);
-    least.loss = lossOf(least, staged);
+    const cheapest = present(kept.sort((a, b) => b.loss - a.loss).at(-1));
+    const staged = model.stagedToBuild(cheapest);
+    cheapest.loss = lossOf(cheapest, staged);
     // Evictions seldom lower another artifact's loss, so only the loss that seems smallest is recomputed.
-    if (least.loss > (kept.at(-2)?.loss ?? Infinity)) continue;
+    if (cheapest.loss > (kept.at(-2)?.loss ?? Infinity)) continue;
     kept.pop();
-    least.isMissing = true;
-    for (const node of staged) node.needed.addAll(least.needed);
+    cheapest.isMissing = true;
+    for (const node of staged) node.needed.addAll(cheapest.needed);
     // The factor makes the values strictly increase, so that they keep the order of eviction even for equal losses.
-    highest = Math.max(highest * (1 + 1e-6), least.loss / model.caseCount);
-    worth.set(least.element, highest);
+    highest = Math.max(highest * (1 + 1e-6), cheapest.loss / model.caseCount);
+    worth.set(cheapest.element, highest);
   }
   return worth;
 }
@@ -84,8 +84,12 @@ class ChangeModel {
   readonly caseCount: number;
   private visits = 0;
 
-  constructor(elements: readonly Element[], targets: readonly Element[], stockOf: (element: Element) => Stock) {
-    const step = Math.ceil(elements.length / MOST_CASES);
+  constructor(
+    elements: readonly Element[],
+    targets: readonly Element[],
+    artifactCostOf: (element: Element) => ArtifactCost,
+  ) {
+    const step = Math.ceil(elements.length / MAX_CASES);
     this.caseCount = Math.ceil((elements.length / step) * (1 + UNCHANGED_SHARE));
     const noCases = () => new BitSet(this.caseCount);
     const nodes = new Map<Element, Node>();
@@ -96,12 +100,12 @@ class ChangeModel {
       others.reduce((all, other) => all.addAll(present(changedWhenStaged.get(other))), cases);
 
     for (const [position, element] of elements.entries()) {
-      const stock = stockOf(element);
+      const cost = artifactCostOf(element);
       const buildDependencies = nodesOf(element.buildDependencies);
       const runtimeDependencies = nodesOf(element.runtimeDependencies);
       const changed = union(position % step === 0 ? noCases().add(position / step) : noCases(), buildDependencies);
-      const state = { needed: noCases(), isMissing: stock.bytes === 'missing', loss: 0, visit: 0 };
-      const node = { ...stock, ...state, element, buildDependencies, runtimeDependencies, changed };
+      const state = { needed: noCases(), isMissing: cost.bytes === 'missing', loss: 0, visit: 0 };
+      const node = { ...cost, ...state, element, buildDependencies, runtimeDependencies, changed };
       changedWhenStaged.set(node, union(noCases().addAll(changed), runtimeDependencies));
       nodes.set(element, node);
       this.nodes.push(node);

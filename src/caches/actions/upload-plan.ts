@@ -1,13 +1,13 @@
 // Plans the uploads of a batch: which blobs the cache already has, and which new packs hold the rest.
 import { remembered } from '../../host/collections.js';
 import { bytesOf, type Digest, uniqueBlobs } from '../../store/digest.js';
-import type { Offer } from './offer.js';
-import type { Packer, Parcel } from './packer.js';
+import type { PendingSave } from './offer.js';
+import type { Packer, PackCandidate } from './packer.js';
 
 /**
  * Larger content is split into several packs. That bounds the temporary files, and the loss if an upload is cut off.
  */
-const MOST_PACK_BYTES = 256 * 2 ** 20;
+const MAX_PACK_BYTES = 256 * 2 ** 20;
 
 export interface Pack {
   readonly bytes: number;
@@ -22,8 +22,8 @@ export interface NewPack {
 }
 
 /** How one pending save gets into the cache. */
-export interface Consignment extends Parcel {
-  readonly offer: Offer;
+export interface PlannedUpload extends PackCandidate {
+  readonly pending: PendingSave;
   /** The blobs that must be uploaded. */
   readonly blobs: readonly Digest[];
   /** The existing packs that hold the other blobs. `planPacks` appends the new packs. */
@@ -31,7 +31,7 @@ export interface Consignment extends Parcel {
 }
 
 /** Remembers which pack holds each blob that this run has restored or saved. */
-export class Homes {
+export class BlobLocations {
   private readonly packs = new Map<string, Pack>();
 
   add(pack: Pack, blobs: readonly Digest[]): void {
@@ -42,12 +42,12 @@ export class Homes {
    * Splits a save's blobs into those that existing packs supply and those to upload. A pack is reused only if the save
    * needs at least half of its bytes, so that one shared licence file does not pull in a whole pack.
    */
-  consign(offer: Offer, blobs: readonly Digest[], neededBy: readonly number[]): Consignment {
-    const byHome = new Map<Pack | undefined, Digest[]>();
-    for (const blob of blobs) remembered(byHome, this.packs.get(blob.hash), () => []).push(blob);
-    const packs = [...byHome].flatMap(([pack, held]) => (pack && 2 * bytesOf(held) >= pack.bytes ? pack : []));
-    const rest = [...byHome].flatMap(([pack, held]) => (pack && packs.includes(pack) ? [] : held));
-    return { offer, blobs: rest, bytes: bytesOf(rest), neededBy, packs };
+  planUpload(pending: PendingSave, blobs: readonly Digest[], neededBy: readonly number[]): PlannedUpload {
+    const byPack = new Map<Pack | undefined, Digest[]>();
+    for (const blob of blobs) remembered(byPack, this.packs.get(blob.hash), () => []).push(blob);
+    const packs = [...byPack].flatMap(([pack, held]) => (pack && 2 * bytesOf(held) >= pack.bytes ? pack : []));
+    const rest = [...byPack].flatMap(([pack, held]) => (pack && packs.includes(pack) ? [] : held));
+    return { pending, blobs: rest, bytes: bytesOf(rest), neededBy, packs };
   }
 }
 
@@ -55,21 +55,21 @@ export class Homes {
  * Returns the new packs for a batch, and appends each to the `packs` of the uploads that need it. Every run restores
  * the sources of junctions, so they share no pack with artifacts.
  */
-export function packsFor(consignments: readonly Consignment[], packer: Packer): NewPack[] {
-  const of = (content: Offer['content']) =>
-    consignments.filter(({ offer, blobs }) => offer.content === content && blobs.length > 0);
-  return [of('sources'), ...packer.group(of('artifacts'))].flatMap((group) => {
-    const packs = cut(uniqueBlobs(group.flatMap(({ blobs }) => blobs)));
-    for (const consignment of group) consignment.packs.push(...packs.map(({ pack }) => pack));
+export function planPacks(uploads: readonly PlannedUpload[], packer: Packer): NewPack[] {
+  const uploadsOf = (content: PendingSave['content']) =>
+    uploads.filter(({ pending, blobs }) => pending.content === content && blobs.length > 0);
+  return [uploadsOf('sources'), ...packer.group(uploadsOf('artifacts'))].flatMap((group) => {
+    const packs = splitBySize(uniqueBlobs(group.flatMap(({ blobs }) => blobs)));
+    for (const upload of group) upload.packs.push(...packs.map(({ pack }) => pack));
     return packs;
   });
 }
 
-function cut(blobs: readonly Digest[]): NewPack[] {
+function splitBySize(blobs: readonly Digest[]): NewPack[] {
   const packs: { blobs: Digest[]; bytes: number }[] = [];
   for (const blob of blobs) {
     let pack = packs.at(-1);
-    if (!pack || pack.bytes >= MOST_PACK_BYTES) packs.push((pack = { blobs: [], bytes: 0 }));
+    if (!pack || pack.bytes >= MAX_PACK_BYTES) packs.push((pack = { blobs: [], bytes: 0 }));
     pack.blobs.push(blob);
     pack.bytes += blob.size;
   }

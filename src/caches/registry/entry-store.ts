@@ -10,15 +10,15 @@ import {
   ANNOTATIONS,
   CONFIG,
   DamagedEntry,
-  describe,
+  descriptorOf,
   type Descriptor,
-  digestIn,
+  parseDigestAnnotation,
   encodeManifest,
   type Manifest,
   MEDIA_TYPES,
   parseManifest,
 } from './format.js';
-import { cutIntoLayers, decompressed, encodeLayer, type Layer, unpack } from './layers.js';
+import { splitIntoLayers, decompressLayer, encodeLayer, type Layer, unpack } from './layers.js';
 import type { RegistrySettings } from './settings.js';
 
 /** Kept low, because each layer in transfer is held in memory twice: compressed and uncompressed. */
@@ -28,7 +28,7 @@ const LAYERS_AT_ONCE = { down: 4, up: 3 };
  * Saves and restores cache entries. An entry is a manifest under one or more tags, whose layers hold blobs of the
  * store. This class does not know whether the blobs are an artifact or sources.
  */
-export class Entries {
+export class EntryStore {
   /** Reads and writes have separate clients, which pause separately: a registry with a full disk can still be read. */
   readonly reader: RegistryClient;
   readonly writer: RegistryClient;
@@ -67,7 +67,7 @@ export class Entries {
       ...[...partsByBlob].map(
         ([blob, parts]) =>
           () =>
-            this.restoreLargeBlob(digestIn(blob), parts),
+            this.restoreLargeBlob(parseDigestAnnotation(blob), parts),
       ),
     ];
     await mapLimited(tasks, LAYERS_AT_ONCE.down, (task) => task());
@@ -83,7 +83,7 @@ export class Entries {
     annotations: Manifest['annotations'],
     isRepair: boolean,
   ): Promise<Manifest> {
-    const layers = groups.flatMap(cutIntoLayers).map((content) => () => encodeLayer(content, this.blobs, isRepair));
+    const layers = groups.flatMap(splitIntoLayers).map((content) => () => encodeLayer(content, this.blobs, isRepair));
     return this.saveLayers(tags, layers, annotations);
   }
 
@@ -94,7 +94,7 @@ export class Entries {
     annotations: Manifest['annotations'],
   ): Promise<Manifest> {
     const attempt = async () => {
-      if (!this.hasConfig) await this.writer.putBlob(describe(MEDIA_TYPES.config, CONFIG), CONFIG);
+      if (!this.hasConfig) await this.writer.putBlob(descriptorOf(MEDIA_TYPES.config, CONFIG), CONFIG);
       this.hasConfig = true;
       const layers = await mapLimited(encoders, LAYERS_AT_ONCE.up, (encode) => this.upload(encode));
       const manifest = { layers, annotations };
@@ -121,7 +121,7 @@ export class Entries {
     return this.downloads(async () => {
       const bytes = await this.reader.blob(layer);
       this.traffic.restored += bytes.length;
-      await take(await decompressed(bytes));
+      await take(await decompressLayer(bytes));
     });
   }
 

@@ -4,10 +4,10 @@
  */
 const FIRST_WAIT_MS = 5000;
 const GROWTH = 4;
-const LONGEST_WAIT_MS = 300_000;
+const MAX_WAIT_MS = 300_000;
 
 /** Decides when a batch of uploads starts, and runs one batch at a time. */
-export class Batches {
+export class BatchScheduler {
   private waitMs = FIRST_WAIT_MS;
   private timer?: NodeJS.Timeout;
   private sent: Promise<unknown> = Promise.resolve();
@@ -20,7 +20,7 @@ export class Batches {
   request(): Promise<void> {
     if (this.next) return this.next.ended;
     this.timer = setTimeout(() => void this.flush().catch(() => undefined), this.waitMs);
-    this.waitMs = Math.min(this.waitMs * GROWTH, LONGEST_WAIT_MS);
+    this.waitMs = Math.min(this.waitMs * GROWTH, MAX_WAIT_MS);
     let end = (): void => undefined;
     const ended = new Promise<void>((resolve) => (end = resolve));
     this.next = { ended, end };

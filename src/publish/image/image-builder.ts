@@ -10,16 +10,23 @@ import { formatDigest } from '../../store/digest.js';
 import type { Tree } from '../../store/tree.js';
 import type { ImageSettings, PublishJob } from '../publication.js';
 import { UPLOADS_AT_ONCE } from './copy.js';
-import { cutLayers, type Layer, LAYER_ANNOTATIONS, type LayerCompression, layerTypeOf, writeLayer } from './layers.js';
+import {
+  splitIntoLayers,
+  type Layer,
+  LAYER_ANNOTATIONS,
+  type LayerCompression,
+  layerTypeOf,
+  writeLayer,
+} from './layers.js';
 import { labelsOf, type Provenance } from './provenance.js';
 import { blobInFile, type RemoteRepository } from './remote-repository.js';
 import { annotationsFor, parsePlatform, sortedByName } from './settings.js';
 
 const KEY_LABEL = 'build.buildstream.cache-key';
 /** How many other tags, besides the tags being pushed, are searched for layers to reuse. */
-const MOST_OTHER_TAGS = 8;
+const MAX_OTHER_TAGS = 8;
 
-export class OwnImage {
+export class ImageBuilder {
   private readonly compression: LayerCompression;
   /** The layers that have been compressed, kept for pushes to further repositories. */
   private readonly written = new Map<Layer, Promise<{ descriptor: Descriptor; file: string }>>();
@@ -65,7 +72,7 @@ export class OwnImage {
           `${whiteout} will not be in a container, as a name that starts with ".wh." marks a removal`,
         ),
       );
-    return cutLayers(this.job, this.settings.layers ?? 1);
+    return splitIntoLayers(this.job, this.settings.layers ?? 1);
   });
 
   private async write(layer: Layer): Promise<{ descriptor: Descriptor; file: string }> {
@@ -84,7 +91,7 @@ export class OwnImage {
   ): Promise<Map<string, Descriptor>> {
     const found = new Map<string, Descriptor>();
     const search = async (references: readonly string[], depth = 0): Promise<void> => {
-      for (const manifest of await mapLimited(references, MOST_OTHER_TAGS, (each) => target.earlierManifest(each))) {
+      for (const manifest of await mapLimited(references, MAX_OTHER_TAGS, (each) => target.manifestIfReadable(each))) {
         for (const { mediaType, digest, size, annotations } of manifest?.layers ?? []) {
           const [files, diffId] = [annotations?.[LAYER_ANNOTATIONS.files], annotations?.[LAYER_ANNOTATIONS.diffId]];
           if (mediaType !== layerTypeOf(this.compression) || !files || !diffId) continue;
@@ -103,14 +110,14 @@ export class OwnImage {
     };
     await search(tags);
     if (wanted.every(({ files }) => found.has(formatDigest(files.digest)))) return found;
-    const others = (await target.someTags()).filter(
+    const others = (await target.firstPageOfTags()).filter(
       (tag) => !tags.includes(tag) && !/^(bst|sha256)-[0-9a-f]{64}/.test(tag),
     );
     // Sort versions numerically, with `latest` last.
     const last = others.sort(
       (a, b) => Number(a === 'latest') - Number(b === 'latest') || a.localeCompare(b, 'en', { numeric: true }),
     );
-    await search(last.slice(-MOST_OTHER_TAGS));
+    await search(last.slice(-MAX_OTHER_TAGS));
     return found;
   }
 
