@@ -1,6 +1,6 @@
 // Keeps artifacts in GitHub's Actions cache. GitHub limits the rate of uploads, so artifacts are not saved one by one.
-// There are two kinds of cache entry: a pack holds the blobs of one or more artifacts (packs.ts), and an index has a
-// listing for each cache key that names the packs to restore (cache-index.ts, index-series.ts).
+// There are two kinds of cache entry: a pack holds the blobs of one or more artifacts (pack-store.ts), and an index has
+// a listing for each cache key that names the packs to restore (cache-index.ts, index-series.ts).
 //
 // Start at `ActionsCache`, which looks up and restores. saver.ts saves in batches, and retention.ts decides which
 // listings stay within the budget. docs/caching.md describes the format.
@@ -22,9 +22,9 @@ import type { Store } from '../../store/store.js';
 import type { Tree } from '../../store/tree.js';
 import { type Cache, type CacheUse, NO_TRAFFIC } from '../cache.js';
 import { BatchScheduler } from './batch-scheduler.js';
+import type { CacheIndex, Listing } from './cache-index.js';
 import { CircuitBreaker } from './circuit-breaker.js';
 import { IndexSeries } from './index-series.js';
-import type { CacheIndex, Listing } from './cache-index.js';
 import { blobsOf, type Journal, type PendingSave } from './offer.js';
 import { PackStore } from './pack-store.js';
 import { Retention } from './retention.js';
@@ -40,7 +40,7 @@ export interface ActionsCacheSettings {
   readonly workingFolder: string;
   /** The git refs whose entries the job can read. The first is the job's own ref, the only one that it writes. */
   readonly refs: readonly string[];
-  /** The maximum total size, in bytes, of the packs that the index of the job's own ref lists. */
+  /** The maximum total size, in bytes, of the packs that only the index of the job's own ref lists. */
   readonly budget: number;
   /** Pull requests save only what they built, so that they do not copy the base branch's entries. */
   readonly onlyNew?: boolean;
@@ -109,11 +109,11 @@ export class ActionsCache implements Cache {
   expect(graph: Graph): void {
     this.retention.expect(graph);
     this.stagingBuilds = once(() => {
-      const stagingBuilds = new Map<Definition, number[]>();
+      const builds = new Map<Definition, number[]>();
       graph.elements.forEach((element, build) => {
-        for (const staged of buildScope(element)) remembered(stagingBuilds, staged, () => []).push(build);
+        for (const staged of buildScope(element)) remembered(builds, staged, () => []).push(build);
       });
-      return stagingBuilds;
+      return builds;
     });
   }
 
@@ -284,9 +284,7 @@ export class ActionsCache implements Cache {
     return undefined;
   }
 
-  /**
-   * Downloads a pack once in a run. With `again`, a download that has ended is repeated, unless the pack was unusable.
-   */
+  /** Downloads a pack once in a run. `again` repeats a finished download, unless the pack was unusable. */
   private download(id: string, bytes: number, again: boolean): Promise<void> {
     const earlier = this.downloads.get(id);
     if (earlier && !(again && earlier.hasEnded && !this.packs.unusable.has(id))) return earlier.done;

@@ -37,17 +37,17 @@ export function trim({ listings }: CacheIndex, budget: number, freePacks: Readon
   const ranked = [...listings]
     .map(([key, listing]) => ({ key, listing, worth: decayedWorth(listing, now) }))
     .sort((a, b) => b.worth - a.worth || b.listing.wantedAt - a.listing.wantedAt);
-  const paid = new Set(freePacks);
-  let used = 0;
-  const keep = ({ packs }: Listing, limit: number) => {
-    const added = Object.entries(packs).filter(([id]) => !paid.has(id));
+  const countedPacks = new Set(freePacks);
+  let usedBytes = 0;
+  const tryKeep = ({ packs }: Listing, limit: number) => {
+    const added = Object.entries(packs).filter(([id]) => !countedPacks.has(id));
     const bytes = sum(added.map(([, size]) => size));
-    if (used + bytes > limit) return false;
-    used += bytes;
-    for (const [id] of added) paid.add(id);
+    if (usedBytes + bytes > limit) return false;
+    usedBytes += bytes;
+    for (const [id] of added) countedPacks.add(id);
     return true;
   };
   for (const { listing } of ranked)
-    if (listing.rating?.isTarget && !isStale(listing, now)) keep(listing, TARGETS_SHARE * budget);
-  for (const { key, listing } of ranked) if (!keep(listing, budget)) listings.delete(key);
+    if (listing.rating?.isTarget && !isStale(listing, now)) tryKeep(listing, TARGETS_SHARE * budget);
+  for (const { key, listing } of ranked) if (!tryKeep(listing, budget)) listings.delete(key);
 }

@@ -44,8 +44,8 @@ export interface Listing {
   /**
    * When a job last saved the listing or had it in its graph, in milliseconds since 1970.
    *
-   * This time is also a priority. The listing's worth decays from it, the later time wins a tie in `trim`, and the
-   * later time wins when `merge` finds two listings under one key.
+   * This time is also a priority. As it recedes, the listing's worth decays and a target goes stale. The later time
+   * wins a tie in `trim`, and wins when `merge` finds two listings under one key.
    */
   readonly wantedAt: number;
   readonly timing?: Timing;

@@ -120,9 +120,7 @@ export class IndexSeries {
     return merged;
   }
 
-  /**
-   * Merges the indexes after `merged.last`. The entry that a server calls the newest may not have the highest number.
-   */
+  /** Merges the indexes after `merged.last`. A server's newest entry may not have the highest number. */
   private async readFollowing(merged: MergedIndexes, signal?: AbortSignal): Promise<void> {
     while (merged.last > 0) {
       const next = await this.read(this.keyOf(merged.last + 1), signal);

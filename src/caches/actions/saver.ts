@@ -2,12 +2,12 @@ import type { Definition } from '../../elements/element.js';
 import { present, sum } from '../../host/collections.js';
 import type { Store } from '../../store/store.js';
 import type { Traffic } from '../cache.js';
+import { CacheIndex, type Listing, type Rating } from './cache-index.js';
 import type { CircuitBreaker } from './circuit-breaker.js';
 import type { IndexSeries } from './index-series.js';
-import { CacheIndex, type Listing, type Rating } from './cache-index.js';
 import { blobsOf, type PendingSave } from './offer.js';
-import { Packer } from './packer.js';
 import type { PackStore } from './pack-store.js';
+import { Packer } from './packer.js';
 import type { Retention } from './retention.js';
 import { type PlannedUpload, type BlobLocations, type Pack, planPacks } from './upload-plan.js';
 
@@ -48,9 +48,7 @@ export class Saver {
   readonly saved = { artifacts: 0, sources: 0, bytes: 0 } satisfies Traffic;
   /** The elements of the graph that had a listing, and lost it when the index was last trimmed. */
   private dropped: readonly Definition[] = [];
-  /**
-   * The queued saves, by first key. A save stays queued until its packs are uploaded, so every batch reconsiders it.
-   */
+  /** The queued saves, by first key. A save stays until its packs are uploaded, so every batch reconsiders it. */
   private readonly queue = new Map<string, QueuedSave>();
   /** The saves whose packs are uploaded, but which no written index lists yet. */
   private unlisted: PendingSave[] = [];
@@ -91,7 +89,7 @@ export class Saver {
     own.removeListingsUsing(packs.unusable);
     const chosen = await store.leases.without(() => this.choose(own, others, isLast));
     // Take a new lease: if an earlier batch skipped a save, the lease of the task that queued it has ended.
-    const failed = await store.leases.during(() => this.upload(chosen, own));
+    const rejection = await store.leases.during(() => this.upload(chosen, own));
     // Write the index even if an upload threw. Otherwise the packs that did arrive would be lost.
     const isFinalWrite = isLast && !breaker.isPaused('save');
     const hasChanges = this.unlisted.length > 0 || (isFinalWrite && (this.hasNewTimings || packs.unusable.size > 0));
@@ -100,13 +98,13 @@ export class Saver {
       const ratings = await retention.rate(own, others);
       if (hasChanges || retention.isOutdated(own, ratings)) await this.writeIndex(own, others, ratings);
     }
-    if (failed) throw failed.reason;
+    if (rejection) throw rejection.reason;
   }
 
   /** Returns the queued saves that would survive a trim if all were saved, and the urgent saves. */
   private async choose(own: CacheIndex, others: readonly CacheIndex[], isLast: boolean): Promise<QueuedSave[]> {
     const { retention } = this.dependencies;
-    // Newest first, so that it wins a tie: a later run needs an artifact before the artifacts that it was built from.
+    // Later builds go first, to win ties in the trim: a run needs an artifact before those that it was built from.
     const candidates = [...this.queue.values()].toReversed().filter(({ pending }) => this.isInStore(pending));
     for (const candidate of candidates) candidate.cost ??= this.measure(candidate, own);
     if (candidates.length === 0) return [];

@@ -4,9 +4,7 @@ import { bytesOf, type Digest, uniqueBlobs } from '../../store/digest.js';
 import type { PendingSave } from './offer.js';
 import type { Packer, PackCandidate } from './packer.js';
 
-/**
- * Larger content is split into several packs. That bounds the temporary files, and the loss if an upload is cut off.
- */
+/** Larger content is split into several packs, to bound the temporary files and the loss from a cut-off upload. */
 const MAX_PACK_BYTES = 256 * 2 ** 20;
 
 export interface Pack {
@@ -45,9 +43,9 @@ export class BlobLocations {
   planUpload(pending: PendingSave, blobs: readonly Digest[], neededBy: readonly number[]): PlannedUpload {
     const byPack = new Map<Pack | undefined, Digest[]>();
     for (const blob of blobs) remembered(byPack, this.packs.get(blob.hash), () => []).push(blob);
-    const packs = [...byPack].flatMap(([pack, held]) => (pack && 2 * bytesOf(held) >= pack.bytes ? pack : []));
-    const rest = [...byPack].flatMap(([pack, held]) => (pack && packs.includes(pack) ? [] : held));
-    return { pending, blobs: rest, bytes: bytesOf(rest), neededBy, packs };
+    const packs = [...byPack].flatMap(([pack, needed]) => (pack && 2 * bytesOf(needed) >= pack.bytes ? pack : []));
+    const toUpload = [...byPack].flatMap(([pack, needed]) => (pack && packs.includes(pack) ? [] : needed));
+    return { pending, blobs: toUpload, bytes: bytesOf(toUpload), neededBy, packs };
   }
 }
 

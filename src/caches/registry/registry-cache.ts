@@ -23,8 +23,8 @@ import type { Tree } from '../../store/tree.js';
 import { type Cache, CACHE_UNAVAILABLE, type CacheUse, NO_TRAFFIC } from '../cache.js';
 import type { EntryStore } from './entry-store.js';
 import { ANNOTATIONS, DamagedEntry, parseDigestAnnotation, type EntryKind, type Manifest, tagOf } from './format.js';
-import { TagLookups } from './tag-lookups.js';
 import type { RegistrySettings } from './settings.js';
+import { TagLookups } from './tag-lookups.js';
 import type { Variant } from './variant.js';
 
 const SAVES_AT_ONCE = 8;

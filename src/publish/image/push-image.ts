@@ -29,7 +29,7 @@ export async function pushImage(
   const [layout, provenance] = [await shared.layout(), await shared.provenance()];
   const builder = new ImageBuilder(job, settings, provenance);
   if (layout) await checkLayout(layout, repositories.flat(), job, settings);
-  else warnOfWrappedLayout(job);
+  else warnOfNestedLayout(job);
   const places: PublishedPlace[] = [];
   const orWarn = (name: string, work: () => Promise<void>) =>
     work().catch((error: unknown) => {
@@ -91,7 +91,7 @@ async function checkLayout(
 }
 
 /** Warns if the artifact holds little but a layout in a subfolder. The user probably meant to push that layout. */
-function warnOfWrappedLayout({ element, files, warn }: PublishJob): void {
+function warnOfNestedLayout({ element, files, warn }: PublishJob): void {
   const [path] = files.entries.size <= 2 && !files.entries.has('usr') ? layoutPathsIn(files) : [];
   if (path === undefined) return;
   const hint = `to push that layout itself, name it with \`--layout ${path}\` or the input \`image-layout\``;
