@@ -4,8 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Connection } from '../../src/remote/connection.js';
+import { ANY, STATUS } from '../../src/remote/messages.js';
 import { parseRemoteSpec } from '../../src/remote/spec.js';
-import { encodeMessage } from '../../src/store/protobuf.js';
 import { buildbox, casd } from '../support/cache-servers.js';
 import { writeFiles } from '../support/files.js';
 import { daemon, freePort } from '../support/servers.js';
@@ -14,11 +14,32 @@ import { plainFolder, TOOLS } from '../support/tools.js';
 const BOTS = '/google.devtools.remoteworkers.v1test2.Bots';
 const INTERNAL = 13;
 const [PENDING, ACTIVE, COMPLETED] = [1, 2, 4];
+const BOT_OK = 1;
+
+const DEVICE = { handle: [1, 'string'], properties: [2, { key: [1, 'string'], value: [2, 'string'] }, 'repeated'] };
+const LEASE = { state: [2, 'int'], status: [3, STATUS], id: [7, 'string'], payload: [8, ANY], result: [9, ANY] };
+const BOT_SESSION = {
+  name: [1, 'string'],
+  botId: [2, 'string'],
+  status: [3, 'int'],
+  worker: [4, { devices: [1, DEVICE, 'repeated'] }],
+  leases: [5, LEASE, 'repeated'],
+};
+const CREATE_BOT_SESSION = {
+  path: `${BOTS}/CreateBotSession`,
+  request: { botSession: [2, BOT_SESSION] },
+  response: BOT_SESSION,
+};
+const UPDATE_BOT_SESSION = {
+  path: `${BOTS}/UpdateBotSession`,
+  request: { name: [1, 'string'], botSession: [2, BOT_SESSION] },
+  response: BOT_SESSION,
+};
 
 async function postgres() {
   const bin = path.join('/usr/lib/postgresql', fs.readdirSync('/usr/lib/postgresql').at(-1), 'bin');
   const [folder, port] = [plainFolder(), await freePort()];
-  // It refuses to run as root.
+  // PostgreSQL refuses to run as root.
   const user = { uid: 65534, gid: 65534, cwd: folder };
   fs.chownSync(folder, user.uid, user.gid);
   execFileSync(path.join(bin, 'initdb'), ['-A', 'trust', '-U', 'postgres', '-D', 'data'], { ...user, stdio: 'ignore' });
@@ -26,7 +47,7 @@ async function postgres() {
   return `postgresql+psycopg://postgres@127.0.0.1:${port}/postgres`;
 }
 
-/** BuildGrid with no worker. Gives its address. */
+/** Starts BuildGrid with no worker, and returns its address. */
 export async function buildGrid() {
   const [database, folder, port] = [await postgres(), plainFolder(), await freePort()];
   const bgd = path.join(TOOLS, 'buildgrid/bin/bgd');
@@ -62,66 +83,38 @@ export async function startWorker(url, properties = {}) {
   const proxy = await casd('--cas-remote', url);
   const connection = new Connection(parseRemoteSpec(url), { retries: 0, stallSeconds: 30 });
   const pairs = Object.entries({ OSFamily: 'linux', ISA: 'x86-64', ...properties });
-  const device = encodeMessage([
-    [1, 'host'],
-    ...pairs.map(([key, value]) => [
-      2,
-      encodeMessage([
-        [1, key],
-        [2, value],
-      ]),
-    ]),
-  ]);
-  const about = [
-    [2, path.basename(proxy.folder)],
-    [3, 1],
-    [4, encodeMessage([[1, device]])],
-  ];
-  const name = (await connection.call(`${BOTS}/CreateBotSession`, [[2, encodeMessage(about)]])).text(1);
+  const device = { handle: 'host', properties: pairs.map(([key, value]) => ({ key, value })) };
+  const bot = { botId: path.basename(proxy.folder), status: BOT_OK, worker: { devices: [device] } };
+  const { name } = await connection.call(CREATE_BOT_SESSION, { botSession: bot });
   let job;
   let isAlive = true;
 
   function take(lease) {
     const [action, result] = ['action', 'result'].map((file) => path.join(plainFolder(), file));
-    fs.writeFileSync(action, lease.messages(8)[0].bytes(2));
+    fs.writeFileSync(action, lease.payload.value);
     const words = [`--remote=${proxy.url}`, `--action=${action}`, `--action-result=${result}`];
     const taken = {
-      id: lease.text(7),
+      id: lease.id,
       state: ACTIVE,
       child: spawn(buildbox('buildbox-run'), words, { stdio: 'ignore' }),
     };
-    const type = 'type.googleapis.com/build.bazel.remote.execution.v2.ActionResult';
+    const typeUrl = 'type.googleapis.com/build.bazel.remote.execution.v2.ActionResult';
     once(taken.child, 'close').then(([code]) => {
       taken.state = COMPLETED;
       taken.outcome =
         code === 0
-          ? [
-              9,
-              encodeMessage([
-                [1, type],
-                [2, fs.readFileSync(result)],
-              ]),
-            ]
-          : [
-              3,
-              encodeMessage([
-                [1, INTERNAL],
-                [2, `buildbox-run ended with ${code}`],
-              ]),
-            ];
+          ? { result: { typeUrl, value: fs.readFileSync(result) } }
+          : { status: { code: INTERNAL, message: `buildbox-run ended with ${code}` } };
     });
     return taken;
   }
 
   async function poll() {
     while (isAlive) {
-      const own = job && encodeMessage([[2, job.state], [7, job.id], job.outcome ?? []]);
-      const session = await connection.call(`${BOTS}/UpdateBotSession`, [
-        [1, name],
-        [2, encodeMessage([[1, name], ...about, [5, own]])],
-      ]);
-      const [lease] = session.messages(5).filter((each) => [PENDING, ACTIVE].includes(each.number(2)));
-      if (isAlive && lease?.text(7) !== job?.id) {
+      const leases = job ? [{ state: job.state, id: job.id, ...job.outcome }] : [];
+      const session = await connection.call(UPDATE_BOT_SESSION, { name, botSession: { name, ...bot, leases } });
+      const lease = session.leases.find(({ state }) => [PENDING, ACTIVE].includes(state));
+      if (isAlive && lease?.id !== job?.id) {
         job?.child.kill();
         job = lease && take(lease);
       }
@@ -132,7 +125,7 @@ export async function startWorker(url, properties = {}) {
   const polling = poll().catch((error) => {
     if (isAlive) throw error;
   });
-  /** It goes without a word, as a machine that loses power does. */
+  /** Stops the worker without telling the server, as a loss of power would. */
   return async () => {
     isAlive = false;
     job?.child.kill();

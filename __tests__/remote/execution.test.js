@@ -2,12 +2,13 @@ import { promisify } from 'node:util';
 import { Server, ServerCredentials, status } from '@grpc/grpc-js';
 import { Connection } from '../../src/remote/connection.js';
 import { Operation } from '../../src/remote/execution.js';
+import { EXECUTE_RESPONSE, OPERATION } from '../../src/remote/messages.js';
 import { digestOf } from '../../src/store/digest.js';
-import { encodeMessage } from '../../src/store/protobuf.js';
+import { encode } from '../../src/store/protobuf.js';
 
 const same = (bytes) => bytes;
-const nested = (numbers, value) => numbers.reduceRight((inner, number) => encodeMessage([[number, inner]]), value);
-const ended = (response) => Buffer.concat([nested([1], 'operation'), nested([3], true), nested([5, 2], response)]);
+const ended = (response) =>
+  encode(OPERATION, { name: 'operation', done: true, response: { value: encode(EXECUTE_RESPONSE, response) } });
 const EXIT_CODE = 7;
 
 /** Runs an action on a server that ends the first operation with a status, and any other with a result. */
@@ -15,7 +16,7 @@ async function runAfter(code) {
   const server = new Server();
   let calls = 0;
   const answer = (call) => {
-    call.write(ended(calls++ === 0 ? nested([3, 1], code) : nested([1, 4], EXIT_CODE)));
+    call.write(ended(calls++ === 0 ? { status: { code } } : { result: { exitCode: EXIT_CODE } }));
     call.end();
   };
   server.register('/build.bazel.remote.execution.v2.Execution/Execute', answer, same, same, 'serverStream');
@@ -34,7 +35,7 @@ async function runAfter(code) {
 }
 
 test('a job that the server could not start is sent again', async () => {
-  expect((await runAfter(status.UNAVAILABLE)).number(4)).toBe(EXIT_CODE);
+  expect((await runAfter(status.UNAVAILABLE)).exitCode).toBe(EXIT_CODE);
 });
 
 test.each(['CANCELLED', 'INTERNAL', 'DEADLINE_EXCEEDED'])('a job that ended as %s is not', async (name) => {

@@ -4,7 +4,8 @@ import { Capture } from '../../src/store/capture.js';
 import { TreeWriter } from '../../src/store/checkout.js';
 import { formatDigest } from '../../src/store/digest.js';
 import { mergeTrees } from '../../src/store/merge.js';
-import { encodeMessage } from '../../src/store/protobuf.js';
+import { DIRECTORY } from '../../src/store/messages.js';
+import { encode } from '../../src/store/protobuf.js';
 import { Store } from '../../src/store/store.js';
 import { resolveEntry } from '../../src/store/tree-paths.js';
 import { refusal } from '../support/documents.js';
@@ -78,17 +79,7 @@ test('writing over a folder follows no symlink in it', async () => {
 });
 
 test.each(['..', 'a/b', ''])('a stored folder with the name %j is refused', (name) => {
-  const digest = store.blobs.addBytes(
-    encodeMessage([
-      [
-        3,
-        encodeMessage([
-          [1, name],
-          [2, 'target'],
-        ]),
-      ],
-    ]),
-  );
+  const digest = store.blobs.addBytes(encode(DIRECTORY, { symlinks: [{ name, target: 'target' }] }));
   expect(refusal(() => store.tree(digest).entries).code).toBe('damaged-store');
 });
 

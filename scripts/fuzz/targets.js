@@ -74,15 +74,15 @@ export const TARGETS = {
   },
 
   async protobuf() {
-    const [{ Tree }, { Message }, artifact] = await Promise.all(
-      ['tree', 'protobuf', 'artifact-message'].map((name) => load(`store/${name}.js`)),
+    const [{ Tree }, artifact] = await Promise.all(
+      ['tree', 'artifact-message'].map((name) => load(`store/${name}.js`)),
     );
     const file = { type: 'file', digest: { hash: 'a'.repeat(64), size: 300 }, executable: true };
     const tree = Tree.of(
       new Map(Object.entries({ file, link: { type: 'symlink', target: 'file' }, folder: Tree.EMPTY })),
     );
     const run = (bytes) => {
-      if (bytes.length % 2) artifact.partsOfMessage(new Message(bytes));
+      if (bytes.length % 2) artifact.partsOfMessage(bytes);
       else
         Tree.stored(
           tree.digest,

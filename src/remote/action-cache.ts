@@ -1,27 +1,20 @@
 import { NetworkFault, NotFound } from '../network/faults.js';
 import type { Blobs } from '../store/blobs.js';
 import { type Digest, digestOf } from '../store/digest.js';
-import { encodeDigest, encodeMessage, type Message } from '../store/protobuf.js';
+import { encode } from '../store/protobuf.js';
 import { Tree } from '../store/tree.js';
 import { type Connection, isUnimplemented } from './connection.js';
+import { ACTION, type ActionResult, COMMAND } from './messages.js';
+import { GET_ACTION_RESULT, UPDATE_ACTION_RESULT } from './methods.js';
 import type { RemoteStorage } from './storage.js';
 
-const SERVICE = '/build.bazel.remote.execution.v2.ActionCache';
-const REQUEST = { instanceName: 1, action: 2, result: 3 };
-const COMMAND = { arguments: 1, outputPaths: 7 };
-const ACTION = { command: 1, inputRoot: 2 };
-const ACTION_RESULT = { outputFiles: 2 };
-const OUTPUT_FILE = { path: 1, digest: 2 };
 /** The one output of an action that stands for a name. */
 const RECORD_PATH = 'record';
 
 /** An `ActionResult` from the action cache, if it has one. */
-export async function cachedResult(connection: Connection, action: Digest): Promise<Message | undefined> {
+export async function cachedResult(connection: Connection, action: Digest): Promise<ActionResult | undefined> {
   return connection
-    .call(`${SERVICE}/GetActionResult`, [
-      [REQUEST.instanceName, connection.instanceName],
-      [REQUEST.action, encodeDigest(action)],
-    ])
+    .call(GET_ACTION_RESULT, { instanceName: connection.instanceName, actionDigest: action })
     .catch((error: unknown) => {
       if (error instanceof NotFound || isUnimplemented(error)) return undefined;
       throw error;
@@ -44,25 +37,21 @@ export class NameTable {
   find(name: string): Promise<Digest | undefined> {
     return this.unlessRefused('find', async () => {
       const result = await cachedResult(this.connection, digestOf(actionMessages(name).action));
-      return result?.messages(ACTION_RESULT.outputFiles)[0]?.optionalDigest(OUTPUT_FILE.digest);
+      return result?.outputFiles[0]?.digest;
     });
   }
 
   async add(name: string, record: Digest): Promise<void> {
     const { connection } = this;
-    const output = encodeMessage([
-      [OUTPUT_FILE.path, RECORD_PATH],
-      [OUTPUT_FILE.digest, encodeDigest(record)],
-    ]);
     const { action, command } = actionMessages(name);
     await this.unlessRefused('add', async () => {
       // An action cache wants these on its own server, even if another one stores the artifact.
       await this.storage.send([record, this.blobs.addBytes(action), this.blobs.addBytes(command)]);
-      await connection.call(`${SERVICE}/UpdateActionResult`, [
-        [REQUEST.instanceName, connection.instanceName],
-        [REQUEST.action, encodeDigest(digestOf(action))],
-        [REQUEST.result, encodeMessage([[ACTION_RESULT.outputFiles, output]])],
-      ]);
+      await connection.call(UPDATE_ACTION_RESULT, {
+        instanceName: connection.instanceName,
+        actionDigest: digestOf(action),
+        actionResult: { outputFiles: [{ path: RECORD_PATH, digest: record }] },
+      });
     });
   }
 
@@ -80,14 +69,7 @@ export class NameTable {
 
 /** The messages of the action that stands for a name of early cutoff. */
 function actionMessages(name: string): { command: Buffer; action: Buffer } {
-  const command = encodeMessage([
-    [COMMAND.arguments, 'compositor-early-cutoff'],
-    [COMMAND.arguments, name],
-    [COMMAND.outputPaths, RECORD_PATH],
-  ]);
-  const action = encodeMessage([
-    [ACTION.command, encodeDigest(digestOf(command))],
-    [ACTION.inputRoot, encodeDigest(Tree.EMPTY.digest)],
-  ]);
+  const command = encode(COMMAND, { arguments: ['compositor-early-cutoff', name], outputPaths: [RECORD_PATH] });
+  const action = encode(ACTION, { commandDigest: digestOf(command), inputRootDigest: Tree.EMPTY.digest });
   return { command, action };
 }

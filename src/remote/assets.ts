@@ -1,9 +1,7 @@
 import { NotFound } from '../network/faults.js';
 import type { Digest } from '../store/digest.js';
-import { encodeDigest, type Field } from '../store/protobuf.js';
 import { type Connection, requireOk } from './connection.js';
-
-const SERVICE = '/build.bazel.remote.asset.v1';
+import { FETCH_BLOB, FETCH_DIRECTORY, PUSH_BLOB, PUSH_DIRECTORY } from './methods.js';
 
 export type AssetType = 'Blob' | 'Directory';
 
@@ -20,12 +18,10 @@ export class AssetIndex {
   async find(type: AssetType, uri: string): Promise<Digest | undefined> {
     const { connection } = this;
     try {
-      const response = await connection.call(`${SERVICE}.Fetch/Fetch${type}`, [
-        [1, connection.instanceName],
-        [4, uri],
-      ]);
-      requireOk(response.messages(1));
-      return response.optionalDigest(5);
+      const method = type === 'Blob' ? FETCH_BLOB : FETCH_DIRECTORY;
+      const response = await connection.call(method, { instanceName: connection.instanceName, uris: [uri] });
+      requireOk(response.status);
+      return response.blobDigest;
     } catch (error) {
       if (error instanceof NotFound) return undefined;
       throw error;
@@ -33,12 +29,12 @@ export class AssetIndex {
   }
 
   async add(type: AssetType, uris: readonly string[], digest: Digest, { blobs, folders }: References): Promise<void> {
-    await this.connection.call(`${SERVICE}.Push/Push${type}`, [
-      [1, this.connection.instanceName],
-      ...uris.map((uri): Field => [2, uri]),
-      [5, encodeDigest(digest)],
-      ...blobs.map((blob): Field => [6, encodeDigest(blob)]),
-      ...folders.map((folder): Field => [7, encodeDigest(folder)]),
-    ]);
+    await this.connection.call(type === 'Blob' ? PUSH_BLOB : PUSH_DIRECTORY, {
+      instanceName: this.connection.instanceName,
+      uris,
+      blobDigest: digest,
+      referencesBlobs: blobs,
+      referencesDirectories: folders,
+    });
   }
 }

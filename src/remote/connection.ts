@@ -4,15 +4,15 @@ import { timerMs } from '../host/signals.js';
 import { NetworkFault, NoAnswer, NotFound } from '../network/faults.js';
 import { type NetworkSettings, ServerHealth, withRetries } from '../network/retries.js';
 import { STREAM_CHUNK } from '../store/digest.js';
-import { encodeMessage, type Field, Message } from '../store/protobuf.js';
+import { decode, type Decoded, encode, type Input } from '../store/protobuf.js';
 import { Channel, metadataFor, MOST_IDLE_SECONDS } from './channel.js';
+import type { Status } from './messages.js';
+import { GET_CAPABILITIES, type Method } from './methods.js';
 import type { RemoteSpec } from './spec.js';
 
 const PASSING = ['UNAVAILABLE', 'INTERNAL', 'UNKNOWN', 'ABORTED', 'CANCELLED'];
 /** A message shows no progress until it is whole, and shares the line with several others. */
 const LEAST_BYTES_PER_SECOND = 2 ** 14;
-
-export const CAPABILITIES = '/build.bazel.remote.execution.v2.Capabilities/GetCapabilities';
 
 interface Call {
   cancel(): void;
@@ -25,12 +25,12 @@ interface Watch {
   readonly rethrow: (error: unknown) => never;
 }
 
-const encode = (fields: readonly Field[]) => encodeMessage(fields);
-const decode = (bytes: Buffer) => new Message(bytes);
+type RequestOf<M extends Method> = Input<M['request']>;
+export type ResponseOf<M extends Method> = Decoded<M['response']>;
 
 /**
- * gRPC calls to one server, each with a deadline. Messages are written and read by field number. After a call has stood
- * still or could not connect, the next one makes a new connection.
+ * Makes gRPC calls to one server, each with a time-out. After a call has stalled or could not connect, the next call
+ * opens a new channel.
  */
 export class Connection {
   readonly instanceName: string;
@@ -55,13 +55,19 @@ export class Connection {
   }
 
   /** It is tried again after a fault that may pass. `bytes` is the size of a large request or answer. */
-  call(method: string, request: readonly Field[], bytes = 0): Promise<Message> {
+  call<M extends Method>(method: M, request: RequestOf<M>, bytes = 0): Promise<ResponseOf<M>> {
     return withRetries(this.settings, () => this.attempt(method, request, bytes), this.health);
   }
 
-  async attempt(method: string, request: readonly Field[], bytes = 0, signal = this.settings.signal): Promise<Message> {
-    const [channel, { answered, callback }] = [this.channel(), answer()];
-    const call = channel.client.makeUnaryRequest(method, encode, decode, request, metadataFor(this.spec), callback);
+  /** Makes a unary call once, with no retry. */
+  async attempt<M extends Method>(
+    method: M,
+    request: RequestOf<M>,
+    bytes = 0,
+    signal = this.settings.signal,
+  ): Promise<ResponseOf<M>> {
+    const [channel, { answered, callback }] = [this.channel(), pendingResponse<ResponseOf<M>>()];
+    const call = channel.client.makeUnaryRequest(...grpcMethod(method), request, metadataFor(this.spec), callback);
     const watch = this.watch(channel, call, bytes, signal);
     const start = performance.now();
     const message = await answered.catch(watch.rethrow).finally(watch.release);
@@ -72,13 +78,14 @@ export class Connection {
 
   /** Whether the server answers one small call. A refusal is an answer too. */
   isAlive(signal?: AbortSignal): Promise<boolean> {
-    return this.attempt(CAPABILITIES, [[1, this.instanceName]], 0, signal).then(
+    return this.attempt(GET_CAPABILITIES, { instanceName: this.instanceName }, 0, signal).then(
       () => true,
       (error: unknown) => error instanceof NetworkFault && error.kind === 'lasting',
     );
   }
 
-  receive(method: string, request: readonly Field[]): AsyncGenerator<Message> {
+  /** Makes a server-streaming call, with no retry. */
+  receive<M extends Method>(method: M, request: RequestOf<M>): AsyncGenerator<ResponseOf<M>> {
     return this.stream(method, request, (channel, call) => this.watch(channel, call, STREAM_CHUNK));
   }
 
@@ -86,16 +93,16 @@ export class Connection {
    * For a stream that may be silent for hours. Small calls beside it keep the connection from being idle, and it stands
    * still only if they get no answer either.
    */
-  follow(method: string, request: readonly Field[], signal: AbortSignal): AsyncGenerator<Message> {
+  follow<M extends Method>(method: M, request: RequestOf<M>, signal: AbortSignal): AsyncGenerator<ResponseOf<M>> {
     return this.stream(method, request, (channel, call) =>
       this.watch(channel, call, 0, signal, () => this.isAlive(signal)),
     );
   }
 
   /** The server may answer before it has all messages. */
-  async send(method: string, requests: AsyncIterable<readonly Field[]>): Promise<Message> {
-    const [channel, { answered, callback }] = [this.channel(), answer()];
-    const call = channel.client.makeClientStreamRequest(method, encode, decode, metadataFor(this.spec), callback);
+  async send<M extends Method>(method: M, requests: AsyncIterable<RequestOf<M>>): Promise<ResponseOf<M>> {
+    const [channel, { answered, callback }] = [this.channel(), pendingResponse<ResponseOf<M>>()];
+    const call = channel.client.makeClientStreamRequest(...grpcMethod(method), metadataFor(this.spec), callback);
     // One waiter at a time: racing each wait against `answered` would keep a promise for every message.
     const progress: { hasEnded: boolean; wake?: () => void } = { hasEnded: false };
     const onEnd = () => {
@@ -137,20 +144,20 @@ export class Connection {
     return (this.current = new Channel(this.spec));
   }
 
-  private async *stream(
-    method: string,
-    request: readonly Field[],
+  private async *stream<M extends Method>(
+    method: M,
+    request: RequestOf<M>,
     watchOver: (channel: Channel, call: Call) => Watch,
-  ): AsyncGenerator<Message> {
+  ): AsyncGenerator<ResponseOf<M>> {
     const channel = this.channel();
-    const call = channel.client.makeServerStreamRequest(method, encode, decode, request, metadataFor(this.spec));
+    const call = channel.client.makeServerStreamRequest(...grpcMethod(method), request, metadataFor(this.spec));
     call.on('error', () => undefined);
     const watch = watchOver(channel, call);
     try {
       for await (const message of call) {
         watch.refresh();
         this.health.noteAnswer();
-        yield message as Message;
+        yield message as ResponseOf<M>;
       }
     } catch (error) {
       watch.rethrow(error);
@@ -207,8 +214,8 @@ export class Connection {
 }
 
 /** Fails unless a `google.rpc.Status` is absent, or says OK. */
-export function requireOk([result]: readonly Message[]): void {
-  if (result?.number(1)) throw faultOf(result.number(1), result.text(2));
+export function requireOk(result: Status | undefined): void {
+  if (result?.code) throw faultOf(result.code, result.message);
 }
 
 export function isUnimplemented(error: unknown): boolean {
@@ -223,9 +230,19 @@ function faultOf(code: number, details: string): NetworkFault {
     : new NetworkFault(message, PASSING.includes(name) ? 'passing' : 'lasting');
 }
 
-function answer() {
-  let callback: (error: ServiceError | null, message?: Message) => void = () => undefined;
-  const answered = new Promise<Message>((resolve, reject) => {
+/** Returns the first three arguments of a grpc-js call: the method's path, its serializer and its deserializer. */
+function grpcMethod<M extends Method>(method: M) {
+  return [
+    method.path,
+    (request: RequestOf<M>) => encode<M['request']>(method.request, request),
+    (bytes: Buffer) => decode<M['response']>(method.response, bytes),
+  ] as const;
+}
+
+/** Returns a callback for grpc-js, and the promise that the callback settles. */
+function pendingResponse<Response>() {
+  let callback: (error: ServiceError | null, message?: Response) => void = () => undefined;
+  const answered = new Promise<Response>((resolve, reject) => {
     callback = (error, message) => {
       if (message) resolve(message);
       else reject(error ?? new Error('the answer is empty'));

@@ -3,17 +3,30 @@ import { formatSeconds } from '../diagnostics/wording.js';
 import { timerMs } from '../host/signals.js';
 import { NetworkFault, NotFound } from '../network/faults.js';
 import type { Digest } from '../store/digest.js';
-import { encodeDigest, type Field, Message } from '../store/protobuf.js';
+import { decode, type Decoded } from '../store/protobuf.js';
 import { type Connection, isUnimplemented, requireOk } from './connection.js';
+import {
+  type ActionResult,
+  EXECUTE_OPERATION_METADATA,
+  EXECUTE_RESPONSE,
+  type OPERATION,
+  type Status,
+  type TIMESTAMP,
+} from './messages.js';
+import { CANCEL_OPERATION, EXECUTE, WAIT_EXECUTION } from './methods.js';
 
-const EXECUTION = '/build.bazel.remote.execution.v2.Execution';
+/** The value of `ExecutionStage` for an action that waits for a worker. */
 const QUEUED = 2;
+/** The gRPC status code. */
 const UNAVAILABLE = 14;
 /** A stopped run must end within seconds, also if the server does not answer. */
 const CANCEL_MS = 2000;
 const RECONNECT_MS = 500;
 /** A proxy may end a stream that is silent, and a server may restart. */
 const LEAST_RECONNECTS = 5;
+
+/** An operation's state, as the server sends it after each change. */
+type OperationUpdate = Decoded<typeof OPERATION>;
 
 export interface ExecutionTerms {
   readonly skipCache: boolean;
@@ -23,11 +36,12 @@ export interface ExecutionTerms {
 }
 
 /** How long the job of an `ActionResult` took, if its server says: on the worker in all, or else its command alone. */
-export function workerSecondsOf(result: Message): number | undefined {
-  const [metadata] = result.messages(9);
-  const timeAt = (field: number) =>
-    metadata?.messages(field).map((time) => time.number(1) + time.number(2) / 1e9)[0] ?? NaN;
-  return [timeAt(4) - timeAt(3), timeAt(8) - timeAt(7)].find((seconds) => seconds >= 0);
+export function workerSecondsOf({ executionMetadata: times }: ActionResult): number | undefined {
+  const secondsOf = (time?: Decoded<typeof TIMESTAMP>) => (time ? time.seconds + time.nanos / 1e9 : NaN);
+  return [
+    secondsOf(times?.workerCompletedTimestamp) - secondsOf(times?.workerStartTimestamp),
+    secondsOf(times?.executionCompletedTimestamp) - secondsOf(times?.executionStartTimestamp),
+  ].find((seconds) => seconds >= 0);
 }
 
 /** One action on a server, followed across lost connections until it ends. */
@@ -43,7 +57,7 @@ export class Operation {
   ) {}
 
   /** Gives the `ActionResult`. If it is given up, the server is told so. */
-  async run(): Promise<Message> {
+  async run(): Promise<ActionResult> {
     const signal = AbortSignal.any([this.stop.signal, ...(this.terms.signal ? [this.terms.signal] : [])]);
     const done = await this.followToEnd(signal)
       .catch(async (error: unknown) => {
@@ -55,12 +69,12 @@ export class Operation {
         clearTimeout(this.queueTimer);
       });
     requireOk(statusOf(done));
-    const [result] = unwrapped(done, 5).messages(1);
+    const { result } = responseOf(done);
     if (result) return result;
     throw new NetworkFault('it ended the operation with no result');
   }
 
-  private async followToEnd(signal: AbortSignal): Promise<Message> {
+  private async followToEnd(signal: AbortSignal): Promise<OperationUpdate> {
     const { settings, health } = this.connection;
     const retries = Math.max(settings.retries, LEAST_RECONNECTS);
     let failingSince: number | undefined;
@@ -68,7 +82,7 @@ export class Operation {
       if (this.name === '') starts++;
       try {
         for await (const update of this.updates(signal)) {
-          if (update.number(3)) return this.unlessTurnedAway(update);
+          if (update.done) return this.unlessTurnedAway(update);
           this.takeNote(update);
           failures = 0;
           failingSince = undefined;
@@ -92,30 +106,29 @@ export class Operation {
   }
 
   /** A server that could not start the job asks to be asked again. */
-  private unlessTurnedAway(done: Message): Message {
-    if (statusOf(done)[0]?.number(1) === UNAVAILABLE) {
+  private unlessTurnedAway(done: OperationUpdate): OperationUpdate {
+    if (statusOf(done)?.code === UNAVAILABLE) {
       this.name = '';
       requireOk(statusOf(done));
     }
     return done;
   }
 
-  private updates(signal: AbortSignal): AsyncGenerator<Message> {
+  private updates(signal: AbortSignal): AsyncGenerator<OperationUpdate> {
     const { connection, name } = this;
-    const start: Field[] = [
-      [1, connection.instanceName],
-      [3, this.terms.skipCache],
-      [6, encodeDigest(this.action)],
-    ];
-    return name === ''
-      ? connection.follow(`${EXECUTION}/Execute`, start, signal)
-      : connection.follow(`${EXECUTION}/WaitExecution`, [[1, name]], signal);
+    if (name !== '') return connection.follow(WAIT_EXECUTION, { name }, signal);
+    const { instanceName } = connection;
+    return connection.follow(
+      EXECUTE,
+      { instanceName, skipCacheLookup: this.terms.skipCache, actionDigest: this.action },
+      signal,
+    );
   }
 
-  private takeNote(update: Message): void {
+  private takeNote(update: OperationUpdate): void {
     const { queueSeconds } = this.terms;
-    this.name = update.text(1);
-    if (unwrapped(update, 2).number(1) === QUEUED) {
+    this.name = update.name;
+    if (decode(EXECUTE_OPERATION_METADATA, update.metadata?.value ?? new Uint8Array()).stage === QUEUED) {
       this.queueTimer ??= setTimeout(() => {
         this.stop.abort(new NetworkFault(`no worker took the job within ${formatSeconds(queueSeconds)}`));
       }, timerMs(queueSeconds));
@@ -127,17 +140,17 @@ export class Operation {
 
   private async cancel(): Promise<void> {
     if (this.name === '') return;
-    const method = '/google.longrunning.Operations/CancelOperation';
-    await this.connection.attempt(method, [[1, this.name]], 0, AbortSignal.timeout(CANCEL_MS)).catch(() => undefined);
+    await this.connection
+      .attempt(CANCEL_OPERATION, { name: this.name }, 0, AbortSignal.timeout(CANCEL_MS))
+      .catch(() => undefined);
   }
 }
 
-/** Of the operation itself, or else of its response. */
-function statusOf(done: Message): Message[] {
-  return [...done.messages(4), ...unwrapped(done, 5).messages(3)];
+/** Returns the operation's own error, or else the status in its response. */
+function statusOf(done: OperationUpdate): Status | undefined {
+  return done.error ?? responseOf(done).status;
 }
 
-/** The message in a field of the type `Any`. */
-function unwrapped(operation: Message, field: number): Message {
-  return new Message(operation.messages(field)[0]?.bytes(2) ?? new Uint8Array());
+function responseOf(done: OperationUpdate): Decoded<typeof EXECUTE_RESPONSE> {
+  return decode(EXECUTE_RESPONSE, done.response?.value ?? new Uint8Array());
 }

@@ -4,14 +4,20 @@ import { NetworkFault, NotFound } from '../network/faults.js';
 import { Retries, withRetries } from '../network/retries.js';
 import { BlobThread } from '../store/blob-thread.js';
 import { bytesOf, type Digest, streamFile, uniqueBlobs } from '../store/digest.js';
-import { encodeDigest, encodeMessage, type Field, type Message } from '../store/protobuf.js';
 import type { Store } from '../store/store.js';
 import type { Tree } from '../store/tree.js';
-import { CAPABILITIES, type Connection, isUnimplemented, requireOk } from './connection.js';
+import { type Connection, isUnimplemented, requireOk, type ResponseOf } from './connection.js';
+import {
+  BATCH_READ_BLOBS,
+  BATCH_UPDATE_BLOBS,
+  BYTE_STREAM_READ,
+  BYTE_STREAM_WRITE,
+  FIND_MISSING_BLOBS,
+  GET_CAPABILITIES,
+  GET_TREE,
+} from './methods.js';
 import { TransferWindow } from './transfer-window.js';
 
-const CAS = '/build.bazel.remote.execution.v2.ContentAddressableStorage';
-const BYTE_STREAM = '/google.bytestream.ByteStream';
 const QUESTIONS_AT_ONCE = 8;
 /** For one artifact. The window usually allows fewer. */
 const TRANSFERS_AT_ONCE = 48;
@@ -35,7 +41,7 @@ export class RemoteStorage {
   /** Artifacts that are pulled side by side share many blobs. */
   private readonly arriving = new Map<string, Promise<void>>();
   private readonly writer: BlobThread;
-  private readonly earlyCapabilities: Promise<Message | undefined>;
+  private readonly earlyCapabilities: Promise<ResponseOf<typeof GET_CAPABILITIES> | undefined>;
   private batchLimit?: Promise<number>;
   /** False once the server has turned down `GetTree`, which not all have. */
   private listsTrees = true;
@@ -46,7 +52,8 @@ export class RemoteStorage {
   ) {
     // Both start while the connection is made and the first key is looked up.
     this.writer = new BlobThread(store);
-    this.earlyCapabilities = connection.attempt(CAPABILITIES, [[1, connection.instanceName]]).catch(() => undefined);
+    const { instanceName } = connection;
+    this.earlyCapabilities = connection.attempt(GET_CAPABILITIES, { instanceName }).catch(() => undefined);
   }
 
   /** Gets the blobs that the store lacks. It throws `NotFound` if the server lacks one too. */
@@ -81,13 +88,12 @@ export class RemoteStorage {
   private async receiveFolders(root: Digest): Promise<void> {
     const { connection, store } = this;
     if (!this.listsTrees || root.size === 0) return;
-    const request: Field[] = [
-      [1, connection.instanceName],
-      [2, encodeDigest(root)],
-    ];
     try {
-      for await (const page of connection.receive(`${CAS}/GetTree`, request))
-        for (const folder of page.allBytes(1)) this.moved.received += store.blobs.addBytes(folder).size;
+      for await (const page of connection.receive(GET_TREE, {
+        instanceName: connection.instanceName,
+        rootDigest: root,
+      }))
+        for (const folder of page.directories) this.moved.received += store.blobs.addBytes(folder).size;
     } catch (error) {
       if (!(error instanceof NetworkFault)) throw error;
       if (isUnimplemented(error)) this.listsTrees = false;
@@ -144,12 +150,12 @@ export class RemoteStorage {
     const { connection } = this;
     // A server without this service has no limit of its own, and the next call shows any other fault.
     const askAgain = () =>
-      connection.call(CAPABILITIES, [[1, connection.instanceName]]).catch((error: unknown) => {
+      connection.call(GET_CAPABILITIES, { instanceName: connection.instanceName }).catch((error: unknown) => {
         if (isUnimplemented(error)) return undefined;
         throw error;
       });
     const capabilities = (await this.earlyCapabilities) ?? (await askAgain());
-    return Math.min((capabilities?.messages(1)[0]?.number(4) ?? 0) || Infinity, MOST_BATCH_BYTES);
+    return Math.min((capabilities?.cacheCapabilities?.maxBatchTotalSizeBytes ?? 0) || Infinity, MOST_BATCH_BYTES);
   }
 
   private async inBatches<B extends Digest>(
@@ -179,16 +185,15 @@ export class RemoteStorage {
   private async readBatch(batch: readonly WantedBlob[]): Promise<void> {
     // A server need not hold the empty blob.
     const asked = batch.filter(({ size }) => size > 0);
+    const request = { instanceName: this.connection.instanceName, digests: asked };
     const response =
-      asked.length > 0
-        ? await this.connection.call(`${CAS}/BatchReadBlobs`, this.listing(asked), bytesOf(asked))
-        : undefined;
-    const items = new Map(response?.messages(1).map((item) => [item.digest(1).hash, item]));
+      asked.length > 0 ? await this.connection.call(BATCH_READ_BLOBS, request, bytesOf(asked)) : undefined;
+    const items = new Map(response?.responses.map((item) => [item.digest.hash, item]));
     const contents = batch.map(({ hash, size, executable = false }) => {
       const item = items.get(hash);
       if (!item && size > 0) throw new NotFound(`it did not send the blob ${hash}`);
-      requireOk(item?.messages(3) ?? []);
-      return { bytes: item?.bytes(2) ?? new Uint8Array(), executable };
+      requireOk(item?.status);
+      return { bytes: item?.data ?? new Uint8Array(), executable };
     });
     const digests = isSmall(batch)
       ? contents.map(({ bytes, executable }) => this.store.blobs.addBytes(bytes, executable))
@@ -207,12 +212,8 @@ export class RemoteStorage {
     let retries: Retries | undefined;
     while (offset < blob.size) {
       try {
-        const request: Field[] = [
-          [1, this.resourceName(blob)],
-          [2, offset],
-        ];
-        for await (const message of connection.receive(`${BYTE_STREAM}/Read`, request)) {
-          const chunk = message.bytes(10);
+        const request = { resourceName: this.resourceName(blob), readOffset: offset };
+        for await (const { data: chunk } of connection.receive(BYTE_STREAM_READ, request)) {
           if ((offset += chunk.length) > blob.size)
             throw new NetworkFault(`it sent too much for the blob ${blob.hash}`);
           if (chunk.length > 0) retries = undefined;
@@ -232,51 +233,40 @@ export class RemoteStorage {
   }
 
   private async missingOf(batch: readonly Digest[]): Promise<Digest[]> {
-    const response = await this.connection.call(`${CAS}/FindMissingBlobs`, this.listing(batch));
+    const { instanceName } = this.connection;
+    const response = await this.connection.call(FIND_MISSING_BLOBS, { instanceName, blobDigests: batch });
     // Only what was offered is ever sent, whatever the server names.
-    const missing = new Set(response.messages(2).map((digest) => digest.text(1)));
+    const missing = new Set(response.missingBlobDigests.map(({ hash }) => hash));
     return batch.filter(({ hash }) => missing.has(hash));
   }
 
   private async writeBatch(batch: readonly Digest[]): Promise<void> {
-    const items = batch.map((blob): Field => [
-      2,
-      encodeMessage([
-        [1, encodeDigest(blob)],
-        [2, this.store.blobs.read(blob)],
-      ]),
-    ]);
-    const response = await this.connection.call(
-      `${CAS}/BatchUpdateBlobs`,
-      [[1, this.connection.instanceName], ...items],
-      bytesOf(batch),
-    );
-    for (const item of response.messages(1)) requireOk(item.messages(2));
+    const { instanceName } = this.connection;
+    const requests = batch.map((digest) => ({ digest, data: this.store.blobs.read(digest) }));
+    const { responses } = await this.connection.call(BATCH_UPDATE_BLOBS, { instanceName, requests }, bytesOf(batch));
+    for (const { status } of responses) requireOk(status);
     this.moved.sent += bytesOf(batch);
   }
 
   private async writeStream(blob: Digest): Promise<void> {
     const [file, name] = [await this.store.blobs.soundFile(blob), this.resourceName(blob, `uploads/${randomUUID()}`)];
-    async function* requests(): AsyncGenerator<Field[]> {
+    async function* requests() {
       let offset = 0;
       for await (const chunk of streamFile(file)) {
-        yield [
-          [1, offset === 0 && name],
-          [2, offset],
-          [3, offset + chunk.length >= blob.size],
-          [10, chunk],
-        ];
+        yield {
+          resourceName: offset === 0 ? name : undefined,
+          writeOffset: offset,
+          finishWrite: offset + chunk.length >= blob.size,
+          data: chunk,
+        };
         offset += chunk.length;
       }
     }
-    const committed = (await this.connection.send(`${BYTE_STREAM}/Write`, requests())).number(1);
-    if (committed !== blob.size && committed !== -1)
+    const { committedSize } = await this.connection.send(BYTE_STREAM_WRITE, requests());
+    // A server may answer -1 if it had the blob already.
+    if (committedSize !== blob.size && committedSize !== -1)
       throw new NetworkFault(`it took only a part of the blob ${blob.hash}`, 'passing');
     this.moved.sent += blob.size;
-  }
-
-  private listing(blobs: readonly Digest[]): Field[] {
-    return [[1, this.connection.instanceName], ...blobs.map((blob): Field => [2, encodeDigest(blob)])];
   }
 
   private resourceName({ hash, size }: Digest, upload = ''): string {

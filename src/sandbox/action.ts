@@ -1,7 +1,9 @@
 import path from 'node:path';
 import { byCodePoint, sorted } from '../host/collections.js';
+import { ACTION, COMMAND } from '../remote/messages.js';
 import type { Digest } from '../store/digest.js';
-import { encodeDigest, encodeMessage, type Field } from '../store/protobuf.js';
+import { DIRECTORY } from '../store/messages.js';
+import { encode } from '../store/protobuf.js';
 import type { Store } from '../store/store.js';
 import { Tree } from '../store/tree.js';
 import type { Invocation } from './invocation.js';
@@ -24,27 +26,20 @@ export function actionOf(
   store: Store,
 ): Action {
   const { workingDirectory, environment, platform } = invocation;
-  const platformMessage = encodeMessage(pairs(1, { ...propertiesOf(platform), ...properties }));
+  const workerPlatform = { properties: sortedPairs({ ...propertiesOf(platform), ...properties }) };
   const command = store.blobs.addBytes(
-    encodeMessage([
-      ...invocation.command.map((word): Field => [1, word]),
-      ...pairs(2, { ...environment, PWD: workingDirectory }),
-      [5, platformMessage],
-      [6, workingDirectory.slice(1)],
-      ...sorted(outputs.map((folder) => path.posix.relative(workingDirectory, folder) || '.')).map((each): Field => [
-        7,
-        each,
-      ]),
-      [9, DIRECTORY_ONLY],
-    ]),
+    encode(COMMAND, {
+      arguments: invocation.command,
+      environmentVariables: sortedPairs({ ...environment, PWD: workingDirectory }),
+      platform: workerPlatform,
+      workingDirectory: workingDirectory.slice(1),
+      outputPaths: sorted(outputs.map((folder) => path.posix.relative(workingDirectory, folder) || '.')),
+      outputDirectoryFormat: DIRECTORY_ONLY,
+    }),
   );
   const root = inputRootOf(invocation, store);
   const digest = store.blobs.addBytes(
-    encodeMessage([
-      [1, encodeDigest(command)],
-      [2, encodeDigest(root.digest)],
-      [10, platformMessage],
-    ]),
+    encode(ACTION, { commandDigest: command, inputRootDigest: root.digest, platform: workerPlatform }),
   );
   return { digest, command, root };
 }
@@ -67,17 +62,11 @@ function propertiesOf({ system, architecture, uid, gid, remoteApisSocket }: Plat
 }
 
 /** Sorted by name, as the API asks, so that equal jobs have equal digests. */
-function pairs(field: number, values: Readonly<Record<string, string | undefined>>): Field[] {
+function sortedPairs(values: Readonly<Record<string, string | undefined>>) {
   return Object.entries(values)
     .filter(([, value]) => value !== undefined)
     .sort(([a], [b]) => byCodePoint(a, b))
-    .map(([name, value]) => [
-      field,
-      encodeMessage([
-        [1, name],
-        [2, value],
-      ]),
-    ]);
+    .map(([name, value]) => ({ name, value }));
 }
 
 /** The tree with a node property that makes the root read-only, and one that lifts that on each writable folder. */
@@ -88,8 +77,8 @@ function marked(folder: Tree, location: string, writable: readonly string[], sto
       [name, entry.type === 'directory' ? marked(entry, `${location}/${name}`, writable, store) : entry] as const,
   );
   const isEdge = location === '' || writable.includes(location);
-  const property = isEdge ? encodeMessage(pairs(1, { SubtreeReadOnly: String(location === '') })) : undefined;
-  return store.tree(
-    store.blobs.addBytes(Buffer.concat([Tree.of(new Map(entries)).encode(), encodeMessage([[5, property]])])),
-  );
+  const properties = [{ name: 'SubtreeReadOnly', value: String(location === '') }];
+  // Two encoded messages in a row read as one message with the fields of both.
+  const suffix = encode(DIRECTORY, { nodeProperties: isEdge ? { properties } : undefined });
+  return store.tree(store.blobs.addBytes(Buffer.concat([Tree.of(new Map(entries)).encode(), suffix])));
 }

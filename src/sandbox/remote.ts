@@ -8,10 +8,11 @@ import type { NetworkSettings } from '../network/retries.js';
 import { cachedResult } from '../remote/action-cache.js';
 import { Connection } from '../remote/connection.js';
 import { Operation, workerSecondsOf } from '../remote/execution.js';
+import { type ActionResult, TREE } from '../remote/messages.js';
 import type { ExecutionSpec, RemoteSpec } from '../remote/spec.js';
 import { RemoteStorage } from '../remote/storage.js';
 import { type Digest, streamFile } from '../store/digest.js';
-import { Message } from '../store/protobuf.js';
+import { decode, requireDigest } from '../store/protobuf.js';
 import type { Store } from '../store/store.js';
 import { absolute, blobsOfTree } from '../store/tree-paths.js';
 import { Tree } from '../store/tree.js';
@@ -61,20 +62,18 @@ export class RemoteSandbox implements Sandbox {
     return this.explained(async () => {
       const { result, outputs } = await this.resultOf(action, job, signal);
       const collected = collectedFrom(job.root, job.collect, new Map(folders.map((each) => [each, outputs.get(each)])));
-      await this.appendOutput(log, result.optionalDigest(6), result.bytes(5));
+      await this.appendOutput(log, result.stdoutDigest, result.stdoutRaw);
       const seconds = workerSecondsOf(result);
       if (seconds !== undefined) onTimed?.(seconds);
-      if (job.program) await this.appendOutput(log, result.optionalDigest(8), result.bytes(7));
-      if (result.number(4) === 0) return { ok: true, collected };
+      if (job.program) await this.appendOutput(log, result.stderrDigest, result.stderrRaw);
+      if (result.exitCode === 0) return { ok: true, collected };
       const status = await this.endOfStandardError(result);
-      const failed = failureIn(status, result.number(4), job);
+      const failed = failureIn(status, result.exitCode, job);
       if (failed) return job.toleratesFailure ? { ...failed, collected } : failed;
       fs.appendFileSync(log, status);
-      throw failure(
-        'sandbox-failed',
-        `the remote job ended with exit code ${result.number(4)} outside of any command`,
-        { details: lastLines(log, 10) },
-      );
+      throw failure('sandbox-failed', `the remote job ended with exit code ${result.exitCode} outside of any command`, {
+        details: lastLines(log, 10),
+      });
     });
   }
 
@@ -91,7 +90,7 @@ export class RemoteSandbox implements Sandbox {
     const { actionCache, execution } = this.spec;
     const cached = await cachedResult(this.connect(actionCache), action.digest);
     // A failure is always tried again, and so is a job whose files the server has evicted.
-    const reusable = cached?.number(4) === 0 && (await this.whole(cached, job));
+    const reusable = cached?.exitCode === 0 && (await this.whole(cached, job));
     if (reusable) {
       this.counts.cached++;
       return reusable;
@@ -101,7 +100,7 @@ export class RemoteSandbox implements Sandbox {
     const terms = { skipCache: cached !== undefined, queueSeconds: this.terms.queueSeconds, signal };
     const result = await new Operation(this.connect(execution), action.digest, terms).run();
     this.counts.executed++;
-    const hasOutputs = result.number(4) === 0 || job.toleratesFailure;
+    const hasOutputs = result.exitCode === 0 || job.toleratesFailure;
     return { result, outputs: hasOutputs ? await this.outputsOf(result, job) : new Map<string, Tree>() };
   }
 
@@ -117,11 +116,11 @@ export class RemoteSandbox implements Sandbox {
     await this.storage().send(missing);
   }
 
-  private async whole(result: Message, job: Job) {
+  private async whole(result: ActionResult, job: Job) {
     try {
       const outputs = await this.outputsOf(result, job);
       for (const output of outputs.values()) this.store.saveTree(output);
-      const log = result.optionalDigest(6);
+      const log = result.stdoutDigest;
       const blobs = [...[...outputs.values()].flatMap((output) => blobsOfTree(output)), ...(log ? [log] : [])];
       const missing = await this.storage().missing(blobs.filter(({ size }) => size > 0));
       return missing.every((blob) => this.store.blobs.claim(blob)) && { result, outputs };
@@ -132,20 +131,23 @@ export class RemoteSandbox implements Sandbox {
   }
 
   /** The output folders by their absolute paths, with no file. */
-  private async outputsOf(result: Message, { workingDirectory }: Job): Promise<Map<string, Tree>> {
+  private async outputsOf(result: ActionResult, { workingDirectory }: Job): Promise<Map<string, Tree>> {
     const outputs = new Map<string, Tree>();
-    for (const folder of result.messages(3)) {
-      // A server that does not know the format which was asked for sends a `Tree` message.
-      const root = folder.optionalDigest(5) ?? this.unpack(new Message(await this.read(folder.digest(3))));
+    for (const folder of result.outputDirectories) {
+      // A server that does not know `output_directory_format` sends a `Tree` message instead of the root's digest.
+      const root = folder.rootDirectoryDigest ?? (await this.unpackTree(requireDigest(folder.treeDigest)));
       await this.storage().receiveTree(root, { withFiles: false });
-      outputs.set(absolute(`${workingDirectory}/${folder.text(1)}`), this.withoutProperties(this.store.tree(root)));
+      outputs.set(absolute(`${workingDirectory}/${folder.path}`), this.withoutProperties(this.store.tree(root)));
     }
     return outputs;
   }
 
-  private unpack(tree: Message): Digest {
-    for (const child of tree.allBytes(2)) this.store.blobs.addBytes(child);
-    return this.store.blobs.addBytes(tree.bytes(1));
+  /** Downloads a `Tree` message, adds its folders to the store, and returns the root's digest. */
+  private async unpackTree(digest: Digest): Promise<Digest> {
+    await this.storage().receive([digest]);
+    const { root, children } = decode(TREE, this.store.blobs.read(digest));
+    for (const child of children) this.store.blobs.addBytes(child);
+    return this.store.blobs.addBytes(root);
   }
 
   /** A worker may record times and modes, which would change the digest. */
@@ -170,17 +172,12 @@ export class RemoteSandbox implements Sandbox {
   }
 
   /** The status line is last. A program may have printed gigabytes before it. */
-  private async endOfStandardError(result: Message): Promise<string> {
-    const digest = result.optionalDigest(8);
-    if (!digest?.size) return Buffer.from(result.bytes(7)).toString();
+  private async endOfStandardError(result: ActionResult): Promise<string> {
+    const digest = result.stderrDigest;
+    if (!digest?.size) return Buffer.from(result.stderrRaw).toString();
     await this.storage().receive([digest]);
     const start = Math.max(0, digest.size - MOST_STATUS_BYTES);
     return this.store.blobs.peek(digest, (read) => read(start, MOST_STATUS_BYTES)).toString();
-  }
-
-  private async read(digest: Digest): Promise<Uint8Array> {
-    await this.storage().receive([digest]);
-    return this.store.blobs.read(digest);
   }
 
   private connect(spec: RemoteSpec): Connection {

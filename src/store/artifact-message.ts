@@ -1,7 +1,8 @@
 import { dump, DUMP_SCHEMA, realMapTag } from 'js-yaml';
 import { Mapping, type Node, type PlainMapping, Scalar } from '../document/nodes.js';
 import type { Digest } from './digest.js';
-import { encodeDigest, encodeMessage, type Field, type Message } from './protobuf.js';
+import { ARTIFACT } from './messages.js';
+import { decode, encode } from './protobuf.js';
 import { type Store } from './store.js';
 import { Tree } from './tree.js';
 
@@ -31,14 +32,16 @@ export interface MessageContent {
 }
 
 /** What BuildStream's `Artifact` message says, and the blobs beside its files that belong to it. */
-export function partsOfMessage(message: Message) {
-  const metadata = [10, 14, 15].flatMap((field) => message.optionalDigest(field) ?? []);
-  const logs = message.messages(11).map((log) => log.digest(2));
+export function partsOfMessage(bytes: Uint8Array) {
+  const message = decode(ARTIFACT, bytes);
+  const { publicData, lowDiversityMeta, highDiversityMeta } = message;
+  const metadata = [publicData, lowDiversityMeta, highDiversityMeta].filter((digest) => digest !== undefined);
+  const logs = message.logs.map((log) => log.digest);
   return {
-    succeeded: message.number(2) !== 0,
-    keys: { strong: message.text(5), weak: message.text(6), strict: message.text(16) },
-    files: message.optionalDigest(8) ?? Tree.EMPTY.digest,
-    publicData: message.optionalDigest(10),
+    succeeded: message.buildSuccess,
+    keys: { strong: message.strongKey, weak: message.weakKey, strict: message.strictKey },
+    files: message.files ?? Tree.EMPTY.digest,
+    publicData,
     logs,
     others: [...metadata, ...logs],
   };
@@ -46,34 +49,25 @@ export function partsOfMessage(message: Message) {
 
 export function encodeArtifact(store: Store, content: MessageContent): Uint8Array {
   const options = { lineWidth: -1, noRefs: true, skipInvalid: true, schema: DUMP_SCHEMA.withTags(realMapTag) };
-  const yaml = (value: unknown) => encodeDigest(store.blobs.addBytes(Buffer.from(dump(value, options))));
-  return encodeMessage([
-    [1, MESSAGE_VERSION],
-    [2, content.error === undefined],
-    [3, content.error ?? 'succeeded'],
-    [5, content.keys.strong],
-    [6, content.keys.weak],
-    [8, encodeDigest(store.saveTree(content.files))],
-    ...content.buildDependencies.map(({ project, element, key }): Field => [
-      9,
-      encodeMessage([
-        [1, project],
-        [2, element],
-        [3, key],
-      ]),
-    ]),
-    [10, yaml(inOrder(content.publicData))],
-    [
-      11,
-      encodeMessage([
-        [1, 'build.log'],
-        [2, encodeDigest(content.log)],
-      ]),
-    ],
-    [14, yaml({ environment: content.environment, 'sandbox-config': content.sandbox })],
-    [15, yaml({ variables: content.variables })],
-    [16, content.keys.strict],
-  ]);
+  const addYaml = (value: unknown) => store.blobs.addBytes(Buffer.from(dump(value, options)));
+  return encode(ARTIFACT, {
+    version: MESSAGE_VERSION,
+    buildSuccess: content.error === undefined,
+    buildError: content.error ?? 'succeeded',
+    strongKey: content.keys.strong,
+    weakKey: content.keys.weak,
+    strictKey: content.keys.strict,
+    files: store.saveTree(content.files),
+    buildDeps: content.buildDependencies.map(({ project, element, key }) => ({
+      projectName: project,
+      elementName: element,
+      cacheKey: key,
+    })),
+    publicData: addYaml(inOrder(content.publicData)),
+    logs: [{ name: 'build.log', digest: content.log }],
+    lowDiversityMeta: addYaml({ environment: content.environment, 'sandbox-config': content.sandbox }),
+    highDiversityMeta: addYaml({ variables: content.variables }),
+  });
 }
 
 /** Plugins write public data out in its order, and a plain object would move keys that look like numbers to the front. */

@@ -8,7 +8,8 @@ import { type ArtifactKeys, encodeArtifact, type MessageContent, partsOfMessage 
 import { DAMAGED } from './blobs.js';
 import { type Digest, hashOfText, SHA256, uniqueBlobs } from './digest.js';
 import type { ArtifactFacts } from './facts.js';
-import { Message } from './protobuf.js';
+import { ARTIFACT } from './messages.js';
+import { decode } from './protobuf.js';
 import { type ContentSummary, type ReuseRecord, summaryOf } from './reuse.js';
 import type { RefTable, Store } from './store.js';
 import { blobsOfTree } from './tree-paths.js';
@@ -48,7 +49,7 @@ export class Artifact {
     readonly digest: Digest,
   ) {
     this.record = recordIn(store, digest);
-    this.parts = partsOfMessage(new Message(store.blobs.read(this.record.message)));
+    this.parts = partsOfMessage(store.blobs.read(this.record.message));
     ({ succeeded: this.succeeded, keys: this.keys } = this.parts);
   }
 
@@ -106,7 +107,7 @@ export class Artifact {
 
   /** Wraps a message from a remote, whose folders are in the store. No key finds it until it is registered. */
   static ofMessage(store: Store, identity: string, message: Digest): Artifact {
-    const { files } = partsOfMessage(new Message(store.blobs.read(message)));
+    const { files } = partsOfMessage(store.blobs.read(message));
     return Artifact.of(store, { identity, message, facts: { bytes: store.tree(files).size } });
   }
 
@@ -120,8 +121,8 @@ export class Artifact {
 
   /** All that was staged to build it, in order. */
   get buildDependencies(): { identity: string; key: string }[] {
-    const dependencies = new Message(this.store.blobs.read(this.record.message)).messages(9);
-    return dependencies.map((each) => ({ identity: `${each.text(1)}/${each.text(2)}`, key: each.text(3) }));
+    const { buildDeps } = decode(ARTIFACT, this.store.blobs.read(this.record.message));
+    return buildDeps.map((each) => ({ identity: `${each.projectName}/${each.elementName}`, key: each.cacheKey }));
   }
 
   get facts(): ArtifactFacts {

@@ -3,7 +3,8 @@ import { failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { byCodePoint } from '../host/collections.js';
 import { type Digest, digestOf } from './digest.js';
-import { encodeDigest, encodeMessage, type Field, Message } from './protobuf.js';
+import { DIRECTORY } from './messages.js';
+import { decode, encode } from './protobuf.js';
 
 export interface FileEntry {
   readonly type: 'file';
@@ -75,8 +76,7 @@ export class Tree {
 
   /** @internal The Remote Execution API's `Directory` message. */
   encode(): Uint8Array {
-    const fields = this.sortedEntries().map(([name, entry]) => encodeEntry(name, entry));
-    const bytes = encodeMessage(fields.sort(([a], [b]) => a - b));
+    const bytes = encodeDirectory(this.sortedEntries());
     this.named ??= digestOf(bytes);
     return bytes;
   }
@@ -93,58 +93,42 @@ export function sameEntry(a: Entry, b: Entry): boolean {
   return b.type === 'directory' && a.digest.hash === b.digest.hash;
 }
 
-function encodeEntry(name: string, entry: Entry): Field {
-  switch (entry.type) {
-    case 'file':
-      return [
-        1,
-        encodeMessage([
-          [1, name],
-          [2, encodeDigest(entry.digest)],
-          [4, entry.executable],
-        ]),
-      ];
-    case 'directory':
-      return [
-        2,
-        encodeMessage([
-          [1, name],
-          [2, encodeDigest(entry.digest)],
-        ]),
-      ];
-    case 'symlink':
-      return [
-        3,
-        encodeMessage([
-          [1, name],
-          [2, entry.target],
-        ]),
-      ];
+function encodeDirectory(entries: readonly [string, Entry][]): Uint8Array {
+  const files = [];
+  const directories = [];
+  const symlinks = [];
+  for (const [name, entry] of entries) {
+    if (entry.type === 'file') files.push({ name, digest: entry.digest, isExecutable: entry.executable });
+    else if (entry.type === 'directory') directories.push({ name, digest: entry.digest });
+    else symlinks.push({ name, target: entry.target });
   }
+  return encode(DIRECTORY, { files, directories, symlinks });
 }
 
 function decodeDirectory(bytes: Uint8Array, subtree: (digest: Digest) => Tree): Map<string, Entry> {
-  const directory = new Message(bytes);
+  const directory = decode(DIRECTORY, bytes);
   const entries = new Map<string, Entry>();
-  const add = (node: Message, entry: Entry) => {
-    const name = nameIn(node, 1);
+  const add = (node: NodeWith<'name'>, entry: Entry) => {
+    const name = utf8Field(node, 'name');
     // A tree may come from a cache, and must not be able to write outside its folder.
     if (/^\.{0,2}$|[/\0]/.test(name) || entries.has(name)) {
       throw failure('damaged-store', `a stored folder holds the illegal or repeated name ${quoted(name)}`);
     }
     entries.set(name, entry);
   };
-  for (const node of directory.messages(1))
-    add(node, { type: 'file', digest: node.digest(2), executable: node.number(4) !== 0 });
-  for (const node of directory.messages(2)) add(node, subtree(node.digest(2)));
-  for (const node of directory.messages(3)) add(node, { type: 'symlink', target: nameIn(node, 2) });
+  for (const node of directory.files) add(node, { type: 'file', digest: node.digest, executable: node.isExecutable });
+  for (const node of directory.directories) add(node, subtree(node.digest));
+  for (const node of directory.symlinks) add(node, { type: 'symlink', target: utf8Field(node, 'target') });
   return entries;
 }
 
-/** A remote worker may send a name that is not UTF-8, which would be read as another. */
-function nameIn(node: Message, field: number): string {
-  const name = node.text(field);
-  if (!name.includes('\uFFFD') || isUtf8(node.bytes(field))) return name;
+/** A decoded node of a `Directory` that has this string field. */
+type NodeWith<Field extends string> = Readonly<Record<Field, string>> & { rawBytes(field: Field): Uint8Array };
+
+/** Throws unless the field is valid UTF-8. A remote worker may send other bytes, which would decode to a different name. */
+function utf8Field<Field extends string>(node: NodeWith<Field>, field: Field): string {
+  const name: string = node[field];
+  if (!name.includes('\uFFFD') || isUtf8(node.rawBytes(field))) return name;
   throw failure('invalid-file-name', `the name ${quoted(name)} is not UTF-8`, {
     hint: 'artifacts and sources can only hold UTF-8 names: rename it',
   });

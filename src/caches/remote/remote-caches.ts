@@ -12,7 +12,8 @@ import type { ElementSource } from '../../sources/source.js';
 import { partsOfMessage } from '../../store/artifact-message.js';
 import { Artifact } from '../../store/artifact.js';
 import { type Digest, uniqueBlobs } from '../../store/digest.js';
-import { encodeDigest, encodeMessage, Message } from '../../store/protobuf.js';
+import { SOURCE } from '../../store/messages.js';
+import { decode, encode } from '../../store/protobuf.js';
 import { type ContentSummary, summaryOf } from '../../store/reuse.js';
 import type { Store } from '../../store/store.js';
 import { blobsOfTree } from '../../store/tree-paths.js';
@@ -162,7 +163,7 @@ export class RemoteCaches implements Cache {
     };
     const isWhole = await this.receive(element, sourcesAsset(element), async (digest, services) => {
       await services.storage.receive([digest]);
-      return keep(element.sources, new Message(store.blobs.read(digest)).digest(2), services);
+      return keep(element.sources, decode(SOURCE, store.blobs.read(digest)).files, services);
     });
     for (const source of isWhole ? [] : downloadsOf(element).filter((each) => !storedSources([each], store)))
       await this.receive(element, sourceAsset(source), (root, services) => keep([source], root, services));
@@ -184,7 +185,7 @@ export class RemoteCaches implements Cache {
       sendBlobs: (storage) => storage.send([...blobsOfTree(store.tree(root)), ...(message ? [message] : [])]),
     });
     const whole = tree.digest;
-    const message = () => store.blobs.addBytes(encodeMessage([[2, encodeDigest(whole)]]));
+    const message = () => store.blobs.addBytes(encode(SOURCE, { files: whole }));
     const isThere = await this.send(element, sourcesAsset(element), replaces, () => contentOf(whole, message()));
     for (const source of downloadsOf(element)) {
       const own = storedSources([source], store)?.digest;
@@ -199,7 +200,7 @@ export class RemoteCaches implements Cache {
 
   /** What an artifact's message says, unless it is of another key or of a failed build, which `bst` pushes too. */
   private usableParts(message: Digest, key: string): ReturnType<typeof partsOfMessage> | undefined {
-    const parts = partsOfMessage(new Message(this.store.blobs.read(message)));
+    const parts = partsOfMessage(this.store.blobs.read(message));
     return parts.succeeded && [parts.keys.strong, parts.keys.weak].includes(key) ? parts : undefined;
   }
 

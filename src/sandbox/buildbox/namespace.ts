@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { unlessMissing } from '../../host/files.js';
 import type { Digest } from '../../store/digest.js';
-import { encodeDigest, Message } from '../../store/protobuf.js';
+import { decodeDigest, encodeDigest } from '../../store/protobuf.js';
 import { shellQuoted } from '../../host/shell-words.js';
 import { PRELUDE, STATUS_DESCRIPTOR } from '../script.js';
 import type { CasFolder } from './cas-folder.js';
@@ -54,7 +54,7 @@ export class JobNamespace {
 
   /** Mounts a tree with buildbox-fuse. With `capturesOutput`, `outputDigest` later gives its digest. */
   mount(tree: Digest, { capturesOutput = false } = {}): void {
-    fs.writeFileSync(this.file('input'), encodeDigest(tree) ?? '');
+    fs.writeFileSync(this.file('input'), encodeDigest(tree));
     // The mount hides this file.
     fs.writeFileSync(path.join(this.mountPoint, '.unmounted'), '');
     const output = capturesOutput ? [`--output-digest=${this.file('output')}`] : [];
@@ -92,7 +92,7 @@ export class JobNamespace {
   /** The digest of the tree that was unmounted. Nothing if buildbox-fuse could not store it. */
   outputDigest(): Digest | undefined {
     const bytes = unlessMissing(() => fs.readFileSync(this.file('output')));
-    return bytes?.length ? new Message(bytes).asDigest() : undefined;
+    return bytes?.length ? decodeDigest(bytes) : undefined;
   }
 
   /** Starts a server in a session of its own, so that Ctrl-C in a shell does not reach it. */

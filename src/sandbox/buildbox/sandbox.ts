@@ -7,8 +7,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { failure } from '../../diagnostics/diagnostic.js';
 import { isInside, lastLines, removeFolder, unlessMissing } from '../../host/files.js';
+import { ACTION_RESULT, type ActionResult } from '../../remote/messages.js';
 import type { Digest } from '../../store/digest.js';
-import { Message } from '../../store/protobuf.js';
+import { decode, requireDigest } from '../../store/protobuf.js';
 import type { Store } from '../../store/store.js';
 import { absolute, entryAt, folderAt, resolveEntry } from '../../store/tree-paths.js';
 import { Tree } from '../../store/tree.js';
@@ -23,10 +24,6 @@ import { STATUS_DESCRIPTOR } from '../script.js';
 import { CasFolder } from './cas-folder.js';
 import { type BuildBoxTools, JobNamespace, SERVER_ADDRESS } from './namespace.js';
 import { sum } from '../../host/collections.js';
-
-/** The field numbers of the Remote Execution API's `ActionResult` and `OutputDirectory`. */
-const ACTION_RESULT = { outputFolders: 3, exitCode: 4 };
-const OUTPUT_FOLDER = { path: 1, digest: 5 };
 
 /** How a job's commands ended. `outputAt` gives an output folder, whose files are not in the store yet. */
 interface JobOutcome {
@@ -74,7 +71,7 @@ export class BuildBoxSandbox {
         : this.onMount(invocation, namespace, cas));
       await cas.verify(signal);
       const exitCode = await runOnTerminal(namespace.commandLineFor(command), signal);
-      return actionResultOf(namespace)?.number(ACTION_RESULT.exitCode) ?? exitCode;
+      return actionResultOf(namespace)?.exitCode ?? exitCode;
     });
   }
 
@@ -124,13 +121,10 @@ export class BuildBoxSandbox {
     const result = exitCode === 0 ? actionResultOf(namespace) : undefined;
     if (!result) throw sandboxFailure(exitCode, how);
     const outputs = new Map<string, Digest>();
-    for (const each of result.messages(ACTION_RESULT.outputFolders))
-      outputs.set(
-        absolute(`${invocation.workingDirectory}/${each.text(OUTPUT_FOLDER.path)}`),
-        each.digest(OUTPUT_FOLDER.digest),
-      );
+    for (const each of result.outputDirectories)
+      outputs.set(absolute(`${invocation.workingDirectory}/${each.path}`), requireDigest(each.rootDirectoryDigest));
     return {
-      exitCode: result.number(ACTION_RESULT.exitCode),
+      exitCode: result.exitCode,
       outputAt(folder) {
         const [outer, digest] = [...outputs].find(([each]) => isInside(each, folder)) ?? [];
         return digest && folderAt(cas.tree(digest), folder.slice(outer?.length));
@@ -229,9 +223,9 @@ async function runVerified(command: readonly string[], cas: CasFolder, how: Laun
   return exitCode;
 }
 
-function actionResultOf(namespace: JobNamespace): Message | undefined {
+function actionResultOf(namespace: JobNamespace): ActionResult | undefined {
   const bytes = unlessMissing(() => fs.readFileSync(namespace.file('result')));
-  return bytes && new Message(bytes);
+  return bytes && decode(ACTION_RESULT, bytes);
 }
 
 /**
