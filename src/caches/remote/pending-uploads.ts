@@ -2,20 +2,30 @@ import { diagnosticsOf } from '../../diagnostics/caught.js';
 import { mapLimited, once, sorted } from '../../host/collections.js';
 import { isMissing } from '../../host/files.js';
 import { DAMAGED } from '../../store/blobs.js';
-import type { Server } from './server.js';
 
 const UPLOADS_AT_ONCE = 8;
 
-/** An artifact or a tree of sources on its way to servers. It holds digests and no trees, as it may wait for hours. */
+/** What retrying an upload needs from a `CacheServer`. */
+interface UploadTarget {
+  isUsable(direction: 'push'): boolean;
+  probe(): Promise<void>;
+}
+
+/**
+ * An artifact or a source tree that is being sent to servers. It holds digests and no trees, as it may wait for hours.
+ */
 export interface Upload {
-  /** The element, if it is an artifact. */
+  /** The element's name, if the upload is an artifact. */
   readonly artifactOf?: string;
-  /** The servers that still lack it. `send` removes those that have it afterwards. */
-  readonly servers: Set<Server>;
+  /** The servers that still lack the upload. `send` removes each server that has received it. */
+  readonly servers: ReadonlySet<UploadTarget>;
   send(): Promise<void>;
 }
 
-/** The uploads that a fault has kept from a server. They are sent again when a server is back, and at the end of the run. */
+/**
+ * The uploads that have not reached all their servers. They are sent again when a server is back, and at the end of the
+ * run.
+ */
 export class PendingUploads {
   private readonly uploads = new Map<string, Upload>();
   private retrying = Promise.resolve();
@@ -32,16 +42,16 @@ export class PendingUploads {
     }
   }
 
-  /** Starts in the background. */
+  /** Sends all pending uploads again, in the background. */
   readonly retry = (): void => {
     this.retrying = this.retrying.then(async () => {
       await mapLimited([...this.uploads], UPLOADS_AT_ONCE, ([id, upload]) => this.resend(id, upload));
     });
-    // `finish` reports the failure.
+    // Avoids an unhandled rejection. `finish` throws the error.
     this.retrying.catch(() => undefined);
   };
 
-  /** Gives each server that lacks something a last try. */
+  /** Probes each server that lacks an upload, and tries all pending uploads a last time. */
   readonly finish = once(async (): Promise<void> => {
     const servers = new Set([...this.uploads.values()].flatMap((upload) => [...upload.servers]));
     await Promise.all([...servers].map((server) => server.probe()));
@@ -50,7 +60,7 @@ export class PendingUploads {
   });
 
   /** The names of the elements whose artifacts the server lacks. */
-  unsavedOn(server: Server): string[] {
+  unsavedOn(server: UploadTarget): string[] {
     const lacking = [...this.uploads.values()].filter(({ servers }) => servers.has(server));
     return sorted(new Set(lacking.flatMap(({ artifactOf }) => artifactOf ?? [])));
   }
@@ -58,7 +68,8 @@ export class PendingUploads {
   private async resend(id: string, upload: Upload): Promise<void> {
     if (this.signal?.aborted || ![...upload.servers].some((server) => server.isUsable('push'))) return;
     await this.send(id, upload).catch((error: unknown) => {
-      // The store may have evicted its blobs since the first try. That is no damage, and it stays unsaved.
+      // The store may have evicted the blobs since the first try. The store is not damaged then, and the upload stays
+      // unsaved.
       const isEvicted = isMissing(error) || diagnosticsOf(error)[0]?.code === DAMAGED;
       if (!isEvicted && !this.signal?.aborted) throw error;
     });
