@@ -82,7 +82,7 @@ export const TARGETS = {
       new Map(Object.entries({ file, link: { type: 'symlink', target: 'file' }, folder: Tree.EMPTY })),
     );
     const run = (bytes) => {
-      if (bytes.length % 2) artifact.partsOfMessage(bytes);
+      if (bytes.length % 2) artifact.decodeArtifact(bytes);
       else
         Tree.stored(
           tree.digest,

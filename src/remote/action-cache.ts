@@ -8,10 +8,13 @@ import { ACTION, type ActionResult, COMMAND } from './messages.js';
 import { GET_ACTION_RESULT, UPDATE_ACTION_RESULT } from './methods.js';
 import type { RemoteStorage } from './storage.js';
 
-/** The one output of an action that stands for a name. */
+/** The path of the one output of an action that stands for an early-cutoff name. */
 const RECORD_PATH = 'record';
 
-/** An `ActionResult` from the action cache, if it has one. */
+/**
+ * Returns an action's result from the action cache. Returns undefined if there is none, or the server has no action
+ * cache.
+ */
 export async function cachedResult(connection: Connection, action: Digest): Promise<ActionResult | undefined> {
   return connection
     .call(GET_ACTION_RESULT, { instanceName: connection.instanceName, actionDigest: action })
@@ -22,10 +25,11 @@ export async function cachedResult(connection: Connection, action: Digest): Prom
 }
 
 /**
- * Keeps the names for early cutoff in a server's action cache. Each is an action whose one output is an artifact's record.
- * A cache for `bst` need not have that service, or may refuse it. It is then not asked again, and serves artifacts as before.
+ * Keeps early-cutoff names in a server's action cache. Each name becomes an action whose one output is an artifact's
+ * record. A cache for `bst` need not have an action cache, or may refuse the calls. The refused call is then not made
+ * again, and the server still serves artifacts.
  */
-export class NameTable {
+export class CutoffNameTable {
   private readonly isRefused = { find: false, add: false };
 
   constructor(
@@ -45,7 +49,7 @@ export class NameTable {
     const { connection } = this;
     const { action, command } = actionMessages(name);
     await this.unlessRefused('add', async () => {
-      // An action cache wants these on its own server, even if another one stores the artifact.
+      // An action cache needs these blobs on its own server, even if another server stores the artifact.
       await this.storage.send([record, this.blobs.addBytes(action), this.blobs.addBytes(command)]);
       await connection.call(UPDATE_ACTION_RESULT, {
         instanceName: connection.instanceName,
@@ -67,7 +71,7 @@ export class NameTable {
   }
 }
 
-/** The messages of the action that stands for a name of early cutoff. */
+/** Encodes the `Command` and the `Action` that stand for an early-cutoff name. */
 function actionMessages(name: string): { command: Buffer; action: Buffer } {
   const command = encode(COMMAND, { arguments: ['compositor-early-cutoff', name], outputPaths: [RECORD_PATH] });
   const action = encode(ACTION, { commandDigest: digestOf(command), inputRootDigest: Tree.EMPTY.digest });

@@ -11,7 +11,7 @@ export interface References {
   readonly folders: readonly Digest[];
 }
 
-/** The Remote Asset API: names for digests. */
+/** A client for the Remote Asset API, which maps URIs to digests. */
 export class AssetIndex {
   constructor(private readonly connection: Connection) {}
 

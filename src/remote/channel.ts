@@ -5,15 +5,19 @@ import { timerMs } from '../host/signals.js';
 import { NetworkFault } from '../network/faults.js';
 import type { Credential, RemoteSpec } from './spec.js';
 
-/** HTTP/2 renews its window when half is used, so this is twice what a distant server should have under way. */
+/**
+ * HTTP/2 renews its flow-control window when half is used, so this is twice what a distant server should have in
+ * flight.
+ */
 const WINDOW_BYTES = 64 * 2 ** 20;
-const MOST_MESSAGE_BYTES = 64 * 2 ** 20;
+const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
 
 /**
- * No connection is left silent for longer: a hosted runner's network forgets one after about four minutes. Pings cannot
- * prevent that, as a gRPC server by default hangs up on a client that sends them more often than every five minutes.
+ * No connection is left silent for longer than this: a hosted runner's network drops one after about four minutes.
+ * Pings cannot prevent that, as a gRPC server by default hangs up on a client that sends them more often than every
+ * five minutes.
  */
-export const MOST_IDLE_SECONDS = 60;
+export const MAX_IDLE_SECONDS = 60;
 
 /** A gRPC client for one server, and the calls that run on it. It closes its connection when that is idle. */
 export class Channel {
@@ -33,22 +37,27 @@ export class Channel {
         'grpc.enable_retries': 0,
         'grpc.service_config_disable_resolution': 1,
         'grpc.use_local_subchannel_pool': 1,
-        'grpc.client_idle_timeout_ms': timerMs(MOST_IDLE_SECONDS),
-        'grpc.max_receive_message_length': MOST_MESSAGE_BYTES,
+        'grpc.client_idle_timeout_ms': timerMs(MAX_IDLE_SECONDS),
+        'grpc.max_receive_message_length': MAX_MESSAGE_BYTES,
         'grpc-node.flow_control_window': WINDOW_BYTES,
         ...(spec.keepaliveSeconds && { 'grpc.keepalive_time_ms': timerMs(spec.keepaliveSeconds) }),
       },
     );
   }
 
-  /** False after a failure to connect too: gRPC would refuse calls until its own next try, which has no time limit. */
+  /**
+   * Also false after a failure to connect, as gRPC would refuse calls until its own next try, which has no time limit.
+   */
   get isUsable(): boolean {
     return (
       !this.isClosed && this.client.getChannel().getConnectivityState(false) !== connectivityState.TRANSIENT_FAILURE
     );
   }
 
-  /** One call has stood still for this long, so the connection counts as dead for all of them. */
+  /**
+   * Cancels all calls and closes the channel. One call has stalled for `stallSeconds`, so the connection counts as
+   * dead.
+   */
   abandon(stallSeconds: number): void {
     for (const cancel of this.calls) cancel(stallSeconds);
     this.close();
@@ -60,7 +69,7 @@ export class Channel {
   }
 }
 
-/** The token is read for each call, as something else may renew it. */
+/** Reads the access token anew for each call, as another program may renew it. */
 export function metadataFor(spec: RemoteSpec): Metadata {
   const metadata = new Metadata();
   const token = credentialOf(spec, 'access-token')?.toString().trim();

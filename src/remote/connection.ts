@@ -1,3 +1,6 @@
+// The client of the Remote Execution API. Start with `Connection` below, which makes the gRPC calls of methods.ts. On
+// top of it, storage.ts moves blobs, assets.ts maps URIs to digests, action-cache.ts looks up results, and execution.ts
+// runs an action. spec.ts reads a server's address and credentials from the configuration.
 import { type ServiceError, status } from '@grpc/grpc-js';
 import { messageOf } from '../diagnostics/caught.js';
 import { timerMs } from '../host/signals.js';
@@ -5,22 +8,26 @@ import { NetworkFault, NoAnswer, NotFound } from '../network/faults.js';
 import { type NetworkSettings, ServerHealth, withRetries } from '../network/retries.js';
 import { STREAM_CHUNK } from '../store/digest.js';
 import { decode, type Decoded, encode, type Input } from '../store/protobuf.js';
-import { Channel, metadataFor, MOST_IDLE_SECONDS } from './channel.js';
+import { Channel, metadataFor, MAX_IDLE_SECONDS } from './channel.js';
 import type { Status } from './messages.js';
 import { GET_CAPABILITIES, type Method } from './methods.js';
 import type { RemoteSpec } from './spec.js';
 
-const PASSING = ['UNAVAILABLE', 'INTERNAL', 'UNKNOWN', 'ABORTED', 'CANCELLED'];
-/** A message shows no progress until it is whole, and shares the line with several others. */
-const LEAST_BYTES_PER_SECOND = 2 ** 14;
+const TRANSIENT_STATUSES = ['UNAVAILABLE', 'INTERNAL', 'UNKNOWN', 'ABORTED', 'CANCELLED'];
+/**
+ * Extends the time-out of a large message, which shows no progress until it is complete and shares the line with
+ * others.
+ */
+const MIN_BYTES_PER_SECOND = 2 ** 14;
 
 interface Call {
   cancel(): void;
 }
 
-interface Watch {
+interface Watchdog {
   /** Restarts the time-out. */
   readonly refresh: () => void;
+  /** Throws the abort reason, or else the gRPC error as a `NetworkFault`. */
   readonly release: () => void;
   readonly rethrow: (error: unknown) => never;
 }
@@ -54,7 +61,10 @@ export class Connection {
     this.current = new Channel(spec);
   }
 
-  /** It is tried again after a fault that may pass. `bytes` is the size of a large request or answer. */
+  /**
+   * Makes a unary call, and retries after a transient fault. `bytes`, the size of a large request or response, extends
+   * the time-out.
+   */
   call<M extends Method>(method: M, request: RequestOf<M>, bytes = 0): Promise<ResponseOf<M>> {
     return withRetries(this.settings, () => this.attempt(method, request, bytes), this.health);
   }
@@ -76,7 +86,7 @@ export class Connection {
     return message;
   }
 
-  /** Whether the server answers one small call. A refusal is an answer too. */
+  /** Returns true if the server answers one small call. A refusal counts as an answer. */
   isAlive(signal?: AbortSignal): Promise<boolean> {
     return this.attempt(GET_CAPABILITIES, { instanceName: this.instanceName }, 0, signal).then(
       () => true,
@@ -90,8 +100,8 @@ export class Connection {
   }
 
   /**
-   * For a stream that may be silent for hours. Small calls beside it keep the connection from being idle, and it stands
-   * still only if they get no answer either.
+   * Like `receive`, for a stream that may be silent for hours. Small calls beside the stream keep the connection from
+   * going idle, and the stream counts as stalled only if they get no answer either.
    */
   follow<M extends Method>(method: M, request: RequestOf<M>, signal: AbortSignal): AsyncGenerator<ResponseOf<M>> {
     return this.stream(method, request, (channel, call) =>
@@ -99,7 +109,7 @@ export class Connection {
     );
   }
 
-  /** The server may answer before it has all messages. */
+  /** Makes a client-streaming call, with no retry. The server may answer before it has all messages. */
   async send<M extends Method>(method: M, requests: AsyncIterable<RequestOf<M>>): Promise<ResponseOf<M>> {
     const [channel, { answered, callback }] = [this.channel(), pendingResponse<ResponseOf<M>>()];
     const call = channel.client.makeClientStreamRequest(...grpcMethod(method), metadataFor(this.spec), callback);
@@ -127,7 +137,7 @@ export class Connection {
     }
   }
 
-  /** Has the next call make a new connection, unless calls are running on this one. */
+  /** Makes the next call open a new channel, unless calls are running on the current channel. */
   reconnect(): void {
     if (this.current.calls.size === 0) this.current.close();
   }
@@ -147,12 +157,12 @@ export class Connection {
   private async *stream<M extends Method>(
     method: M,
     request: RequestOf<M>,
-    watchOver: (channel: Channel, call: Call) => Watch,
+    startWatchdog: (channel: Channel, call: Call) => Watchdog,
   ): AsyncGenerator<ResponseOf<M>> {
     const channel = this.channel();
     const call = channel.client.makeServerStreamRequest(...grpcMethod(method), request, metadataFor(this.spec));
     call.on('error', () => undefined);
-    const watch = watchOver(channel, call);
+    const watch = startWatchdog(channel, call);
     try {
       for await (const message of call) {
         watch.refresh();
@@ -166,15 +176,15 @@ export class Connection {
     }
   }
 
-  /** Cancels a call that stands still, or whose run has ended. */
+  /** Cancels the call if it stalls or `signal` aborts. */
   private watch(
     channel: Channel,
     call: Call,
     messageBytes: number,
     signal = this.settings.signal,
     isAlive?: () => Promise<boolean>,
-  ): Watch {
-    const stallSeconds = this.settings.stallSeconds + Math.floor(messageBytes / LEAST_BYTES_PER_SECOND);
+  ): Watchdog {
+    const stallSeconds = this.settings.stallSeconds + Math.floor(messageBytes / MIN_BYTES_PER_SECOND);
     let stall: NetworkFault | undefined;
     const cancel = () => {
       call.cancel();
@@ -189,7 +199,7 @@ export class Connection {
       if (isAnswering) timer.refresh();
       else channel.abandon(stallSeconds);
     }
-    const silentSeconds = isAlive ? Math.min(stallSeconds, MOST_IDLE_SECONDS) : stallSeconds;
+    const silentSeconds = isAlive ? Math.min(stallSeconds, MAX_IDLE_SECONDS) : stallSeconds;
     const timer = setTimeout(() => void onSilence(), timerMs(silentSeconds));
     channel.calls.add(onDeadConnection);
     signal?.addEventListener('abort', cancel);
@@ -213,7 +223,7 @@ export class Connection {
   }
 }
 
-/** Fails unless a `google.rpc.Status` is absent, or says OK. */
+/** Throws unless a `google.rpc.Status` is absent or says OK. */
 export function requireOk(result: Status | undefined): void {
   if (result?.code) throw faultOf(result.code, result.message);
 }
@@ -227,7 +237,7 @@ function faultOf(code: number, details: string): NetworkFault {
   const message = `${name}: ${details.replace(/ Resolution note:.*| \(\d{4}-.*?Z\)/gs, '').trim()}`;
   return name === 'NOT_FOUND'
     ? new NotFound(message)
-    : new NetworkFault(message, PASSING.includes(name) ? 'passing' : 'lasting');
+    : new NetworkFault(message, TRANSIENT_STATUSES.includes(name) ? 'passing' : 'lasting');
 }
 
 /** Returns the first three arguments of a grpc-js call: the method's path, its serializer and its deserializer. */

@@ -22,20 +22,25 @@ const UNAVAILABLE = 14;
 /** A stopped run must end within seconds, also if the server does not answer. */
 const CANCEL_MS = 2000;
 const RECONNECT_MS = 500;
-/** A proxy may end a stream that is silent, and a server may restart. */
-const LEAST_RECONNECTS = 5;
+/**
+ * The least number of retries, whatever the settings say: a proxy may end a silent stream, and a server may restart.
+ */
+const MIN_RECONNECTS = 5;
 
 /** An operation's state, as the server sends it after each change. */
 type OperationUpdate = Decoded<typeof OPERATION>;
 
-export interface ExecutionTerms {
+export interface OperationOptions {
   readonly skipCache: boolean;
-  /** How long it may wait for a worker, at first or after one was lost. */
+  /** How long the action may wait for a worker, at first or after its worker was lost. */
   readonly queueSeconds: number;
   readonly signal?: AbortSignal;
 }
 
-/** How long the job of an `ActionResult` took, if its server says: on the worker in all, or else its command alone. */
+/**
+ * Returns the job's whole time on the worker, or else its command's time. Returns undefined if the server reports
+ * neither.
+ */
 export function workerSecondsOf({ executionMetadata: times }: ActionResult): number | undefined {
   const secondsOf = (time?: Decoded<typeof TIMESTAMP>) => (time ? time.seconds + time.nanos / 1e9 : NaN);
   return [
@@ -44,7 +49,7 @@ export function workerSecondsOf({ executionMetadata: times }: ActionResult): num
   ].find((seconds) => seconds >= 0);
 }
 
-/** One action on a server, followed across lost connections until it ends. */
+/** Executes one action on a server, and follows it across lost connections until it ends. */
 export class Operation {
   private name = '';
   private queueTimer?: NodeJS.Timeout;
@@ -53,12 +58,12 @@ export class Operation {
   constructor(
     private readonly connection: Connection,
     private readonly action: Digest,
-    private readonly terms: ExecutionTerms,
+    private readonly options: OperationOptions,
   ) {}
 
-  /** Gives the `ActionResult`. If it is given up, the server is told so. */
+  /** If the run is aborted or gives up, the operation is cancelled on the server. */
   async run(): Promise<ActionResult> {
-    const signal = AbortSignal.any([this.stop.signal, ...(this.terms.signal ? [this.terms.signal] : [])]);
+    const signal = AbortSignal.any([this.stop.signal, ...(this.options.signal ? [this.options.signal] : [])]);
     const done = await this.followToEnd(signal)
       .catch(async (error: unknown) => {
         await this.cancel();
@@ -76,23 +81,23 @@ export class Operation {
 
   private async followToEnd(signal: AbortSignal): Promise<OperationUpdate> {
     const { settings, health } = this.connection;
-    const retries = Math.max(settings.retries, LEAST_RECONNECTS);
+    const retries = Math.max(settings.retries, MIN_RECONNECTS);
     let failingSince: number | undefined;
     for (let failures = 0, starts = 0; ; failures++) {
       if (this.name === '') starts++;
       try {
         for await (const update of this.updates(signal)) {
-          if (update.done) return this.unlessTurnedAway(update);
-          this.takeNote(update);
+          if (update.done) return this.throwIfUnavailable(update);
+          this.recordUpdate(update);
           failures = 0;
           failingSince = undefined;
         }
         throw new NetworkFault('it ended the stream before the operation', 'passing');
       } catch (error) {
-        // A server that has forgotten the operation, or cannot resume one, is asked anew.
+        // If the server has forgotten the operation, or cannot resume one, the action is sent again.
         const isForgotten = this.name !== '' && (error instanceof NotFound || isUnimplemented(error));
-        const mayPass = isForgotten || (error instanceof NetworkFault && error.kind !== 'lasting');
-        if (signal.aborted || !mayPass) throw error;
+        const isTransient = isForgotten || (error instanceof NetworkFault && error.kind !== 'lasting');
+        if (signal.aborted || !isTransient) throw error;
         failingSince ??= performance.now();
         const isOutage = error instanceof NetworkFault && error.kind === 'outage';
         const isWaiting = isOutage && health.isWorthWaitingFor(settings, failingSince);
@@ -105,8 +110,11 @@ export class Operation {
     }
   }
 
-  /** A server that could not start the job asks to be asked again. */
-  private unlessTurnedAway(done: OperationUpdate): OperationUpdate {
+  /**
+   * UNAVAILABLE means that the server could not start the job. The error that is thrown then makes the caller send it
+   * again.
+   */
+  private throwIfUnavailable(done: OperationUpdate): OperationUpdate {
     if (statusOf(done)?.code === UNAVAILABLE) {
       this.name = '';
       requireOk(statusOf(done));
@@ -120,13 +128,13 @@ export class Operation {
     const { instanceName } = connection;
     return connection.follow(
       EXECUTE,
-      { instanceName, skipCacheLookup: this.terms.skipCache, actionDigest: this.action },
+      { instanceName, skipCacheLookup: this.options.skipCache, actionDigest: this.action },
       signal,
     );
   }
 
-  private takeNote(update: OperationUpdate): void {
-    const { queueSeconds } = this.terms;
+  private recordUpdate(update: OperationUpdate): void {
+    const { queueSeconds } = this.options;
     this.name = update.name;
     if (decode(EXECUTE_OPERATION_METADATA, update.metadata?.value ?? new Uint8Array()).stage === QUEUED) {
       this.queueTimer ??= setTimeout(() => {

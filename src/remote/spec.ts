@@ -19,7 +19,7 @@ export type Secret = { readonly file: string } | { readonly text: string };
 export interface RemoteSpec {
   readonly url: string;
   readonly instanceName: string;
-  /** An index says which blob a name stands for, and storage holds the blobs. */
+  /** An index maps URIs to digests, and storage holds the blobs. */
   readonly type: 'index' | 'storage' | 'all';
   readonly push: boolean;
   readonly credentials: Partial<Record<Credential, Secret>>;
@@ -29,7 +29,9 @@ export interface RemoteSpec {
   readonly place?: Place;
 }
 
-/** As project.conf and the user configuration write one. Its files are relative to `folder`. */
+/**
+ * Reads a remote from project.conf or the user configuration. The paths of its credentials are relative to `folder`.
+ */
 export function readRemoteSpec(node: Mapping, folder: string): RemoteSpec {
   node.allowOnly(['url', 'instance-name', 'type', 'push', 'auth', 'connection-config']);
   const url = node.scalar('url');
@@ -60,7 +62,10 @@ export function readRemoteSpec(node: Mapping, folder: string): RemoteSpec {
   };
 }
 
-/** As the command line writes one: an address, or pairs such as `url=ADDRESS,push=false`. It is pushed to by default. */
+/**
+ * Parses a remote from the command line: an address, or pairs such as `url=ADDRESS,push=false`. `push` is true by
+ * default.
+ */
 export function parseRemoteSpec(text: string): RemoteSpec {
   const pairs = /^[\w-]+=/.test(text) ? text.split(',').map((pair) => pair.split(/=(.*)/s, 2)) : [['url', text]];
   if (pairs.some(([, value]) => value === undefined))
@@ -76,14 +81,17 @@ export function parseRemoteSpec(text: string): RemoteSpec {
   return readRemoteSpec(mappingOf({ ...own, push, auth: fields(pairs.filter(isCredential)) }), process.cwd());
 }
 
-/** The services of a build farm. */
+/** The services that remote execution needs. */
 export interface ExecutionSpec {
   readonly execution: RemoteSpec;
   readonly storage: RemoteSpec;
   readonly actionCache: RemoteSpec;
 }
 
-/** The user configuration's `remote-execution`. Without an execution service, builds stay on this machine. */
+/**
+ * Reads the user configuration's `remote-execution`. Returns undefined if it has no execution service, so builds stay
+ * local.
+ */
 export function readExecutionSpec(node: Mapping, cache: Mapping, folder: string): ExecutionSpec | undefined {
   node.allowOnly(['execution-service', 'storage-service', 'action-cache-service']);
   const service = (parent: Mapping, key: string) => parent.get(key) && readRemoteSpec(parent.mapping(key), folder);
@@ -91,6 +99,7 @@ export function readExecutionSpec(node: Mapping, cache: Mapping, folder: string)
   const storage = service(node, 'storage-service') ?? service(cache, 'storage-service');
   if (!execution) return undefined;
   if (!storage) throw node.error('invalid-remote', '`remote-execution` needs a `storage-service`');
-  // Unasked, a server would answer with a failure that it has cached, for ever.
+  // The action cache is always asked. Otherwise a cached failure would go unnoticed, and the server would return it for
+  // ever.
   return { execution, storage, actionCache: service(node, 'action-cache-service') ?? execution };
 }

@@ -18,16 +18,18 @@ import {
 } from './methods.js';
 import { TransferWindow } from './transfer-window.js';
 
-const QUESTIONS_AT_ONCE = 8;
-/** For one artifact. The window usually allows fewer. */
+const QUERIES_AT_ONCE = 8;
+/** The limit for one artifact. The `TransferWindow` usually allows fewer. */
 const TRANSFERS_AT_ONCE = 48;
-/** What a stream counts as in the window. */
-const MOST_STREAM_BYTES = 12 * 2 ** 20;
+/** The most bytes that one stream counts as in the `TransferWindow`. */
+const MAX_STREAM_BYTES = 12 * 2 ** 20;
 /** Well inside gRPC's usual limit of 4 MiB for a message. */
-const MOST_BATCH_BYTES = 2 ** 20;
-/** A digest and a status, with their framing. */
+const MAX_BATCH_BYTES = 2 ** 20;
+/** The overhead of one blob in a batch: a digest and a status, with their framing. */
 const BYTES_PER_ITEM = 100;
-/** A batch below this waits for no other. It is mostly folders, and nothing below them can be asked for until they are here. */
+/**
+ * A smaller batch bypasses the window. It is mostly folders, whose content cannot be requested until they have arrived.
+ */
 const SMALL_BATCH_BYTES = 2 ** 17;
 
 export interface WantedBlob extends Digest {
@@ -36,44 +38,46 @@ export interface WantedBlob extends Digest {
 
 /** Moves blobs between the store and a server: small ones in batches, large ones as streams, several at once. */
 export class RemoteStorage {
-  readonly moved = { received: 0, sent: 0 };
+  readonly transferredBytes = { received: 0, sent: 0 };
   private readonly window = new TransferWindow(() => this.connection.roundTripMs ?? 0);
-  /** Artifacts that are pulled side by side share many blobs. */
-  private readonly arriving = new Map<string, Promise<void>>();
+  /** The running downloads by hash. Artifacts that are pulled side by side share many blobs. */
+  private readonly downloading = new Map<string, Promise<void>>();
   private readonly writer: BlobThread;
   private readonly earlyCapabilities: Promise<ResponseOf<typeof GET_CAPABILITIES> | undefined>;
   private batchLimit?: Promise<number>;
-  /** False once the server has turned down `GetTree`, which not all have. */
-  private listsTrees = true;
+  /** False once the server has turned down `GetTree`, which not all servers implement. */
+  private supportsGetTree = true;
 
   constructor(
     private readonly connection: Connection,
     private readonly store: Store,
   ) {
-    // Both start while the connection is made and the first key is looked up.
+    // The thread and the capabilities call both start early, while the connection is made and the first key is looked
+    // up.
     this.writer = new BlobThread(store);
     const { instanceName } = connection;
     this.earlyCapabilities = connection.attempt(GET_CAPABILITIES, { instanceName }).catch(() => undefined);
   }
 
-  /** Gets the blobs that the store lacks. It throws `NotFound` if the server lacks one too. */
+  /** Downloads the blobs that the store lacks. Throws `NotFound` if the server lacks one too. */
   async receive(blobs: readonly WantedBlob[]): Promise<void> {
-    const most = await this.batchBytes();
+    const maxBytes = await this.batchBytes();
     const unique = uniqueBlobs(blobs);
-    const others = new Set(unique.flatMap(({ hash }) => this.arriving.get(hash) ?? []));
-    // Those that another transfer brings are claimed too, or they could be evicted once that has ended.
-    const missing = unique.filter((blob) => !this.store.blobs.claim(blob) && !this.arriving.has(blob.hash));
+    const others = new Set(unique.flatMap(({ hash }) => this.downloading.get(hash) ?? []));
+    // Blobs that another transfer is downloading are claimed too, or they could be evicted once that transfer has
+    // ended.
+    const missing = unique.filter((blob) => !this.store.blobs.claim(blob) && !this.downloading.has(blob.hash));
     const own = this.inBatches(
       missing,
-      most,
+      maxBytes,
       (batch) => this.readBatch(batch),
       (blob) => this.readStream(blob),
     );
-    for (const { hash } of missing) this.arriving.set(hash, own);
+    for (const { hash } of missing) this.downloading.set(hash, own);
     const [mine] = await Promise.allSettled([own, ...others]);
-    for (const { hash } of missing) this.arriving.delete(hash);
+    for (const { hash } of missing) this.downloading.delete(hash);
     if (mine.status === 'rejected') throw mine.reason;
-    // Another artifact's transfer may have failed on a blob that is none of ours.
+    // Another artifact's transfer may have failed on an unrelated blob, before it got the shared blobs.
     const left = others.size > 0 ? unique.filter((blob) => !this.store.blobs.has(blob)) : [];
     if (left.length > 0) await this.receive(left);
   }
@@ -84,23 +88,25 @@ export class RemoteStorage {
     await this.receiveBelow([this.store.tree(root)], new Set(), withFiles);
   }
 
-  /** Gets all folders of a tree in one round trip. Whatever it misses, for any reason, is then read level by level. */
+  /** Downloads all folders of a tree in one round trip. `receiveBelow` gets any folder that this call misses. */
   private async receiveFolders(root: Digest): Promise<void> {
     const { connection, store } = this;
-    if (!this.listsTrees || root.size === 0) return;
+    if (!this.supportsGetTree || root.size === 0) return;
     try {
       for await (const page of connection.receive(GET_TREE, {
         instanceName: connection.instanceName,
         rootDigest: root,
       }))
-        for (const folder of page.directories) this.moved.received += store.blobs.addBytes(folder).size;
+        for (const folder of page.directories) this.transferredBytes.received += store.blobs.addBytes(folder).size;
     } catch (error) {
       if (!(error instanceof NetworkFault)) throw error;
-      if (isUnimplemented(error)) this.listsTrees = false;
+      if (isUnimplemented(error)) this.supportsGetTree = false;
     }
   }
 
-  /** A level of folders at a time. Its files travel while the levels below are found. */
+  /**
+   * Downloads a tree one level of folders at a time. A level's files are transferred while the levels below are read.
+   */
   private async receiveBelow(level: readonly Tree[], seen: Set<Tree>, withFiles: boolean): Promise<void> {
     const entries = level.flatMap((folder) => [...folder.entries.values()]);
     const folders = [...new Set(entries.filter((entry) => entry.type === 'directory'))].filter(
@@ -116,19 +122,19 @@ export class RemoteStorage {
     await allEnded([below, this.receive(files)]);
   }
 
-  /** Those that the server lacks. */
+  /** Returns the blobs that the server lacks. */
   async missing(blobs: readonly Digest[]): Promise<Digest[]> {
-    const questions = batchesOf(blobs, MOST_BATCH_BYTES / 2, () => 0);
+    const queries = batchesOf(blobs, MAX_BATCH_BYTES / 2, () => 0);
     const ask = (batch: Digest[]) => this.window.run(batch.length * BYTES_PER_ITEM, () => this.missingOf(batch));
-    return (await mapLimited(questions, QUESTIONS_AT_ONCE, ask)).flat();
+    return (await mapLimited(queries, QUERIES_AT_ONCE, ask)).flat();
   }
 
   /** Sends the blobs that the server lacks. */
   async send(blobs: readonly Digest[]): Promise<void> {
-    const most = await this.batchBytes();
+    const maxBytes = await this.batchBytes();
     await this.inBatches(
       await this.missing(blobs),
-      most,
+      maxBytes,
       (batch) => this.writeBatch(batch),
       (blob) => withRetries(this.connection.settings, () => this.writeStream(blob), this.connection.health),
     );
@@ -138,7 +144,7 @@ export class RemoteStorage {
     return this.writer.close();
   }
 
-  /** The server is asked once, and again after a failure. */
+  /** Returns the size limit of a batch. The server is asked once, and again only after a failure. */
   private batchBytes(): Promise<number> {
     return (this.batchLimit ??= this.askBatchBytes().catch((error: unknown) => {
       this.batchLimit = undefined;
@@ -148,33 +154,33 @@ export class RemoteStorage {
 
   private async askBatchBytes(): Promise<number> {
     const { connection } = this;
-    // A server without this service has no limit of its own, and the next call shows any other fault.
+    // A server without the Capabilities service has no limit of its own.
     const askAgain = () =>
       connection.call(GET_CAPABILITIES, { instanceName: connection.instanceName }).catch((error: unknown) => {
         if (isUnimplemented(error)) return undefined;
         throw error;
       });
     const capabilities = (await this.earlyCapabilities) ?? (await askAgain());
-    return Math.min((capabilities?.cacheCapabilities?.maxBatchTotalSizeBytes ?? 0) || Infinity, MOST_BATCH_BYTES);
+    return Math.min((capabilities?.cacheCapabilities?.maxBatchTotalSizeBytes ?? 0) || Infinity, MAX_BATCH_BYTES);
   }
 
   private async inBatches<B extends Digest>(
     blobs: readonly B[],
-    most: number,
+    maxBytes: number,
     moveBatch: (batch: B[]) => Promise<void>,
     moveLarge: (blob: B) => Promise<void>,
   ): Promise<void> {
-    const isLarge = ({ size }: B) => size + BYTES_PER_ITEM > most;
+    const isLarge = ({ size }: B) => size + BYTES_PER_ITEM > maxBytes;
     const batches = batchesOf(
       blobs.filter((blob) => !isLarge(blob)),
-      most,
+      maxBytes,
       ({ size }) => size,
     );
     const transfers = [
       ...blobs
         .filter(isLarge)
         .sort((a, b) => b.size - a.size)
-        .map((blob) => () => this.window.run(Math.min(blob.size, MOST_STREAM_BYTES), () => moveLarge(blob))),
+        .map((blob) => () => this.window.run(Math.min(blob.size, MAX_STREAM_BYTES), () => moveLarge(blob))),
       ...batches.map(
         (batch) => () => (isSmall(batch) ? moveBatch(batch) : this.window.run(bytesOf(batch), () => moveBatch(batch))),
       ),
@@ -198,14 +204,17 @@ export class RemoteStorage {
     const digests = isSmall(batch)
       ? contents.map(({ bytes, executable }) => this.store.blobs.addBytes(bytes, executable))
       : await this.writer.addAll(contents);
-    for (const [index, blob] of batch.entries()) this.confirm(blob, present(digests[index]));
+    for (const [index, blob] of batch.entries()) this.verifyReceived(blob, present(digests[index]));
   }
 
   private async readStream(blob: WantedBlob): Promise<void> {
-    this.confirm(blob, await this.writer.addStream(this.chunksOf(blob), blob.executable ?? false));
+    this.verifyReceived(blob, await this.writer.addStream(this.chunksOf(blob), blob.executable ?? false));
   }
 
-  /** After a fault it goes on where it was cut, and each try that brings bytes starts the count of retries anew. */
+  /**
+   * Streams a blob. After a fault it resumes at the same offset, and each try that brings bytes resets the count of
+   * retries.
+   */
   private async *chunksOf(blob: Digest): AsyncGenerator<Uint8Array> {
     const { connection } = this;
     let offset = 0;
@@ -226,16 +235,16 @@ export class RemoteStorage {
     }
   }
 
-  private confirm(wanted: Digest, received: Digest): void {
+  private verifyReceived(wanted: Digest, received: Digest): void {
     if (received.hash !== wanted.hash || received.size !== wanted.size)
       throw new NetworkFault(`it sent other content for the blob ${wanted.hash}`);
-    this.moved.received += received.size;
+    this.transferredBytes.received += received.size;
   }
 
   private async missingOf(batch: readonly Digest[]): Promise<Digest[]> {
     const { instanceName } = this.connection;
     const response = await this.connection.call(FIND_MISSING_BLOBS, { instanceName, blobDigests: batch });
-    // Only what was offered is ever sent, whatever the server names.
+    // The result is a subset of `batch`, so that a server cannot ask for other blobs of the store.
     const missing = new Set(response.missingBlobDigests.map(({ hash }) => hash));
     return batch.filter(({ hash }) => missing.has(hash));
   }
@@ -245,7 +254,7 @@ export class RemoteStorage {
     const requests = batch.map((digest) => ({ digest, data: this.store.blobs.read(digest) }));
     const { responses } = await this.connection.call(BATCH_UPDATE_BLOBS, { instanceName, requests }, bytesOf(batch));
     for (const { status } of responses) requireOk(status);
-    this.moved.sent += bytesOf(batch);
+    this.transferredBytes.sent += bytesOf(batch);
   }
 
   private async writeStream(blob: Digest): Promise<void> {
@@ -266,7 +275,7 @@ export class RemoteStorage {
     // A server may answer -1 if it had the blob already.
     if (committedSize !== blob.size && committedSize !== -1)
       throw new NetworkFault(`it took only a part of the blob ${blob.hash}`, 'passing');
-    this.moved.sent += blob.size;
+    this.transferredBytes.sent += blob.size;
   }
 
   private resourceName({ hash, size }: Digest, upload = ''): string {
@@ -278,17 +287,17 @@ function isSmall(batch: readonly Digest[]): boolean {
   return bytesOf(batch) < SMALL_BATCH_BYTES;
 }
 
-function batchesOf<B>(blobs: readonly B[], most: number, weightOf: (blob: B) => number): B[][] {
+function batchesOf<B>(blobs: readonly B[], maxBytes: number, weightOf: (blob: B) => number): B[][] {
   const batches: B[][] = [];
-  let room = 0;
+  let bytesLeft = 0;
   for (const blob of blobs) {
     const bytes = weightOf(blob) + BYTES_PER_ITEM;
-    if (bytes > room) {
+    if (bytes > bytesLeft) {
       batches.push([]);
-      room = most;
+      bytesLeft = maxBytes;
     }
     batches.at(-1)?.push(blob);
-    room -= bytes;
+    bytesLeft -= bytes;
   }
   return batches;
 }

@@ -9,16 +9,23 @@ import { Tree } from '../store/tree.js';
 import type { Invocation } from './invocation.js';
 import type { Environment, Platform } from './sandbox.js';
 
+/** The `OutputDirectoryFormat` that asks for an output's root digest, and not for a `Tree` message. */
 const DIRECTORY_ONLY = 1;
 
-/** A job in the terms of the Remote Execution API. Its messages are in the store. */
+/**
+ * A job as the Remote Execution API describes it: the digests of its `Action` and `Command` messages, which are in the
+ * store.
+ */
 export interface Action {
   readonly digest: Digest;
   readonly command: Digest;
   readonly root: Tree;
 }
 
-/** `outputs` are the absolute paths of the folders to read back. `properties` say what else a worker must give. */
+/**
+ * `outputs` are the absolute paths of the folders to read back. `properties` are further platform properties for the
+ * worker.
+ */
 export function actionOf(
   invocation: Invocation,
   outputs: readonly string[],
@@ -44,13 +51,15 @@ export function actionOf(
   return { digest, command, root };
 }
 
-/** The root as BuildBox takes it, with a mark on what is read-only. Its folders are in the store. */
+/**
+ * Returns the root with the node properties that tell BuildBox what is read-only. Its folders are saved in the store.
+ */
 export function inputRootOf({ root, writable }: Invocation, store: Store): Tree {
   store.saveTree(root);
-  return writable.includes('/') ? root : marked(root, '', writable, store);
+  return writable.includes('/') ? root : withReadOnlyProperties(root, '', writable, store);
 }
 
-/** The names that BuildBox workers know. */
+/** Returns the platform's properties under the names that BuildBox workers know. */
 function propertiesOf({ system, architecture, uid, gid, remoteApisSocket }: Platform) {
   return {
     OSFamily: system,
@@ -61,7 +70,7 @@ function propertiesOf({ system, architecture, uid, gid, remoteApisSocket }: Plat
   };
 }
 
-/** Sorted by name, as the API asks, so that equal jobs have equal digests. */
+/** Sorts by name, as the API requires, so that equal jobs have equal digests. */
 function sortedPairs(values: Readonly<Record<string, string | undefined>>) {
   return Object.entries(values)
     .filter(([, value]) => value !== undefined)
@@ -69,16 +78,19 @@ function sortedPairs(values: Readonly<Record<string, string | undefined>>) {
     .map(([name, value]) => ({ name, value }));
 }
 
-/** The tree with a node property that makes the root read-only, and one that lifts that on each writable folder. */
-function marked(folder: Tree, location: string, writable: readonly string[], store: Store): Tree {
+/** Adds the node property `SubtreeReadOnly`: true on the root, and false on each writable folder. */
+function withReadOnlyProperties(folder: Tree, location: string, writable: readonly string[], store: Store): Tree {
   if (!writable.some((each) => each === location || each.startsWith(`${location}/`))) return folder;
   const entries = [...folder.entries].map(
     ([name, entry]) =>
-      [name, entry.type === 'directory' ? marked(entry, `${location}/${name}`, writable, store) : entry] as const,
+      [
+        name,
+        entry.type === 'directory' ? withReadOnlyProperties(entry, `${location}/${name}`, writable, store) : entry,
+      ] as const,
   );
-  const isEdge = location === '' || writable.includes(location);
+  const needsProperty = location === '' || writable.includes(location);
   const properties = [{ name: 'SubtreeReadOnly', value: String(location === '') }];
   // Two encoded messages in a row read as one message with the fields of both.
-  const suffix = encode(DIRECTORY, { nodeProperties: isEdge ? { properties } : undefined });
+  const suffix = encode(DIRECTORY, { nodeProperties: needsProperty ? { properties } : undefined });
   return store.tree(store.blobs.addBytes(Buffer.concat([Tree.of(new Map(entries)).encode(), suffix])));
 }

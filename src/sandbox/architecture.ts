@@ -13,7 +13,7 @@ const linux32 = once(() => {
   return program !== undefined && spawnSync(program, ['/bin/sh', '-c', ':']).status === 0 ? program : undefined;
 });
 
-/** Why this machine cannot run a platform's programs, if it cannot. */
+/** Returns why this machine cannot run a platform's programs, or undefined if it can. */
 export function architectureGap({ system, architecture }: Platform): string | undefined {
   const host = hostArchitecture();
   if (system !== hostSystem()) return `it builds on ${system}, and this is ${hostSystem()}`;
@@ -22,7 +22,7 @@ export function architectureGap({ system, architecture }: Platform): string | un
   return linux32() ? undefined : `it builds on ${architecture}, and \`linux32\` of util-linux does not work here`;
 }
 
-/** The command that runs `command` with the platform's architecture, so that `uname -m` gives that. */
+/** Wraps a command in `linux32` if the platform needs that, so that `uname -m` prints the platform's architecture. */
 export function onArchitecture({ architecture }: Platform, command: readonly string[]): string[] {
   const program = architecture === hostArchitecture() ? undefined : linux32();
   return program === undefined ? [...command] : [program, ...command];

@@ -3,7 +3,7 @@ import { onArchitecture } from './architecture.js';
 import type { Invocation } from './invocation.js';
 import { PRELUDE } from './script.js';
 
-/** Builds record the host name, so equal artifacts need the one that `bst` uses. */
+/** Builds record the host name, so it must be the same as under `bst` for artifacts to be equal. */
 const HOST_NAME = 'buildbox';
 
 /** The command line that runs an invocation under bubblewrap. `root` holds the arguments that mount its root. */
@@ -26,7 +26,7 @@ export function bubblewrapCommand(
   return onArchitecture(platform, [bwrap, ...args.flat()]);
 }
 
-/** For a job that runs one program with no script: the host's shell then sets the umask and the signals. */
+/** Wraps a command in the host's shell, which sets the umask and the signals. A job with a script does that itself. */
 export function afterPrelude(command: readonly string[]): string[] {
   return ['/bin/sh', '-c', `${PRELUDE}; exec "$0" "$@"`, ...command];
 }

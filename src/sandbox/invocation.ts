@@ -22,28 +22,34 @@ export interface HostMount {
   readonly path: string;
 }
 
-/** One command on the caller's terminal. */
+/** One command to run on the caller's terminal. */
 export interface Shell extends SandboxLayout {
   readonly command: readonly string[];
   readonly environment: Environment;
   readonly platform: Platform;
-  /** If set, it gets the host's network, the caller's user, and these of the host's files. */
+  /** If set, the command gets the host's network, the caller's user, and these mounts of the host's files. */
   readonly host?: { readonly mounts: readonly HostMount[] };
 }
 
-/** A job or a shell as any sandbox starts it. Its root has every folder that is needed, and its paths are absolute. */
+/**
+ * A job or a shell, ready for any sandbox to start. Its root has every folder that is needed, and its paths are
+ * absolute.
+ */
 export interface Invocation extends Shell {
-  /** Whether `/tmp` is the root's own folder, and not a new one in memory. */
+  /** True if `/tmp` is the root's own folder, and false if a tmpfs is mounted there. */
   readonly hasOwnTmp: boolean;
 }
 
-/** The Remote Execution API has only two streams. With `twoStreams`, the log goes to the first, and the status to the second. */
+/**
+ * The Remote Execution API has only stdout and stderr. With `twoStreams`, the log goes to stdout, and the status line
+ * to stderr.
+ */
 export function jobInvocation(job: Job, platform: Platform, { twoStreams = false } = {}): Invocation {
   const redirection = twoStreams ? `exec ${STATUS_DESCRIPTOR}>&2 2>&1\n` : '';
   const command = job.program ?? ['sh', '-c', redirection + scriptOf(job)];
   const environment = job.commands[0]?.environment ?? {};
   requireCommand(job.root, command[0] ?? '', environment);
-  return completed({ ...job, command, environment, platform });
+  return toInvocation({ ...job, command, environment, platform });
 }
 
 export function shellInvocation(shell: Shell, blobs: Blobs): Invocation {
@@ -52,14 +58,15 @@ export function shellInvocation(shell: Shell, blobs: Blobs): Invocation {
   const [program = ''] = command;
   if (!program.includes('/')) requireCommand(root, program, environment);
   const user = host && { uid: process.geteuid?.(), gid: process.getegid?.() };
-  return completed({ ...shell, root, platform: { ...platform, ...user } });
+  return toInvocation({ ...shell, root, platform: { ...platform, ...user } });
 }
 
-function completed({ command, environment, platform, host, companions, ...setting }: Shell): Invocation {
-  const writable = [...setting.writable, '/tmp'].map(absolute);
-  const workingDirectory = absolute(setting.workingDirectory);
-  const root = withFolders(setting.root, [...MOUNT_POINTS, ...writable, workingDirectory]);
-  // As in `bst`, only an empty /tmp is replaced. What is written to one with files or the socket can reach an artifact.
+function toInvocation({ command, environment, platform, host, companions, ...layout }: Shell): Invocation {
+  const writable = [...layout.writable, '/tmp'].map(absolute);
+  const workingDirectory = absolute(layout.workingDirectory);
+  const root = withFolders(layout.root, [...MOUNT_POINTS, ...writable, workingDirectory]);
+  // As in `bst`, only an empty /tmp gets a tmpfs. If /tmp holds files or the socket, what is written there can reach an
+  // artifact.
   const holdsSocket = isInside('/tmp', absolute(platform.remoteApisSocket?.path ?? ''));
   const hasOwnTmp = holdsSocket || !folderAt(root, '/tmp')?.isEmpty;
   return { root, writable, workingDirectory, hasOwnTmp, command, environment, platform, host, companions };

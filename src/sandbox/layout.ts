@@ -4,15 +4,16 @@ import type { TreeWriter } from '../store/checkout.js';
 import { type Entry, Tree } from '../store/tree.js';
 import type { KeptFolder } from './sandbox.js';
 
-/** Each sandbox mounts its own over these. */
+/** Each sandbox mounts its own file systems over these folders. */
 export const MOUNT_POINTS = ['/dev', '/proc'];
 
 /**
- * A root cut in two. The writable folders and the way to them are real files in one folder, so a build can
- * link and rename between its build and install roots. Everything else is bound read-only from the pool.
+ * Splits a root into a writable and a read-only part. The writable folders and their parents are real files in one
+ * folder, so a build can link and rename between its build and install roots. Everything else is bound read-only from
+ * the `RootPool`.
  */
 export class SplitRoot {
-  /** The part for the pool. It has nothing of this job's own, so that jobs can share it. */
+  /** The read-only part. It has nothing of this job's own, so that jobs can share it. */
   readonly shared: Tree;
 
   constructor(
@@ -22,7 +23,7 @@ export class SplitRoot {
     this.shared = this.sharedPart(root, '') ?? Tree.EMPTY;
   }
 
-  /** Writes the job's own part to `folder`, and gives bubblewrap's arguments for the whole. */
+  /** Writes the job's own part to `folder`, and returns bubblewrap's arguments that mount both parts. */
   async layOut(folder: string, sharedFolder: string, writer: TreeWriter, kept?: KeptFolder): Promise<string[]> {
     const mounts = ['--bind', folder, '/'];
     const place = async (entry: Entry, location: string): Promise<void> => {

@@ -14,7 +14,7 @@ import type {
   JobResult,
   RunContext,
   Sandbox,
-  SandboxGap,
+  SandboxUnavailable,
   SandboxMode,
   SandboxName,
   SandboxNeeds,
@@ -26,19 +26,22 @@ export const PASS_THROUGH = 'RECC_PASSTHROUGH';
 
 const NEEDS_SOCKET = 'it needs `remote-apis-socket`, which only BuildBox provides';
 
-/** Changes a machine so that a sandbox works. Each is called once, and only after that sandbox has failed its probe. */
+/**
+ * Changes a machine so that a sandbox works. Each function is called once, and only after its sandbox has failed its
+ * probe.
+ */
 export interface SandboxSetup {
   readonly bubblewrap: (warn: Warn) => Promise<void>;
   readonly buildBox: (warn: Warn) => Promise<void>;
 }
 
-export interface LocalSettings {
+export interface LocalSandboxOptions {
   readonly mode: SandboxMode;
   readonly setup?: SandboxSetup;
   readonly warn: Warn;
 }
 
-/** Each sandbox is probed, and the machine set up for it, only when an element first needs it. */
+/** Runs jobs in the native sandbox or in BuildBox. Each is probed and set up only when an element first needs it. */
 export class LocalSandbox implements Sandbox {
   readonly isLocal = true;
   private readonly native: NativeSandbox;
@@ -46,23 +49,23 @@ export class LocalSandbox implements Sandbox {
 
   constructor(
     private readonly store: Store,
-    private readonly settings: LocalSettings,
+    private readonly settings: LocalSandboxOptions,
   ) {
     this.native = new NativeSandbox(store, this.tools);
   }
 
-  /** Probes for bubblewrap, which both sandboxes use. It fails if none can run. */
+  /** Probes for bubblewrap, which both sandboxes use. Rejects if bubblewrap cannot run. */
   readonly tools = once(() => probeSandbox(this.store.scratch, this.setUp('bubblewrap')));
 
-  async gap(needs: SandboxNeeds): Promise<SandboxGap | undefined> {
+  async gap(needs: SandboxNeeds): Promise<SandboxUnavailable | undefined> {
     const known = this.gapWithBuildBox(needs);
     if (known || !requiresSocket(needs)) return known;
     const buildBox = await this.buildBox();
     return 'reason' in buildBox ? { ...buildBox, reason: `${NEEDS_SOCKET}, and ${buildBox.reason}` } : undefined;
   }
 
-  /** Like `gap`, for a machine like this one that has BuildBox. */
-  gapWithBuildBox(needs: SandboxNeeds): SandboxGap | undefined {
+  /** Like `gap`, but assumes that BuildBox is installed and works. */
+  gapWithBuildBox(needs: SandboxNeeds): SandboxUnavailable | undefined {
     const reason = architectureGap(needs.platform);
     if (reason !== undefined) return { reason };
     const lacksSocket = requiresSocket(needs) && this.settings.mode === 'native';
@@ -89,7 +92,7 @@ export class LocalSandbox implements Sandbox {
     for (const sandbox of this.used) await sandbox.removeIdleRoots();
   }
 
-  /** Runs one command on our own terminal, and gives its exit code. */
+  /** Runs one command on this process's terminal, and returns its exit code. */
   async shell(shell: Shell & SandboxNeeds, signal?: AbortSignal): Promise<number> {
     const sandbox = await this.choose(shell);
     const environment = { ...shell.environment, ...(sandbox === this.native && passThrough(shell)) };
@@ -117,7 +120,7 @@ export class LocalSandbox implements Sandbox {
     return this.native;
   }
 
-  private readonly buildBox = once(async (): Promise<BuildBoxSandbox | SandboxGap> => {
+  private readonly buildBox = once(async (): Promise<BuildBoxSandbox | SandboxUnavailable> => {
     const { openBuildBox } = await import('./buildbox/probe.js');
     return openBuildBox(this.store, (await this.tools()).bwrap, this.setUp('buildBox'));
   });

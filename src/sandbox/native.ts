@@ -17,7 +17,10 @@ import { RootPool } from './root-pool.js';
 import type { Job, JobResult, RunContext, SandboxLayout } from './sandbox.js';
 import { holdsAtMost } from '../host/files.js';
 
-/** Bubblewrap on the real file system. Dependencies are hard links into the store, and an overlay makes them writable. */
+/**
+ * Runs bubblewrap on the real file system. Dependencies are hard links into the store, and an overlay can make them
+ * writable.
+ */
 export class NativeSandbox {
   readonly name = 'native';
   private readonly pool: RootPool;
@@ -38,7 +41,7 @@ export class NativeSandbox {
       return job.program ? afterPrelude(command) : command;
     };
     const capture = new Capture(this.store.blobs, { unlock: true, removesLargeFiles: !kept });
-    /** `view` shows the root, and `written` has the files that are the job's own. */
+    /** `view` is the folder that shows the whole root, and `written` is the folder with the job's own files. */
     const outputIn = (view: string, written: string, read: (folder: string) => Promise<Tree>): JobOutput => ({
       async collect(collect) {
         const outputs = new Map<string, Tree | undefined>();
@@ -50,23 +53,23 @@ export class NativeSandbox {
     });
 
     return this.store.scratch.withFolder(async (folder) => {
-      const how = { log, signal, status: path.join(folder, 'status') };
+      const launchOptions = { log, signal, status: path.join(folder, 'status') };
       if (overlayTools && invocation.writable.includes('/')) {
         return this.pool.use(root, (lower) => {
           const overlay = new Overlay(overlayTools, folder, lower);
-          return overlay.run(commandFor(['--bind', overlay.merged, '/']), how, (exitCode, view) => {
+          return overlay.run(commandFor(['--bind', overlay.merged, '/']), launchOptions, (exitCode, view) => {
             const changes = (each: string) =>
               captureChanges(capture, folderAt(root, each) ?? Tree.EMPTY, overlay.upper + each, view + each);
-            return resultOf(job, exitCode, how, outputIn(view, overlay.upper, changes));
+            return resultOf(job, exitCode, launchOptions, outputIn(view, overlay.upper, changes));
           });
         });
       }
       return this.withSplitRoot({ ...invocation, kept }, folder, async (mounts, view) => {
-        const exitCode = await exitCodeOf(launch(commandFor(mounts), how));
+        const exitCode = await exitCodeOf(launch(commandFor(mounts), launchOptions));
         const output = outputIn(view, view, (each) => capture.folder(view + each));
-        const result = await resultOf(job, exitCode, how, output);
+        const result = await resultOf(job, exitCode, launchOptions, output);
         if (kept && isRealFolder(view, kept.location)) {
-          // Moving a folder writes to it.
+          // Renaming a folder into another parent needs write permission on the folder itself.
           fs.chmodSync(view + kept.location, 0o755);
           fs.renameSync(view + kept.location, kept.path);
         }
@@ -89,19 +92,22 @@ export class NativeSandbox {
   }
 
   private withSplitRoot<T>(
-    setting: SandboxLayout & Pick<RunContext, 'kept'>,
+    layout: SandboxLayout & Pick<RunContext, 'kept'>,
     folder: string,
     work: (mounts: string[], view: string) => Promise<T>,
   ): Promise<T> {
-    const split = new SplitRoot(setting.root, setting.writable);
+    const split = new SplitRoot(layout.root, layout.writable);
     const view = path.join(folder, 'root');
     return this.pool.use(split.shared, async (shared) =>
-      work(await split.layOut(view, shared, new TreeWriter(this.store.blobs, true), setting.kept), view),
+      work(await split.layOut(view, shared, new TreeWriter(this.store.blobs, true), layout.kept), view),
     );
   }
 }
 
-/** A build can put a symlink anywhere on the way, and following it here would read the host's files. */
+/**
+ * True if a path is a folder with no symlink on the way. A build can plant a symlink, and following it would read the
+ * host's files.
+ */
 function isRealFolder(root: string, location: string): boolean {
   let folder = root;
   return segmentsOf(location).every((name) => {

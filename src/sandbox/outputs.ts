@@ -3,10 +3,13 @@ import { absolute, folderAt, updateFolder } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
 import type { Job } from './sandbox.js';
 
-type Collecting = Pick<Job, 'writable' | 'collect'>;
+type JobFolders = Pick<Job, 'writable' | 'collect'>;
 
-/** The folders to read back after a job: `collect` if commands can change all of it, or else the writable folders in it. */
-export function outputFolders({ writable, collect }: Collecting): string[] {
+/**
+ * Returns the folders to read back after a job: `collect` if commands can change all of it, or else the writable
+ * folders inside it.
+ */
+export function outputFolders({ writable, collect }: JobFolders): string[] {
   const [folders, whole] = [[...new Set(writable.map(absolute))], absolute(collect)];
   if ([...folders, '/tmp'].some((folder) => isInside(folder, whole))) return [whole];
   const isOutermost = (folder: string) => !folders.some((other) => other !== folder && isInside(other, folder));
@@ -18,7 +21,10 @@ export function writableFolders({ writable }: Pick<Job, 'writable'>): string[] {
   return outputFolders({ writable, collect: '/' });
 }
 
-/** What a job collects, given its root and its output folders as they ended. Nothing if the commands removed `collect`. */
+/**
+ * Returns the `collect` folder, from a job's root and its final output folders. Returns undefined if the commands
+ * removed it.
+ */
 export function collectedFrom(
   root: Tree,
   collect: string,

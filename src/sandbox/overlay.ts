@@ -5,7 +5,7 @@ import type { Duplex } from 'node:stream';
 import { STAGED_TIME } from '../store/blobs.js';
 import { type Capture, namesIn } from '../store/capture.js';
 import { type Entry, Tree } from '../store/tree.js';
-import { exitCodeOf, launch, type Launch } from './process.js';
+import { exitCodeOf, launch, type LaunchOptions } from './process.js';
 
 export interface OverlayTools {
   readonly unshare: string;
@@ -16,8 +16,8 @@ export interface OverlayTools {
 const MOUNT = '"$0" -t overlay -o userxattr,lowerdir=lower,upperdir=upper,workdir=work overlay merged';
 
 /**
- * Reports the command's exit code, then keeps the mount until we close the pipe or die. The command is not the
- * one in the background, where it would ignore SIGINT.
+ * Reports the command's exit code on descriptor 4, then keeps the mount until Compositor closes that pipe or dies. The
+ * watcher runs in the background and the command does not, as a background command would ignore SIGINT.
  */
 const RUN_AND_HOLD = `${MOUNT} || exit; { read -r _ <&4; kill -KILL 0; } & "$@" 4>&-; echo $? >&4; wait`;
 
@@ -25,9 +25,9 @@ export const TRIAL_FOLDER = 'trial';
 
 /** A writable view of a read-only folder, mounted in a user namespace of its own. */
 export class Overlay {
-  /** The view, inside the namespace. */
+  /** The path of the writable view, inside the namespace. */
   readonly merged: string;
-  /** Holds only what changed. */
+  /** The folder that holds only the changed files. */
   readonly upper: string;
 
   constructor(
@@ -44,21 +44,22 @@ export class Overlay {
   }
 
   /**
-   * For `unshare`, run in the overlay's folder: mounts it, runs `command` and ends. It also remakes `TRIAL_FOLDER` of
-   * the lower folder. A file system without user attributes, such as tmpfs before Linux 6.6, mounts and fails at that.
+   * Returns arguments for `unshare`, to run in the overlay's folder, that mount the overlay and run `command`. They
+   * also remove and remake `TRIAL_FOLDER`: a file system without user attributes, such as tmpfs before Linux 6.6, can
+   * mount but fails at that.
    */
   trialArguments(command: readonly string[]): string[] {
     const remake = `PATH=/usr/bin:/bin:$PATH; rmdir merged/${TRIAL_FOLDER} && mkdir merged/${TRIAL_FOLDER}`;
     return this.unshareArguments(`${MOUNT} && (${remake}) && exec "$@"`, command);
   }
 
-  /** Runs a command, then calls `inspect` with its exit code and a path to the view while that still exists. */
+  /** Runs a command, then calls `inspect` with the exit code and a path to the view, which is still mounted. */
   async run<T>(
     command: readonly string[],
-    how: Launch,
+    launchOptions: LaunchOptions,
     inspect: (exitCode: number, view: string) => Promise<T>,
   ): Promise<T> {
-    const holder = launch([this.tools.unshare, ...this.unshareArguments(RUN_AND_HOLD, command)], how, {
+    const holder = launch([this.tools.unshare, ...this.unshareArguments(RUN_AND_HOLD, command)], launchOptions, {
       cwd: this.folder,
     });
     const control = holder.stdio[4] as Duplex;
@@ -78,7 +79,7 @@ export class Overlay {
 }
 
 /**
- * The tree that the view shows, reading only what changed. The names come from the view, as the upper
+ * Returns the tree that the view shows, and reads only the changed files. The names come from the view, as the upper
  * folder marks a removed and remade folder with an extended attribute, which Node cannot read.
  */
 export async function captureChanges(capture: Capture, lower: Tree, upper: string, view: string): Promise<Tree> {

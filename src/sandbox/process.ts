@@ -7,7 +7,7 @@ import { findProgram } from '../host/programs.js';
 
 const O_CLOEXEC = 0o2000000;
 
-export interface Launch {
+export interface LaunchOptions {
   readonly log: string;
   /** The file for the script's status line. */
   readonly status: string;
@@ -17,12 +17,12 @@ export interface Launch {
 type Stream = number | 'ignore' | 'inherit' | 'pipe';
 
 /**
- * Starts a sandbox in a session of its own, so it has no terminal to type into, and with none of our
- * environment, which it could read from /proc. Descriptor 4 is a pipe to us if `controlled`.
+ * Starts a sandbox in a session of its own, so that it has no terminal to type into. It gets none of this process's
+ * environment, which it could read from /proc. With `controlled`, its descriptor 4 is a pipe to this process.
  */
 export function launch(
   command: readonly string[],
-  { log, status, signal }: Launch,
+  { log, status, signal }: LaunchOptions,
   controlled?: { readonly cwd: string },
 ): ChildProcess {
   signal?.throwIfAborted();
@@ -43,38 +43,38 @@ export function launch(
   }
 }
 
-/** Runs a sandbox on our own terminal, and gives its exit code. */
+/** Runs a sandbox on this process's terminal, and returns its exit code. */
 export function runOnTerminal(command: readonly string[], signal?: AbortSignal): Promise<number> {
   return exitCodeOf(spawnWithOnly(['inherit', 'inherit', 'inherit'], command, { signal, killSignal: 'SIGKILL' }));
 }
 
-/** As a shell would give it. */
+/** Waits for a process. As in a shell, death by a signal gives 128 plus the signal's number. */
 export async function exitCodeOf(child: ChildProcess): Promise<number> {
   const [code, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals | null];
   return code ?? 128 + (signal ? os.constants.signals[signal] : 0);
 }
 
 /**
- * Starts a program with no descriptor but `streams`. Our caller may have left others open, as `flock 200` does, and a
- * build could reach the host's files through them. Node cannot close those in a child, so it puts /dev/null in their place.
- * bash then closes them, if it is installed: `sh` need not know numbers above 9.
+ * Starts a program with no descriptor but `streams`. Compositor's caller may have left others open, as `flock 200`
+ * does, and a build could reach the host's files through them. Node cannot close them in a child, so they are replaced
+ * with /dev/null. bash then closes them, if it is installed: `sh` need not know numbers above 9.
  */
 function spawnWithOnly(streams: readonly Stream[], command: readonly string[], options: SpawnOptions): ChildProcess {
   const others = inheritableDescriptors().filter((each) => (streams[each] ?? 'ignore') === 'ignore');
   const bash = others.length > 0 ? findProgram('bash') : undefined;
   const closing = `exec "$0" "$@" ${others.map((each) => `${each}<&-`).join(' ')}`;
   const [program = '', ...args] = bash === undefined ? command : [bash, '--norc', '-c', closing, ...command];
-  const nothing = fs.openSync(os.devNull, 'r');
+  const devNull = fs.openSync(os.devNull, 'r');
   try {
     const length = Math.max(streams.length, ...others.map((each) => each + 1));
-    const stdio = Array.from({ length }, (_, each) => (others.includes(each) ? nothing : (streams[each] ?? 'ignore')));
+    const stdio = Array.from({ length }, (_, each) => (others.includes(each) ? devNull : (streams[each] ?? 'ignore')));
     return spawn(program, args, { ...options, env: {}, stdio });
   } finally {
-    fs.closeSync(nothing);
+    fs.closeSync(devNull);
   }
 }
 
-/** The open descriptors above the standard three that a new program would get too. */
+/** Returns the open descriptors above the standard three that a child process would inherit. */
 function inheritableDescriptors(): number[] {
   const isInheritable = (descriptor: number) => {
     const info = unlessMissing(() => fs.readFileSync(`/proc/self/fdinfo/${descriptor}`, 'latin1'));

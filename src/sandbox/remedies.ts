@@ -3,20 +3,20 @@ import { ifPossible } from '../host/files.js';
 import { installAdvice } from '../host/packages.js';
 import { findProgram } from '../host/programs.js';
 
-/** The kernel settings that forbid user namespaces: the value that does, and one that allows them. */
-const SWITCHES = [
+/** The kernel settings that can forbid user namespaces. The value `off` forbids them, and `on` allows them. */
+const USER_NAMESPACE_SYSCTLS = [
   { name: 'kernel.apparmor_restrict_unprivileged_userns', off: '1', on: '0' },
   { name: 'kernel.unprivileged_userns_clone', off: '0', on: '1' },
   { name: 'user.max_user_namespaces', off: '0', on: '15000' },
 ];
 
-/** What to change on a machine where no sandbox starts, given what bubblewrap said. */
-export function remediesFor(refusal: readonly string[]): string[] {
+/** Returns advice for a machine where no sandbox starts, given bubblewrap's error output. */
+export function remediesFor(errorLines: readonly string[]): string[] {
   if (process.platform !== 'linux') return ['build on Linux, or with --remote-execution'];
   const found = [
     ...(findProgram('bwrap') ? [] : [installAdvice('bubblewrap')]),
-    ...(refusal.some((line) => line.includes('Unknown option')) ? ['upgrade to bubblewrap 0.5 or later'] : []),
-    ...SWITCHES.filter(({ name, off }) => settingOf(name) === off).map(
+    ...(errorLines.some((line) => line.includes('Unknown option')) ? ['upgrade to bubblewrap 0.5 or later'] : []),
+    ...USER_NAMESPACE_SYSCTLS.filter(({ name, off }) => readSysctl(name) === off).map(
       ({ name, on }) => `run \`sudo sysctl ${name}=${on}\``,
     ),
   ];
@@ -27,7 +27,7 @@ export function remediesFor(refusal: readonly string[]): string[] {
   ];
 }
 
-function settingOf(name: string): string | undefined {
+function readSysctl(name: string): string | undefined {
   let value: string | undefined;
   ifPossible(() => (value = fs.readFileSync(`/proc/sys/${name.replaceAll('.', '/')}`, 'utf8').trim()));
   return value;

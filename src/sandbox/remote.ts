@@ -22,29 +22,29 @@ import { collectedFrom, outputFolders } from './outputs.js';
 import type { Environment, ExecutionUse, Job, JobResult, RunContext, Sandbox } from './sandbox.js';
 import { failureIn } from './script.js';
 
-const MOST_STATUS_BYTES = 2 ** 20;
+const MAX_STATUS_BYTES = 2 ** 20;
 
-export interface FarmTerms {
+export interface RemoteSandboxOptions {
   readonly properties: Environment;
   readonly queueSeconds: number;
 }
 
-/** Runs jobs on a server of the Remote Execution API. What they make stays there until it is asked for. */
+/** Runs jobs on a server of the Remote Execution API. Their output files stay there until `download` is called. */
 export class RemoteSandbox implements Sandbox {
   readonly isLocal = false;
   private readonly connections = new Map<RemoteSpec, Connection>();
   private readonly counts = { executed: 0, cached: 0 };
   private readonly storage = once(() => new RemoteStorage(this.connect(this.spec.storage), this.store));
-  private readonly plain = new WeakMap<Tree, Tree>();
+  private readonly strippedTrees = new WeakMap<Tree, Tree>();
 
   constructor(
     private readonly spec: ExecutionSpec,
     private readonly store: Store,
     private readonly network: NetworkSettings,
-    private readonly terms: FarmTerms,
+    private readonly options: RemoteSandboxOptions,
   ) {}
 
-  /** Only the server knows its workers. */
+  /** Never reports a reason, as only the server knows what its workers can run. */
   readonly gap = () => Promise.resolve(undefined);
 
   readonly nameFor = () => Promise.resolve('remote' as const);
@@ -52,14 +52,14 @@ export class RemoteSandbox implements Sandbox {
   readonly hasRunJob = () => this.counts.executed > 0;
 
   readonly download = (tree: Tree): Promise<void> =>
-    this.explained(() => this.storage().receiveTree(this.store.saveTree(tree)));
+    this.withRemoteDiagnostic(() => this.storage().receiveTree(this.store.saveTree(tree)));
 
-  run(written: Job, { platform, log, signal, onTimed }: RunContext): Promise<JobResult> {
-    const invocation = jobInvocation(written, platform, { twoStreams: true });
-    const job = { ...written, ...invocation, collect: absolute(written.collect) };
-    const folders = outputFolders(written);
-    const action = actionOf(invocation, folders, this.terms.properties, this.store);
-    return this.explained(async () => {
+  run(requested: Job, { platform, log, signal, onTimed }: RunContext): Promise<JobResult> {
+    const invocation = jobInvocation(requested, platform, { twoStreams: true });
+    const job = { ...requested, ...invocation, collect: absolute(requested.collect) };
+    const folders = outputFolders(requested);
+    const action = actionOf(invocation, folders, this.options.properties, this.store);
+    return this.withRemoteDiagnostic(async () => {
       const { result, outputs } = await this.resultOf(action, job, signal);
       const collected = collectedFrom(job.root, job.collect, new Map(folders.map((each) => [each, outputs.get(each)])));
       await this.appendOutput(log, result.stdoutDigest, result.stdoutRaw);
@@ -77,10 +77,10 @@ export class RemoteSandbox implements Sandbox {
     });
   }
 
-  /** Nothing if it was never used. */
+  /** Closes the connections, and reports the traffic. Returns undefined if the server was never used. */
   async finish(): Promise<ExecutionUse | undefined> {
     if (this.connections.size === 0) return undefined;
-    const { received, sent } = this.storage().moved;
+    const { received, sent } = this.storage().transferredBytes;
     await this.storage().close();
     for (const connection of this.connections.values()) connection.close();
     return { name: this.spec.execution.url, ...this.counts, sentBytes: sent, receivedBytes: received };
@@ -90,15 +90,15 @@ export class RemoteSandbox implements Sandbox {
     const { actionCache, execution } = this.spec;
     const cached = await cachedResult(this.connect(actionCache), action.digest);
     // A failure is always tried again, and so is a job whose files the server has evicted.
-    const reusable = cached?.exitCode === 0 && (await this.whole(cached, job));
+    const reusable = cached?.exitCode === 0 && (await this.withOutputsIfComplete(cached, job));
     if (reusable) {
       this.counts.cached++;
       return reusable;
     }
     await this.upload(action, job.companions ?? []);
     signal?.throwIfAborted();
-    const terms = { skipCache: cached !== undefined, queueSeconds: this.terms.queueSeconds, signal };
-    const result = await new Operation(this.connect(execution), action.digest, terms).run();
+    const options = { skipCache: cached !== undefined, queueSeconds: this.options.queueSeconds, signal };
+    const result = await new Operation(this.connect(execution), action.digest, options).run();
     this.counts.executed++;
     const hasOutputs = result.exitCode === 0 || job.toleratesFailure;
     return { result, outputs: hasOutputs ? await this.outputsOf(result, job) : new Map<string, Tree>() };
@@ -116,7 +116,8 @@ export class RemoteSandbox implements Sandbox {
     await this.storage().send(missing);
   }
 
-  private async whole(result: ActionResult, job: Job) {
+  /** Returns a cached result with its outputs, or false if a blob is missing from both the server and the store. */
+  private async withOutputsIfComplete(result: ActionResult, job: Job) {
     try {
       const outputs = await this.outputsOf(result, job);
       for (const output of outputs.values()) this.store.saveTree(output);
@@ -130,7 +131,7 @@ export class RemoteSandbox implements Sandbox {
     }
   }
 
-  /** The output folders by their absolute paths, with no file. */
+  /** Returns the output folders by their absolute paths. Only their listings are downloaded, and no files. */
   private async outputsOf(result: ActionResult, { workingDirectory }: Job): Promise<Map<string, Tree>> {
     const outputs = new Map<string, Tree>();
     for (const folder of result.outputDirectories) {
@@ -150,9 +151,9 @@ export class RemoteSandbox implements Sandbox {
     return this.store.blobs.addBytes(root);
   }
 
-  /** A worker may record times and modes, which would change the digest. */
+  /** Drops node properties. A worker may record times and modes, which would change the digest. */
   private withoutProperties(tree: Tree): Tree {
-    return remembered(this.plain, tree, () =>
+    return remembered(this.strippedTrees, tree, () =>
       Tree.of(
         new Map(
           [...tree.entries].map(([name, entry]) => [
@@ -164,27 +165,27 @@ export class RemoteSandbox implements Sandbox {
     );
   }
 
-  /** A server gives what a job printed either as a blob or inline. */
+  /** Appends a job's output stream to the log. A server sends the stream either as a blob or inline. */
   private async appendOutput(log: string, digest: Digest | undefined, inline: Uint8Array): Promise<void> {
     if (digest) await this.storage().receive([digest]);
     const chunks = digest ? streamFile(await this.store.blobs.soundFile(digest)) : [inline];
     await pipeline(chunks, fs.createWriteStream(log, { flags: 'a' }));
   }
 
-  /** The status line is last. A program may have printed gigabytes before it. */
+  /** Reads only the end of stderr, where the status line is. A program may have printed gigabytes before it. */
   private async endOfStandardError(result: ActionResult): Promise<string> {
     const digest = result.stderrDigest;
     if (!digest?.size) return Buffer.from(result.stderrRaw).toString();
     await this.storage().receive([digest]);
-    const start = Math.max(0, digest.size - MOST_STATUS_BYTES);
-    return this.store.blobs.peek(digest, (read) => read(start, MOST_STATUS_BYTES)).toString();
+    const start = Math.max(0, digest.size - MAX_STATUS_BYTES);
+    return this.store.blobs.peek(digest, (read) => read(start, MAX_STATUS_BYTES)).toString();
   }
 
   private connect(spec: RemoteSpec): Connection {
     return remembered(this.connections, spec, () => new Connection(spec, this.network));
   }
 
-  private async explained<T>(work: () => Promise<T>): Promise<T> {
+  private async withRemoteDiagnostic<T>(work: () => Promise<T>): Promise<T> {
     try {
       return await work();
     } catch (error) {

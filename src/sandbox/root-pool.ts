@@ -15,8 +15,8 @@ interface Root {
 }
 
 /**
- * Trees on disk as hard links into the store, for mounting read-only. Jobs with the same tree share one,
- * and an idle one is changed into the next tree, as successive builds have most of their root in common.
+ * Keeps trees on disk as hard links into the store, for mounting read-only. Jobs with the same tree share one folder.
+ * An idle folder is updated to the next tree, as successive builds have most of their root in common.
  */
 export class RootPool {
   private readonly roots = new Set<Root>();
@@ -37,7 +37,7 @@ export class RootPool {
     }
   }
 
-  /** A root's links keep the space of blobs that the store has evicted. */
+  /** Removes the roots that no job uses. Their hard links hold the disk space of blobs that the store has evicted. */
   async removeIdle(): Promise<void> {
     for (const root of this.roots) {
       if (root.users > 0) continue;
@@ -50,9 +50,9 @@ export class RootPool {
     const all = [...this.roots];
     const same = all.find((root) => root.tree.digest.hash === tree.digest.hash);
     if (same) return same;
-    const gap = (root: Root) => Math.abs(root.tree.size - tree.size);
-    const [idle] = all.filter(({ users }) => users === 0).sort((a, b) => gap(a) - gap(b));
-    // Emptying a large root for a small job would cost twice: now, and when the large one is needed again.
+    const sizeDifference = (root: Root) => Math.abs(root.tree.size - tree.size);
+    const [idle] = all.filter(({ users }) => users === 0).sort((a, b) => sizeDifference(a) - sizeDifference(b));
+    // Emptying a large root for a small job would cost twice: now, and when the large root is needed again.
     if (idle && idle.tree.size <= 2 * tree.size) {
       idle.ready = idle.writer.update(idle.folder, idle.tree, tree);
       idle.tree = tree;
@@ -96,7 +96,10 @@ class LinkWriter extends TreeWriter {
   }
 }
 
-/** Some file systems have no hard links. A copy then does the same, or reports the real fault. */
+/**
+ * Returns false if the hard link fails, as on a file system without them. The caller then copies, which reports any
+ * real fault.
+ */
 export function tryLink(blob: string, file: string): boolean {
   try {
     fs.linkSync(blob, file);

@@ -1,3 +1,6 @@
+// A sandbox runs a job's commands on a tree, cut off from the host, and returns the folder that they made. Start with
+// the `Sandbox` and `Job` interfaces below. local.ts chooses between native.ts and buildbox/, and remote.ts uses a
+// server. All three turn a job into a shell script (script.ts) and a prepared root (invocation.ts).
 import type { Place } from '../diagnostics/diagnostic.js';
 import type { Tree } from '../store/tree.js';
 
@@ -16,17 +19,17 @@ export interface Command {
   /** A script for `sh -e`. */
   readonly text: string;
   readonly environment: Environment;
-  /** @internal If it is not the job's. It is made if it is missing. */
+  /** @internal Overrides the job's working directory. The folder is made if it is missing. */
   readonly workingDirectory?: string;
-  /** @internal Set for a step that is none of the project's, and stays out of the log. */
+  /** @internal Set for a step that the project did not write, and that is not echoed to the log. */
   readonly isSilent?: boolean;
-  /** @internal Set for a command that configures the build root, and need not run again in a kept one. */
+  /** @internal Set for a command that configures the build root, and need not run again in a kept build tree. */
   readonly configures?: boolean;
-  /** Where the project wrote it, for the error if it fails: the node of the configuration. */
+  /** The configuration node that holds the command. If the command fails, the error points there. */
   readonly origin?: { readonly place: Place | undefined };
 }
 
-/** What a process sees. */
+/** The file system that a sandboxed process sees. */
 export interface SandboxLayout {
   readonly root: Tree;
   /** The folders that may change. `/` makes all of the root writable. */
@@ -40,7 +43,7 @@ export interface Job extends SandboxLayout {
   readonly commands: readonly Command[];
   /** The folder whose content is the result. */
   readonly collect: string;
-  /** @internal The job's one command as a program and its arguments. It then runs with no shell, which the root may lack. */
+  /** @internal The job's one command as a program and its arguments. It runs with no shell, which the root may lack. */
   readonly program?: readonly string[];
   /** @internal The writable folder that holds the sources, and nothing else. */
   readonly buildRoot?: string;
@@ -56,30 +59,36 @@ export type SandboxName = 'native' | 'buildbox' | 'remote';
 /** What an element asks of a sandbox. */
 export interface SandboxNeeds {
   readonly platform: Platform;
-  /** Scripts pack images, so their output often records how the file system behaves. */
+  /** True for a script element. Scripts pack images, so their output often records how the file system behaves. */
   readonly isScript?: boolean;
-  /** Whether it builds to the same key without `remote-apis-socket`, once recc is told to call the compiler itself. */
+  /**
+   * True if the element builds to the same key without `remote-apis-socket`, once recc is told to call the compiler
+   * itself.
+   */
   readonly canPassThrough?: boolean;
 }
 
-/** Why a sandbox cannot run an element's jobs, as the end of a sentence. */
-export interface SandboxGap {
+/** Why a sandbox cannot run an element's jobs. `reason` is worded as the end of a sentence. */
+export interface SandboxUnavailable {
   readonly reason: string;
   readonly hint?: string;
 }
 
-/** A writable folder of a job that outlives it. Only the native sandbox has this. */
+/** A writable folder that is kept from one job to the next. Only the native sandbox supports this. */
 export interface KeptFolder {
-  /** Its path in the sandbox. No other writable folder lies in it or around it. */
+  /** The folder's path in the sandbox. No other writable folder may be inside it or above it. */
   readonly location: string;
-  /** Its path on the store's disk. If it is there, the job gets it in place of the root's folder. It is there afterwards. */
+  /**
+   * The folder's path on the store's disk. If it exists, it replaces the root's folder. The job's folder is moved there
+   * afterwards.
+   */
   readonly path: string;
 }
 
 export interface RunContext extends SandboxNeeds {
   /** The file that output is appended to. */
   readonly log: string;
-  /** Is told how long a remote worker took. That leaves out the queue, and is known for a cached job too. */
+  /** Receives the time that a remote worker took, without the wait in the queue. It is called for a cached job too. */
   readonly onTimed?: (seconds: number) => void;
   readonly signal?: AbortSignal;
   readonly kept?: KeptFolder;
@@ -108,21 +117,25 @@ export interface Sandbox {
   /** False if jobs run on a remote execution server. */
   readonly isLocal: boolean;
   run(job: Job, context: RunContext): Promise<JobResult>;
-  gap(needs: SandboxNeeds): Promise<SandboxGap | undefined>;
-  /** The sandbox that `run` takes for such an element. */
+  /** Returns why the sandbox cannot run an element with these needs, or undefined if it can. */
+  gap(needs: SandboxNeeds): Promise<SandboxUnavailable | undefined>;
+  /** Returns the name of the sandbox that `run` uses for an element with these needs. */
   nameFor(needs: SandboxNeeds): Promise<SandboxName>;
-  /** Frees the disk space of the roots that it keeps for later jobs. */
+  /** Frees the disk space of the roots that are kept for later jobs. */
   removeIdleRoots?(): Promise<void>;
-  /** Only a remote one has this. What it collects has its folders in the store, and this brings the files. */
+  /**
+   * Downloads the files of a collected tree. Only a remote sandbox has this, as its jobs bring only folders into the
+   * store.
+   */
   readonly download?: (tree: Tree) => Promise<void>;
-  /** Whether its server has run any job, and not only answered from its cache. */
+  /** Returns true if the remote server has run any job, and not only answered from its cache. */
   readonly hasRunJob?: () => boolean;
 }
 
 /** What a run did on a remote execution server. */
 export interface ExecutionUse {
   readonly name: string;
-  /** The jobs that ran, and those that its action cache answered. */
+  /** The number of jobs that ran. `cached` counts those that the action cache answered. */
   readonly executed: number;
   readonly cached: number;
   readonly sentBytes: number;

@@ -2,13 +2,16 @@ import { shellQuoted } from '../host/shell-words.js';
 import { absolute } from '../store/tree-paths.js';
 import type { Environment, FailedJob, Job } from './sandbox.js';
 
-/** The script writes `INDEX EXIT_CODE` there when a command fails. */
+/** The script writes the status line `INDEX EXIT_CODE` to this descriptor when a command fails. */
 export const STATUS_DESCRIPTOR = 3;
 
 /** Commands start as under `bst`: with this umask, and with SIGPIPE ignored. */
 export const PRELUDE = "umask 022; trap '' PIPE";
 
-/** One script for all of a job's commands, so they share a sandbox and its `/tmp`. It starts in the first one's environment. */
+/**
+ * Returns one script for all of a job's commands, so they share a sandbox and its `/tmp`. Start it in the first
+ * command's environment.
+ */
 export function scriptOf({ commands, workingDirectory }: Pick<Job, 'commands' | 'workingDirectory'>): string {
   const outer = commands[0]?.environment ?? {};
   const steps = commands.map(({ text, environment, workingDirectory: own = workingDirectory, isSilent }, index) => {
@@ -26,7 +29,10 @@ export function scriptOf({ commands, workingDirectory }: Pick<Job, 'commands' | 
   return [PRELUDE, ...steps].join('\n');
 }
 
-/** The command that made a job end with `exitCode`, if any did. `status` is what its script has reported. */
+/**
+ * Returns the failed command and its exit code, or undefined if no command ended the job. `status` holds the script's
+ * status line.
+ */
 export function failureIn(status: string, exitCode: number, { commands, program }: Job): FailedJob | undefined {
   const [, index, code] = program ? ['', 0, exitCode] : (/^(\d+) (\d+)\n/m.exec(status) ?? []);
   const command = commands[Number(index)];

@@ -10,15 +10,15 @@ import { Tree } from './tree.js';
 const MESSAGE_VERSION = 2;
 
 export interface ArtifactKeys {
-  /** From the keys of the artifacts that it was really built against. */
+  /** Computed from the keys of the artifacts that the element was really built against. */
   readonly strong: string;
-  /** From the project alone. Equal to `strong` except in non-strict mode. */
+  /** Computed from the project alone. It equals `strong` except in non-strict mode. */
   readonly strict: string;
-  /** Leaves out the content of dependencies that are not strict. */
+  /** Computed without the content of dependencies that are not strict. */
   readonly weak: string;
 }
 
-export interface MessageContent {
+export interface ArtifactMessageContent {
   readonly keys: ArtifactKeys;
   /** Why the build failed, if it did. */
   readonly error?: string;
@@ -31,11 +31,11 @@ export interface MessageContent {
   readonly buildDependencies: readonly { project: string; element: string; key: string }[];
 }
 
-/** What BuildStream's `Artifact` message says, and the blobs beside its files that belong to it. */
-export function partsOfMessage(bytes: Uint8Array) {
+/** Decodes BuildStream's `Artifact` message. `metadata` lists the blobs that the artifact needs besides its files. */
+export function decodeArtifact(bytes: Uint8Array) {
   const message = decode(ARTIFACT, bytes);
   const { publicData, lowDiversityMeta, highDiversityMeta } = message;
-  const metadata = [publicData, lowDiversityMeta, highDiversityMeta].filter((digest) => digest !== undefined);
+  const yamlBlobs = [publicData, lowDiversityMeta, highDiversityMeta].filter((digest) => digest !== undefined);
   const logs = message.logs.map((log) => log.digest);
   return {
     succeeded: message.buildSuccess,
@@ -43,11 +43,11 @@ export function partsOfMessage(bytes: Uint8Array) {
     files: message.files ?? Tree.EMPTY.digest,
     publicData,
     logs,
-    others: [...metadata, ...logs],
+    metadata: [...yamlBlobs, ...logs],
   };
 }
 
-export function encodeArtifact(store: Store, content: MessageContent): Uint8Array {
+export function encodeArtifact(store: Store, content: ArtifactMessageContent): Uint8Array {
   const options = { lineWidth: -1, noRefs: true, skipInvalid: true, schema: DUMP_SCHEMA.withTags(realMapTag) };
   const addYaml = (value: unknown) => store.blobs.addBytes(Buffer.from(dump(value, options)));
   return encode(ARTIFACT, {
@@ -63,16 +63,19 @@ export function encodeArtifact(store: Store, content: MessageContent): Uint8Arra
       elementName: element,
       cacheKey: key,
     })),
-    publicData: addYaml(inOrder(content.publicData)),
+    publicData: addYaml(toOrderedData(content.publicData)),
     logs: [{ name: 'build.log', digest: content.log }],
     lowDiversityMeta: addYaml({ environment: content.environment, 'sandbox-config': content.sandbox }),
     highDiversityMeta: addYaml({ variables: content.variables }),
   });
 }
 
-/** Plugins write public data out in its order, and a plain object would move keys that look like numbers to the front. */
-function inOrder(node: Node): unknown {
+/**
+ * Converts a node to plain data with `Map`s. Plugins write public data out in its order, and a plain object would move
+ * keys that look like numbers to the front.
+ */
+function toOrderedData(node: Node): unknown {
   if (node instanceof Scalar) return node.text;
-  if (node instanceof Mapping) return new Map([...node.entries].map(([key, child]) => [key, inOrder(child)]));
-  return node.items.map(inOrder);
+  if (node instanceof Mapping) return new Map([...node.entries].map(([key, child]) => [key, toOrderedData(child)]));
+  return node.items.map(toOrderedData);
 }

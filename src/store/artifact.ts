@@ -4,7 +4,7 @@ import { Mapping } from '../document/nodes.js';
 import { parseDocument } from '../document/parse.js';
 import { TextFile } from '../document/text-file.js';
 import { once } from '../host/collections.js';
-import { type ArtifactKeys, encodeArtifact, type MessageContent, partsOfMessage } from './artifact-message.js';
+import { type ArtifactKeys, encodeArtifact, type ArtifactMessageContent, decodeArtifact } from './artifact-message.js';
 import { DAMAGED } from './blobs.js';
 import { type Digest, hashOfText, SHA256, uniqueBlobs } from './digest.js';
 import type { ArtifactFacts } from './facts.js';
@@ -15,11 +15,11 @@ import type { RefTable, Store } from './store.js';
 import { blobsOfTree } from './tree-paths.js';
 import { type Tree } from './tree.js';
 
-export interface ArtifactContent extends MessageContent {
+export interface ArtifactContent extends ArtifactMessageContent {
   /** Names the element among all projects, whatever its key. */
   readonly identity: string;
   readonly facts: ArtifactFacts;
-  /** What its key was made from, as JSON has it. */
+  /** The inputs of the artifact's cache key, as JSON data. */
   readonly keyInputs: object;
   readonly isUnchecked: boolean;
   readonly isIncremental?: boolean;
@@ -36,24 +36,30 @@ interface ArtifactRecord {
   readonly reuse?: ReuseRecord;
 }
 
-/** A build's result in the store: BuildStream's `Artifact` message, wrapped in a record with our own facts. */
+/**
+ * A build's result in the store: BuildStream's `Artifact` message, wrapped in a JSON record with Compositor's own
+ * facts.
+ */
 export class Artifact {
   readonly keys: ArtifactKeys;
   readonly succeeded: boolean;
   private readonly record: ArtifactRecord;
-  private readonly parts: ReturnType<typeof partsOfMessage>;
+  private readonly parts: ReturnType<typeof decodeArtifact>;
 
   constructor(
     private readonly store: Store,
-    /** Of the record. */
+    /** The digest of the record, not of the message. */
     readonly digest: Digest,
   ) {
-    this.record = recordIn(store, digest);
-    this.parts = partsOfMessage(store.blobs.read(this.record.message));
+    this.record = readRecord(store, digest);
+    this.parts = decodeArtifact(store.blobs.read(this.record.message));
     ({ succeeded: this.succeeded, keys: this.keys } = this.parts);
   }
 
-  /** The good build under a key, or else the last failed one. Earlier releases kept failures under `artifacts` too. */
+  /**
+   * Returns the successful build under a key, or else the last failed build. Earlier releases kept failures in the
+   * `artifacts` table too.
+   */
   static find(store: Store, key: string): Artifact | undefined {
     const read = (table: RefTable) => {
       const digest = store.readRef(table, key);
@@ -63,32 +69,38 @@ export class Artifact {
     return artifact?.succeeded ? artifact : (read('failures') ?? artifact);
   }
 
-  /** The last good build of an element, whatever its key was. With `isPrivate`, the last that a composite has changed. */
+  /**
+   * Returns an element's last successful build, whatever its key was. With `isPrivate`, returns the last build that a
+   * composite has changed.
+   */
   static latest(store: Store, identity: string, isPrivate = false): Artifact | undefined {
     const digest = store.peekRef('latest', latestKey(identity, isPrivate));
     return digest && new Artifact(store, digest);
   }
 
-  /** The artifact that has a build or a job of this name, if all of it is in the store. */
+  /**
+   * Returns the artifact whose build, or one of whose jobs, has this early-cutoff name, if all its blobs are in the
+   * store.
+   */
   static named(store: Store, name: string): Artifact | undefined {
     const digest = store.readRef('jobs', name);
     try {
       const artifact = digest && new Artifact(store, digest);
       return artifact?.names.includes(name) && artifact.claim() ? artifact : undefined;
     } catch (error) {
-      // An earlier release does not know this table, and evicts the files without the ref.
+      // Earlier releases do not know the `jobs` table, so they evict an artifact's blobs and leave this ref.
       if (store.blobs.isDamaged || diagnosticsOf(error)[0]?.code !== DAMAGED) throw error;
       return undefined;
     }
   }
 
-  /** The other blobs that the artifact of a record is opened from. */
-  static describedBy(store: Store, record: Digest): Digest[] {
-    const { message, keyInputs } = recordIn(store, record);
+  /** Returns the digests of the message and the key inputs that a record points to. */
+  static blobsNamedByRecord(store: Store, record: Digest): Digest[] {
+    const { message, keyInputs } = readRecord(store, record);
     return [message, ...(keyInputs ? [keyInputs] : [])];
   }
 
-  /** No key finds it until it is registered. */
+  /** Writes a new artifact into the store. `find` does not return it until it is registered. */
   static create(store: Store, content: ArtifactContent): Artifact {
     const message = store.blobs.addBytes(encodeArtifact(store, content));
     const { identity, facts, reuse } = content;
@@ -100,14 +112,14 @@ export class Artifact {
     return Artifact.of(store, { identity, message, facts, keyInputs, reuse, ...flags });
   }
 
-  /** Takes in a message from a remote, whose blobs are all in the store. */
-  static adopt(store: Store, identity: string, message: Digest): Artifact {
-    return Artifact.ofMessage(store, identity, message).register();
+  /** Wraps and registers an `Artifact` message from a remote. All its blobs must be in the store. */
+  static importMessage(store: Store, identity: string, message: Digest): Artifact {
+    return Artifact.fromMessage(store, identity, message).register();
   }
 
-  /** Wraps a message from a remote, whose folders are in the store. No key finds it until it is registered. */
-  static ofMessage(store: Store, identity: string, message: Digest): Artifact {
-    const { files } = partsOfMessage(store.blobs.read(message));
+  /** Wraps an `Artifact` message from a remote, without registering it. Its folders must be in the store. */
+  static fromMessage(store: Store, identity: string, message: Digest): Artifact {
+    const { files } = decodeArtifact(store.blobs.read(message));
     return Artifact.of(store, { identity, message, facts: { bytes: store.tree(files).size } });
   }
 
@@ -119,7 +131,7 @@ export class Artifact {
     return this.record.identity;
   }
 
-  /** All that was staged to build it, in order. */
+  /** The elements that were staged for the build, in order. */
   get buildDependencies(): { identity: string; key: string }[] {
     const { buildDeps } = decode(ARTIFACT, this.store.blobs.read(this.record.message));
     return buildDeps.map((each) => ({ identity: `${each.projectName}/${each.elementName}`, key: each.cacheKey }));
@@ -129,22 +141,25 @@ export class Artifact {
     return this.record.facts;
   }
 
-  /** Whether `bst` might make other files under its key. */
+  /** True if `bst` might build different files under this artifact's key. */
   get isUnchecked(): boolean {
     return this.record.isUnchecked ?? false;
   }
 
-  /** Whether it, or something that was staged for it, was built in a kept tree. A clean build may give other files. */
+  /**
+   * True if this artifact, or one that was staged for it, was built in a kept build tree. A clean build may give other
+   * files.
+   */
   get isIncremental(): boolean {
     return this.record.isIncremental ?? false;
   }
 
-  /** Absent if it has failed, came from a remote of `bst`, or was not built clean. */
+  /** Undefined if the build failed or was incremental, or if the artifact came from a remote of `bst`. */
   get reuse(): ReuseRecord | undefined {
     return this.record.reuse;
   }
 
-  /** Those of its build and its jobs. */
+  /** The early-cutoff names of the artifact's build and of its jobs. */
   get names(): string[] {
     const { build, jobs = [] } = this.record.reuse ?? {};
     return [...(build === undefined ? [] : [build]), ...jobs.map(({ name }) => name)];
@@ -163,7 +178,7 @@ export class Artifact {
     return this.store.tree(this.parts.files);
   }
 
-  /** As the build left it, which may differ from what the element declares. */
+  /** The public data as the build left it, which may differ from what the element declares. */
   readonly publicData: () => Mapping = once(() => {
     const { publicData } = this.parts;
     return publicData
@@ -177,37 +192,37 @@ export class Artifact {
     return uniqueBlobs(all);
   }
 
-  /** Puts all its blobs under the caller's lease. False if the store lacks one. */
+  /** Adds all of the artifact's blobs to the caller's lease. Returns false if the store lacks any. */
   claim(): boolean {
     return this.blobs().every((blob) => this.store.blobs.claim(blob));
   }
 
-  /** Its logs, public data, variables and environment, and what its jobs made beside its files. */
+  /** The blobs of the logs, public data, variables and environment, and of job outputs that are not among the files. */
   metadata(): Digest[] {
-    return [...this.parts.others, ...(this.record.reuse?.blobs ?? [])];
+    return [...this.parts.metadata, ...(this.record.reuse?.blobs ?? [])];
   }
 
-  /** One from `bst` may have several. */
+  /** An artifact from `bst` may have several logs. */
   get logs(): Digest[] {
     return this.parts.logs;
   }
 
-  /** The message, and the blobs of our own around it. */
+  /** The blobs of the message, the record and the key inputs. */
   description(): Digest[] {
-    return [this.record.message, ...this.ownBlobs()];
+    return [this.record.message, ...this.recordBlobs()];
   }
 
-  /** Those that `bst` has no use for. */
-  ownBlobs(): Digest[] {
+  /** The blobs of the record and the key inputs, which `bst` does not use. */
+  recordBlobs(): Digest[] {
     return [this.digest, ...(this.record.keyInputs ? [this.record.keyInputs] : [])];
   }
 
-  /** Absent if it came from a remote of `bst`. */
+  /** Returns undefined if the artifact came from a remote of `bst`. */
   keyInputs(): unknown {
     return this.record.keyInputs && JSON.parse(this.store.blobs.read(this.record.keyInputs).toString());
   }
 
-  /** Makes it unknown. Its blobs go with the next eviction. */
+  /** Removes the refs to this artifact, except in `latest`. The next eviction removes its blobs. */
   unregister(): void {
     for (const key of Object.values(this.keys) as string[]) {
       if (this.store.peekRef('artifacts', key)?.hash === this.digest.hash) this.store.removeRef('artifacts', key);
@@ -216,14 +231,17 @@ export class Artifact {
     this.forgetJobs();
   }
 
-  /** Has the next build with the same inputs run, whichever artifact of the store has their names now. */
+  /**
+   * Removes the refs of its early-cutoff names, whichever artifact they point to now, so that the next equal build
+   * runs.
+   */
   forgetJobs(): void {
     for (const name of this.names) this.store.removeRef('jobs', name);
   }
 
   /**
-   * Makes it known by its keys. A failure is kept for its log, and never hides a success. Only its exact key finds a
-   * private one, which must not outlive the composite that it was built with.
+   * Writes the refs by which the artifact is found. A failed build is kept for its log, and never hides a success. A
+   * private artifact gets no ref for its weak key, as it must not outlive the composite that it was built with.
    */
   register(isPrivate = false): this {
     this.store.writeRef(this.succeeded ? 'artifacts' : 'failures', this.keys.strong, this.digest);
@@ -235,7 +253,10 @@ export class Artifact {
     return this;
   }
 
-  /** For its time and its key's inputs. Its files need not be in the store. */
+  /**
+   * Records this artifact as the element's last build, for its build time and key inputs. Its files need not be in the
+   * store.
+   */
   rememberAsLatest(isPrivate = false): void {
     this.store.writeRef('latest', latestKey(this.record.identity, isPrivate), this.digest);
   }
@@ -245,7 +266,7 @@ function latestKey(identity: string, isPrivate: boolean): string {
   return hashOfText(isPrivate ? `${identity}\0with a composite` : identity);
 }
 
-function recordIn({ blobs }: Store, digest: Digest): ArtifactRecord {
+function readRecord({ blobs }: Store, digest: Digest): ArtifactRecord {
   const record = JSON.parse(blobs.read(digest).toString()) as ArtifactRecord;
   const { message, keyInputs = message, reuse } = record;
   const digests = [message, keyInputs, ...(reuse?.blobs ?? []), ...(reuse?.jobs ?? []).map(({ output }) => output)];

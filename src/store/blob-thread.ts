@@ -5,7 +5,7 @@ import type { Digest } from './digest.js';
 import type { Store } from './store.js';
 import type { FileEntry } from './tree.js';
 
-/** A stream that waited for each of its pieces would fall behind the batches, and fill its buffers. */
+/** How many pieces of a stream may be in flight. Waiting for each piece would let the stream's buffers fill up. */
 const PIECES_AHEAD = 4;
 
 export interface ThreadSetup {
@@ -13,7 +13,7 @@ export interface ThreadSetup {
   readonly scratch: string;
 }
 
-/** A part of a blob. Those with one `draft` belong together. */
+/** A part of a blob. Pieces with the same `draft` number belong to one blob. */
 export interface Piece {
   readonly draft: number;
   readonly bytes: Uint8Array;
@@ -29,20 +29,26 @@ export interface FileCopy extends Pick<FileEntry, 'digest' | 'executable'> {
 }
 
 export type ThreadRequest =
-  { readonly pieces: readonly Piece[] } | { readonly copies: readonly (FileCopy & { readonly isSound: boolean })[] };
+  { readonly pieces: readonly Piece[] } | { readonly copies: readonly (FileCopy & { readonly isVerified: boolean })[] };
 
-/** The digests of the blobs that a request has finished. A copied error would lose its code. */
-export type ThreadAnswer = { readonly digests: Digest[] } | { readonly message: string; readonly code?: string };
+/**
+ * The digests of the blobs that a request has finished, or an error as plain data: cloning an `Error` would lose its
+ * code.
+ */
+export type ThreadResponse = { readonly digests: Digest[] } | { readonly message: string; readonly code?: string };
 
-/** Hashes, stores and copies blobs on a second thread. Bytes that are given to it are moved there, not copied. */
+/**
+ * Hashes, stores and copies blobs on a second thread, which runs thread.ts. Buffers are transferred, so the caller
+ * loses them.
+ */
 export class BlobThread {
   private readonly worker: Worker;
   /** The thread answers in the order of the requests. */
-  private readonly waiting: ((answer: ThreadAnswer) => void)[] = [];
+  private readonly waiting: ((response: ThreadResponse) => void)[] = [];
   private fault?: Error;
   private drafts = 0;
 
-  /** A thread that only copies needs no working space, so the store may be read-only. */
+  /** With `onlyCopies` the thread needs no scratch space, so the store may be read-only. */
   constructor(
     private readonly store: Store,
     { onlyCopies = false } = {},
@@ -53,7 +59,7 @@ export class BlobThread {
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 3 },
     });
-    this.worker.on('message', (answer: ThreadAnswer) => this.waiting.shift()?.(answer));
+    this.worker.on('message', (response: ThreadResponse) => this.waiting.shift()?.(response));
     this.worker.on('error', (error) => {
       this.fault = error;
       for (const settle of this.waiting.splice(0)) settle(error);
@@ -70,7 +76,7 @@ export class BlobThread {
     try {
       for await (const bytes of chunks) {
         const write = this.write([{ ...blob, bytes, isLast: false }]);
-        // Its failure is thrown where it is awaited.
+        // Avoids an unhandled rejection. The error is thrown below, where `write` is awaited.
         write.catch(() => undefined);
         if (writes.push(write) >= PIECES_AHEAD) await writes.shift();
       }
@@ -82,11 +88,11 @@ export class BlobThread {
     return present((await this.write([{ ...blob, bytes: new Uint8Array(), isLast: true }]))[0]);
   }
 
-  /** After a failure, any of the files may be there in part. */
+  /** Writes files from blobs. After a failure, any of the files may be partly written. */
   async copyAll(copies: readonly FileCopy[]): Promise<void> {
     const { blobs } = this.store;
     await this.send({
-      copies: copies.map((each) => ({ ...each, isSound: blobs.isSound(each.digest, each.executable) })),
+      copies: copies.map((each) => ({ ...each, isVerified: blobs.isVerified(each.digest, each.executable) })),
     });
   }
 
@@ -99,21 +105,24 @@ export class BlobThread {
     pieces
       .filter(({ isLast }) => isLast)
       .forEach(({ executable }, index) => {
-        this.store.blobs.vouchFor(present(digests[index]), executable);
+        this.store.blobs.markVerified(present(digests[index]), executable);
       });
     return digests;
   }
 
-  private async send(request: ThreadRequest, moved: readonly ArrayBuffer[] = []): Promise<Digest[]> {
+  private async send(request: ThreadRequest, transferList: readonly ArrayBuffer[] = []): Promise<Digest[]> {
     if (this.fault) throw this.fault;
-    this.worker.postMessage(request, moved);
-    const answer = await new Promise<ThreadAnswer>((settle) => this.waiting.push(settle));
-    if (!('digests' in answer)) throw Object.assign(new Error(answer.message), { code: answer.code });
-    return answer.digests;
+    this.worker.postMessage(request, transferList);
+    const response = await new Promise<ThreadResponse>((settle) => this.waiting.push(settle));
+    if (!('digests' in response)) throw Object.assign(new Error(response.message), { code: response.code });
+    return response.digests;
   }
 }
 
-/** The buffers that hold nothing but these pieces. Small buffers are parts of a pool that others use too. */
+/**
+ * Returns the buffers that can be transferred to another thread. Small buffers are left out, as they may be Node's
+ * shared pool.
+ */
 export function ownBuffersOf(pieces: readonly Piece[]): ArrayBuffer[] {
   const buffers = new Set(pieces.map(({ bytes }) => bytes.buffer as ArrayBuffer));
   return [...buffers].filter(({ byteLength }) => byteLength > Buffer.poolSize);

@@ -16,10 +16,14 @@ export const MACHINE_FAULTS = ['disk-full', DAMAGED];
 /** The time that every staged file shows, as with `bst`: 2011-11-11 11:11:11 UTC. */
 export const STAGED_TIME = 1321009871;
 
-const HELD_BYTES = 4 * 2 ** 20;
-/** A smaller blob is copied from the buffer that it was hashed in. A larger one shares its blocks where that is possible. */
-const LEAST_CLONED_BYTES = 2 ** 16;
-const LEAST_BACKGROUND_COPY_BYTES = 8 * 2 ** 20;
+/** How much of a streamed blob is kept in memory before it is written to disk. */
+const MAX_BUFFERED_BYTES = 4 * 2 ** 20;
+/**
+ * A smaller blob is written from the buffer that it was hashed in. A larger blob is cloned, if the file system can do
+ * that.
+ */
+const MIN_CLONED_BYTES = 2 ** 16;
+const MIN_BACKGROUND_COPY_BYTES = 8 * 2 ** 20;
 const COPY_FLAGS = fs.constants.COPYFILE_EXCL | fs.constants.COPYFILE_FICLONE;
 
 export function modeOf(executable: boolean): number {
@@ -36,25 +40,26 @@ export interface BlobSink {
   addStream(chunks: AsyncIterable<Uint8Array>, executable: boolean): Promise<Digest>;
 }
 
+/** A blob that is being written. Its digest is known only at the end. */
 export interface BlobDraft {
   write(chunk: Uint8Array): void;
   finish(): Digest;
-  /** Frees the disk space of a draft that will not be finished. A draft that fails to write does so by itself. */
+  /** Frees the disk space of a draft that will not be finished. After a failed write, the space is freed already. */
   discard(): void;
 }
 
-/** Names content without keeping it. */
+/** A sink that computes digests and stores nothing. */
 export const HASH_ONLY: BlobSink = { addBytes: digestOf, addStream: digestOfStream };
 
 /**
- * Content by its digest. A blob has the mode and time that a sandbox must see, so staging is a hard link.
- * The mode belongs to the inode, so content that is needed both ways is kept twice.
+ * The store's content-addressed files. A blob's file has the mode and time that a sandbox must see, so staging is a
+ * hard link. The mode belongs to the inode, so content that is needed with both modes is stored twice.
  */
 export class Blobs implements BlobSink {
-  /** Set once a blob did not match its hash. */
+  /** Set once any blob has failed to match its hash. */
   isDamaged = false;
-  /** The files that this run wrote or hashed. */
-  private readonly sound = new Set<string>();
+  /** The paths of the blobs that this run has written or hashed. */
+  private readonly verified = new Set<string>();
 
   constructor(
     private readonly folder: string,
@@ -67,50 +72,52 @@ export class Blobs implements BlobSink {
     return this.existing(digest) !== undefined;
   }
 
-  /** Like `has`, for a blob that is about to be counted on and has no ref yet. */
+  /** Like `has`, but also adds the blob to the caller's lease, so that it is not evicted while no ref leads to it. */
   claim(digest: Pick<Digest, 'hash'>): boolean {
     this.leases?.hold(digest.hash);
     return this.has(digest);
   }
 
   /** True if this run has written or hashed the blob's file with this mode. */
-  isSound(digest: Digest, executable: boolean): boolean {
-    return this.sound.has(this.location(digest, executable));
+  isVerified(digest: Digest, executable: boolean): boolean {
+    return this.verified.has(this.location(digest, executable));
   }
 
-  /** Takes note of a blob that another thread of this run has written or hashed. The caller has claimed it before. */
-  vouchFor(digest: Digest, executable: boolean): void {
-    this.sound.add(this.location(digest, executable));
+  /**
+   * Records that another thread of this run has written or hashed a blob. The caller must have claimed the blob before.
+   */
+  markVerified(digest: Digest, executable: boolean): void {
+    this.verified.add(this.location(digest, executable));
   }
 
   remove(digest: Pick<Digest, 'hash'>, executable: boolean): void {
     const file = this.location(digest, executable);
     fs.rmSync(file, { force: true });
-    this.sound.delete(file);
+    this.verified.delete(file);
   }
 
-  /** The blob's file, with either mode. It is hashed the first time that a run asks. */
+  /** Returns the path of the blob's file, with either mode. The first call in a run checks the file's hash. */
   soundFile(digest: Pick<Digest, 'hash'>): Promise<string> {
-    return this.checked(this.pathOf(digest), digest);
+    return this.verify(this.pathOf(digest), digest);
   }
 
-  /** The same with the given mode. */
+  /** Like `soundFile`, but the file has the given mode. If only the other mode is stored, a copy is added. */
   async stageable(digest: Digest, executable: boolean): Promise<string> {
     const file = this.location(digest, executable);
     try {
-      return await this.checked(file, digest);
+      return await this.verify(file, digest);
     } catch (error) {
       if (!isMissing(error)) throw error;
       await this.addStream(streamFile(await this.soundFile(digest)), executable);
-      return this.checked(file, digest);
+      return this.verify(file, digest);
     }
   }
 
-  /** `executable` is the mode that the blob most likely has. */
+  /** Returns the blob's verified content. `executable` only says which of the two files to try first. */
   read(digest: Digest, executable = false): Buffer {
     const likely = this.location(digest, executable);
     const found = digest.size > STREAM_CHUNK ? undefined : unlessMissing(() => readSmallFile(likely, digest));
-    if (found?.length === digest.size && this.sound.has(likely)) return found;
+    if (found?.length === digest.size && this.verified.has(likely)) return found;
     const bytes = digest.size === 0 ? Buffer.alloc(0) : (found ?? fs.readFileSync(this.pathOf(digest)));
     if (digestOf(bytes).hash === digest.hash) return bytes;
     throw this.damaged(digest);
@@ -118,17 +125,17 @@ export class Blobs implements BlobSink {
 
   /** Writes a new file with the blob's content and the given mode. */
   async copyTo(file: string, digest: Digest, executable: boolean): Promise<void> {
-    if (digest.size < LEAST_CLONED_BYTES) {
+    if (digest.size < MIN_CLONED_BYTES) {
       writeNewFile(file, this.read(digest, executable), executable);
       return;
     }
     const blob = await this.soundFile(digest);
-    if (digest.size < LEAST_BACKGROUND_COPY_BYTES) fs.copyFileSync(blob, file, COPY_FLAGS);
+    if (digest.size < MIN_BACKGROUND_COPY_BYTES) fs.copyFileSync(blob, file, COPY_FLAGS);
     else await fs.promises.copyFile(blob, file, COPY_FLAGS);
     fs.chmodSync(file, modeOf(executable));
   }
 
-  /** Lends a way to read parts of a blob. They are not checked against its hash. */
+  /** Calls `look` with a function that reads parts of the blob. The parts are not checked against the hash. */
   peek<T>(digest: Digest, look: (read: (offset: number, length: number) => Buffer) => T): T {
     const descriptor = fs.openSync(this.pathOf(digest), 'r');
     try {
@@ -151,7 +158,9 @@ export class Blobs implements BlobSink {
   }
 
   addBytes(bytes: Uint8Array, executable = false): Digest {
-    return this.keep(digestOf(bytes), executable, () => append(this.scratch.newPath(), [bytes], { executable }));
+    return this.addIfMissing(digestOf(bytes), executable, () =>
+      append(this.scratch.newPath(), [bytes], { executable }),
+    );
   }
 
   async addStream(chunks: AsyncIterable<Uint8Array>, executable = false): Promise<Digest> {
@@ -165,24 +174,27 @@ export class Blobs implements BlobSink {
     return draft.finish();
   }
 
-  /** Moves a file of this run's working space into the store. The caller has computed its digest. */
+  /** Moves a file from this run's scratch space into the store. The caller's digest is trusted. */
   addFile(file: string, digest: Digest, executable: boolean): void {
-    this.keep(digest, executable, () => {
+    this.addIfMissing(digest, executable, () => {
       fs.chmodSync(file, modeOf(executable));
       fs.utimesSync(file, STAGED_TIME, STAGED_TIME);
       return file;
     });
   }
 
-  /** Takes a blob piece by piece. Up to `heldBytes` stay in memory, so a small blob that the store has is not written. */
-  draft(executable: boolean, heldBytes = HELD_BYTES): BlobDraft {
+  /**
+   * Starts a blob that is written in chunks. Up to `maxBufferedBytes` stay in memory, so a small duplicate never
+   * reaches the disk.
+   */
+  draft(executable: boolean, maxBufferedBytes = MAX_BUFFERED_BYTES): BlobDraft {
     const hash = createHash('sha256');
-    const held: Uint8Array[] = [];
+    const buffered: Uint8Array[] = [];
     let [size, written] = [0, 0];
     let file: string | undefined;
-    const flush = (sealAs?: Sealing): string => {
+    const flush = (finalMode?: FinalMode): string => {
       written = size;
-      return append((file ??= this.scratch.newPath()), held.splice(0), sealAs);
+      return append((file ??= this.scratch.newPath()), buffered.splice(0), finalMode);
     };
     const discard = () => {
       if (file !== undefined) fs.rmSync(file, { force: true });
@@ -191,39 +203,41 @@ export class Blobs implements BlobSink {
       discard,
       write: (chunk) => {
         hash.update(chunk);
-        held.push(chunk);
+        buffered.push(chunk);
         size += chunk.length;
-        if (size - written > heldBytes) flush();
+        if (size - written > maxBufferedBytes) flush();
       },
       finish: () => {
         const wasSpilled = file !== undefined;
-        const digest = this.keep({ hash: hash.digest('hex'), size }, executable, () => flush({ executable }));
+        const digest = this.addIfMissing({ hash: hash.digest('hex'), size }, executable, () => flush({ executable }));
         if (wasSpilled) discard();
         return digest;
       },
     };
   }
 
-  /** `write` is called only if the store lacks the blob, and gives its finished draft. */
-  private keep(digest: Digest, executable: boolean, write: () => string): Digest {
+  /**
+   * `write` is called only if the store lacks the blob, and returns the path of a finished file in the scratch space.
+   */
+  private addIfMissing(digest: Digest, executable: boolean, write: () => string): Digest {
     const location = this.location(digest, executable);
     this.leases?.hold(digest.hash);
     if (fs.existsSync(location)) return digest;
     this.scratch.publish(write(), location);
-    this.sound.add(location);
+    this.verified.add(location);
     this.usage.add(digest.size);
     return digest;
   }
 
-  private async checked(file: string, digest: Pick<Digest, 'hash'>): Promise<string> {
-    if (this.sound.has(file)) return file;
+  private async verify(file: string, digest: Pick<Digest, 'hash'>): Promise<string> {
+    if (this.verified.has(file)) return file;
     const { hash, stats } = await hashFile(file);
     if (hash !== digest.hash) throw this.damaged(digest);
-    // A copy or a backup of the store may have lost these, and a sandbox would show that.
+    // A copy or a backup of the store may have lost the mode or the time, and a sandbox would see the wrong ones.
     const mode = modeOf(isExecutableBlob(file));
     if ((stats.mode & 0o7777) !== mode) fs.chmodSync(file, mode);
     if (stats.mtimeMs !== STAGED_TIME * 1000) fs.utimesSync(file, STAGED_TIME, STAGED_TIME);
-    this.sound.add(file);
+    this.verified.add(file);
     return file;
   }
 
@@ -232,7 +246,7 @@ export class Blobs implements BlobSink {
     return failure(DAMAGED, `the store's blob ${hash} does not match its hash`);
   }
 
-  /** The blob's file, with either mode. Its content is not checked. */
+  /** Returns the path of the blob's file, with either mode. The content is not checked. */
   pathOf(digest: Pick<Digest, 'hash'>): string {
     const file = this.existing(digest);
     if (file !== undefined) return file;
@@ -251,7 +265,7 @@ export class Blobs implements BlobSink {
   }
 }
 
-/** The mode is set whatever the umask is. */
+/** Sets the mode explicitly, so that the umask has no effect. */
 function writeNewFile(file: string, bytes: Uint8Array, executable: boolean): void {
   const descriptor = fs.openSync(file, 'wx');
   try {
@@ -262,17 +276,20 @@ function writeNewFile(file: string, bytes: Uint8Array, executable: boolean): voi
   }
 }
 
-interface Sealing {
+interface FinalMode {
   readonly executable: boolean;
 }
 
-/** No descriptor stays open between calls, so a draft that is never finished holds nothing. */
-function append(file: string, chunks: readonly Uint8Array[], sealAs?: Sealing): string {
+/**
+ * Opens and closes the file on each call, so that an unfinished draft leaks no descriptor. `finalMode` is for the last
+ * call.
+ */
+function append(file: string, chunks: readonly Uint8Array[], finalMode?: FinalMode): string {
   const descriptor = fs.openSync(file, 'a');
   try {
     for (const chunk of chunks) fs.writeFileSync(descriptor, chunk);
-    if (sealAs) {
-      fs.fchmodSync(descriptor, modeOf(sealAs.executable));
+    if (finalMode) {
+      fs.fchmodSync(descriptor, modeOf(finalMode.executable));
       fs.futimesSync(descriptor, STAGED_TIME, STAGED_TIME);
     }
     return file;

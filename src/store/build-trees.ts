@@ -6,54 +6,54 @@ import { hashOfText } from './digest.js';
 import type { Store } from './store.js';
 
 /**
- * Lends an element's folder, which is empty if none was kept. Meanwhile it lies in this run's working space, so another
- * run finds none. If `work` throws, it is lost.
+ * Calls `work` with an element's kept build tree, or with an empty folder. The folder is moved into this run's scratch
+ * space meanwhile, so another run finds no tree. If `work` throws, the tree is lost.
  */
 export async function withBuildTree<T>(
   store: Store,
   identity: string,
   work: (folder: string) => Promise<T>,
 ): Promise<T> {
-  const home = homeOf(store, identity);
+  const keptFolder = keptFolderOf(store, identity);
   return store.scratch.withFolder(async (folder) => {
     unlessMissing(() => {
-      fs.renameSync(home, folder);
+      fs.renameSync(keptFolder, folder);
     });
     const result = await work(folder);
-    // It fails if another run has kept a tree meanwhile, which serves as well.
+    // The rename fails if another run has kept a tree meanwhile. That tree is as good as this one.
     ifPossible(() => {
-      store.scratch.publish(folder, home);
+      store.scratch.publish(folder, keptFolder);
     });
     return result;
   });
 }
 
-/** True if there was one. */
+/** Returns true if the element had a build tree. */
 export function removeBuildTree(store: Store, identity: string): Promise<boolean> {
-  return remove(store, homeOf(store, identity));
+  return remove(store, keptFolderOf(store, identity));
 }
 
-export async function removeBuildTrees(store: Store, leastIdleMs = -Infinity): Promise<void> {
+export async function removeBuildTrees(store: Store, minIdleMs = -Infinity): Promise<void> {
   for (const name of namesOrNone(parentIn(store))) {
-    const home = path.join(parentIn(store), name);
-    const usedAt = fs.statSync(home, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
-    if (Date.now() - usedAt > leastIdleMs) await remove(store, home);
+    const keptFolder = path.join(parentIn(store), name);
+    const usedAt = fs.statSync(keptFolder, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
+    if (Date.now() - usedAt > minIdleMs) await remove(store, keptFolder);
   }
 }
 
-/** The folder leaves its place in one step, so no run ever takes half of it. */
-async function remove({ scratch }: Store, home: string): Promise<boolean> {
-  if (!fs.existsSync(home)) return false;
-  const away = scratch.newPath();
+/** Renames the folder before deleting it, so that no other run takes a half-deleted tree. */
+async function remove({ scratch }: Store, keptFolder: string): Promise<boolean> {
+  if (!fs.existsSync(keptFolder)) return false;
+  const trash = scratch.newPath();
   const wasMoved = unlessMissing(() => {
-    fs.renameSync(home, away);
+    fs.renameSync(keptFolder, trash);
     return true;
   });
-  if (wasMoved) await removeFolder(away);
+  if (wasMoved) await removeFolder(trash);
   return wasMoved ?? false;
 }
 
-function homeOf(store: Store, identity: string): string {
+function keptFolderOf(store: Store, identity: string): string {
   return path.join(parentIn(store), hashOfText(identity));
 }
 

@@ -9,17 +9,20 @@ import { STREAM_CHUNK, streamFile } from './digest.js';
 import { type Entry, MOST_DEPTH, tooDeep, Tree } from './tree.js';
 
 export interface CaptureOptions {
-  /** For folders of our own: a build may leave files that even their owner cannot read. */
+  /**
+   * Changes modes so that everything can be read: a build may leave unreadable files. Never use it on the user's
+   * folders.
+   */
   readonly unlock?: boolean;
   /** Removes each large file once it is stored, so that the disk never holds a build's whole output twice. */
   readonly removesLargeFiles?: boolean;
-  /** Whether to take a file or folder. */
+  /** Returns false for a file or folder to leave out. */
   readonly shows?: (file: string) => boolean;
-  /** Asked once for each folder, before its content is read: the names to leave out. */
+  /** Returns the names to leave out of a folder. It is called once for each folder, before the folder is read. */
   readonly namesToSkip?: (folder: string) => Promise<ReadonlySet<string>>;
 }
 
-/** Turns what is on disk into trees. A tree has no devices, sockets or pipes, and they are passed over. */
+/** Reads files and folders from disk into trees. Devices, sockets and pipes are skipped, as a tree cannot hold them. */
 export class Capture {
   private readonly pacer = new Pacer();
 
@@ -28,7 +31,7 @@ export class Capture {
     private readonly options: CaptureOptions = {},
   ) {}
 
-  /** `depth` counts the folders above it in the tree. */
+  /** `depth` is the number of folders above this one in the tree. */
   async folder(folder: string, depth = 0): Promise<Tree> {
     if (depth > MOST_DEPTH) throw tooDeep(folder.split('/').slice(-depth).join('/'));
     if (this.options.unlock) fs.chmodSync(folder, 0o755);
@@ -53,7 +56,7 @@ export class Capture {
     if (stats.size <= STREAM_CHUNK)
       return { type: 'file', digest: this.sink.addBytes(readSmallFile(file, stats), executable), executable };
     const digest = await this.sink.addStream(streamFile(file), executable);
-    // The removal of the whole folder follows, and deals with a folder that cannot be written.
+    // An error, as in a read-only folder, is ignored: the caller removes the whole folder afterwards.
     if (this.options.removesLargeFiles) await fs.promises.unlink(file).catch(() => undefined);
     return { type: 'file', digest, executable };
   }

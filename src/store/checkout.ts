@@ -8,7 +8,7 @@ import { type Entry, type FileEntry, sameEntry, Tree } from './tree.js';
 export class TreeWriter {
   private readonly pacer = new Pacer();
 
-  /** `staged` gives everything the fixed time that builds see. */
+  /** With `staged`, everything that is written gets `STAGED_TIME`, the fixed time that builds see. */
   constructor(
     protected readonly blobs: Blobs,
     private readonly staged: boolean,
@@ -38,7 +38,7 @@ export class TreeWriter {
     this.stamp(folder);
   }
 
-  /** Writes into a folder with unknown content, which must have no `obstacleIn` it. Files in the way are replaced. */
+  /** Writes into a folder with unknown content, and replaces files that are in the way. Check `obstacleIn` first. */
   async overwrite(folder: string, tree: Tree): Promise<void> {
     for (const [name, entry] of tree.entries) {
       const file = `${folder}/${name}`;
@@ -84,7 +84,10 @@ function reusable(old: Entry, next: Entry): boolean {
   return (old.type === 'directory' && next.type === 'directory') || sameEntry(old, next);
 }
 
-/** A path where writing a tree would cost the user a folder with content, or a link to one. */
+/**
+ * Returns the first path where writing the tree would replace a folder that has content, or put a folder over a
+ * symlink.
+ */
 export function obstacleIn(folder: string, tree: Tree): string | undefined {
   for (const [name, entry] of tree.entries) {
     const file = `${folder}/${name}`;

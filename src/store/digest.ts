@@ -12,12 +12,12 @@ export interface Digest {
 export const SHA256 = /^[0-9a-f]{64}$/;
 export const STREAM_CHUNK = 2 ** 20;
 
-/** From Node 20.12 on. It is much quicker for small files, as it makes no object. */
-const { hash: hashAtOnce } = crypto as Partial<typeof crypto>;
+/** `crypto.hash` exists from Node 20.12 on. It is much faster for small files, as it creates no `Hash` object. */
+const { hash: oneShotHash } = crypto as Partial<typeof crypto>;
 
 export function digestOf(bytes: Uint8Array): Digest {
   return {
-    hash: hashAtOnce?.('sha256', bytes) ?? createHash('sha256').update(bytes).digest('hex'),
+    hash: oneShotHash?.('sha256', bytes) ?? createHash('sha256').update(bytes).digest('hex'),
     size: bytes.length,
   };
 }
@@ -32,12 +32,15 @@ export async function digestOfStream(chunks: AsyncIterable<Uint8Array>): Promise
   return { hash: hash.digest('hex'), size };
 }
 
-/** What is read into it is hashed at once, so all calls can share it. New buffers would cost as much as the hashing. */
-const room = once(() => Buffer.allocUnsafe(STREAM_CHUNK));
+/**
+ * All calls of `hashFile` share this buffer, as each hashes a chunk before it yields. New buffers would cost as much as
+ * hashing.
+ */
+const sharedBuffer = once(() => Buffer.allocUnsafe(STREAM_CHUNK));
 
 export async function hashFile(file: string): Promise<{ hash: string; stats: fs.Stats }> {
   const descriptor = fs.openSync(file, 'r');
-  const next = () => room().subarray(0, fs.readSync(descriptor, room()));
+  const next = () => sharedBuffer().subarray(0, fs.readSync(descriptor, sharedBuffer()));
   try {
     const stats = fs.fstatSync(descriptor);
     let chunk = next();

@@ -1,37 +1,40 @@
 import { type Warn, warning } from '../diagnostics/diagnostic.js';
 import { removeBuildTrees } from './build-trees.js';
-import { collectGarbage, type NeededRefs, type Targets } from './garbage-collection.js';
-import { describeSpace, type Room, roomFor, type StoreLimits } from './limits.js';
+import { collectGarbage, type NeededRefs, type EvictionTargets } from './garbage-collection.js';
+import { describeSpace, type StoreCapacity, capacityFor, type StoreLimits } from './limits.js';
 import type { Store } from './store.js';
 
-/** A store that stays over its limits is not searched again for this many times as long as the last search took. */
-const REST_FACTOR = 10;
-/** An eviction that is quicker than this needs no rest. */
+/**
+ * If an eviction leaves the store over its limits, the next one waits this many times as long as that eviction took.
+ */
+const COOLDOWN_FACTOR = 10;
+/** An eviction that is quicker than this has no cooldown. */
 const QUICK_MS = 500;
 const NEARLY_FULL = 0.9;
-/** Nothing says when a composite is gone for good, so its build tree goes once it has not been used for this long. */
-const MOST_IDLE_TREE_MS = 30 * 86_400_000;
+/** Nothing reports that a composite is gone for good, so its build tree is removed after this long without use. */
+const MAX_IDLE_TREE_MS = 30 * 86_400_000;
 
-/** What an eviction may take from a running build, each including the one before. */
+/** Which of a running build's refs an eviction may remove. Each level includes the levels before it. */
 export type Evictable = 'unneeded' | 'restorable' | 'rebuildable';
 
-/** A running build, as an eviction sees it. */
+/** What an eviction needs from a running build. */
 export interface RunningBuild {
   neededRefs(evictable: Evictable): Promise<NeededRefs>;
-  /** Waits for uploads, and removes idle sandbox roots. Both keep blobs on the disk. */
+  /** Waits for uploads and removes idle sandbox roots, as both keep blobs on the disk. */
   letGo(evictable: Evictable): Promise<void>;
 }
 
 /**
- * Keeps a store within its limits. What was used longest ago goes first, and then, if the disk is short, what a running
- * build can get again. What has a lease always stays. While another process uses the store, nothing is evicted.
+ * Keeps a store within its limits. The refs used longest ago are removed first. If the disk is still short, so are
+ * those that a running build can get again. Leased blobs and refs always stay. Nothing is evicted while another process
+ * uses the store.
  */
 export class Eviction {
   /** Set while a build runs. */
   build?: RunningBuild;
   private queue: Promise<unknown> = Promise.resolve();
   /** Set if the last eviction left the store over its limits. */
-  private shortfall?: { readonly endedLeases: number; readonly restsUntil: number };
+  private shortfall?: { readonly endedLeases: number; readonly cooldownUntil: number };
   private hasWarned = false;
   /** The number of refs that this run has evicted. */
   evictedCount = 0;
@@ -44,15 +47,15 @@ export class Eviction {
 
   /** The most bytes that the store may hold now. */
   get capacity(): number {
-    return this.room(this.store.usage.bytes()).most;
+    return this.capacityWith(this.store.usage.bytes()).maxBytes;
   }
 
-  /** Makes room for work that will take `expected` bytes of the disk. It costs next to nothing while there is room. */
+  /** Makes room for work that will take `expected` bytes of the disk. The call is cheap while there is room. */
   makeRoom(expected = 0): Promise<void> {
-    return this.inTurn(async () => {
-      if (!this.isOver(expected) || this.isInVain(expected)) return;
+    return this.enqueue(async () => {
+      if (!this.isOver(expected) || this.shouldSkip(expected)) return;
       const start = performance.now();
-      const targetsFor = (used: number) => this.room(used, expected);
+      const targetsFor = (used: number) => this.capacityWith(used, expected);
       if (!(await this.evict(targetsFor, 'unneeded'))) return;
       // An eviction that ends just below the limit would be needed again for the next build.
       if (this.build && this.isOver(expected, NEARLY_FULL)) {
@@ -60,21 +63,21 @@ export class Eviction {
         await this.evict(targetsFor, 'restorable');
       }
       const took = performance.now() - start;
-      const restsUntil = took < QUICK_MS ? 0 : performance.now() + REST_FACTOR * took;
-      this.shortfall = this.isOver(expected) ? { endedLeases: this.store.leases.endedCount, restsUntil } : undefined;
+      const cooldownUntil = took < QUICK_MS ? 0 : performance.now() + COOLDOWN_FACTOR * took;
+      this.shortfall = this.isOver(expected) ? { endedLeases: this.store.leases.endedCount, cooldownUntil } : undefined;
       if (this.isOver(0)) this.warnOnce();
     });
   }
 
-  /** For the end of a run. */
+  /** Removes idle build trees, and brings the store within its limits. Call it at the end of a run. */
   async tidyUp(): Promise<void> {
-    await removeBuildTrees(this.store, this.room(this.store.usage.bytes()).isCritical ? 0 : MOST_IDLE_TREE_MS);
+    await removeBuildTrees(this.store, this.capacityWith(this.store.usage.bytes()).isCritical ? 0 : MAX_IDLE_TREE_MS);
     await this.makeRoom();
   }
 
-  /** For a disk that has run full: removes all that is `evictable`. */
+  /** Removes all build trees and everything that is `evictable`. Call it when the disk has run full. */
   clear(evictable: Evictable): Promise<void> {
-    return this.inTurn(async () => {
+    return this.enqueue(async () => {
       await this.build?.letGo(evictable);
       await removeBuildTrees(this.store);
       await this.evict(() => ({ target: 0, diskTarget: 0 }), evictable);
@@ -83,44 +86,45 @@ export class Eviction {
 
   /** Removes only the blobs that no ref leads to. */
   async sweep(): Promise<void> {
-    await this.inTurn(() => this.evict(() => ({ target: Infinity, diskTarget: Infinity }), 'unneeded'));
+    await this.enqueue(() => this.evict(() => ({ target: Infinity, diskTarget: Infinity }), 'unneeded'));
   }
 
   describeSpace(): string[] {
     return describeSpace(this.store.folder, this.store.usage.bytes(), this.limits);
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+  private enqueue<T>(work: () => Promise<T>): Promise<T> {
     const result = this.queue.then(() => this.store.leases.without(work));
     this.queue = result.catch(() => undefined);
     return result;
   }
 
-  private room(used: number, expected = 0): Room {
-    return roomFor(this.store.folder, used, this.limits, expected);
+  private capacityWith(used: number, expected = 0): StoreCapacity {
+    return capacityFor(this.store.folder, used, this.limits, expected);
   }
 
   private isOver(expected: number, share = 1): boolean {
     const used = this.store.usage.bytes();
-    return used > 0 && used > share * this.room(used, expected).most;
+    return used > 0 && used > share * this.capacityWith(used, expected).maxBytes;
   }
 
-  private isInVain(expected: number): boolean {
+  /** True if the last eviction fell short, and either no lease has ended since or its cooldown still runs. */
+  private shouldSkip(expected: number): boolean {
     if (!this.shortfall) return false;
-    const { endedLeases, restsUntil } = this.shortfall;
+    const { endedLeases, cooldownUntil } = this.shortfall;
     if (endedLeases === this.store.leases.endedCount) return true;
-    const mayRest = this.build !== undefined && !this.room(this.store.usage.bytes(), expected).isCritical;
-    return mayRest && performance.now() < restsUntil;
+    const mayCoolDown = this.build !== undefined && !this.capacityWith(this.store.usage.bytes(), expected).isCritical;
+    return mayCoolDown && performance.now() < cooldownUntil;
   }
 
-  /** False if another process uses the store. */
-  private evict(targetsFor: (used: number) => Targets, evictable: Evictable): Promise<boolean> {
+  /** Returns false, and evicts nothing, if another process uses the store. */
+  private evict(targetsFor: (used: number) => EvictionTargets, evictable: Evictable): Promise<boolean> {
     const { store } = this;
     const collect = async () => {
       const needed = (await this.build?.neededRefs(evictable)) ?? new Map<string, boolean>();
       this.evictedCount += await collectGarbage(store, targetsFor, needed);
     };
-    return store.scratch.alone(() => store.leases.whileFrozen(collect));
+    return store.scratch.runExclusively(() => store.leases.whileFrozen(collect));
   }
 
   private warnOnce(): void {

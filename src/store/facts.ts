@@ -7,7 +7,7 @@ export interface DomainShare {
   readonly droppedBytes: number;
 }
 
-/** What an image kept of one element's domain. */
+/** How much of one element's split domain an image has kept. */
 export interface ImagePart {
   readonly element: string;
   readonly domain: string;
@@ -15,12 +15,13 @@ export interface ImagePart {
   readonly bytes: number;
 }
 
-/** Elements are given by identity. */
+/** Where a path of an image comes from. Elements are given by their identity. */
 export interface FileOrigin {
   readonly path: string;
   readonly isFolder: boolean;
+  /** The element whose artifact has the path. */
   readonly holder: string;
-  /** The compose or filter element that kept or dropped it, if one met it. */
+  /** The compose or filter element that kept or dropped the path, if any. */
   readonly cutter?: string;
   readonly domains: readonly string[];
 }
@@ -36,24 +37,30 @@ export interface ImageFault {
   readonly need: 'loader' | 'interpreter' | 'library' | 'uncached' | 'unsearched' | 'mode' | 'target';
   /** A path, or the name of a library or a command. */
   readonly name: string;
+  /** The number of files that need it. */
   readonly count: number;
-  /** The first few of them. */
+  /** The paths of the first few of those files. */
   readonly neededBy: readonly string[];
-  /** Of the files and links that would mend it. */
+  /** The origins of the files and links that would fix the fault. */
   readonly origins: readonly FileOrigin[];
 }
 
-/** What reports need and BuildStream's message has no field for. One from a remote of `bst` has only `bytes`. */
+/**
+ * What reports need and BuildStream's message has no field for. An artifact from a remote of `bst` has only `bytes`.
+ */
 export interface ArtifactFacts {
   readonly bytes: number;
   readonly buildSeconds?: number;
   /** When the build began, in milliseconds since 1970. */
   readonly builtAt?: number;
-  /** The sandbox that ran its commands, if it has any. */
+  /** The sandbox that ran the element's commands, if it has any. */
   readonly sandbox?: 'native' | 'buildbox' | 'remote';
-  /** Set if no command ran for it: the key of the artifact that had the same jobs, and the time that those took. */
+  /** Set after an early cutoff: the key of the artifact that had the same jobs, and the time that those jobs took. */
   readonly reused?: { readonly key: string; readonly seconds: number };
-  /** The rest is for an image. It is found while its dependencies are at hand, which a later run does not restore. */
+  /**
+   * This and the following fields are for images. They are computed at build time, as a later run restores no
+   * dependencies.
+   */
   readonly domains?: readonly DomainShare[];
   readonly parts?: readonly ImagePart[];
   readonly faults?: readonly ImageFault[];

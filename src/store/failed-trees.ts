@@ -23,24 +23,24 @@ interface FailedTreeRecord extends Omit<FailedTree, 'root'> {
   readonly root: Digest;
 }
 
-/** `identity` names the element among all projects. This replaces its earlier tree. */
+/** Replaces the element's earlier failed tree. `identity` names the element among all projects. */
 export function saveFailedTree(store: Store, identity: string, tree: FailedTree): void {
   const record: FailedTreeRecord = { ...tree, version: FORMAT_VERSION, root: store.saveTree(tree.root) };
   store.writeRef('failed-trees', hashOfText(identity), store.blobs.addBytes(Buffer.from(JSON.stringify(record))));
 }
 
-/** Nothing unless all of it is in the store. An earlier release does not know this table, and evicts the files without the ref. */
+/** Returns undefined unless the whole tree is in the store. Earlier releases evict its blobs and leave the ref. */
 export function findFailedTree(store: Store, identity: string): FailedTree | undefined {
   const digest = store.readRef('failed-trees', hashOfText(identity));
   const tree = digest && failedTreeAt(store, digest);
-  return tree && isWhole(store, tree.root) ? tree : undefined;
+  return tree && isComplete(store, tree.root) ? tree : undefined;
 }
 
 export function removeFailedTree(store: Store, identity: string): void {
   store.removeRef('failed-trees', hashOfText(identity));
 }
 
-/** The blobs that a record needs, with itself. The folders in `known` are not opened. */
+/** Returns the record's digest and those of its tree's blobs. The folders in `known` are not opened. */
 export function blobsOfFailedTree(store: Store, digest: Digest, known: ReadonlySet<string>): Digest[] | undefined {
   const tree = failedTreeAt(store, digest);
   return tree && [digest, ...blobsOfTree(tree.root, known)];
@@ -51,9 +51,9 @@ function failedTreeAt(store: Store, digest: Digest): FailedTree | undefined {
   return version === FORMAT_VERSION ? { ...rest, root: store.tree(root) } : undefined;
 }
 
-function isWhole(store: Store, folder: Tree): boolean {
+function isComplete(store: Store, folder: Tree): boolean {
   if (!store.blobs.claim(folder.digest)) return false;
   return [...folder.entries.values()].every((entry) =>
-    entry.type === 'directory' ? isWhole(store, entry) : entry.type === 'symlink' || store.blobs.claim(entry.digest),
+    entry.type === 'directory' ? isComplete(store, entry) : entry.type === 'symlink' || store.blobs.claim(entry.digest),
   );
 }

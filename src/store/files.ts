@@ -5,15 +5,15 @@ import { mergeTrees } from './merge.js';
 import { absolute, resolveEntry, updateFolder, withEntry } from './tree-paths.js';
 import { type Entry, type FileEntry, Tree } from './tree.js';
 
-/** What kinds make and read trees with. A tree never changes: each method gives a new one. */
+/** The functions with which kinds make and read trees. A tree never changes, so `put` and `merge` return a new tree. */
 export interface Files {
   readonly empty: Tree;
   file(content: string | Uint8Array, executable?: boolean): FileEntry;
-  /** Follows symlinks as if the tree were the root. */
+  /** Returns the entry at a path, and follows symlinks as if the tree were the root. */
   at(tree: Tree, location: string): Entry | undefined;
   /** The content of the file at a path, read as UTF-8. */
   text(tree: Tree, location: string): string | undefined;
-  /** Sets what is at a path, and makes the folders on the way. `undefined` removes it. */
+  /** Sets the entry at a path, and makes the folders on the way. `undefined` removes the entry. */
   put(tree: Tree, location: string, entry: Entry | undefined): Tree;
   /** Later trees go on top. */
   merge(...trees: Tree[]): Tree;

@@ -4,23 +4,26 @@ import { sum } from '../host/collections.js';
 import { namesOrNone } from '../host/files.js';
 import { Pacer } from '../host/pacer.js';
 import { isExecutableBlob } from './blobs.js';
-import { blobsIn, type HeldRef, refsIn } from './inventory.js';
-import type { Room } from './limits.js';
+import { blobsIn, type StoredRef, refsIn } from './inventory.js';
+import type { StoreCapacity } from './limits.js';
 import { refId, type Store } from './store.js';
 
-/** The refs that the rest of a run needs, by `refId` and soonest first. One with `true` may go if the disk is short. */
+/**
+ * The refs that the rest of a run needs, by `refId` and soonest first. The value is true if the ref may go when the
+ * disk is short.
+ */
 export type NeededRefs = ReadonlyMap<string, boolean>;
 
 /** The bytes that may stay. Needed refs are held to `diskTarget`, and all others to `target`. */
-export type Targets = Pick<Room, 'target' | 'diskTarget'>;
+export type EvictionTargets = Pick<StoreCapacity, 'target' | 'diskTarget'>;
 
 /**
- * Removes the refs that do not fit, and then the blobs that no ref or lease leads to. Gives the number of refs that went.
- * The caller has the store to itself, and has frozen the leases.
+ * Removes the refs that do not fit, and then the blobs that no ref or lease leads to. Returns the number of removed
+ * refs. The caller must have the store to itself, and must have frozen the leases.
  */
 export async function collectGarbage(
   store: Store,
-  targetsFor: (used: number) => Targets,
+  targetsFor: (used: number) => EvictionTargets,
   needed: NeededRefs,
 ): Promise<number> {
   const pacer = new Pacer();
@@ -42,20 +45,23 @@ export async function collectGarbage(
   return removed;
 }
 
-/** Builds go on meanwhile, so each ref is judged and removed in one step. */
-async function mark(store: Store, sizes: ReadonlyMap<string, number>, targets: Targets, needed: NeededRefs) {
-  const idOf = ({ table, key }: HeldRef) => refId(table, key);
-  // `latest` keeps an element's build time, and none of its files.
-  const mustStay = (ref: HeldRef) =>
+/**
+ * Finds the blobs to keep, and removes the refs that do not fit. Builds run meanwhile, so no `await` parts a check from
+ * its removal.
+ */
+async function mark(store: Store, sizes: ReadonlyMap<string, number>, targets: EvictionTargets, needed: NeededRefs) {
+  const idOf = ({ table, key }: StoredRef) => refId(table, key);
+  // A ref in `latest` is small: it keeps an element's build time, and none of its files.
+  const mustStay = (ref: StoredRef) =>
     ref.table === 'latest' || store.leases.isHeld(idOf(ref)) || needed.get(idOf(ref)) === false;
-  const places = new Map([...needed.keys()].map((id, place) => [id, place]));
-  const placeOf = (ref: HeldRef) => (mustStay(ref) ? -1 : (places.get(idOf(ref)) ?? places.size));
-  const refs = refsIn(store).map((ref) => ({ ref, place: placeOf(ref) }));
+  const ranks = new Map([...needed.keys()].map((id, rank) => [id, rank]));
+  const rankOf = (ref: StoredRef) => (mustStay(ref) ? -1 : (ranks.get(idOf(ref)) ?? ranks.size));
+  const refs = refsIn(store).map((ref) => ({ ref, rank: rankOf(ref) }));
 
   const pacer = new Pacer();
   const kept = new Set<string>();
   let [bytes, removed] = [0, 0];
-  for (const { ref } of refs.sort((a, b) => a.place - b.place)) {
+  for (const { ref } of refs.sort((a, b) => a.rank - b.rank)) {
     const added = ref.needs(kept)?.filter((hash) => !kept.has(hash));
     bytes += sum((added ?? []).map((hash) => sizes.get(hash) ?? 0));
     const fits = bytes <= (needed.has(idOf(ref)) ? targets.diskTarget : targets.target);

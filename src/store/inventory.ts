@@ -1,3 +1,4 @@
+// Lists the blobs and refs that are on disk, for eviction and repair.
 import fs from 'node:fs';
 import path from 'node:path';
 import { namesOrNone } from '../host/files.js';
@@ -6,32 +7,32 @@ import { REF_TABLES, type RefTable, Store } from './store.js';
 import { blobsOfTree } from './tree-paths.js';
 import { blobsOfFailedTree } from './failed-trees.js';
 
-export interface HeldRef {
+export interface StoredRef {
   readonly table: RefTable;
   readonly key: string;
   readonly usedAt: number;
-  /** The hashes that it needs, or nothing if it cannot be followed. The folders in `known` are not opened. */
+  /** Returns the hashes that the ref leads to, or undefined if it is broken. The folders in `known` are not opened. */
   needs(known: ReadonlySet<string>): string[] | undefined;
 }
 
-export interface HeldBlob {
+export interface StoredBlob {
   readonly file: string;
   readonly hash: string;
 }
 
-export function* blobsIn({ folder }: Store): Generator<HeldBlob> {
+export function* blobsIn({ folder }: Store): Generator<StoredBlob> {
   for (const prefix of namesOrNone(path.join(folder, 'blobs'))) {
     const part = path.join(folder, 'blobs', prefix);
     for (const name of namesOrNone(part)) yield { file: `${part}/${name}`, hash: prefix + path.basename(name, '.x') };
   }
 }
 
-/** The most recently used first, and the trees of failed builds last. */
-export function refsIn({ folder }: Store): HeldRef[] {
-  // Another `Store` reads each folder from disk, where the run's own may have it in memory.
+/** Lists the refs of all tables: the most recently used first, and the trees of failed builds last. */
+export function refsIn({ folder }: Store): StoredRef[] {
+  // A new `Store` reads each folder from disk. The run's own store may have a lost folder in memory.
   const reader = new Store(folder);
   return REF_TABLES.flatMap((table) =>
-    namesOrNone(path.join(folder, 'refs', table)).map((key): HeldRef => {
+    namesOrNone(path.join(folder, 'refs', table)).map((key): StoredRef => {
       const usedAt = fs.statSync(reader.refFile(table, key), { throwIfNoEntry: false })?.mtimeMs ?? 0;
       return { table, key, usedAt, needs: (known) => neededBy(reader, table, key, known) };
     }),
@@ -45,7 +46,7 @@ function neededBy(store: Store, table: RefTable, key: string, known: ReadonlySet
     if (table === 'sources') return blobsOfTree(store.tree(digest), known).map(({ hash }) => hash);
     if (table === 'failed-trees') return blobsOfFailedTree(store, digest, known)?.map(({ hash }) => hash);
     const artifact = new Artifact(store, digest);
-    // The last build's time outlives its files.
+    // A ref in `latest` keeps only the record, so that the build time outlives the files.
     return (table === 'latest' ? artifact.description() : artifact.blobs(known)).map(({ hash }) => hash);
   } catch {
     return undefined;

@@ -1,23 +1,23 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 
-/** The blobs (by hash) and refs (by `refId`) that one task has written or counts on. */
+/** The blobs (by hash) and refs (by `refId`) that one task has written or relies on. */
 export type Lease = Set<string>;
 
 /**
  * Records what the store must not evict. The store adds each blob and ref that it touches to the lease of the calling
- * task, and the lease ends with the task. What is touched outside of any task stays for the whole run.
+ * task, and the lease ends with the task. Blobs and refs that are touched outside of any task stay for the whole run.
  */
 export class Leases {
   private readonly wholeRun: Lease = new Set();
-  /** `null` stands for code whose uses keep nothing. */
+  /** The calling task's lease, or `null` inside `without`. */
   private readonly context = new AsyncLocalStorage<Lease | null>();
   /** For each open lease, the number of promises that keep it open. */
   private readonly open = new Map<Lease, number>();
-  /** For each blob or ref, the number of leases that have it. */
+  /** For each blob or ref, the number of leases that hold it. */
   private readonly holders = new Map<string, number>();
   /** Set during an eviction, to the leases that have ended since it began. */
   private deferred?: Lease[];
-  /** Grows whenever something may have become free to evict. */
+  /** The number of leases that have ended. While it is unchanged, nothing has become free to evict. */
   endedCount = 0;
 
   /** Runs a task with a lease of its own. */
@@ -42,12 +42,12 @@ export class Leases {
     work.then(release, release);
   }
 
-  /** Runs code that only looks at the store, and copes with an eviction of what it has seen. */
+  /** Runs `work` with no lease. It must cope with the eviction of anything that it has read. */
   without<T>(work: () => T): T {
     return this.context.run(null, work);
   }
 
-  /** Runs code whose uses stay until the run ends, also from inside a task. */
+  /** Runs `work`, and leases what it touches until the run ends, also when called from inside a task. */
   forWholeRun<T>(work: () => T): T {
     return this.context.run(this.wholeRun, work);
   }
@@ -59,7 +59,7 @@ export class Leases {
     if (lease !== this.wholeRun) this.holders.set(id, (this.holders.get(id) ?? 0) + 1);
   }
 
-  /** Empties the calling task's lease. The task claims again what it still needs. */
+  /** Empties the calling task's lease. The task must claim again what it still needs. */
   releaseHeld(): void {
     const lease = this.current();
     if (!lease || lease === this.wholeRun) return;
@@ -72,7 +72,10 @@ export class Leases {
     return this.wholeRun.has(id) || this.holders.has(id);
   }
 
-  /** No lease ends during an eviction. It has listed the refs at its start, and would not see those of a task that ended since. */
+  /**
+   * Puts off the end of all leases until `evict` is done. An eviction lists the refs at its start, and would miss newer
+   * ones.
+   */
   async whileFrozen<T>(evict: () => Promise<T>): Promise<T> {
     const deferred: Lease[] = (this.deferred = []);
     try {
@@ -83,12 +86,14 @@ export class Leases {
     }
   }
 
-  /** Node tracks every promise of the process while a context is enabled. */
+  /** Disables the asynchronous context, as Node tracks every promise of the process while one is enabled. */
   close(): void {
     this.context.disable();
   }
 
-  /** A timer or a socket can outlive the task that made it. Its uses then count for the whole run, which is always safe. */
+  /**
+   * A timer or a socket can outlive the task that made it. It then gets the whole run's lease, which is always safe.
+   */
   private current(): Lease | null {
     const lease = this.context.getStore();
     return lease === null || (lease && this.open.has(lease)) ? lease : this.wholeRun;

@@ -14,43 +14,48 @@ export interface StoreLimits {
   readonly lowWatermark?: number;
 }
 
-/** Unless one is set. On a large disk a twentieth would empty the store with hundreds of gigabytes free. */
-const USUAL_RESERVE = { share: 0.05, mostBytes: 2 * 2 ** 30 };
-const USUAL_LOW_WATERMARK = 0.8;
+/** The default is capped: on a large disk, 5% would empty the store with hundreds of gigabytes free. */
+const DEFAULT_RESERVE = { share: 0.05, maxBytes: 2 * 2 ** 30 };
+const DEFAULT_LOW_WATERMARK = 0.8;
 
 export function diskAt(folder: string): { free: number; total: number } {
   const stats = unlessMissing(() => fs.statfsSync(folder));
   return stats ? { free: stats.bavail * stats.bsize, total: stats.blocks * stats.bsize } : diskAt(path.dirname(folder));
 }
 
-export interface Room {
-  /** How large the store may be. */
-  readonly most: number;
-  /** How large an eviction leaves it. */
+export interface StoreCapacity {
+  /** The most bytes that the store may hold. */
+  readonly maxBytes: number;
+  /** The size that an eviction brings the store down to. */
   readonly target: number;
-  /** The same by the disk alone, whatever the quota. */
+  /** Like `target`, but from the disk's free space alone, without the quota. */
   readonly diskTarget: number;
   /** Whether the disk would be left with less than half of its reserve. */
   readonly isCritical: boolean;
 }
 
-/** The room for a store of `used` bytes, if work is about to take `expected` more bytes of its disk. */
-export function roomFor(folder: string, used: number, limits: StoreLimits, expected = 0): Room {
+/** Computes the limits for a store of `used` bytes, if work is about to take `expected` more bytes of its disk. */
+export function capacityFor(folder: string, used: number, limits: StoreLimits, expected = 0): StoreCapacity {
   const { free, total } = diskAt(folder);
-  const reserve = bytesOf(limits.reserve, total) ?? Math.min(total * USUAL_RESERVE.share, USUAL_RESERVE.mostBytes);
+  const reserve = bytesOf(limits.reserve, total) ?? Math.min(total * DEFAULT_RESERVE.share, DEFAULT_RESERVE.maxBytes);
   const onDisk = used + free - reserve - expected;
-  const most = Math.min(bytesOf(limits.quota, total) ?? Infinity, onDisk);
-  const watermark = limits.lowWatermark ?? USUAL_LOW_WATERMARK;
-  return { most, target: most * watermark, diskTarget: onDisk * watermark, isCritical: free - expected < reserve / 2 };
+  const maxBytes = Math.min(bytesOf(limits.quota, total) ?? Infinity, onDisk);
+  const watermark = limits.lowWatermark ?? DEFAULT_LOW_WATERMARK;
+  return {
+    maxBytes,
+    target: maxBytes * watermark,
+    diskTarget: onDisk * watermark,
+    isCritical: free - expected < reserve / 2,
+  };
 }
 
-/** For a message about space. */
+/** Returns lines about the store's size and quota, for the details of a diagnostic. */
 export function describeSpace(folder: string, used: number, { quota }: StoreLimits): string[] {
   const { free, total } = diskAt(folder);
-  const most = bytesOf(quota, total);
+  const maxBytes = bytesOf(quota, total);
   return [
     `the store ${folder} holds ${formatBytes(used)}, and its disk has ${formatBytes(free)} free`,
-    most === undefined ? 'it has no quota' : `its quota is ${formatBytes(most)}`,
+    maxBytes === undefined ? 'it has no quota' : `its quota is ${formatBytes(maxBytes)}`,
   ];
 }
 

@@ -6,6 +6,7 @@ export interface Layer<Owner> {
   readonly tree: Tree;
 }
 
+/** A path that two layers both have. `below` owns the earlier layer, and `above` the later. */
 export interface Clash<Owner> {
   readonly path: string;
   readonly below: Owner;
@@ -18,33 +19,35 @@ export interface Clash<Owner> {
   readonly result: 'replaced' | 'skipped' | 'blocked';
 }
 
-/** Merges all layers in one pass, later ones on top. A folder that only one layer has is never opened. */
+/** Merges all layers in one pass, later layers on top. A folder that only one layer has is never opened. */
 export function mergeTrees<Owner>(layers: readonly Layer<Owner>[]): { tree: Tree; clashes: Clash<Owner>[] } {
   const clashes: Clash<Owner>[] = [];
 
   function mergeFolders(folders: readonly Layer<Owner>[], prefix: string): Tree {
-    const filled = folders.filter(({ tree }) => !tree.isEmpty);
-    if (filled.length < 2) return filled[0]?.tree ?? Tree.EMPTY;
-    const offers = new Map<string, { owner: Owner; entry: Entry }[]>();
-    for (const { owner, tree } of filled) {
-      for (const [name, entry] of tree.entries) remembered(offers, name, () => []).push({ owner, entry });
+    const nonEmpty = folders.filter(({ tree }) => !tree.isEmpty);
+    if (nonEmpty.length < 2) return nonEmpty[0]?.tree ?? Tree.EMPTY;
+    const candidatesByName = new Map<string, { owner: Owner; entry: Entry }[]>();
+    for (const { owner, tree } of nonEmpty) {
+      for (const [name, entry] of tree.entries) remembered(candidatesByName, name, () => []).push({ owner, entry });
     }
-    return Tree.of(new Map([...offers].map(([name, offered]) => [name, settle(offered, `${prefix}/${name}`)])));
+    return Tree.of(
+      new Map([...candidatesByName].map(([name, candidates]) => [name, mergeEntries(candidates, `${prefix}/${name}`)])),
+    );
   }
 
-  function settle(offered: readonly { owner: Owner; entry: Entry }[], path: string): Entry {
+  function mergeEntries(candidates: readonly { owner: Owner; entry: Entry }[], path: string): Entry {
     let leaf: { owner: Owner; entry: Entry } | undefined;
     let folders: Layer<Owner>[] = [];
-    for (const { owner: above, entry } of offered) {
+    for (const { owner: above, entry } of candidates) {
       if (entry.type === 'directory') {
         if (leaf) clashes.push({ path, below: leaf.owner, above, result: 'blocked' });
         else folders.push({ owner: above, tree: entry });
         continue;
       }
-      const filled = folders.find(({ tree }) => !tree.isEmpty);
-      const below = filled ?? leaf ?? folders[0];
-      if (below) clashes.push({ path, below: below.owner, above, result: filled ? 'skipped' : 'replaced' });
-      if (filled) continue;
+      const nonEmpty = folders.find(({ tree }) => !tree.isEmpty);
+      const below = nonEmpty ?? leaf ?? folders[0];
+      if (below) clashes.push({ path, below: below.owner, above, result: nonEmpty ? 'skipped' : 'replaced' });
+      if (nonEmpty) continue;
       leaf = { owner: above, entry };
       folders = [];
     }

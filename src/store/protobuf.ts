@@ -106,8 +106,8 @@ function lengthOf(value: WireValue): number {
 }
 
 /**
- * Decodes a message, and skips unknown fields. Each field is a getter that parses on every access, so a malformed
- * nested message or digest throws only if it is read. `bytes` fields are views of the input, not copies.
+ * Decodes a message, and skips unknown fields. Each field is a getter that parses on every access, so a malformed nested
+ * message or digest throws only if it is read, and spreading the result copies no field. `bytes` are views of the input.
  */
 export function decode<S extends Schema>(schema: S, bytes: Uint8Array): Decoded<S> {
   const buffer = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -4,22 +4,22 @@ import { hashFile } from './digest.js';
 import { blobsIn, refsIn } from './inventory.js';
 import type { Store } from './store.js';
 
-/** Removes every damaged blob, and every ref that lacks one. Gives the number of refs that went. */
+/** Removes every damaged blob, and every ref that leads to a missing blob. Returns the number of removed refs. */
 export async function repair(store: Store, signal?: AbortSignal): Promise<number> {
   const pacer = new Pacer();
-  const sound = new Set<string>();
+  const verified = new Set<string>();
   for (const { file, hash } of blobsIn(store)) {
-    if ((await hashFile(file).catch(() => undefined))?.hash === hash) sound.add(hash);
+    if ((await hashFile(file).catch(() => undefined))?.hash === hash) verified.add(hash);
     else fs.rmSync(file, { force: true, recursive: true });
     signal?.throwIfAborted();
     await pacer.pause();
   }
-  const whole = new Set<string>();
+  const complete = new Set<string>();
   const broken = refsIn(store).filter((ref) => {
-    const needed = ref.needs(whole);
+    const needed = ref.needs(complete);
     // Another run may have added blobs since they were listed.
-    if (!needed?.every((hash) => sound.has(hash) || store.blobs.has({ hash }))) return true;
-    for (const hash of needed) whole.add(hash);
+    if (!needed?.every((hash) => verified.has(hash) || store.blobs.has({ hash }))) return true;
+    for (const hash of needed) complete.add(hash);
     return false;
   });
   for (const { table, key } of broken) store.removeRef(table, key);

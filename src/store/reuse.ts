@@ -4,27 +4,27 @@ import { type Digest, digestOf, SHA256 } from './digest.js';
 /** A sandbox job that succeeded in an artifact's build. */
 export interface StoredJob {
   readonly name: string;
-  /** The folder that it collected. */
+  /** The digest of the folder that the job collected. */
   readonly output: Digest;
-  /** Where its part of the artifact's log starts and ends, in bytes. */
+  /** Where the job's part of the artifact's log starts and ends, in bytes. */
   readonly log: readonly [number, number];
   readonly seconds: number;
 }
 
 /** The names under which a later build can find an artifact, whatever its own key is. */
 export interface ReuseRecord {
-  /** The name of the whole build. Only the kinds that are known to read nothing but their inputs have one. */
+  /** The name of the whole build. It is set only for kinds that are known to read nothing but their inputs. */
   readonly build?: string;
   readonly jobs: readonly StoredJob[];
   /** The blobs of the jobs' outputs that are neither in their roots nor among the artifact's files. */
   readonly blobs: readonly Digest[];
 }
 
-/** All that a build can see of an artifact which it stages, in a few bytes. Caches give it without the files. */
+/** Identifies all that a build can see of a staged artifact, in a few bytes. Caches can return it without the files. */
 export interface ContentSummary {
-  /** Of its files and its public data. */
+  /** A hash of the artifact's files and public data. */
   readonly hash: string;
-  /** False if it has no integration commands. */
+  /** False if the artifact certainly has no integration commands. */
   readonly mayIntegrate: boolean;
 }
 
@@ -34,7 +34,7 @@ export function summaryOf(files: Digest, publicData: Buffer): ContentSummary {
   return { hash, mayIntegrate: publicData.includes('integration-commands') };
 }
 
-/** Nothing unless a value from a cache is a summary. */
+/** Validates a value from a cache. Returns undefined if it is not a summary. */
 export function asSummary(value: unknown): ContentSummary | undefined {
   const { hash, mayIntegrate } = (value ?? {}) as Partial<ContentSummary>;
   return SHA256.test(hash ?? '') && typeof mayIntegrate === 'boolean' ? (value as ContentSummary) : undefined;

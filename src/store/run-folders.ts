@@ -11,15 +11,21 @@ import { hashOfText } from './digest.js';
 const FOLDER_NAME = /^compositor-([0-9a-f]{8})-(\d+)-\w{6}$/;
 const SOCKET_PREFIX = 'alive-';
 const HEARTBEAT_MS = 30_000;
-/** After how long a silence a run of another machine counts as killed. Releases without the socket have no heartbeat. */
+/**
+ * How long a run on another machine may leave its folder untouched before it counts as killed. Old releases have no
+ * heartbeat.
+ */
 const SILENCE_MS = { withHeartbeat: 10 * HEARTBEAT_MS, without: 6 * 3_600_000 };
 
-/** A process id means something only on one machine and in one container. */
+/** Identifies this machine and container, as a process id has no meaning outside of them. */
 const processNamespace = once(() =>
   hashOfText(os.hostname() + (unlessMissing(() => fs.readlinkSync('/proc/self/ns/pid')) ?? '')).slice(0, 8),
 );
 
-/** A socket can be reached from every container of a machine, but only under the kernel that made it. */
+/**
+ * The name holds the boot id: a socket can be reached from every container of a machine, but only under the kernel that
+ * made it.
+ */
 const socketName = once(() => {
   const boot = unlessMissing(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8'));
   return SOCKET_PREFIX + hashOfText(boot ?? os.hostname()).slice(0, 16);
@@ -39,7 +45,7 @@ export class RunFolder {
     // Some file systems have no sockets. The process id and the heartbeat then decide.
     this.server.on('error', () => undefined);
     this.server.listen({ path: shortPath(this.descriptor, 'socket'), exclusive: true }).unref();
-    // A socket refuses connections for a moment after it is made, so it gets its name only now.
+    // A socket refuses connections for a moment after it is made, so it gets its real name only once it listens.
     ifPossible(() => {
       fs.renameSync(path.join(this.path, 'socket'), path.join(this.path, socketName()));
     });
@@ -57,13 +63,13 @@ export class RunFolder {
   }
 }
 
-/** The folders of all runs in `parent`. It may be shared with other programs, whose files are left out. */
+/** Lists the folders of all runs in `parent`. Other programs may have files there too, which are left out. */
 export function runFoldersIn(parent: string): string[] {
   return namesOrNone(parent).flatMap((name) => (FOLDER_NAME.test(name) ? path.join(parent, name) : []));
 }
 
 export async function isLive(folder: string): Promise<boolean> {
-  const answer = await knock(folder).catch(systemCode);
+  const answer = await connectToSocket(folder).catch(systemCode);
   if (answer === 'ECONNREFUSED') return false;
   // A process that is stopped or busy accepts no connections, until its queue is full.
   if (answer === 'connected' || answer === 'EAGAIN') return true;
@@ -71,7 +77,7 @@ export async function isLive(folder: string): Promise<boolean> {
   return namespace === processNamespace() ? processExists(Number(pid)) : hasWrittenLately(folder);
 }
 
-async function knock(folder: string): Promise<string> {
+async function connectToSocket(folder: string): Promise<string> {
   const descriptor = fs.openSync(folder, 'r');
   const socket = net.connect(shortPath(descriptor, socketName()));
   try {
@@ -83,7 +89,7 @@ async function knock(folder: string): Promise<string> {
   }
 }
 
-/** The address of a socket holds only 107 bytes, so it goes through an open folder. */
+/** Returns a path through an open folder, as the address of a socket holds only 107 bytes. */
 function shortPath(folderDescriptor: number, name: string): string {
   return `/proc/self/fd/${folderDescriptor}/${name}`;
 }

@@ -5,10 +5,10 @@ import { ifPossible, isMissing, removeFolder, unlessMissing } from '../host/file
 import { isLive, RunFolder, runFoldersIn } from './run-folders.js';
 
 /** The file in a run's folder that says that the run is evicting. */
-const ALONE = 'alone';
+const EXCLUSIVE_MARKER = 'alone';
 const WAIT_MS = 100;
 
-/** One run's working space. It is on the store's file system, so that renames and hard links work. */
+/** One run's space for temporary files. It is on the store's file system, so that renames and hard links work. */
 export class Scratch {
   private folder?: RunFolder;
   private count = 0;
@@ -19,7 +19,7 @@ export class Scratch {
     private readonly prepare?: () => void,
   ) {}
 
-  /** A path that nothing is at yet. */
+  /** Returns a new path, at which no file exists yet. */
   newPath(): string {
     if (this.folder === undefined) {
       this.folder = new RunFolder(this.parent);
@@ -28,19 +28,23 @@ export class Scratch {
     return `${this.folder.path}/${this.count++}`;
   }
 
-  /** Makes this run known to the others, and waits for one that is evicting. No other run evicts from then on. */
+  /** Registers this run with the store, and waits while another run is evicting. From then on no other run evicts. */
   async join(signal?: AbortSignal): Promise<void> {
     if (!fs.existsSync(this.parent)) return;
-    // What a killed run has left may fill the disk, so that this run could not even make its folder.
+    // `otherRuns` removes what killed runs have left. That may fill the disk, so that this run could not even make its
+    // folder.
     await this.otherRuns();
     ifPossible(() => this.newPath());
-    while ((await this.otherRuns()).some((folder) => fs.existsSync(path.join(folder, ALONE))))
+    while ((await this.otherRuns()).some((folder) => fs.existsSync(path.join(folder, EXCLUSIVE_MARKER))))
       await setTimeout(WAIT_MS, undefined, { signal });
   }
 
-  /** Does `work` if no other run has joined, and says whether it did. Each side leaves its mark before it looks for the other's. */
-  async alone(work: () => Promise<void>): Promise<boolean> {
-    const mark = path.join(path.dirname(this.newPath()), ALONE);
+  /**
+   * Runs `work` and returns true, unless another run has joined. This method and `join` each write their own marker
+   * before they look for the other's, so at least one of them sees the other.
+   */
+  async runExclusively(work: () => Promise<void>): Promise<boolean> {
+    const mark = path.join(path.dirname(this.newPath()), EXCLUSIVE_MARKER);
     fs.writeFileSync(mark, '');
     try {
       if ((await this.otherRuns()).length > 0) return false;
@@ -51,14 +55,14 @@ export class Scratch {
     }
   }
 
-  /** Takes a folder out of use in one step. It is removed with this run's space. */
+  /** Moves a folder into this run's space, so that it vanishes atomically and is deleted when the run ends. */
   discardLater(folder: string): void {
     unlessMissing(() => {
       fs.renameSync(folder, this.newPath());
     });
   }
 
-  /** Lends an empty folder for the time of `work`. */
+  /** Calls `work` with an empty folder, and removes the folder afterwards. */
   async withFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
     const folder = this.newPath();
     fs.mkdirSync(folder);
@@ -69,7 +73,10 @@ export class Scratch {
     }
   }
 
-  /** Gives a finished draft its real name in one step: no reader ever sees half of it. */
+  /**
+   * Renames a finished draft to its real path, so that no reader sees it half written. Makes the parent folder if
+   * needed.
+   */
   publish(draft: string, file: string): void {
     try {
       fs.renameSync(draft, file);
@@ -86,7 +93,7 @@ export class Scratch {
     this.publish(draft, file);
   }
 
-  /** Removes this run's space. A run that used any also removes what killed runs left. */
+  /** Removes this run's space, and what killed runs have left. Does nothing if this run has used no space. */
   async clear(): Promise<void> {
     const { folder } = this;
     if (folder === undefined) return;
@@ -96,7 +103,7 @@ export class Scratch {
     await this.otherRuns();
   }
 
-  /** The folders of the other live runs. Those of killed runs are removed on the way. */
+  /** Returns the folders of the other live runs, and removes the folders of killed runs. */
   private async otherRuns(): Promise<string[]> {
     const live: string[] = [];
     for (const folder of runFoldersIn(this.parent)) {
@@ -108,7 +115,7 @@ export class Scratch {
   }
 }
 
-/** A result is not given up because its working folder stays. A later run tries again. */
+/** Ignores errors, so that a folder that cannot be removed does not fail the work. A later run tries again. */
 function discard(folder: string): Promise<void> {
   return removeFolder(folder).catch(() => undefined);
 }

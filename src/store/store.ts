@@ -1,3 +1,6 @@
+// The local store keeps file content (blobs.ts), folders as Merkle trees (tree.ts) and build results (artifact.ts), all
+// by digest. Refs give them names such as cache keys. Start with `Store` below. capture.ts reads files into trees, and
+// checkout.ts writes trees out. eviction.ts keeps the store within its limits, and leases.ts says what must stay.
 import fs from 'node:fs';
 import path from 'node:path';
 import { failure } from '../diagnostics/diagnostic.js';
@@ -14,9 +17,13 @@ import { Usage } from './usage.js';
 const FORMAT_VERSION = '1';
 
 /**
- * The tables of names for blobs. `failures` holds failed builds, apart from `artifacts` so that none replaces a success.
- * `latest` holds each element's last good build, whatever its key, and `jobs` the artifacts by the names of their jobs.
- * `failed-trees` holds the sandbox of each element's last failed build.
+ * The tables of refs. A ref is a file that maps a key to a digest.
+ * - `artifacts`: successful builds, by cache key.
+ * - `failures`: failed builds, by cache key. They are kept apart, so that a failure never replaces a success.
+ * - `sources`: fetched source trees.
+ * - `latest`: each element's last successful build, whatever its key.
+ * - `jobs`: artifacts by their early-cutoff names.
+ * - `failed-trees`: the sandbox of each element's last failed build.
  */
 export const REF_TABLES = ['artifacts', 'failures', 'sources', 'latest', 'jobs', 'failed-trees'] as const;
 export type RefTable = (typeof REF_TABLES)[number];
@@ -32,7 +39,7 @@ export class Store {
   readonly blobs: Blobs;
   readonly usage: Usage;
   readonly leases = new Leases();
-  /** The refs whose time of last use this run has set, and those that it has removed. */
+  /** The refs whose time of last use this run has set. */
   private readonly usedRefs = new Set<string>();
   private readonly removedRefs = new Set<string>();
   private readonly trees = new WeakValueMap<string, Tree>();
@@ -67,7 +74,7 @@ export class Store {
     return tree.digest;
   }
 
-  /** Counts as a use, which puts off the ref's eviction. */
+  /** Reads a ref, leases it, and sets its time of last use, which puts off its eviction. */
   readRef(table: RefTable, key: string): Digest | undefined {
     const digest = this.peekRef(table, key);
     if (!digest) return undefined;
@@ -83,20 +90,24 @@ export class Store {
     return digest;
   }
 
-  /** Counts on a ref that this run has read or written before, without reading it. False if it has been evicted since. */
+  /**
+   * Leases a ref that this run has read or written before, without reading it. Returns false if it has been removed
+   * since.
+   */
   claimRef(table: RefTable, key: string): boolean {
     const id = refId(table, key);
     this.leases.hold(id);
     return !this.removedRefs.has(id);
   }
 
+  /** Reads a ref without counting that as a use. Returns undefined if the ref or its blob is missing. */
   peekRef(table: RefTable, key: string): Digest | undefined {
     const [hash = '', size] = unlessMissing(() => fs.readFileSync(this.refFile(table, key), 'utf8'))?.split('/') ?? [];
     const digest = { hash, size: Number(size) };
     return SHA256.test(hash) && this.blobs.sizeOf(digest) === digest.size ? digest : undefined;
   }
 
-  /** A ref is written last, so whatever it names is whole. */
+  /** Call this only after all blobs are stored: readers trust that what a ref names is complete. */
   writeRef(table: RefTable, key: string, digest: Digest): void {
     // The key becomes a file name, and may come from a remote's message.
     if (!SHA256.test(key)) throw failure(DAMAGED, 'a stored message holds a malformed key');

@@ -1,9 +1,9 @@
-// The entry of the thread that `BlobThread` starts.
+// The entry point of the worker thread that `BlobThread` starts.
 import path from 'node:path';
 import { MessageChannel, parentPort, workerData } from 'node:worker_threads';
 import { messageOf, systemCode } from '../diagnostics/caught.js';
 import { remembered } from '../host/collections.js';
-import { ownBuffersOf, type Piece, type ThreadAnswer, type ThreadRequest, type ThreadSetup } from './blob-thread.js';
+import { ownBuffersOf, type Piece, type ThreadResponse, type ThreadRequest, type ThreadSetup } from './blob-thread.js';
 import { type BlobDraft, Blobs } from './blobs.js';
 import type { Digest } from './digest.js';
 import { Scratch } from './scratch.js';
@@ -35,11 +35,11 @@ function write(pieces: readonly Piece[]): Digest[] {
   return digests;
 }
 
-async function answer(request: ThreadRequest): Promise<ThreadAnswer> {
+async function handle(request: ThreadRequest): Promise<ThreadResponse> {
   try {
     if ('pieces' in request) return { digests: write(request.pieces) };
-    for (const { file, digest, executable, isSound } of request.copies) {
-      if (isSound) blobs.vouchFor(digest, executable);
+    for (const { file, digest, executable, isVerified } of request.copies) {
+      if (isVerified) blobs.markVerified(digest, executable);
       await blobs.copyTo(file, digest, executable);
     }
     return { digests: [] };
@@ -50,5 +50,5 @@ async function answer(request: ThreadRequest): Promise<ThreadAnswer> {
 
 let last = Promise.resolve();
 parentPort?.on('message', (request: ThreadRequest) => {
-  last = last.then(async () => parentPort?.postMessage(await answer(request)));
+  last = last.then(async () => parentPort?.postMessage(await handle(request)));
 });

@@ -3,7 +3,7 @@ import { failure } from '../diagnostics/diagnostic.js';
 import type { Digest } from './digest.js';
 import { type Entry, sameEntry, Tree } from './tree.js';
 
-/** As in Linux. */
+/** The same limit as in Linux. */
 export const MAX_LINKS_FOLLOWED = 40;
 
 /** The names along a path inside a tree. `..` cannot climb above the root. */
@@ -15,7 +15,7 @@ export function absolute(location: string): string {
   return `/${segmentsOf(location).join('/')}`;
 }
 
-/** What is at a path, without following symlinks. */
+/** Returns the entry at a path, without following symlinks. */
 export function entryAt(root: Tree, location: string): Entry | undefined {
   let entry: Entry | undefined = root;
   for (const name of segmentsOf(location)) entry = entry?.type === 'directory' ? entry.entries.get(name) : undefined;
@@ -27,12 +27,12 @@ export function folderAt(root: Tree, location: string): Tree | undefined {
   return entry?.type === 'directory' ? entry : undefined;
 }
 
-/** What a process whose root is this tree finds at a path. */
+/** Returns the entry at a path, and follows symlinks as a process would whose root is this tree. */
 export function resolveEntry(root: Tree, location: string): Entry | undefined {
   return tracePath(root, location).entry;
 }
 
-/** The same with the symlinks on the way, and the path that they lead to, whether or not anything is there. */
+/** Like `resolveEntry`, but also returns the symlinks on the way, and the resolved path even if no entry is there. */
 export function tracePath(root: Tree, location: string): { entry?: Entry; realPath: string; links: string[] } {
   const trail: { name: string; entry: Entry }[] = [];
   const ahead = location.split('/').reverse();
@@ -57,7 +57,7 @@ export function tracePath(root: Tree, location: string): { entry?: Entry; realPa
   return { entry: trail.at(-1)?.entry ?? root, realPath: pathTo(), links };
 }
 
-/** The tree with `change` applied to the folder at a path, which is made if it is missing. */
+/** Returns the tree with `change` applied to the folder at a path. A missing folder is made. */
 export function updateFolder(root: Tree, location: string, change: (folder: Tree) => Tree): Tree {
   const names = segmentsOf(location);
   const update = (folder: Tree, depth: number): Tree => {
@@ -78,7 +78,7 @@ export function withFolders(root: Tree, locations: readonly string[]): Tree {
   return locations.reduce((tree, location) => updateFolder(tree, location, (folder) => folder), root);
 }
 
-/** The tree moved down to a path of an otherwise empty one. */
+/** Returns a tree that holds nothing but `tree`, at `location`. */
 export function placedAt(location: string, tree: Tree): Tree {
   return updateFolder(Tree.EMPTY, location, () => tree);
 }
@@ -99,7 +99,7 @@ export function* walkTree(tree: Tree, prefix = ''): Generator<[path: string, ent
   }
 }
 
-/** The entries whose absolute path passes, and the folders that hold them. */
+/** Keeps the entries whose absolute path `passes`, and the folders that hold them. */
 export function filterTree(tree: Tree, passes: (path: string) => boolean, prefix = ''): Tree {
   const kept = new Map<string, Entry>();
   for (const [name, entry] of tree.entries) {
@@ -122,7 +122,7 @@ export function* blobsAddedTo(base: Entry | undefined, entry: Entry): Generator<
 /** The digests of a tree's folders and files, each once. The folders in `known` are not opened. */
 export function blobsOfTree(root: Tree, known?: ReadonlySet<string>): Digest[] {
   const found = new Map<string, Digest>();
-  // A file can have the bytes of a folder, so being found is not being opened.
+  // A file can have the same bytes as a folder's message, so `found` does not show that a folder was opened.
   const opened = new Set<string>();
   const visit = (tree: Tree) => {
     const { digest } = tree;

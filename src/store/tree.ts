@@ -19,14 +19,14 @@ export interface LinkEntry {
 
 export type Entry = FileEntry | LinkEntry | Tree;
 
-/** How deep folders may lie in each other. Most work on trees recurses, and the call stack must hold it. */
+/** How deeply folders may be nested. Most work on trees recurses, and must not overflow the call stack. */
 export const MOST_DEPTH = 500;
 
 export function tooDeep(location: string): Error {
   return failure('too-deep', `${quoted(location.slice(0, 120))}... lies more than ${MOST_DEPTH} folders deep`);
 }
 
-/** A folder of the Merkle tree. It never changes; it is read when first looked into, and hashed when first named. */
+/** An immutable folder of the Merkle tree. Its entries are loaded, and its digest is computed, on first use. */
 export class Tree {
   /** @internal */
   static readonly EMPTY = Tree.of(new Map());
@@ -61,7 +61,7 @@ export class Tree {
     return this.named ? this.named.size === 0 : this.entries.size === 0;
   }
 
-  /** The bytes of all files below. */
+  /** The total size of all files in this folder and below, in bytes. */
   get size(): number {
     if (this.bytes === undefined) {
       this.bytes = 0;

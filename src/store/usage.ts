@@ -2,10 +2,13 @@ import fs from 'node:fs';
 import { sum } from '../host/collections.js';
 import { unlessMissing } from '../host/files.js';
 
-/** A killed run loses no more than this from the count. */
-const MOST_UNRECORDED_BYTES = 16 * 2 ** 20;
+/** A killed run leaves at most this many bytes uncounted. */
+const MAX_UNRECORDED_BYTES = 16 * 2 ** 20;
 
-/** The size of a store's blobs, without listing them: a file of amounts that any number of runs can append to. */
+/**
+ * Tracks the total size of a store's blobs without listing them. Each run appends the bytes that it has added to one
+ * file.
+ */
 export class Usage {
   private unrecorded = 0;
 
@@ -18,7 +21,7 @@ export class Usage {
 
   add(bytes: number): void {
     this.unrecorded += bytes;
-    if (this.unrecorded > MOST_UNRECORDED_BYTES) this.record();
+    if (this.unrecorded > MAX_UNRECORDED_BYTES) this.record();
   }
 
   record(): void {
@@ -26,7 +29,7 @@ export class Usage {
     this.unrecorded = 0;
   }
 
-  /** After a count of all blobs. */
+  /** Replaces the total with one from a count of all blobs. */
   reset(bytes: number): void {
     fs.writeFileSync(this.file, `${bytes}\n`);
     this.unrecorded = 0;

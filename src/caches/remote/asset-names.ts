@@ -5,13 +5,13 @@ import { present } from '../../host/collections.js';
 import type { AssetType } from '../../remote/assets.js';
 import { sourcesKey } from '../../sources/gather.js';
 import type { ElementSource } from '../../sources/source.js';
-import type { Content } from './choice.js';
+import type { CacheKind } from './choice.js';
 
 const URN = 'urn:fdc:buildstream.build:2020';
 
-/** Something that BuildStream keeps on a remote under names. */
+/** An artifact or a source tree, by the URIs under which BuildStream keeps it in a remote's index. */
 export interface RemoteAsset {
-  readonly content: Content;
+  readonly content: CacheKind;
   readonly type: AssetType;
   readonly uris: readonly [string, ...string[]];
 }
@@ -22,6 +22,7 @@ export function artifactAsset({ project, localName }: Definition, key: string, .
   return { content: 'artifacts', type: 'Blob', uris: [uriOf(key), ...otherKeys.map(uriOf)] };
 }
 
+/** The asset for all of an element's sources, staged together. */
 export function sourcesAsset({ sources }: Definition): RemoteAsset {
   return {
     content: 'source-caches',
@@ -30,6 +31,7 @@ export function sourcesAsset({ sources }: Definition): RemoteAsset {
   };
 }
 
+/** The asset for one source alone. */
 export function sourceAsset({ kind, source }: ElementSource): RemoteAsset {
   return {
     content: 'source-caches',
@@ -38,7 +40,7 @@ export function sourceAsset({ kind, source }: ElementSource): RemoteAsset {
   };
 }
 
-/** The field of `Traffic` that counts it. */
-export function countedAs({ content }: RemoteAsset): 'artifacts' | 'sources' {
+/** Returns the field of `Traffic` that counts transfers of this asset. */
+export function trafficFieldOf({ content }: RemoteAsset): 'artifacts' | 'sources' {
   return content === 'artifacts' ? 'artifacts' : 'sources';
 }

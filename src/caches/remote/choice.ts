@@ -1,3 +1,4 @@
+// Chooses a project's remote caches from the options, the user configuration and project.conf.
 import fs from 'node:fs';
 import { type Warn, warning } from '../../diagnostics/diagnostic.js';
 import type { Mapping } from '../../document/nodes.js';
@@ -7,23 +8,32 @@ import type { Project } from '../../project/project.js';
 import type { UserConfig } from '../../project/user-config.js';
 import { type Credential, parseRemoteSpec, readRemoteSpec, type RemoteSpec } from '../../remote/spec.js';
 
-export type Content = 'artifacts' | 'source-caches';
+/** The two kinds of remote cache, by their keys in project.conf and the user configuration. */
+export type CacheKind = 'artifacts' | 'source-caches';
 
 export interface RemoteOptions {
-  /** As `bst` takes them: an address, or pairs as in `url=ADDRESS,push=false`. They replace the user configuration's. */
+  /**
+   * Each is an address, or pairs as in `url=ADDRESS,push=false`, as for `bst`. They replace the user configuration's
+   * remotes.
+   */
   readonly artifactRemotes?: readonly string[];
   readonly sourceRemotes?: readonly string[];
-  /** Whether to pass over the remotes that projects name. */
+  /** Whether to ignore the remotes that projects name. */
   readonly ignoreProjectArtifactRemotes?: boolean;
   readonly ignoreProjectSourceRemotes?: boolean;
-  /** The content of credentials for `artifactRemotes` and `sourceRemotes`, where they name no file. */
+  /**
+   * Credentials for `artifactRemotes` and `sourceRemotes`, as text. A remote that names its own file uses that instead.
+   */
   readonly remoteCredentials?: Partial<Readonly<Record<Credential, string>>>;
 }
 
-/** The remotes for one project's elements, in the order to ask them: the user's, then those of the projects from the top down. */
+/**
+ * Returns a project's remotes in the order to ask them: the user's, then those of each project from the top-level one
+ * down.
+ */
 export function remotesFor(
   project: Project,
-  content: Content,
+  content: CacheKind,
   options: RemoteOptions,
   config: UserConfig,
   warn: Warn,
@@ -39,7 +49,7 @@ export function remotesFor(
   const own = texts.length > 0 ? given : configured;
   const isIgnored = isArtifacts ? options.ignoreProjectArtifactRemotes : options.ignoreProjectSourceRemotes;
   if (isIgnored === true || sections.some((section) => section.boolean('override-project-caches'))) return own;
-  return [...own, ...recommended(project, content)];
+  return [...own, ...projectRemotes(project, content)];
 }
 
 /** Scripts for `bst` switch the configured remotes off by naming one that cannot exist, as in `--artifact-remote invalid`. */
@@ -49,15 +59,16 @@ function givenRemote(text: string, options: RemoteOptions, warn: Warn): RemoteSp
   return undefined;
 }
 
-function recommended(project: Project, content: Content): RemoteSpec[] {
+function projectRemotes(project: Project, content: CacheKind): RemoteSpec[] {
   const { mount, folder } = project;
-  // Those of the older format speak another protocol.
+  // The remotes of a project in the older format speak another protocol.
   const nodes = project.older ? [] : project.settings('full').conf.mappings(content);
   const specs = nodes.map((node) => readRemoteSpec(node, folder.root));
-  // A token is sent as it is, so a subproject could otherwise have any file of this machine sent to its server.
+  // A token file is sent as it is. A subproject must keep it in its own folder, or it could have any local file sent to
+  // its server.
   const isTrusted = ({ credentials: { 'access-token': token } }: RemoteSpec) =>
     !token || ('file' in token && isInside(folder.root, realPath(token.file)));
-  return mount ? [...recommended(mount.parent, content), ...specs.filter(isTrusted)] : specs;
+  return mount ? [...projectRemotes(mount.parent, content), ...specs.filter(isTrusted)] : specs;
 }
 
 function realPath(file: string): string {

@@ -1,3 +1,6 @@
+// Pulls and pushes artifacts and sources from and to BuildStream's remote caches. Start with `RemoteCaches` below. A
+// remote is an index, which maps URIs (asset-names.ts) to digests, or storage for blobs, or both. server.ts tracks one
+// server's health, asset-upload.ts pushes one asset, and storage-service.ts implements `cache.storage-service`.
 import type { Warn } from '../../diagnostics/diagnostic.js';
 import type { Definition, ProjectFacts } from '../../elements/element.js';
 import { identityOf } from '../../elements/scope.js';
@@ -9,7 +12,7 @@ import type { UserConfig } from '../../project/user-config.js';
 import { readRemoteSpec, type RemoteSpec } from '../../remote/spec.js';
 import { alone, isDownloaded, keyOfSources, storedSources } from '../../sources/gather.js';
 import type { ElementSource } from '../../sources/source.js';
-import { partsOfMessage } from '../../store/artifact-message.js';
+import { decodeArtifact } from '../../store/artifact-message.js';
 import { Artifact } from '../../store/artifact.js';
 import { type Digest, uniqueBlobs } from '../../store/digest.js';
 import { SOURCE } from '../../store/messages.js';
@@ -19,24 +22,24 @@ import type { Store } from '../../store/store.js';
 import { blobsOfTree } from '../../store/tree-paths.js';
 import type { Tree } from '../../store/tree.js';
 import type { Cache, CacheUse } from '../cache.js';
-import { artifactAsset, countedAs, type RemoteAsset, sourceAsset, sourcesAsset } from './asset-names.js';
+import { artifactAsset, trafficFieldOf, type RemoteAsset, sourceAsset, sourcesAsset } from './asset-names.js';
 import { type AssetContent, AssetUpload } from './asset-upload.js';
-import { type Content, type RemoteOptions, remotesFor } from './choice.js';
+import { type CacheKind, type RemoteOptions, remotesFor } from './choice.js';
 import { PendingUploads } from './pending-uploads.js';
-import { Server, type Services } from './server.js';
+import { CacheServer, type RemoteClients } from './server.js';
 import { StorageService } from './storage-service.js';
 
 interface Remote {
   readonly spec: RemoteSpec;
-  readonly server: Server;
+  readonly server: CacheServer;
 }
 
 /** BuildStream's artifact and source caches, under the names that `bst` uses. */
 export class RemoteCaches implements Cache {
-  /** If the user has one, blobs are read from it before a remote is asked for them. */
+  /** If the user has configured a storage service, blobs are read from it before a remote is asked for them. */
   readonly storageService?: StorageService;
-  private readonly servers = new Map<string, Server>();
-  private readonly remotes = new Map<ProjectFacts, Record<Content, Remote[]>>();
+  private readonly servers = new Map<string, CacheServer>();
+  private readonly remotes = new Map<ProjectFacts, Record<CacheKind, Remote[]>>();
   private readonly pending: PendingUploads;
 
   constructor(
@@ -53,10 +56,13 @@ export class RemoteCaches implements Cache {
     this.storageService = new StorageService(spec, this.newServer(spec), store, this.pending);
   }
 
-  /** A project that is not read whole yet has no remotes, so a junction comes from where it says. */
+  /**
+   * Sets up each project's remotes. A project that is not fully loaded gets none, so a junction is fetched from
+   * upstream.
+   */
   expect({ projects }: Graph): void {
     for (const project of projects.filter(({ isComplete }) => isComplete)) {
-      const remotesOf = (content: Content) =>
+      const remotesOf = (content: CacheKind) =>
         remotesFor(project, content, this.options, this.config, this.warn).map((spec) => ({
           spec,
           server: this.serverFor(spec),
@@ -66,7 +72,7 @@ export class RemoteCaches implements Cache {
   }
 
   /** True if the element's project has both an index remote and a storage remote. One server may be both. */
-  isConfigured({ project }: Definition, direction: 'pull' | 'push', content: Content = 'artifacts'): boolean {
+  isConfigured({ project }: Definition, direction: 'pull' | 'push', content: CacheKind = 'artifacts'): boolean {
     const remotes = this.remotes.get(project)?.[content] ?? [];
     const types = remotes.flatMap(({ spec }) => (direction === 'pull' || spec.push ? spec.type : []));
     return types.includes('all') || (types.includes('index') && types.includes('storage'));
@@ -80,11 +86,11 @@ export class RemoteCaches implements Cache {
     const { store } = this;
     return this.receive(element, artifactAsset(element, key), async (digest, { storage }) => {
       await storage.receive([digest]);
-      const parts = this.usableParts(digest, key);
+      const parts = this.decodeIfUsable(digest, key);
       if (!parts) return undefined;
-      if (!(await this.storageService?.download(parts.files, parts.others)))
-        await allEnded([storage.receiveTree(parts.files), storage.receive(parts.others)]);
-      return Artifact.adopt(store, identityOf(element), digest);
+      if (!(await this.storageService?.download(parts.files, parts.metadata)))
+        await allEnded([storage.receiveTree(parts.files), storage.receive(parts.metadata)]);
+      return Artifact.importMessage(store, identityOf(element), digest);
     });
   }
 
@@ -92,11 +98,13 @@ export class RemoteCaches implements Cache {
     const { store } = this;
     const asset = artifactAsset(element, name);
     const indexes = this.serversOf(element, asset, 'index', 'pull');
-    const records = await Promise.all(indexes.map((server) => server.use('pull', ({ names }) => names.find(name))));
+    const records = await Promise.all(
+      indexes.map((server) => server.use('pull', ({ cutoffNames }) => cutoffNames.find(name))),
+    );
     const found = uniqueBlobs(records.filter((record) => record !== undefined));
-    const { result, server } = await this.firstStored(element, asset, found, async (record, { storage }) => {
+    const { result, server } = await this.tryStorageServers(element, asset, found, async (record, { storage }) => {
       await storage.receive([record]);
-      await storage.receive(Artifact.describedBy(store, record));
+      await storage.receive(Artifact.blobsNamedByRecord(store, record));
       const artifact = new Artifact(store, record);
       if (!artifact.names.includes(name)) return undefined;
       await allEnded([storage.receiveTree(artifact.files.digest), storage.receive(artifact.metadata())]);
@@ -108,47 +116,50 @@ export class RemoteCaches implements Cache {
 
   async summary(element: Definition, key: string): Promise<ContentSummary | undefined> {
     const asset = artifactAsset(element, key);
-    const read = async (message: Digest, { storage }: Services) => {
+    const read = async (message: Digest, { storage }: RemoteClients) => {
       await storage.receive([message]);
-      const { files, publicData } = this.usableParts(message, key) ?? {};
+      const { files, publicData } = this.decodeIfUsable(message, key) ?? {};
       if (!files || !publicData) return undefined;
       await storage.receive([publicData]);
       return summaryOf(files, this.store.blobs.read(publicData));
     };
     const messages = await this.find(element, asset);
-    return (await this.store.leases.during(() => this.firstStored(element, asset, messages, read))).result;
+    return (await this.store.leases.during(() => this.tryStorageServers(element, asset, messages, read))).result;
   }
 
-  /** Like `pull`, for an artifact whose files are all on the storage service. They stay there, and it is not registered. */
+  /**
+   * Like `pull`, if the storage service has all of the artifact's files. The files stay there, and the artifact is not
+   * registered.
+   */
   async pullWithoutFiles(element: Definition, key: string): Promise<Artifact | undefined> {
     const { storageService: service, store } = this;
     if (!service) return undefined;
-    const own = await service.describe(key);
+    const own = await service.downloadRecord(key);
     if (own && (await service.downloadListing(own.files.digest, own.metadata()))) return own;
     for (const digest of await this.find(element, artifactAsset(element, key))) {
-      const parts = await service.read(digest, () => this.usableParts(digest, key));
-      if (parts && (await service.downloadListing(parts.files, parts.others)))
-        return Artifact.ofMessage(store, identityOf(element), digest);
+      const parts = await service.read(digest, () => this.decodeIfUsable(digest, key));
+      if (parts && (await service.downloadListing(parts.files, parts.metadata)))
+        return Artifact.fromMessage(store, identityOf(element), digest);
     }
     return undefined;
   }
 
   /** With `lacksFiles`, the files that a remote needs and the store lacks are read from the storage service. */
   async push(element: Definition, artifact: Artifact, isNew: boolean, lacksFiles = false): Promise<boolean> {
-    // An equal key over other content would poison those who use `bst`.
+    // `bst` might build other files under this key, and its users must not get ours instead.
     if (artifact.isUnchecked) return false;
     const asset = artifactAsset(element, artifact.keys.strong, artifact.keys.weak);
     return this.send(element, asset, isNew, () => {
       const { names } = artifact;
-      // A name leads to our own record, which `bst` has no use for.
-      const own = artifact.ownBlobs().map(({ hash }) => hash);
+      // Only early-cutoff names lead to the record, so an artifact with no such name is sent without the record.
+      const own = artifact.recordBlobs().map(({ hash }) => hash);
       const blobs = artifact.blobs().filter((blob) => names.length > 0 || !own.includes(blob.hash));
       return {
         digest: artifact.messageDigest,
         references: { blobs: artifact.metadata(), folders: [artifact.files.digest] },
-        sendBlobs: (storage) => (lacksFiles ? this.relay(blobs, storage) : storage.send(blobs)),
-        async onNamed(services) {
-          await Promise.all(names.map((name) => services.names.add(name, artifact.digest)));
+        sendBlobs: (storage) => (lacksFiles ? this.copyFromStorageService(blobs, storage) : storage.send(blobs)),
+        async onIndexed(clients) {
+          await Promise.all(names.map((name) => clients.cutoffNames.add(name, artifact.digest)));
         },
       };
     });
@@ -156,17 +167,17 @@ export class RemoteCaches implements Cache {
 
   async pullSources(element: Definition): Promise<void> {
     const { store } = this;
-    const keep = async (sources: readonly ElementSource[], root: Digest, { storage }: Services) => {
+    const keep = async (sources: readonly ElementSource[], root: Digest, { storage }: RemoteClients) => {
       if (!(await this.storageService?.download(root))) await storage.receiveTree(root);
       store.writeRef('sources', keyOfSources(sources), root);
       return true;
     };
-    const isWhole = await this.receive(element, sourcesAsset(element), async (digest, services) => {
-      await services.storage.receive([digest]);
-      return keep(element.sources, decode(SOURCE, store.blobs.read(digest)).files, services);
+    const isComplete = await this.receive(element, sourcesAsset(element), async (digest, clients) => {
+      await clients.storage.receive([digest]);
+      return keep(element.sources, decode(SOURCE, store.blobs.read(digest)).files, clients);
     });
-    for (const source of isWhole ? [] : downloadsOf(element).filter((each) => !storedSources([each], store)))
-      await this.receive(element, sourceAsset(source), (root, services) => keep([source], root, services));
+    for (const source of isComplete ? [] : downloadsOf(element).filter((each) => !storedSources([each], store)))
+      await this.receive(element, sourceAsset(source), (root, clients) => keep([source], root, clients));
   }
 
   async pushSources(element: Definition, tree: Tree): Promise<void> {
@@ -174,8 +185,9 @@ export class RemoteCaches implements Cache {
   }
 
   /**
-   * Sends an element's whole tree of sources, and each download by itself. True if an index has the whole tree in the
-   * end. With `replaces`, it is sent even if an index knows its name, which restores blobs that a server has lost.
+   * Sends an element's whole source tree, and each downloaded source by itself. Returns true if an index has the whole
+   * tree afterwards. With `replaces`, sources are sent even if an index lists them, which restores blobs that a server
+   * has lost.
    */
   async sendSources(element: Definition, tree: Tree, replaces: boolean): Promise<boolean> {
     const { store } = this;
@@ -198,27 +210,33 @@ export class RemoteCaches implements Cache {
     return (await Promise.all([...this.servers.values()].map((server) => server.finish()))).flat();
   }
 
-  /** What an artifact's message says, unless it is of another key or of a failed build, which `bst` pushes too. */
-  private usableParts(message: Digest, key: string): ReturnType<typeof partsOfMessage> | undefined {
-    const parts = partsOfMessage(this.store.blobs.read(message));
+  /**
+   * Decodes an artifact's message. Returns undefined if it is for another key, or for a failed build, which `bst`
+   * pushes too.
+   */
+  private decodeIfUsable(message: Digest, key: string): ReturnType<typeof decodeArtifact> | undefined {
+    const parts = decodeArtifact(this.store.blobs.read(message));
     return parts.succeeded && [parts.keys.strong, parts.keys.weak].includes(key) ? parts : undefined;
   }
 
-  /** Sends a remote the blobs that it lacks, by way of the store. If it is the storage service too, it lacks none. */
-  private async relay(blobs: readonly Digest[], storage: Services['storage']): Promise<void> {
+  /**
+   * Copies the blobs that a remote lacks from the storage service, through the store. If both are one server, it lacks
+   * none.
+   */
+  private async copyFromStorageService(blobs: readonly Digest[], storage: RemoteClients['storage']): Promise<void> {
     const missing = await storage.missing(blobs);
     if (!(await this.storageService?.downloadBlobs(missing)))
       throw new NotFound('the storage service cannot give the files to send');
     await storage.send(missing);
   }
 
-  private serverFor(spec: RemoteSpec): Server {
+  private serverFor(spec: RemoteSpec): CacheServer {
     const identity = JSON.stringify([spec.url, spec.instanceName, spec.credentials]);
     return remembered(this.servers, identity, () => this.newServer(spec));
   }
 
-  private newServer(spec: RemoteSpec): Server {
-    return new Server(spec, this.store, this.settings, this.warn, this.pending);
+  private newServer(spec: RemoteSpec): CacheServer {
+    return new CacheServer(spec, this.store, this.settings, this.warn, this.pending);
   }
 
   private serversOf(
@@ -226,19 +244,19 @@ export class RemoteCaches implements Cache {
     { content }: RemoteAsset,
     role: 'index' | 'storage',
     direction: 'pull' | 'push',
-  ): Server[] {
-    const fitting = ({ spec }: Remote) => [role, 'all'].includes(spec.type) && (direction === 'pull' || spec.push);
+  ): CacheServer[] {
+    const matches = ({ spec }: Remote) => [role, 'all'].includes(spec.type) && (direction === 'pull' || spec.push);
     return [
       ...new Set(
         this.remotes
           .get(project)
-          ?.[content].filter(fitting)
+          ?.[content].filter(matches)
           .map(({ server }) => server),
       ),
     ];
   }
 
-  /** What the indexes say a name stands for, in their order. */
+  /** Returns the distinct digests that the index servers have for an asset, in the order of the servers. */
   private async find(element: Definition, asset: RemoteAsset): Promise<Digest[]> {
     const indexes = this.serversOf(element, asset, 'index', 'pull');
     const answers = await Promise.all(indexes.map((server) => server.lookUp(asset)));
@@ -248,35 +266,41 @@ export class RemoteCaches implements Cache {
   private async receive<T>(
     element: Definition,
     asset: RemoteAsset,
-    work: (digest: Digest, services: Services) => Promise<T | undefined>,
+    work: (digest: Digest, clients: RemoteClients) => Promise<T | undefined>,
   ): Promise<T | undefined> {
     const digests = await this.find(element, asset);
-    const { result, server, isLost } = await this.firstStored(element, asset, digests, work);
-    if (server) server.counts.restored[countedAs(asset)]++;
+    const { result, server, isLost } = await this.tryStorageServers(element, asset, digests, work);
+    if (server) server.counts.restored[trafficFieldOf(asset)]++;
     if (isLost) for (const index of this.serversOf(element, asset, 'index', 'pull')) index.remember(asset, undefined);
     return result;
   }
 
-  /** The first result that a storage server gives for one of the digests. */
-  private async firstStored<T>(
+  /**
+   * Tries `work` for each digest on each storage server, and returns the first result. `isLost` is true if an index
+   * listed the asset, and every storage server was reachable but gave no result.
+   */
+  private async tryStorageServers<T>(
     element: Definition,
     asset: RemoteAsset,
     digests: readonly Digest[],
-    work: (digest: Digest, services: Services) => Promise<T | undefined>,
-  ): Promise<{ result?: T; server?: Server; isLost?: boolean }> {
+    work: (digest: Digest, clients: RemoteClients) => Promise<T | undefined>,
+  ): Promise<{ result?: T; server?: CacheServer; isLost?: boolean }> {
     let isLost = digests.length > 0;
     for (const digest of digests) {
       for (const server of this.serversOf(element, asset, 'storage', 'pull')) {
-        const result = await server.use('pull', (services) => work(digest, services));
+        const result = await server.use('pull', (clients) => work(digest, clients));
         if (result !== undefined) return { result, server };
-        // A server that is out of use may still have the blobs when it is back.
+        // A server that is down may still have the blobs when it is back.
         isLost &&= server.isUsable('pull');
       }
     }
     return { isLost };
   }
 
-  /** Whether an index has it in the end. Unless `replaces`, one that knows the name is left as it is. */
+  /**
+   * Returns true if an index has the asset afterwards. Unless `replaces` is set, an index that has it already is left
+   * as it is.
+   */
   private async send(
     element: Definition,
     asset: RemoteAsset,
@@ -292,11 +316,11 @@ export class RemoteCaches implements Cache {
       content,
     });
     await this.pending.send(asset.uris[0], upload);
-    return upload.isNamed;
+    return upload.isIndexed;
   }
 }
 
-/** The sources that are kept by themselves too. */
+/** Returns the element's sources that remotes also keep as assets of their own. */
 function downloadsOf({ sources }: Definition): ElementSource[] {
   return sources.filter((each) => isDownloaded(each) && !each.source?.rewrites).map(alone);
 }

@@ -4,7 +4,7 @@ import { once, remembered } from '../../host/collections.js';
 import { withDeadline } from '../../host/signals.js';
 import { NetworkFault, NotFound } from '../../network/faults.js';
 import type { NetworkSettings } from '../../network/retries.js';
-import type { NameTable } from '../../remote/action-cache.js';
+import type { CutoffNameTable } from '../../remote/action-cache.js';
 import type { AssetIndex } from '../../remote/assets.js';
 import type { RemoteSpec } from '../../remote/spec.js';
 import type { RemoteStorage } from '../../remote/storage.js';
@@ -16,39 +16,43 @@ import type { PendingUploads } from './pending-uploads.js';
 
 const FIRST_PROBE_MS = 1000;
 const LONGEST_PROBE_INTERVAL_MS = 30_000;
-/** Short, as the end of a run waits for a probe. */
+/** The time-out of a probe. It is short, as the end of a run waits for a probe. */
 const PROBE_SECONDS = 5;
-/** A server that answers probes and fails real calls costs a wait each time. After this many it is probed only at the end. */
-const MOST_RETURNS = 5;
+/**
+ * A server that answers probes but fails real calls costs a wait each time. After this many outages it is probed only
+ * at the end.
+ */
+const MAX_PROBED_OUTAGES = 5;
 
 type Direction = 'pull' | 'push';
 
-export interface Services {
+export interface RemoteClients {
   readonly index: AssetIndex;
-  readonly names: NameTable;
+  readonly cutoffNames: CutoffNameTable;
   readonly storage: RemoteStorage;
 }
 
-interface OpenServices extends Services {
+interface ConnectedClients extends RemoteClients {
   isAlive(signal: AbortSignal): Promise<boolean>;
   close(): Promise<void>;
 }
 
 /**
- * One remote for the length of a run. It connects when it is first used. After a fault that may pass it is out of use
- * until it answers a probe in the background. After any other fault it is dropped, or only no longer pushed to.
+ * One remote cache server for the length of a run. It connects on first use. After a transient fault the server is down
+ * until it answers a background probe. After a lasting fault in a pull it is dropped, and after one in a push it is
+ * only pulled from.
  */
-export class Server {
+export class CacheServer {
   readonly counts = { restored: { artifacts: 0, sources: 0 }, saved: { artifacts: 0, sources: 0 } };
   private readonly isRefusing = { pull: false, push: false };
   private isDown = false;
-  private returns = 0;
+  private outages = 0;
   private probeTimer?: NodeJS.Timeout;
   private readonly ending = new AbortController();
   private note?: string;
-  /** What its index has said that each name stands for. */
-  private readonly names = new Map<string, Promise<Digest | undefined>>();
-  private opened?: OpenServices;
+  /** The index's answers so far, by URI. */
+  private readonly lookUps = new Map<string, Promise<Digest | undefined>>();
+  private opened?: ConnectedClients;
   private wasAsked = false;
 
   constructor(
@@ -63,12 +67,12 @@ export class Server {
     return !this.isDown && !this.isRefusing.pull && !this.isRefusing[direction];
   }
 
-  /** The result of `work`, or nothing if the server is out of use or a blob is lost. */
-  async use<T>(direction: Direction, work: (services: Services) => Promise<T>): Promise<T | undefined> {
+  /** Returns the result of `work`, or undefined if the server is unusable, fails, or lacks a blob. */
+  async use<T>(direction: Direction, work: (clients: RemoteClients) => Promise<T>): Promise<T | undefined> {
     if (!this.isUsable(direction)) return undefined;
     this.wasAsked = true;
     try {
-      return await work(await this.services());
+      return await work(await this.clients());
     } catch (error) {
       this.settings.signal?.throwIfAborted();
       if (error instanceof NotFound && direction === 'pull') return undefined;
@@ -78,18 +82,18 @@ export class Server {
     }
   }
 
-  /** What the index says that the asset's name stands for. An answer is kept for the run, and a fault is not. */
+  /** Returns the digest that the index has for an asset. Answers are cached for the run, but faults are not. */
   async lookUp({ type, uris: [uri] }: RemoteAsset, { rechecksMiss = false } = {}): Promise<Digest | undefined> {
-    if (rechecksMiss && !(await this.names.get(uri))) this.names.delete(uri);
-    const answer = remembered(this.names, uri, () => this.use('pull', ({ index }) => index.find(type, uri)));
+    if (rechecksMiss && !(await this.lookUps.get(uri))) this.lookUps.delete(uri);
+    const answer = remembered(this.lookUps, uri, () => this.use('pull', ({ index }) => index.find(type, uri)));
     const digest = await answer;
-    if (!digest && !this.isUsable('pull') && this.names.get(uri) === answer) this.names.delete(uri);
+    if (!digest && !this.isUsable('pull') && this.lookUps.get(uri) === answer) this.lookUps.delete(uri);
     return digest;
   }
 
-  /** Sets the answer of later look-ups: the digest that was pushed, or none for an asset whose blobs are lost. */
+  /** Sets the answer of later look-ups: the digest that was pushed, or undefined for an asset whose blobs are lost. */
   remember({ uris }: RemoteAsset, digest: Digest | undefined): void {
-    for (const uri of uris) this.names.set(uri, Promise.resolve(digest));
+    for (const uri of uris) this.lookUps.set(uri, Promise.resolve(digest));
   }
 
   /** Takes a server that is down back into use, if it answers. */
@@ -101,7 +105,7 @@ export class Server {
     if (isAlive) this.isDown = false;
   }
 
-  /** The pending uploads get their last try first. */
+  /** Tries the pending uploads a last time, closes the connection, and reports the traffic. */
   async finish(): Promise<CacheUse[]> {
     await this.pending.finish().finally(() => {
       this.ending.abort();
@@ -109,7 +113,7 @@ export class Server {
       return this.opened?.close();
     });
     if (!this.wasAsked) return [];
-    const { received = 0, sent = 0 } = this.opened?.storage.moved ?? {};
+    const { received = 0, sent = 0 } = this.opened?.storage.transferredBytes ?? {};
     const unsaved = this.pending.unsavedOn(this);
     return [
       {
@@ -122,13 +126,13 @@ export class Server {
     ];
   }
 
-  /** gRPC takes a while to load, and most runs need none. */
-  private readonly services = once(async (): Promise<Services> => {
+  /** Connects. gRPC is imported only here, as it is slow to load and most runs do not need it. */
+  private readonly clients = once(async (): Promise<RemoteClients> => {
     const { connect } = await import('../../remote/connect.js');
     return (this.opened = connect(this.spec, this.store, this.settings));
   });
 
-  /** What cannot be read after it came from the server is no damage to the store. */
+  /** In a pull, data that cannot be parsed is the server's fault, and not damage to the local store. */
   private isServersFault(error: unknown, direction: Direction): boolean {
     const code = diagnosticsOf(error)[0]?.code ?? '';
     return (
@@ -144,7 +148,7 @@ export class Server {
       effect = 'did not get everything';
     } else if (error instanceof NetworkFault && error.kind !== 'lasting') {
       effect = 'was out of use';
-      if (!this.isDown && this.returns++ < MOST_RETURNS) this.probeAfter(FIRST_PROBE_MS);
+      if (!this.isDown && this.outages++ < MAX_PROBED_OUTAGES) this.probeAfter(FIRST_PROBE_MS);
       this.isDown = true;
     } else {
       this.isRefusing[direction] = true;

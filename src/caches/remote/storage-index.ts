@@ -8,8 +8,8 @@ import type { Store } from '../../store/store.js';
 type Table = 'artifacts' | 'sources';
 
 /**
- * Records what this store has sent to a storage service, which itself has no names for its blobs. An entry maps a key
- * to the blobs to start reading from. Unlike a ref, it stays when those blobs are evicted.
+ * Records what this store has sent to a storage service, as the service has no names for its blobs. An entry maps a key
+ * to the blobs to start reading from. Unlike a ref, the entry stays when those blobs are evicted.
  */
 export class StorageIndex {
   private readonly folder: string;
@@ -21,7 +21,7 @@ export class StorageIndex {
     this.folder = path.join(store.folder, 'storage-service', hashOfText(`${url} ${instanceName}`));
   }
 
-  /** Empty if there is no entry, or a damaged one. */
+  /** Returns an empty list if the entry is missing or damaged. */
   read(table: Table, key: string): Digest[] {
     const text = unlessMissing(() => fs.readFileSync(path.join(this.folder, table, key), 'utf8')) ?? '';
     if (!/^([0-9a-f]{64}\/\d+\n)+$/.test(text)) return [];
@@ -35,7 +35,7 @@ export class StorageIndex {
     this.store.scratch.writeAtomically(path.join(this.folder, table, key), text);
   }
 
-  /** True if there was an entry. */
+  /** Returns true if there was an entry. */
   remove(table: Table, key: string): boolean {
     if (!SHA256.test(key) || this.read(table, key).length === 0) return false;
     fs.rmSync(path.join(this.folder, table, key), { force: true });

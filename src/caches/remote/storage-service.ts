@@ -11,7 +11,7 @@ import { blobsOfTree } from '../../store/tree-paths.js';
 import type { Tree } from '../../store/tree.js';
 import type { Cache, CacheUse } from '../cache.js';
 import type { PendingUploads } from './pending-uploads.js';
-import type { Server } from './server.js';
+import type { CacheServer } from './server.js';
 import { StorageIndex } from './storage-index.js';
 
 /**
@@ -20,12 +20,12 @@ import { StorageIndex } from './storage-index.js';
  */
 export class StorageService implements Cache {
   private readonly index: StorageIndex;
-  /** Those that are running or have succeeded, by the hash of the artifact's record. */
+  /** The uploads that are running or have succeeded, by the hash of the artifact's record. */
   private readonly uploads = new Map<string, Promise<boolean>>();
 
   constructor(
     readonly spec: RemoteSpec,
-    private readonly server: Server,
+    private readonly server: CacheServer,
     private readonly store: Store,
     private readonly pending: PendingUploads,
   ) {
@@ -35,11 +35,11 @@ export class StorageService implements Cache {
   async has(_: Definition, key: string): Promise<boolean> {
     const description = this.index.read('artifacts', key);
     const [record] = description;
-    return record !== undefined && ((await this.uploads.get(record.hash)) === true || this.holds(description));
+    return record !== undefined && ((await this.uploads.get(record.hash)) === true || this.hasAll(description));
   }
 
   async pull(_: Definition, key: string): Promise<Artifact | undefined> {
-    const artifact = await this.describe(key);
+    const artifact = await this.downloadRecord(key);
     if (!artifact || !(await this.download(artifact.files.digest, artifact.metadata()))) {
       // The service may have lost what this run sent to it.
       for (const { hash } of this.index.read('artifacts', key)) this.uploads.delete(hash);
@@ -50,37 +50,43 @@ export class StorageService implements Cache {
     return artifact.register();
   }
 
-  /** An artifact that this store has sent, without its files or metadata. It is not registered. */
-  async describe(key: string): Promise<Artifact | undefined> {
+  /**
+   * Downloads the record and message of an artifact that this store has sent, without files or metadata. It is not
+   * registered.
+   */
+  async downloadRecord(key: string): Promise<Artifact | undefined> {
     const description = this.index.read('artifacts', key);
     const [record] = description;
     return record && (await this.downloadBlobs(description)) ? new Artifact(this.store, record) : undefined;
   }
 
-  /** Downloads an artifact's folders and metadata, but no file. True if the service has all of its files. */
+  /** Downloads an artifact's folders and metadata, but no file. Returns true if the service has all of its files. */
   async downloadListing(root: Digest, metadata: readonly Digest[]): Promise<boolean> {
-    const hasListing = await this.attempt(async (storage) => {
+    const hasListing = await this.tryDownload(async (storage) => {
       await storage.receiveTree(root, { withFiles: false });
       await storage.receive(metadata);
     });
-    if (!hasListing || !(await this.holds(blobsOfTree(this.store.tree(root))))) return false;
+    if (!hasListing || !(await this.hasAll(blobsOfTree(this.store.tree(root))))) return false;
     this.server.counts.restored.artifacts++;
     return true;
   }
 
-  /** Downloads what the store lacks of a tree and of other blobs. True if the store then has them all. */
+  /** Downloads a tree and `others`, as far as the store lacks them. Returns true if the store then has them all. */
   download(root: Digest, others: readonly Digest[] = []): Promise<boolean> {
-    return this.attempt(async (storage) => {
+    return this.tryDownload(async (storage) => {
       await storage.receiveTree(root);
       await storage.receive(others);
     });
   }
 
   downloadBlobs(blobs: readonly Digest[]): Promise<boolean> {
-    return this.attempt((storage) => storage.receive(blobs));
+    return this.tryDownload((storage) => storage.receive(blobs));
   }
 
-  /** Downloads a blob and parses it. Nothing if the service lacks it. Content that cannot be parsed is the server's fault. */
+  /**
+   * Downloads a blob and calls `parse`. Returns undefined if the service lacks the blob. A parse error counts against
+   * the server.
+   */
   read<T>(blob: Digest, parse: () => T): Promise<T | undefined> {
     return this.server.use('pull', ({ storage }) => storage.receive([blob]).then(parse));
   }
@@ -89,17 +95,17 @@ export class StorageService implements Cache {
     const { hash } = artifact.digest;
     const send = async () => {
       if (!(await this.upload('artifacts', () => artifact.blobs()))) return false;
-      // The record comes first, as `describe` starts from it.
-      const description = [...artifact.ownBlobs(), artifact.messageDigest];
+      // The record comes first, as `downloadRecord` starts from it.
+      const description = [...artifact.recordBlobs(), artifact.messageDigest];
       for (const key of [artifact.keys.strong, artifact.keys.weak]) this.index.write('artifacts', key, description);
       return true;
     };
-    const isThere = await remembered(this.uploads, hash, () => this.sendOrKeep(`artifact ${hash}`, send, name));
+    const isThere = await remembered(this.uploads, hash, () => this.sendOrRetryLater(`artifact ${hash}`, send, name));
     if (!isThere) this.uploads.delete(hash);
     return isThere;
   }
 
-  /** True if one of the keys was known. The blobs stay on the server. */
+  /** Removes keys from the local index, and returns true if any was there. The blobs stay on the server. */
   forget(keys: readonly string[]): boolean {
     return keys.filter((key) => this.index.remove('artifacts', key)).length > 0;
   }
@@ -114,12 +120,12 @@ export class StorageService implements Cache {
     } else if (this.server.isUsable('pull')) this.index.remove('sources', key);
   }
 
-  /** A tree is sent once, so that loading a project with junctions needs no connection. */
+  /** Sends a source tree only once, so that loading a project with junctions needs no connection. */
   async pushSources({ sources }: Definition, tree: Tree): Promise<void> {
     const key = keyOfSources(sources);
     if (this.index.read('sources', key).length > 0) return;
     const root = this.store.saveTree(tree);
-    await this.sendOrKeep(`sources ${key}`, async () => {
+    await this.sendOrRetryLater(`sources ${key}`, async () => {
       const isThere = await this.upload('sources', () => blobsOfTree(this.store.tree(root)));
       if (isThere) this.index.write('sources', key, [root]);
       return isThere;
@@ -130,12 +136,12 @@ export class StorageService implements Cache {
     return (await this.server.finish()).map((use) => ({ ...use, name: `${use.name} (storage service)` }));
   }
 
-  private async holds(blobs: readonly Digest[]): Promise<boolean> {
+  private async hasAll(blobs: readonly Digest[]): Promise<boolean> {
     return (await this.server.use('pull', ({ storage }) => missingFrom(storage, blobs)))?.length === 0;
   }
 
-  /** The result of `send`. If that is false, it is tried again later in the run. */
-  private async sendOrKeep(id: string, send: () => Promise<boolean>, artifactOf?: string): Promise<boolean> {
+  /** Returns the result of `send`. If that is false, `send` is called again later in the run. */
+  private async sendOrRetryLater(id: string, send: () => Promise<boolean>, artifactOf?: string): Promise<boolean> {
     const servers = new Set([this.server]);
     await this.pending.send(id, {
       artifactOf,
@@ -147,7 +153,7 @@ export class StorageService implements Cache {
     return servers.size === 0;
   }
 
-  /** True if the service has all the blobs in the end. */
+  /** Returns true if the service has all the blobs afterwards. */
   private async upload(counted: 'artifacts' | 'sources', blobs: () => readonly Digest[]): Promise<boolean> {
     const isThere = await this.server.use('push', async ({ storage }) => {
       const missing = await missingFrom(storage, blobs());
@@ -162,13 +168,13 @@ export class StorageService implements Cache {
     return isThere ?? false;
   }
 
-  /** False if the service lacks a blob, or has failed. */
-  private async attempt(download: (storage: RemoteStorage) => Promise<void>): Promise<boolean> {
+  /** Returns false if the service lacks a blob, or has failed. */
+  private async tryDownload(download: (storage: RemoteStorage) => Promise<void>): Promise<boolean> {
     return (await this.server.use('pull', ({ storage }) => download(storage).then(() => true))) ?? false;
   }
 }
 
-/** A server need not hold the empty blob. */
+/** Does not ask for the empty blob, which a server need not hold. */
 function missingFrom(storage: RemoteStorage, blobs: readonly Digest[]): Promise<Digest[]> {
   return storage.missing(blobs.filter(({ size }) => size > 0));
 }

@@ -16,17 +16,17 @@ const PREFIXES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padS
  *     links/17                     a hard link to a blob in our store
  *     cas/objects/2c/f24d...       a symlink to /proc/self/cwd/17, a copy of a folder's blob, or a file that BuildBox has written
  *
- * The symlinks lead into the working folder of whichever program follows them, and that has a reason. buildbox-casd sets
- * the time of every blob that it looks at. On a hard link that would change our store's file, and a native build that runs
+ * The symlinks resolve in the working folder of whichever program follows them. The reason is that buildbox-casd sets the
+ * time of every blob that it looks at. On a hard link that would change the store's file, and a native build that runs
  * meanwhile would see the wrong time. So buildbox-fuse, which only reads, works in `links`. buildbox-casd works in a FUSE
  * mount of `linksTree()`, which has the same names and content, and keeps new times in memory.
  */
 export class CasFolder {
   readonly links: string;
-  /** What buildbox-fuse takes as `--local`. buildbox-casd takes `folder`. */
+  /** The path for buildbox-fuse's `--local`. buildbox-casd takes `folder` instead. */
   readonly cas: string;
-  /** By hash, the store's blobs that are here. Each but a copy has its name in `links`. */
-  private readonly held = new Map<string, { digest: Digest; name?: string }>();
+  /** The store's blobs that are in this folder, by hash. `name` is the file in `links`, and is absent for a copy. */
+  private readonly staged = new Map<string, { digest: Digest; name?: string }>();
   private count = 0;
 
   constructor(
@@ -39,18 +39,21 @@ export class CasFolder {
     for (const each of [this.links, ...objects]) fs.mkdirSync(each, { recursive: true });
   }
 
-  /** Makes it hold exactly these trees and blobs. Successive jobs share most of theirs, so only the difference is written. */
-  async hold(trees: readonly Tree[], blobs: readonly Digest[] = []): Promise<void> {
+  /**
+   * Makes the folder hold exactly these trees and blobs. Successive jobs share most blobs, so only the difference is
+   * written.
+   */
+  async populate(trees: readonly Tree[], blobs: readonly Digest[] = []): Promise<void> {
     const pacer = new Pacer();
     const { folders, files } = contentOf(trees);
     for (const blob of blobs) files.set(blob.hash, blob);
-    for (const hash of this.held.keys()) {
+    for (const hash of this.staged.keys()) {
       if (folders.has(hash) || files.has(hash)) continue;
       this.drop(hash);
       await pacer.pause();
     }
     for (const digest of [...folders.values(), ...files.values()]) {
-      if (this.held.has(digest.hash)) continue;
+      if (this.staged.has(digest.hash)) continue;
       // buildbox-casd looks at every folder again for each compile, which would be slow through FUSE.
       if (folders.has(digest.hash)) this.addCopy(digest);
       else await this.addLink(digest);
@@ -59,62 +62,68 @@ export class CasFolder {
     fs.mkdirSync(path.join(this.cas, 'tmp'), { recursive: true });
   }
 
-  /** Fails if a blob that is here does not match its hash. */
+  /** Throws if a linked blob does not match its hash. */
   async verify(signal?: AbortSignal): Promise<void> {
     const pacer = new Pacer();
-    for (const { name, digest } of this.held.values()) {
+    for (const { name, digest } of this.staged.values()) {
       if (name !== undefined) await this.store.blobs.soundFile(digest);
       await pacer.pause();
       signal?.throwIfAborted();
     }
   }
 
-  /** The digest of a tree with the content of `links`. Its one folder is written here, and not into the store. */
+  /**
+   * Returns the digest of a tree with the content of `links`. Its `Directory` message is written here, and not into the
+   * store.
+   */
   linksTree(): Digest {
     const files = new Map<string, Entry>();
-    for (const { name, digest } of this.held.values())
+    for (const { name, digest } of this.staged.values())
       if (name !== undefined) files.set(name, { type: 'file', digest, executable: false });
     const bytes = Tree.of(files).encode();
     const digest = digestOf(bytes);
-    if (!this.held.has(digest.hash)) fs.writeFileSync(this.objectOf(digest), bytes);
+    if (!this.staged.has(digest.hash)) fs.writeFileSync(this.objectOf(digest), bytes);
     return digest;
   }
 
-  /** A folder that BuildBox has written, with nothing moved into the store yet. */
+  /** Opens a tree that BuildBox has written, without moving anything into the store. */
   tree(digest: Digest): Tree {
     const read = (blob: Digest) =>
-      blob.size === 0 || this.held.has(blob.hash) ? this.store.blobs.read(blob) : fs.readFileSync(this.objectOf(blob));
+      blob.size === 0 || this.staged.has(blob.hash)
+        ? this.store.blobs.read(blob)
+        : fs.readFileSync(this.objectOf(blob));
     return Tree.stored(digest, read, (child) => this.tree(child));
   }
 
   /**
-   * Moves the files of such a folder into the store, and gives it without BuildBox's marks.
-   * `before` is what the job found at that place. The folders that are still the same are not opened.
+   * Moves the files of a tree from `tree()` into the store, and returns the tree without BuildBox's node properties.
+   * `before` is what the job found at that path. Unchanged folders are not opened.
    */
-  async adopt(output: Tree, before: Entry | undefined): Promise<Tree> {
-    const [pacer, adopted] = [new Pacer(), new Map<string, Promise<Tree>>()];
-    const adoptFolder = async (folder: Tree, old: Entry | undefined): Promise<Tree> => {
+  async moveIntoStore(output: Tree, before: Entry | undefined): Promise<Tree> {
+    const [pacer, movedFolders] = [new Pacer(), new Map<string, Promise<Tree>>()];
+    const moveFolder = async (folder: Tree, old: Entry | undefined): Promise<Tree> => {
       if (old?.type === 'directory' && old.digest.hash === folder.digest.hash) return old;
       const entries = new Map<string, Entry>();
       for (const [name, entry] of folder.entries) {
-        if (entry.type === 'file') this.adoptFile(entry.digest, entry.executable);
+        if (entry.type === 'file') this.moveFile(entry.digest, entry.executable);
         const oldChild = old?.type === 'directory' ? old.entries.get(name) : undefined;
-        const adoptChild = (child: Tree) => remembered(adopted, child.digest.hash, () => adoptFolder(child, oldChild));
-        entries.set(name, entry.type === 'directory' ? await adoptChild(entry) : entry);
+        const moveChild = (child: Tree) =>
+          remembered(movedFolders, child.digest.hash, () => moveFolder(child, oldChild));
+        entries.set(name, entry.type === 'directory' ? await moveChild(entry) : entry);
       }
       await pacer.pause();
       return Tree.of(entries);
     };
-    return adoptFolder(output, before);
+    return moveFolder(output, before);
   }
 
   /** Removes all that BuildBox has written, so that the next job finds only the store's blobs. */
-  async tidy(): Promise<void> {
+  async removeJobOutput(): Promise<void> {
     for (const prefix of PREFIXES) {
       for (const entry of fs.readdirSync(path.join(this.cas, 'objects', prefix), { withFileTypes: true })) {
-        const held = this.held.get(prefix + entry.name);
+        const staged = this.staged.get(prefix + entry.name);
         // buildbox-fuse replaces a link if a job has written the same content.
-        if (!held || (held.name !== undefined && !entry.isSymbolicLink())) this.drop(prefix + entry.name);
+        if (!staged || (staged.name !== undefined && !entry.isSymbolicLink())) this.drop(prefix + entry.name);
       }
     }
     const others = (folder: string, kept: string[]) =>
@@ -127,7 +136,7 @@ export class CasFolder {
 
   private addCopy(digest: Digest): void {
     fs.writeFileSync(this.objectOf(digest), this.store.blobs.read(digest), { flag: 'wx' });
-    this.held.set(digest.hash, { digest });
+    this.staged.set(digest.hash, { digest });
   }
 
   private async addLink(digest: Digest): Promise<void> {
@@ -135,10 +144,10 @@ export class CasFolder {
     const [blob, link] = [this.store.blobs.pathOf(digest), `${this.links}/${name}`];
     if (!tryLink(blob, link)) await fs.promises.copyFile(blob, link);
     fs.symlinkSync(`/proc/self/cwd/${name}`, this.objectOf(digest));
-    this.held.set(digest.hash, { digest, name });
+    this.staged.set(digest.hash, { digest, name });
   }
 
-  private adoptFile(digest: Digest, executable: boolean): void {
+  private moveFile(digest: Digest, executable: boolean): void {
     const { blobs } = this.store;
     if (blobs.claim(digest)) return;
     if (digest.size === 0) blobs.addBytes(new Uint8Array(), executable);
@@ -146,10 +155,10 @@ export class CasFolder {
   }
 
   private drop(hash: string): void {
-    const name = this.held.get(hash)?.name;
+    const name = this.staged.get(hash)?.name;
     if (name !== undefined) fs.unlinkSync(`${this.links}/${name}`);
     fs.unlinkSync(this.objectOf({ hash }));
-    this.held.delete(hash);
+    this.staged.delete(hash);
   }
 
   private objectOf({ hash }: Pick<Digest, 'hash'>): string {

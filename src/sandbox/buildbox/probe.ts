@@ -3,26 +3,29 @@ import { systemCode } from '../../diagnostics/caught.js';
 import { installAdvice } from '../../host/packages.js';
 import { findProgram } from '../../host/programs.js';
 import type { Store } from '../../store/store.js';
-import type { SandboxGap } from '../sandbox.js';
+import type { SandboxUnavailable } from '../sandbox.js';
 import { hasWheel } from './install.js';
 import { findBuildBox } from './programs.js';
 import { BuildBoxSandbox } from './sandbox.js';
 
 export const FUSE_DEVICE = '/dev/fuse';
 
-/** The sandbox, or why it cannot run here. It is tried for real, and once more after `setUp`. */
+/**
+ * Returns the BuildBox sandbox, or why it cannot run here. If a trial run fails, `setUp` is called and the trial
+ * repeated.
+ */
 export async function openBuildBox(
   store: Store,
   bwrap: string,
   setUp?: () => Promise<void>,
-): Promise<BuildBoxSandbox | SandboxGap> {
+): Promise<BuildBoxSandbox | SandboxUnavailable> {
   const first = await tryBuildBox(store, bwrap);
   if (!('reason' in first) || !setUp) return first;
   await setUp();
   return tryBuildBox(store, bwrap);
 }
 
-/** The code of the error that opening the FUSE device gives, if any. */
+/** Returns the error code from opening the FUSE device, or undefined if it opens. */
 export function fuseRefusal(): string | undefined {
   try {
     fs.closeSync(fs.openSync(FUSE_DEVICE, 'r+'));
@@ -32,11 +35,11 @@ export function fuseRefusal(): string | undefined {
   }
 }
 
-async function tryBuildBox(store: Store, bwrap: string): Promise<BuildBoxSandbox | SandboxGap> {
-  const refusal = fuseRefusal();
-  if (refusal !== undefined) {
-    const hint = refusal === 'EACCES' ? `run \`sudo chmod 666 ${FUSE_DEVICE}\`` : FUSE_ADVICE;
-    return { reason: `BuildBox cannot open ${FUSE_DEVICE} (${refusal})`, hint };
+async function tryBuildBox(store: Store, bwrap: string): Promise<BuildBoxSandbox | SandboxUnavailable> {
+  const fuseError = fuseRefusal();
+  if (fuseError !== undefined) {
+    const hint = fuseError === 'EACCES' ? `run \`sudo chmod 666 ${FUSE_DEVICE}\`` : FUSE_ADVICE;
+    return { reason: `BuildBox cannot open ${FUSE_DEVICE} (${fuseError})`, hint };
   }
   const programs = await findBuildBox();
   if (!programs) {
@@ -48,8 +51,8 @@ async function tryBuildBox(store: Store, bwrap: string): Promise<BuildBoxSandbox
     return { reason: 'BuildBox needs `setpriv` and `unshare`', hint: installAdvice('util-linux') };
 
   const sandbox = new BuildBoxSandbox(store, { ...programs, bwrap, setpriv, unshare });
-  const said = await sandbox.trial();
-  return said === undefined ? sandbox : { reason: `BuildBox does not start: ${said}` };
+  const trialError = await sandbox.trial();
+  return trialError === undefined ? sandbox : { reason: `BuildBox does not start: ${trialError}` };
 }
 
 const FUSE_ADVICE = `load the kernel module \`fuse\`, or start the container with \`--device ${FUSE_DEVICE}\``;

@@ -21,7 +21,7 @@ export function installedFolder(): string {
   return path.join(baseFolder('XDG_DATA_HOME', '.local/share'), 'compositor', `buildbox-${WHEEL_VERSION}`);
 }
 
-/** Looks on PATH, then in an installed BuildStream, then for our own copy. One that is too old is passed over. */
+/** Looks on PATH, then in an installed BuildStream, then in `installedFolder`. A release that is too old is skipped. */
 export async function findBuildBox(): Promise<BuildBoxPrograms | undefined> {
   const onPath = programsBy(findProgram);
   if (onPath && (await isRecent(onPath))) return onPath;
@@ -38,7 +38,10 @@ export function programsIn(folder: string): BuildBoxPrograms | undefined {
   return programsBy((name) => [path.join(folder, name)].find(isExecutable));
 }
 
-/** A release that has this flag also has the socket. `--capabilities` would say so directly, but can take half a second. */
+/**
+ * A release with this flag also has `remote-apis-socket`. `--capabilities` would say so directly, but can take half a
+ * second.
+ */
 async function isRecent({ run }: BuildBoxPrograms): Promise<boolean> {
   const { stdout, stderr } = await runProgram(run, ['--help']);
   return (stdout + stderr).includes('--nested-ac-enable-update');

@@ -1,7 +1,8 @@
 // Runs jobs with BuildBox, as `bst` does, so that a build sees the same file system and can have `remote-apis-socket`.
+// Start with `BuildBoxSandbox` below. namespace.ts starts the programs, and cas-folder.ts gives them the store's blobs.
 //
-// A job's root is a mount of buildbox-fuse. With no socket, bubblewrap runs on that directly. With one, buildbox-run
-// runs the job through a buildbox-casd of its own, which also serves the socket.
+// A job's root is a mount of buildbox-fuse. With no socket, bubblewrap runs on that mount directly. With a socket,
+// buildbox-run runs the job through a buildbox-casd of its own, which also serves the socket.
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -17,7 +18,7 @@ import { actionOf, inputRootOf } from '../action.js';
 import { bubblewrapCommand, bubblewrapTrial } from '../bubblewrap.js';
 import { type Invocation, jobInvocation } from '../invocation.js';
 import { collectedFrom, outputFolders, writableFolders } from '../outputs.js';
-import { exitCodeOf, launch, type Launch, runOnTerminal } from '../process.js';
+import { exitCodeOf, launch, type LaunchOptions, runOnTerminal } from '../process.js';
 import { resultOf, sandboxFailure } from '../result.js';
 import type { Job, JobResult, RunContext } from '../sandbox.js';
 import { STATUS_DESCRIPTOR } from '../script.js';
@@ -25,7 +26,7 @@ import { CasFolder } from './cas-folder.js';
 import { type BuildBoxTools, JobNamespace, SERVER_ADDRESS } from './namespace.js';
 import { sum } from '../../host/collections.js';
 
-/** How a job's commands ended. `outputAt` gives an output folder, whose files are not in the store yet. */
+/** How a job's commands ended. `outputAt` returns an output folder, whose files are not in the store yet. */
 interface JobOutcome {
   readonly exitCode: number;
   outputAt(folder: string): Tree | undefined;
@@ -44,17 +45,17 @@ export class BuildBoxSandbox {
     const hasSocket = platform.remoteApisSocket !== undefined;
     const invocation = jobInvocation(job, platform, { twoStreams: hasSocket });
     return this.inNamespace(async (namespace, cas) => {
-      const how = { log, signal, status: namespace.file('status') };
-      const run = { job, invocation, namespace, cas, how, readsFailedRoot: mostFailedBytes !== undefined };
+      const launchOptions = { log, signal, status: namespace.file('status') };
+      const run = { job, invocation, namespace, cas, launchOptions, readsFailedRoot: mostFailedBytes !== undefined };
       const outcome = await (hasSocket ? this.runThroughServer(run) : this.runOnMount(run));
       const growthAt = (folder: string) =>
         (outcome.outputAt(folder)?.size ?? 0) - (folderAt(invocation.root, folder)?.size ?? 0);
-      return resultOf(job, outcome.exitCode, how, {
+      return resultOf(job, outcome.exitCode, launchOptions, {
         async collect(collect) {
           const outputs = new Map<string, Tree | undefined>();
           for (const folder of outputFolders({ ...job, collect })) {
             const output = outcome.outputAt(folder);
-            outputs.set(folder, output && (await cas.adopt(output, entryAt(invocation.root, folder))));
+            outputs.set(folder, output && (await cas.moveIntoStore(output, entryAt(invocation.root, folder))));
           }
           return collectedFrom(invocation.root, collect, outputs);
         },
@@ -75,14 +76,16 @@ export class BuildBoxSandbox {
     });
   }
 
-  /** Mounts a tree and starts bubblewrap. If that fails, it gives the last thing that was said. */
+  /** Mounts a tree and starts bubblewrap. Returns undefined if that works, or else the last line of the output. */
   trial(): Promise<string | undefined> {
     return this.inNamespace(async (namespace, cas) => {
-      await cas.hold([Tree.EMPTY]);
+      await cas.populate([Tree.EMPTY]);
       namespace.mount(Tree.EMPTY.digest);
-      const how = { log: namespace.file('log'), status: namespace.file('status') };
-      const exitCode = await exitCodeOf(launch(namespace.commandLineFor(bubblewrapTrial(this.tools.bwrap)), how));
-      return exitCode === 0 ? undefined : (lastLines(how.log, 1)[0] ?? `exit code ${exitCode}`);
+      const launchOptions = { log: namespace.file('log'), status: namespace.file('status') };
+      const exitCode = await exitCodeOf(
+        launch(namespace.commandLineFor(bubblewrapTrial(this.tools.bwrap)), launchOptions),
+      );
+      return exitCode === 0 ? undefined : (lastLines(launchOptions.log, 1)[0] ?? `exit code ${exitCode}`);
     });
   }
 
@@ -90,16 +93,23 @@ export class BuildBoxSandbox {
     for (const { folder } of this.idle.splice(0)) await removeFolder(folder);
   }
 
-  private async runOnMount({ job, invocation, namespace, cas, how, readsFailedRoot }: JobRun): Promise<JobOutcome> {
+  private async runOnMount({
+    job,
+    invocation,
+    namespace,
+    cas,
+    launchOptions,
+    readsFailedRoot,
+  }: JobRun): Promise<JobOutcome> {
     const command = await this.onMount(invocation, namespace, cas, { capturesOutput: true });
     const unlessFailed = job.toleratesFailure || readsFailedRoot ? [] : ['[ $code = 0 ] || exit $code'];
-    const after = [...unlessFailed, ...namespace.unmounting(droppedFolders(job, invocation)), 'exit $code'];
-    const exitCode = await runVerified(namespace.commandLineFor(command, { after }), cas, how);
+    const after = [...unlessFailed, ...namespace.unmountLines(droppedFolders(job, invocation)), 'exit $code'];
+    const exitCode = await runVerified(namespace.commandLineFor(command, { after }), cas, launchOptions);
     return {
       exitCode,
       outputAt(folder) {
         const root = namespace.outputDigest();
-        if (!root) throw sandboxFailure(exitCode, how);
+        if (!root) throw sandboxFailure(exitCode, launchOptions);
         return folderAt(cas.tree(root), folder);
       },
     };
@@ -110,16 +120,16 @@ export class BuildBoxSandbox {
     invocation,
     namespace,
     cas,
-    how,
+    launchOptions,
     readsFailedRoot,
   }: JobRun): Promise<JobOutcome> {
     // An action names its outputs before it runs, so buildbox-run hashes the build root after a success too.
     const wanted = readsFailedRoot ? writableFolders(job) : outputFolders(job);
     const command = await this.throughServer(invocation, wanted, namespace, cas);
     const redirections = `${job.program ? '' : `2>&${STATUS_DESCRIPTOR}`} ${STATUS_DESCRIPTOR}>&-`;
-    const exitCode = await runVerified(namespace.commandLineFor(command, { redirections }), cas, how);
+    const exitCode = await runVerified(namespace.commandLineFor(command, { redirections }), cas, launchOptions);
     const result = exitCode === 0 ? actionResultOf(namespace) : undefined;
-    if (!result) throw sandboxFailure(exitCode, how);
+    if (!result) throw sandboxFailure(exitCode, launchOptions);
     const outputs = new Map<string, Digest>();
     for (const each of result.outputDirectories)
       outputs.set(absolute(`${invocation.workingDirectory}/${each.path}`), requireDigest(each.rootDirectoryDigest));
@@ -132,7 +142,7 @@ export class BuildBoxSandbox {
     };
   }
 
-  /** Adds the mount of the root to a namespace, and gives the command that runs on it. */
+  /** Adds the mount of the root to a namespace, and returns the command that runs on the mount. */
   private async onMount(
     invocation: Invocation,
     namespace: JobNamespace,
@@ -140,12 +150,12 @@ export class BuildBoxSandbox {
     options?: { capturesOutput: boolean },
   ) {
     const root = inputRootOf(invocation, this.store);
-    await cas.hold([root]);
+    await cas.populate([root]);
     namespace.mount(root.digest, options);
     return bubblewrapCommand(this.tools.bwrap, invocation, ['--bind', namespace.mountPoint, '/']);
   }
 
-  /** Adds the server to a namespace, and gives the command that runs through it. */
+  /** Adds buildbox-casd to a namespace, and returns the buildbox-run command that runs the invocation through it. */
   private async throughServer(
     invocation: Invocation,
     outputs: readonly string[],
@@ -156,7 +166,7 @@ export class BuildBoxSandbox {
     requireSocketFolder(invocation);
     const action = actionOf(invocation, outputs, host ? { network: 'on' } : {}, this.store);
     for (const tree of companions) this.store.saveTree(tree);
-    await cas.hold([action.root, ...companions], [action.command]);
+    await cas.populate([action.root, ...companions], [action.command]);
     namespace.mount(cas.linksTree());
     namespace.startServer(os.availableParallelism());
     fs.writeFileSync(namespace.file('action'), this.store.blobs.read(action.digest));
@@ -169,13 +179,13 @@ export class BuildBoxSandbox {
     ];
   }
 
-  /** Lends a new namespace, and a folder of blobs that no other job uses meanwhile. */
+  /** Calls `work` with a new namespace, and with a `CasFolder` that no other job uses meanwhile. */
   private async inNamespace<T>(work: (namespace: JobNamespace, cas: CasFolder) => Promise<T>): Promise<T> {
     const { scratch } = this.store;
     const cas = this.idle.pop() ?? new CasFolder(scratch.newPath(), this.store);
     try {
       const result = await scratch.withFolder((folder) => work(new JobNamespace(this.tools, cas, folder), cas));
-      await cas.tidy();
+      await cas.removeJobOutput();
       this.idle.push(cas);
       return result;
     } catch (error) {
@@ -186,13 +196,13 @@ export class BuildBoxSandbox {
   }
 }
 
-/** One job, with all that it runs in. */
+/** One job, with the namespace and the folders that it runs in. */
 interface JobRun {
   readonly job: Job;
   readonly invocation: Invocation;
   readonly namespace: JobNamespace;
   readonly cas: CasFolder;
-  readonly how: Launch;
+  readonly launchOptions: LaunchOptions;
   /** Whether all writable folders may be read if a command fails. */
   readonly readsFailedRoot: boolean;
 }
@@ -210,12 +220,15 @@ function requireSocketFolder({ root, platform }: Invocation): void {
   );
 }
 
-/** Runs a job, and hashes its blobs meanwhile. If one is damaged, the job is ended, and its result is not used. */
-async function runVerified(command: readonly string[], cas: CasFolder, how: Launch): Promise<number> {
+/**
+ * Runs a job, and checks the hashes of its blobs meanwhile. If a blob is damaged, the job is killed and the error
+ * thrown.
+ */
+async function runVerified(command: readonly string[], cas: CasFolder, launchOptions: LaunchOptions): Promise<number> {
   const damage = new AbortController();
-  const signal = how.signal ? AbortSignal.any([how.signal, damage.signal]) : damage.signal;
-  const ended = exitCodeOf(launch(command, { ...how, signal }));
-  const verified = cas.verify(how.signal).catch((error: unknown) => {
+  const signal = launchOptions.signal ? AbortSignal.any([launchOptions.signal, damage.signal]) : damage.signal;
+  const ended = exitCodeOf(launch(command, { ...launchOptions, signal }));
+  const verified = cas.verify(launchOptions.signal).catch((error: unknown) => {
     damage.abort(error);
   });
   const [exitCode] = await Promise.all([ended, verified]);
@@ -229,8 +242,9 @@ function actionResultOf(namespace: JobNamespace): ActionResult | undefined {
 }
 
 /**
- * The writable folders that hold no output, such as the build root. buildbox-fuse would hash all of their files. Only the
- * outermost count: no build can have replaced a folder above one of those with a symlink to the host's files.
+ * Returns the writable folders that hold no output, such as the build root. They are removed so that buildbox-fuse does
+ * not hash their files. Only the outermost are listed, as a build cannot have replaced their parents with a symlink to
+ * the host's files.
  */
 function droppedFolders(job: Job, { writable }: Invocation): string[] {
   const overlaps = (a: string, b: string) => isInside(a, b) || isInside(b, a);
