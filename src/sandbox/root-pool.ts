@@ -80,7 +80,7 @@ class LinkWriter extends TreeWriter {
   protected override async writeFile(file: string, entry: FileEntry): Promise<void> {
     if (
       !this.linkedAt.has(entry.digest.hash) &&
-      tryLink(await this.blobs.stageable(entry.digest, entry.executable), file)
+      tryLink(await this.blobs.verifiedFileWithMode(entry.digest, entry.executable), file)
     ) {
       this.linkedAt.set(entry.digest.hash, file);
     } else {

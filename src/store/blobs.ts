@@ -102,7 +102,7 @@ export class Blobs implements BlobSink {
   }
 
   /** Like `soundFile`, but the file has the given mode. If only the other mode is stored, a copy is added. */
-  async stageable(digest: Digest, executable: boolean): Promise<string> {
+  async verifiedFileWithMode(digest: Digest, executable: boolean): Promise<string> {
     const file = this.location(digest, executable);
     try {
       return await this.verify(file, digest);

@@ -1,7 +1,7 @@
 // Encodes and decodes protobuf messages from a schema, which also gives their TypeScript types. The schemas are in
 // messages.ts, here and in remote/. Protobuf libraries allocate too much for a message per file of a tree.
 import { failure } from '../diagnostics/diagnostic.js';
-import { remembered } from '../host/collections.js';
+import { present, remembered } from '../host/collections.js';
 import { type Digest, SHA256 } from './digest.js';
 
 interface ScalarTypes {
@@ -23,9 +23,7 @@ type Field =
   | readonly [number: number, type: 'digest', label: 'required'];
 
 /** A message's fields by name. List them by ascending number: they are encoded in this order, and digests depend on it. */
-export interface Schema {
-  readonly [name: string]: Field;
-}
+export type Schema = Readonly<Record<string, Field>>;
 
 type InputValue<Type> = Type extends keyof ScalarTypes ? ScalarTypes[Type] : Type extends Schema ? Input<Type> : never;
 
@@ -77,7 +75,7 @@ export function encode<S extends Schema>(schema: S, input: Input<S>): Buffer {
     capacity += MAX_HEADER_BYTES + length;
   };
   for (const name in schema) {
-    const field: Field = schema[name] as Field;
+    const field = present<Field>(schema[name]);
     const given: unknown = input[name];
     if (field[2] !== 'repeated') add(field[0], field[1], given);
     else for (const item of (given ?? []) as unknown[]) add(field[0], field[1], item);
