@@ -71,3 +71,8 @@ test('bytes are views of the input, not copies', () => {
 test.each(['08', '0880', '0a0561', '0b', '0affffffffffffffffff01'])('%s is malformed', (text) => {
   expect(() => decode({}, hex(text))).toThrow('malformed');
 });
+
+test("an empty string in a list is kept, as a command's argument must be", () => {
+  const schema = { words: [1, 'string', 'repeated'] };
+  expect(decode(schema, encode(schema, { words: ['a', '', 'b'] })).words).toEqual(['a', '', 'b']);
+});

@@ -1,7 +1,7 @@
 // Encodes and decodes protobuf messages from a schema, which also gives their TypeScript types. The schemas are in
 // messages.ts, here and in remote/. Protobuf libraries allocate too much for a message per file of a tree.
 import { failure } from '../diagnostics/diagnostic.js';
-import { present, remembered } from '../host/collections.js';
+import { present, getOrCreate } from '../host/collections.js';
 import { type Digest, SHA256 } from './digest.js';
 
 interface ScalarTypes {
@@ -61,15 +61,14 @@ const FIXED_BYTES: Readonly<Record<number, number>> = { 1: 8, 5: 4 };
 
 type WireValue = string | number | boolean | Uint8Array;
 
-/** Encodes a proto3 message. 0, false and '' are left out, also in a list. Empty bytes and messages are written. */
+/** Encodes a proto3 message. 0, false and '' are left out, except in a list. Empty bytes and messages are written. */
 export function encode<S extends Schema>(schema: S, input: Input<S>): Buffer {
   const fields: { number: number; value: WireValue; length: number }[] = [];
   let capacity = 0;
   const add = (number: number, type: FieldType, given: unknown) => {
-    if (!given) return;
     let value = given as WireValue;
     if (type === 'digest') value = encodeDigest(given as Digest);
-    else if (typeof type === 'object') value = encode(type, given);
+    else if (typeof type === 'object') value = encode(type, given as Input<Schema>);
     const length = lengthOf(value);
     fields.push({ number, value, length });
     capacity += MAX_HEADER_BYTES + length;
@@ -77,8 +76,8 @@ export function encode<S extends Schema>(schema: S, input: Input<S>): Buffer {
   for (const name in schema) {
     const field = present<Field>(schema[name]);
     const given: unknown = input[name];
-    if (field[2] !== 'repeated') add(field[0], field[1], given);
-    else for (const item of (given ?? []) as unknown[]) add(field[0], field[1], item);
+    if (field[2] === 'repeated') for (const item of (given ?? []) as unknown[]) add(field[0], field[1], item);
+    else if (given) add(field[0], field[1], given);
   }
 
   const bytes = Buffer.allocUnsafe(capacity);
@@ -189,7 +188,7 @@ const messageClasses = new Map<Schema, MessageClass>();
 
 /** Returns a class with a getter for each of the schema's fields. It is made on first use, to keep start-up short. */
 function messageClassOf(schema: Schema): MessageClass {
-  return remembered(messageClasses, schema, () => {
+  return getOrCreate(messageClasses, schema, () => {
     class Message {
       constructor(readonly $wire: WireMessage) {}
 

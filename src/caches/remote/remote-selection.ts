@@ -60,15 +60,15 @@ function givenRemote(text: string, options: RemoteOptions, warn: Warn): RemoteSp
 }
 
 function projectRemotes(project: Project, content: CacheKind): RemoteSpec[] {
-  const { mount, folder } = project;
+  const { junction, folder } = project;
   // The remotes of a project in the older format speak another protocol.
-  const nodes = project.older ? [] : project.settings('full').conf.mappings(content);
+  const nodes = project.olderFormat ? [] : project.settings('full').conf.mappings(content);
   const specs = nodes.map((node) => readRemoteSpec(node, folder.root));
   // A token file is sent as it is. A subproject must keep it in its own folder, or it could have any local file sent to
   // its server.
   const isTrusted = ({ credentials: { 'access-token': token } }: RemoteSpec) =>
     !token || ('file' in token && isInside(folder.root, realPath(token.file)));
-  return mount ? [...projectRemotes(mount.parent, content), ...specs.filter(isTrusted)] : specs;
+  return junction ? [...projectRemotes(junction.parent, content), ...specs.filter(isTrusted)] : specs;
 }
 
 function realPath(file: string): string {

@@ -14,7 +14,7 @@ export const PROJECT_KEYS = [
 ];
 
 /** The settings that are read from project.conf as written, before any include or condition is applied. */
-export interface Outline {
+export interface StaticConf {
   readonly name: string;
   readonly elementFolder: string;
   readonly defaultTargets: readonly Scalar[];
@@ -28,7 +28,7 @@ export interface Outline {
   readonly forbidsSubprojectUris: boolean;
 }
 
-export function readOutline(conf: Mapping, folder: ProjectFolder): Outline {
+export function readStaticConf(conf: Mapping, folder: ProjectFolder): StaticConf {
   checkVersion(conf);
   conf.without('(@)', '(?)').allowOnly(PROJECT_KEYS);
   const junctions = conf.mapping('junctions').allowOnly(['duplicates', 'internal', 'disallow-subproject-uris']);

@@ -8,7 +8,7 @@ import { systemCode } from '../diagnostics/caught.js';
  * Streams bytes through a program such as xz. The program gets an empty environment, because a variable like XZ_OPT
  * would change its output.
  */
-export async function* filteredBy(
+export async function* pipeThrough(
   [program, ...args]: readonly [string, ...string[]],
   input: AsyncIterable<Uint8Array>,
   errorOf: (stderr: string) => Error,

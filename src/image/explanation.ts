@@ -15,7 +15,7 @@ export interface SplitRule extends Partial<Pick<Place, 'file' | 'path' | 'line'>
 }
 
 /** Why an artifact has a path, or lacks it. */
-export interface FileStory {
+export interface FileExplanation {
   readonly path: string;
   readonly isPresent: boolean;
   /** The explanation, as one sentence. */
@@ -34,7 +34,12 @@ export interface FileStory {
   readonly addTo?: { readonly domain: string; readonly isNew: boolean; readonly patterns: readonly string[] };
 }
 
-export function storyOf(target: Element, path: string, isPresent: boolean, origin: FileOrigin | undefined): FileStory {
+export function explainPath(
+  target: Element,
+  path: string,
+  isPresent: boolean,
+  origin: FileOrigin | undefined,
+): FileExplanation {
   const known = fullScope([target]);
   const [holder, decider] = [origin?.holder, origin?.cutter].map((identity) =>
     known.find((each) => identityOf(each) === identity),
@@ -72,7 +77,7 @@ function explainDecision(
   { path, isPresent, isFolder, domains }: FileOrigin & { isPresent: boolean },
   holder: Element,
   decider: Element,
-): Pick<FileStory, 'reason' | 'fix' | 'addTo'> & { rule?: SplitRule } {
+): Pick<FileExplanation, 'reason' | 'fix' | 'addTo'> & { rule?: SplitRule } {
   const choice = readDomainChoice(decider.config);
   const where = (chosen: readonly string[]) =>
     `${holder.name} has it in ${chosen.length === 0 ? 'no domain' : `the domain${chosen.length > 1 ? 's' : ''} ${listed(chosen.map(quoted))}`}`;
@@ -145,7 +150,7 @@ export function describeRule({ pattern, file, line }: SplitRule): string {
 }
 
 /** Returns the suggested split rules as lines of YAML, with one block for each element and domain. */
-export function rulesToAdd(explanations: readonly FileStory[]): string[] {
+export function rulesToAdd(explanations: readonly FileExplanation[]): string[] {
   const targets = explanations.map(({ element, addTo }) => addTo && `${element ?? ''} ${addTo.domain}`);
   return explanations.flatMap(({ element = '', addTo }, index) => {
     if (!addTo || targets.indexOf(targets[index]) < index) return [];

@@ -2,7 +2,7 @@
 import type { Element } from '../elements/element.js';
 import { identityOf } from '../elements/scope.js';
 import { type Graph, touchedByComposites } from '../graph/graph.js';
-import { type KeyInputs, keyInputsOf, type Staging, stagingOf } from '../graph/key-inputs.js';
+import { type KeyInputs, keyInputsOf, type StagedKeys, stagedKeysOf } from '../graph/key-inputs.js';
 import { Artifact } from '../store/artifact.js';
 import type { Store } from '../store/store.js';
 
@@ -12,14 +12,14 @@ export interface EarlierElement {
   /** Returns `same` if the inputs are known to be unchanged, which saves comparing them, and undefined if unknown. */
   inputs(): KeyInputs | 'same' | undefined;
   /** Returns the dependencies that were staged for the build, or undefined if they are unknown. */
-  staging(): Staging | undefined;
+  staging(): StagedKeys | undefined;
 }
 
 /** Looks up an element in the earlier state. Returns undefined if the element was not part of it. */
-export type Past = (element: Element) => EarlierElement | undefined;
+export type EarlierState = (element: Element) => EarlierElement | undefined;
 
 /** Takes the earlier state from another commit's graph. `earlier` is undefined if that commit has no project. */
-export function pastOfGraph(earlier: Graph | undefined, now: Graph): Past {
+export function earlierStateOfGraph(earlier: Graph | undefined, now: Graph): EarlierState {
   const byName = new Map(earlier?.elements.map((element) => [element.name, element]));
   return (element) => {
     const old = byName.get(element.name);
@@ -29,13 +29,13 @@ export function pastOfGraph(earlier: Graph | undefined, now: Graph): Past {
     return {
       key: keys.strict(old),
       inputs: () => (isSame() ? 'same' : keyInputsOf(old)),
-      staging: () => stagingOf(old, (each) => keys.strict(each)),
+      staging: () => stagedKeysOf(old, (each) => keys.strict(each)),
     };
   };
 }
 
 /** Takes the earlier state from the store: the last artifact of `subject`, and the artifacts that it was built from. */
-export function pastOfStore(subject: Element, graph: Graph, store: Store): Past {
+export function earlierStateOfStore(subject: Element, graph: Graph, store: Store): EarlierState {
   const withComposite = touchedByComposites(graph).has(subject)
     ? Artifact.latest(store, identityOf(subject), true)
     : undefined;

@@ -12,7 +12,7 @@ type NumberOptions = Partial<Readonly<Record<keyof typeof MIN_COUNTS | (typeof T
  * Throws if a numeric option is out of range. Callers of the library pass these options without a parser that checks
  * them.
  */
-export function checkTuning(options: NumberOptions): void {
+export function checkNumericOptions(options: NumberOptions): void {
   for (const [name, min] of Object.entries(MIN_COUNTS)) {
     const value = options[name as keyof typeof MIN_COUNTS];
     const isWhole = Number.isInteger(value) || (value === Infinity && !FINITE.includes(name));
