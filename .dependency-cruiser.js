@@ -32,6 +32,10 @@ const LAYERS = [
 ];
 const FRONTS = ['cli', 'action', 'index.ts'];
 
+/** The public asset classes name each other's types, and `Compositor` imports the built-in traits, which extend `Trait`. */
+const ASSET_CLASSES =
+  '^src/assets/(asset|compositor|configuration|discovery|trait|discoveries/[^/]+|traits/[^/]+)[.]ts$';
+
 const anyOf = (names) => `^src/(${names.join('|')})(/|$)`;
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
@@ -57,7 +61,13 @@ export default {
       { path: anyOf(['github']) },
     ),
     forbid('folder-without-a-layer', { path: '^src/', pathNot: anyOf([...LAYERS, ...FRONTS]) }, {}),
-    forbid('cycle', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    forbid('cycle', { pathNot: ASSET_CLASSES }, { circular: true }),
+    forbid(
+      'cycle-beyond-the-asset-classes',
+      { path: ASSET_CLASSES },
+      { circular: true, via: { pathNot: ASSET_CLASSES } },
+    ),
+    forbid('cycle-at-run-time', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
     forbid('unresolved', { path: '^src/' }, { couldNotResolve: true }),
   ],
   options: {
