@@ -3,7 +3,7 @@
 import path from 'node:path';
 import { planShards } from '../build/build/shards/planner.js';
 import { tasksOf } from '../build/build/shards/tasks.js';
-import { inSession } from '../build/commands/in-session.js';
+import { inSession } from '../build/session/in-session.js';
 import { fullScope } from '../build/elements/scope.js';
 import { enterOffline, REAL_PROJECTS } from './real-projects.js';
 
@@ -15,7 +15,7 @@ const folder = enterOffline();
 const { targets } = REAL_PROJECTS['freedesktop-sdk'];
 const options = { directory: path.join(folder, 'freedesktop-sdk'), config: path.join(folder, 'user.conf') };
 const { elements, errors } = await inSession(options, {}, async (session) => ({
-  elements: fullScope((await session.glance({ targets })).graph.targets),
+  elements: fullScope((await session.loadReadOnly({ targets })).graph.targets),
 }));
 if (errors.length > 0) throw new Error(errors[0].message);
 const isLong = ({ name, kind }) => LONG.test(name) && !['filter', 'stack', 'compose'].includes(kind);

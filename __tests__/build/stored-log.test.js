@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { MOST_LOG_TEXT_BYTES } from '../../src/build/stored-log.js';
+import { MAX_LOG_TEXT_BYTES } from '../../src/build/stored-log.js';
 import { writeLogs } from '../../src/commands/logs.js';
 import { readLogs } from '../../src/index.js';
 import { BUSYBOX, runs, temporaryFolder, TestProject } from '../support/project.js';
@@ -9,7 +9,7 @@ import { BUSYBOX, runs, temporaryFolder, TestProject } from '../support/project.
 const withOneZero = (line) => (line.startsWith('\0') ? `0${line.slice(line.lastIndexOf('\0') + 1)}` : line);
 
 test('of a long log that is one line, the error has the end, the text both ends, and the written file all', async () => {
-  const size = MOST_LOG_TEXT_BYTES + 2 ** 20;
+  const size = MAX_LOG_TEXT_BYTES + 2 ** 20;
   const command = `echo START; dd if=/dev/zero bs=${size} count=1 2>/dev/null; echo END; false`;
   const project = new TestProject({ ...BUSYBOX, 'e.bst': runs(command) });
   const [{ details }] = (await project.build('e.bst')).errors;

@@ -5,7 +5,7 @@ import glob from 'fast-glob';
 import { load } from 'js-yaml';
 import { ELEMENT_KEYS } from '../../src/graph/element-files.js';
 import { check } from '../../src/index.js';
-import { PROJECT_KEYS } from '../../src/project/outline.js';
+import { PROJECT_KEYS } from '../../src/project/static-conf.js';
 import { REPOSITORY } from '../support/processes.js';
 import { conf, imports, stack, TestProject } from '../support/project.js';
 

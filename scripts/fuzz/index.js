@@ -9,7 +9,7 @@ import { Worker } from 'node:worker_threads';
 import { TARGETS } from './targets.js';
 
 const HANG_MS = 10_000;
-const MOST_INPUT_BYTES = 2 ** 17;
+const MAX_INPUT_BYTES = 2 ** 17;
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -19,7 +19,7 @@ const { values, positionals } = parseArgs({
 async function fuzz(name) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'compositor-fuzz-'));
   const [current, counter] = [
-    new Uint8Array(new SharedArrayBuffer(MOST_INPUT_BYTES)),
+    new Uint8Array(new SharedArrayBuffer(MAX_INPUT_BYTES)),
     new Int32Array(new SharedArrayBuffer(4)),
   ];
   const workerData = { name, folder, current, counter, seconds: Number(values.seconds), seed: Number(values.seed) };

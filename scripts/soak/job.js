@@ -42,9 +42,9 @@ function linkFiles(from, to) {
 
 /** The commands take no time, so the cache is told each element's made-up time. */
 class TimedCache extends ActionsCache {
-  offer(offer, element) {
-    return super.offer(
-      { ...offer, timing: offer.timing && { ...offer.timing, seconds: seconds[element.name] } },
+  enqueue(save, element) {
+    return super.enqueue(
+      { ...save, timing: save.timing && { ...save.timing, seconds: seconds[element.name] } },
       element,
     );
   }

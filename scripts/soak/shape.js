@@ -1,7 +1,7 @@
 // Takes a graph and its history from freedesktop-sdk, and makes up a time and a size for each element.
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
-import { inSession } from '../../build/commands/in-session.js';
+import { inSession } from '../../build/session/in-session.js';
 import { buildScope, fullScope } from '../../build/elements/scope.js';
 
 const [MINUTE, HOUR] = [60, 3600];
@@ -16,7 +16,7 @@ const IMAGE_SHARE = 1 / 4;
 export async function shapeOf(folder, target, commitCount) {
   const directory = path.join(folder, 'freedesktop-sdk');
   const { graph, errors } = await inSession({ directory, config: path.join(folder, 'user.conf') }, {}, (session) =>
-    session.glance({ targets: [target] }),
+    session.loadReadOnly({ targets: [target] }),
   );
   if (errors.length > 0) throw new Error(errors[0].message);
   const normal = normalNumbers();

@@ -6,7 +6,7 @@ import {
   readBoolean,
   readChoice,
   readCount,
-  type Reading,
+  type ParseResult,
   readLines,
   readPath,
   readSize,
@@ -60,7 +60,7 @@ export function lines(name: string): string[] {
   return readLines(getInput(name));
 }
 
-function read<T>(name: string, reader: (written: string) => Reading<T>): T | undefined {
+function read<T>(name: string, reader: (written: string) => ParseResult<T>): T | undefined {
   const written = text(name);
   const reading = written === undefined ? undefined : reader(written);
   return reading && ('value' in reading ? reading.value : refuseInput(name, reading.advice));

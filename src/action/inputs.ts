@@ -3,7 +3,7 @@ import type { Shard } from '../build/shards/planner.js';
 import type { CheckOptions } from '../commands/check-run.js';
 import type { PlanOptions } from '../commands/plan.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
-import { baseOfEvent, holdsSecretsForOthers, pullRequestOf } from '../github/event.js';
+import { baseOfEvent, isPrivilegedEvent, pullRequestOf } from '../github/event.js';
 import { readElementNames } from '../host/typed-input.js';
 import { ERROR_POLICIES } from '../project/user-config.js';
 import type { PublishSettings } from '../publish/publication.js';
@@ -30,7 +30,7 @@ import { cacheRegistryInputs, publishInputs, registryLogin } from './publish-inp
 
 export const COMMANDS = ['build', 'check', 'affected', 'track', 'plan', 'publish-index'] as const;
 
-const MOST_MATRIX_JOBS = 256;
+const MAX_MATRIX_JOBS = 256;
 
 export interface Inputs {
   readonly command: (typeof COMMANDS)[number];
@@ -78,8 +78,8 @@ export function readInputs(): Inputs {
     comment,
     trackBranch: text('track-branch') ?? 'compositor/track',
     plan: {
-      shards: count('shards', MOST_MATRIX_JOBS) ?? 4,
-      stages: count('stages', MOST_MATRIX_JOBS),
+      shards: count('shards', MAX_MATRIX_JOBS) ?? 4,
+      stages: count('stages', MAX_MATRIX_JOBS),
       jobStart: duration('job-start'),
     },
     planned: plannedStages(),
@@ -92,7 +92,7 @@ export function readInputs(): Inputs {
       composites: text('composites') && getInput('composites', { trimWhitespace: false }),
       shareComposites: flag('share-composites', false),
       traits: location('traits'),
-      trustProjectCode: flag('trust-project-code', !holdsSecretsForOthers(process.env)),
+      trustProjectCode: flag('trust-project-code', !isPrivilegedEvent(process.env)),
       pythonPlugins: choice('python-plugins', PYTHON_MODES),
       sandbox: choice('sandbox', SANDBOX_MODES),
       earlyCutoff: flag('early-cutoff', true),

@@ -4,7 +4,7 @@ import { addPath, setOutput } from '@actions/core';
 import { messageOf } from '../diagnostics/caught.js';
 import { warning } from '../diagnostics/diagnostic.js';
 import { uploadWorkflowArtifact } from '../github/workflow-artifacts.js';
-import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
+import { DEFAULT_NETWORK_TIMEOUT } from '../project/user-config.js';
 import { forDisplay } from '../report/findings.js';
 import type { SourceLinks } from '../report/links.js';
 import type { Report } from '../report/report.js';
@@ -74,7 +74,7 @@ export async function withPageUploaded(
       ...report,
       page: await uploadWorkflowArtifact(page, {
         retries: 0,
-        stallSeconds: project.networkTimeout ?? USUAL_NETWORK_TIMEOUT,
+        stallSeconds: project.networkTimeout ?? DEFAULT_NETWORK_TIMEOUT,
         signal,
       }),
     };

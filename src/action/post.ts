@@ -18,15 +18,15 @@ export async function runPostStep(): Promise<number> {
 async function saveWhatIsLeft(): Promise<void> {
   const state = readPostStepState();
   const settings = state && cacheSettings(state);
-  const offers = settings?.journal.read() ?? [];
-  if (!state || !settings || offers.length === 0) return;
+  const saves = settings?.journal.read() ?? [];
+  if (!state || !settings || saves.length === 0) return;
   const store = new Store(state.store);
   const cache = new ActionsCache(store, settings, ({ code, message }) => {
     core.warning(printable(message), { title: code });
   });
   try {
     await store.scratch.join();
-    for (const offer of offers) await cache.offer(offer);
+    for (const save of saves) await cache.enqueue(save);
     const uses = await cache.finish();
     for (const use of uses) core.info(printable(cacheLine(use)));
     if (process.env.GITHUB_STEP_SUMMARY)

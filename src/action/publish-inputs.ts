@@ -11,7 +11,7 @@ import { PUBLISH_TYPES } from '../publish/publishers.js';
 import { assignments, count, flag, lines, secret, text, choice } from './input-values.js';
 
 /** The most layers that containers/storage, and so podman, takes in one image. */
-const MOST_LAYERS = 500;
+const MAX_LAYERS = 500;
 
 export function registryLogin(): Login | undefined {
   const [user, password] = [text('registry-username'), secret('registry-password')];
@@ -66,7 +66,7 @@ function places(): (readonly [string, string[]])[] {
 function imageInputs(): ImageSettings {
   const words = (name: string) => (lines(name).length > 0 ? lines(name) : undefined);
   return {
-    layers: count('image-layers', MOST_LAYERS),
+    layers: count('image-layers', MAX_LAYERS),
     layerCompression:
       text('image-compression') === undefined ? undefined : choice('image-compression', LAYER_COMPRESSIONS),
     imageCommand: words('image-command'),

@@ -4,23 +4,28 @@ import { Repository } from '../changes/repository.js';
 import { messageOf } from '../diagnostics/caught.js';
 import { type Diagnostic, warning } from '../diagnostics/diagnostic.js';
 import { counted } from '../diagnostics/wording.js';
-import { apiOf, isDenied } from '../github/api.js';
+import { createApi, isDenied } from '../github/api.js';
 import { defaultBranchOf, pullRequestOf } from '../github/event.js';
-import { propose, writeComment } from '../github/pull-requests.js';
-import { repositoryAround } from '../project/location.js';
-import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
+import { openOrUpdatePullRequest, writeComment } from '../github/pull-requests.js';
+import { repositoryRootOf } from '../project/location.js';
+import { DEFAULT_NETWORK_TIMEOUT } from '../project/user-config.js';
 import { changeBlocks, renderComment, trackBlocks } from '../report/change-markdown.js';
 import { forDisplay } from '../report/findings.js';
-import { Names } from '../report/links.js';
+import { LinkedNames } from '../report/links.js';
 import type { Report } from '../report/report.js';
 import type { Inputs } from './inputs.js';
 
 function apiFor({ githubToken = '', project }: Inputs, signal: AbortSignal) {
-  return apiOf(githubToken, project.networkTimeout ?? USUAL_NETWORK_TIMEOUT, signal);
+  return createApi(githubToken, project.networkTimeout ?? DEFAULT_NETWORK_TIMEOUT, signal);
 }
 
 /** Writes or updates the pull request comment, and returns the report with its address. A failure only adds a warning. */
-export async function withComment(report: Report, names: Names, inputs: Inputs, signal: AbortSignal): Promise<Report> {
+export async function withComment(
+  report: Report,
+  names: LinkedNames,
+  inputs: Inputs,
+  signal: AbortSignal,
+): Promise<Report> {
   const { env } = process;
   const pull = pullRequestOf(env);
   if (!pull) return report;
@@ -53,10 +58,10 @@ export async function withProposal(report: Report, inputs: Inputs, signal: Abort
   const { env } = process;
   const files = tracked.map((each) => fs.realpathSync.native(each.path));
   if (files[0] === undefined) return report;
-  const top = repositoryAround(path.dirname(files[0]));
+  const top = repositoryRootOf(path.dirname(files[0]));
   const nameOf = (file: string) => path.relative(top, file).replaceAll(path.sep, '/');
   const elements = new Set(tracked.map(({ element }) => element));
-  const names = new Names(report);
+  const names = new LinkedNames(report);
   try {
     const repository = new Repository(top, { signal });
     // A scheduled job runs on the default branch, and may have checked out another.
@@ -67,7 +72,7 @@ export async function withProposal(report: Report, inputs: Inputs, signal: Abort
       'main';
     if ([into, defaultBranchOf(env)].includes(inputs.trackBranch))
       throw new Error(`\`track-branch\` is written over, so it cannot be ${inputs.trackBranch}`);
-    const pullRequest = await propose(apiFor(inputs, signal), {
+    const pullRequest = await openOrUpdatePullRequest(apiFor(inputs, signal), {
       branch: inputs.trackBranch,
       base: { branch: into, commit: await repository.commitOf('HEAD') },
       files: new Map(files.map((file) => [nameOf(file), file])),

@@ -15,7 +15,7 @@ import { isHostedRunner } from '../github/runner.js';
 import { present } from '../host/collections.js';
 import { annotationsOf } from '../report/annotations.js';
 import { forDisplay } from '../report/findings.js';
-import { Names, type SourceLinks } from '../report/links.js';
+import { LinkedNames, type SourceLinks } from '../report/links.js';
 import { HEARTBEAT_POLL_MS, Progress } from '../report/progress.js';
 import type { Report } from '../report/report.js';
 import { renderReport, type TerminalStyle, terminalStyle } from '../report/terminal.js';
@@ -46,7 +46,7 @@ export async function runAction(signal: AbortSignal): Promise<number> {
     if (inputs.comment !== undefined)
       report = await (
         await import('./pull-request.js')
-      ).withComment(report, new Names(report, workspace, links), inputs, signal);
+      ).withComment(report, new LinkedNames(report, workspace, links), inputs, signal);
   } catch (error) {
     report = await new ReportBuilder(COMMANDS.find((each) => each === core.getInput('command')) ?? 'build', {}).finish({
       errors: diagnosticsOf(error),
@@ -86,8 +86,8 @@ async function runCommand(
   if (inputs.command === 'affected') return affectedWith({ ...project, base: present(base) }, services);
   if (inputs.command === 'plan') {
     const { planWith } = await import('../commands/plan.js');
-    const gap = noCacheReason ?? readOnlyReason(inputs.cache, process.env);
-    return planWith({ ...project, ...inputs.plan, deps, planned, noCacheReason: gap }, services);
+    const reason = noCacheReason ?? readOnlyReason(inputs.cache, process.env);
+    return planWith({ ...project, ...inputs.plan, deps, planned, noCacheReason: reason }, services);
   }
   const progress = new Progress(style.colors);
   const onEvent = (event: BuildEvent) => {

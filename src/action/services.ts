@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import { getState, saveState } from '@actions/core';
 import { ActionsCache, type ActionsCacheSettings } from '../caches/actions/actions-cache.js';
-import { Journal } from '../caches/actions/offer.js';
-import { cacheServiceGap, transferFolder, WorkerTransport } from '../github/cache-transport.js';
+import { Journal } from '../caches/actions/pending-save.js';
+import { whyNoCacheService, transferFolder, WorkerTransport } from '../github/cache-transport.js';
 import { hasShortLivedRef, readableRefs } from '../github/event.js';
-import { USUAL_NETWORK_TIMEOUT } from '../project/user-config.js';
+import { DEFAULT_NETWORK_TIMEOUT } from '../project/user-config.js';
 import type { FrontServices } from '../session/session.js';
 import type { Inputs } from './inputs.js';
 
@@ -27,11 +27,11 @@ export function runnerServices(
   signal: AbortSignal,
 ): FrontServices & { noCacheReason?: string } {
   const { env } = process;
-  const noCacheReason = cache === 'off' ? 'the input "cache" is off' : cacheServiceGap(env);
+  const noCacheReason = cache === 'off' ? 'the input "cache" is off' : whyNoCacheService(env);
   if (noCacheReason !== undefined) return { noCacheReason };
   const limits = {
     journal: path.join(transferFolder(env), `compositor-${randomUUID()}.jsonl`),
-    stallSeconds: project.networkTimeout ?? USUAL_NETWORK_TIMEOUT,
+    stallSeconds: project.networkTimeout ?? DEFAULT_NETWORK_TIMEOUT,
     budget: cacheBudget ?? (hasShortLivedRef(env) ? BUDGETS.shortLived : BUDGETS.branch),
   };
   return {

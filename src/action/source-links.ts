@@ -1,16 +1,16 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { repositoryAround } from '../project/location.js';
+import { repositoryRootOf } from '../project/location.js';
 import type { SourceLinks } from '../report/links.js';
-import { ANY_OWNER, runGitAsUser } from '../sources/git/run-git.js';
+import { ANY_OWNER_FLAGS, runGitAsUser } from '../sources/git/run-git.js';
 
 /** Links to the files of the repository that holds `directory`, at the commit that is checked out. Untracked files get none. */
 export async function sourceLinksFor(directory: string, env: NodeJS.ProcessEnv): Promise<SourceLinks | undefined> {
   const { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: ownRepository } = env;
   try {
-    const root = repositoryAround(fs.realpathSync.native(directory));
+    const root = repositoryRootOf(fs.realpathSync.native(directory));
     const git = async (...args: string[]) => {
-      const { ok, stdout } = await runGitAsUser([...ANY_OWNER, ...args], root);
+      const { ok, stdout } = await runGitAsUser([...ANY_OWNER_FLAGS, ...args], root);
       return ok ? stdout : '';
     };
     const [commit, origin] = [

@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
 import { type Diagnostic, warning, withoutRepeats } from '../diagnostics/diagnostic.js';
+import { quoted } from '../diagnostics/wording.js';
 import { checkAnswer, toDiagnostic, ANSWER_SHAPES } from './answers.js';
 import type { Compositor } from './compositor.js';
 import { type AssetAction, nameOfTrait, type Trait, type TraitClass } from './trait.js';
-import { quoted } from '../diagnostics/wording.js';
 
 type Method = keyof typeof ANSWER_SHAPES;
 type AnswerTo<M extends Method> = NonNullable<Awaited<ReturnType<NonNullable<Trait[M]>>>>;

@@ -7,7 +7,7 @@ import path from 'node:path';
 import { messageOf } from '../diagnostics/caught.js';
 import { type Diagnostic, warning } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
-import { byCodePoint, once, remembered, sorted } from '../host/collections.js';
+import { byCodePoint, once, getOrCreate, sorted } from '../host/collections.js';
 import { checkAnswer, STRING_LIST } from './answers.js';
 import { Asset } from './asset.js';
 import { Configuration } from './configuration.js';
@@ -52,7 +52,7 @@ export class Compositor {
 
   /** Returns the asset for an identifier. The same identifier always gives the same object. */
   async get(identifier: string, { lightweight = false }: AssetOptions = {}): Promise<Asset> {
-    const asset = remembered(this.assets, identifier, () => new Asset(identifier, this));
+    const asset = getOrCreate(this.assets, identifier, () => new Asset(identifier, this));
     await (lightweight ? asset.loadLightweight() : asset.fullyLoad());
     await asset.refreshLabel();
     return asset;
@@ -75,7 +75,7 @@ export class Compositor {
    */
   async diagnosticsFrom(traits: readonly TraitClass[], identifier: string): Promise<Diagnostic[]> {
     const isKnown = this.assets.has(identifier);
-    const asset = remembered(this.assets, identifier, () => new Asset(identifier, this));
+    const asset = getOrCreate(this.assets, identifier, () => new Asset(identifier, this));
     try {
       if (!(await asset.mayBindAny(traits))) return [];
       return await (await asset.fullyLoad()).diagnosticsOf(traits.map(nameOfTrait));
@@ -153,7 +153,7 @@ export class Compositor {
   ): T[] {
     const byName = new Map<string, T>();
     for (const each of all.filter((one) => !disabled.includes(nameOf(one)))) {
-      if (remembered(byName, nameOf(each), () => each) !== each)
+      if (getOrCreate(byName, nameOf(each), () => each) !== each)
         this.warnOfFailure(category, nameOf(each), 'loading', 'an earlier one has that name');
     }
     return [...byName.values()];

@@ -1,7 +1,7 @@
 import { failure } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { directDependencies } from '../elements/scope.js';
-import { canStandFor } from '../elements/unchecked.js';
+import { isUsableFor } from '../elements/unchecked.js';
 import type { Keys } from '../graph/keys.js';
 import { postOrder, present } from '../host/collections.js';
 import type { ArtifactKeys } from '../store/artifact-message.js';
@@ -112,7 +112,7 @@ export class ArtifactTable {
     const keys = this.nonStrictKeys;
     for (const each of postOrder([element], (next) => (keys.has(next) ? [] : directDependencies(next)))) {
       if (!keys.has(each))
-        keys.set(each, this.lastKnown(each)?.keys.strong ?? this.keys.against(each, (other) => keys.get(other)));
+        keys.set(each, this.lastKnown(each)?.keys.strong ?? this.keys.strong(each, (other) => keys.get(other)));
     }
     return keys.get(element);
   }
@@ -139,6 +139,6 @@ export class ArtifactTable {
   }
 
   private isUsable(artifact: Artifact, element: Element): boolean {
-    return canStandFor(artifact, element) && (!artifact.isIncremental || this.unshared.has(element));
+    return isUsableFor(artifact, element) && (!artifact.isIncremental || this.unshared.has(element));
   }
 }

@@ -35,7 +35,7 @@ export interface BuildRequest {
   /** True if the build may be incremental, in the tree of the element's last build. */
   readonly keepsTree: boolean;
   /** The most bytes that the tree of a failed build may take. Absent if none is kept. */
-  readonly mostFailedBytes?: () => number;
+  readonly maxFailedRootBytes?: () => number;
   /** Called with the lines of the log as they come. */
   readonly onOutput?: (lines: readonly string[]) => void;
 }
@@ -59,7 +59,7 @@ async function runBuild(
   name: string | undefined,
   workshops: Workshops,
   services: BuildServices,
-  { jobs, isWanted, earlier, keepsTree, mostFailedBytes, onOutput }: BuildRequest,
+  { jobs, isWanted, earlier, keepsTree, maxFailedRootBytes, onOutput }: BuildRequest,
 ): Promise<Artifact> {
   const { store, artifacts, signal, sandbox } = services;
   const builtAt = Date.now();
@@ -95,7 +95,7 @@ async function runBuild(
       onSandbox,
       jobCache,
       keptTree,
-      mostFailedBytes,
+      maxFailedRootBytes,
       onFailedJob,
     });
     removeFailedTree(store, identityOf(element));
@@ -111,7 +111,7 @@ async function runBuild(
     if (isOwnFault && fs.statSync(log).size > 0) {
       const failed = await keep({ files: Tree.EMPTY }, { error: messageOf(error) });
       store.leases.forWholeRun(() => failed.register());
-      if (failedTree && mostFailedBytes)
+      if (failedTree && maxFailedRootBytes)
         saveFailedTree(store, identityOf(element), { ...failedTree, key: failed.keys.strong });
       else removeFailedTree(store, identityOf(element));
     }
@@ -130,7 +130,7 @@ export async function downloadAndRegister(
 ): Promise<void> {
   const { artifacts, sandbox, caches } = services;
   await sandbox.download?.(artifact.files);
-  artifacts.set(element, artifact.register(caches.isPrivate(element)));
+  artifacts.set(element, artifact.register(caches.isChangedByComposite(element)));
   artifacts.remote.delete(element);
 }
 
@@ -161,7 +161,7 @@ function keptTreeOf(element: Element, log: string, services: BuildServices): Kep
 
 function leaveOnServer(element: Element, artifact: Artifact, { artifacts, caches }: BuildServices): void {
   artifacts.setRemote(element, artifact);
-  if (!caches.isPrivate(element)) artifact.rememberAsLatest();
+  if (!caches.isChangedByComposite(element)) artifact.rememberAsLatest();
 }
 
 async function downloadStaged(element: Element, { artifacts, sandbox }: BuildServices): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Element } from '../elements/element.js';
 import { needsSandbox } from '../elements/kind.js';
 import { buildScope, identityOf } from '../elements/scope.js';
-import { mapLimited, remembered, sum } from '../host/collections.js';
+import { mapLimited, getOrCreate, sum } from '../host/collections.js';
 import { storedSources } from '../sources/gather.js';
 import { Artifact } from '../store/artifact.js';
 import type { Eviction } from '../store/eviction.js';
@@ -86,7 +86,7 @@ export class BuildInputs {
       await eviction.makeRoom(this.expectedBytes(dependency));
       await store.leases.during(() => supplier[how](dependency));
     };
-    await remembered(arriving, dependency, () => bring().finally(() => arriving.delete(dependency)));
+    await getOrCreate(arriving, dependency, () => bring().finally(() => arriving.delete(dependency)));
     artifacts.find(dependency);
   }
 

@@ -4,7 +4,7 @@ import { messageOf, systemCode } from '../diagnostics/caught.js';
 import { warning } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { flatName } from '../elements/scope.js';
-import { ifPossible } from '../host/files.js';
+import { ignoreSystemErrors } from '../host/files.js';
 import type { BuildServices } from './services.js';
 
 /** The file that a build's commands write their output to. */
@@ -27,7 +27,7 @@ export function openBuildLog(
     try {
       const file = createLogFile(createElementFolder(logFolder, element), key);
       const close = (outcome: string) => {
-        ifPossible(() => {
+        ignoreSystemErrors(() => {
           fs.appendFileSync(file, `\n${outcome}\n`);
         });
       };

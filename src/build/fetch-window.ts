@@ -2,7 +2,7 @@ import type { Element } from '../elements/element.js';
 import { sum } from '../host/collections.js';
 
 /** The share of the store's capacity that sources may take before their builds start. */
-const MOST_SHARE = 1 / 4;
+const MAX_SHARE = 1 / 4;
 /** The assumed size of an element's sources, until the first sources have been fetched. */
 const GUESSED_BYTES = 64 * 2 ** 20;
 
@@ -76,7 +76,7 @@ export class FetchWindow {
     const { count, bytes } = this.fetched;
     const usualBytes = count > 0 ? bytes / count : GUESSED_BYTES;
     const places = [...this.inside.values()];
-    let room = this.capacity() * MOST_SHARE - sum(places.map((place) => place.bytes ?? usualBytes));
+    let room = this.capacity() * MAX_SHARE - sum(places.map((place) => place.bytes ?? usualBytes));
     let ready = places.filter(({ isReady }) => isReady).length;
     const queue = [...this.waiting].sort(
       ([, a], [, b]) => Number(b.isReady) - Number(a.isReady) || b.priority - a.priority,

@@ -3,7 +3,7 @@ import { type Digest, streamFile } from '../store/digest.js';
 import type { Store } from '../store/store.js';
 
 /** How many integrated roots stay in memory. One root can have 100,000 files. */
-const MOST_KEPT = 8;
+const MAX_KEPT = 8;
 
 interface Finished<T> {
   readonly result: T;
@@ -31,7 +31,7 @@ export class SharedIntegrations<T> {
     const earlier = this.finished.get(key);
     if (earlier && this.claim(earlier)) {
       this.remember(key, earlier);
-      for await (const chunk of streamFile(await this.store.blobs.soundFile(earlier.log)))
+      for await (const chunk of streamFile(await this.store.blobs.verifiedFile(earlier.log)))
         fs.appendFileSync(log, chunk);
       return earlier.result;
     }
@@ -66,6 +66,6 @@ export class SharedIntegrations<T> {
     this.finished.delete(key);
     this.finished.set(key, finished);
     const [oldest] = this.finished.keys();
-    if (oldest !== undefined && this.finished.size > MOST_KEPT) this.finished.delete(oldest);
+    if (oldest !== undefined && this.finished.size > MAX_KEPT) this.finished.delete(oldest);
   }
 }

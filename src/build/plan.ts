@@ -3,7 +3,7 @@ import type { Element } from '../elements/element.js';
 import { fullScope, runtimeScope } from '../elements/scope.js';
 import { mapLimited } from '../host/collections.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
-import { sourcesKey } from '../sources/gather.js';
+import { sourcesKeyInput } from '../sources/gather.js';
 import { availableAmong, LOOKUPS_AT_ONCE } from './availability.js';
 import { buildBlockers, keyBlockers, sourceBlockers } from './blockers.js';
 import type { BuildServices } from './services.js';
@@ -16,7 +16,12 @@ export type Step = 'cached' | 'restore' | 'build';
  */
 export async function plan(
   wanted: readonly Element[],
-  { artifacts, store, caches, sandbox }: Omit<BuildServices, 'sandbox'> & { readonly sandbox: Pick<Sandbox, 'gap'> },
+  {
+    artifacts,
+    store,
+    caches,
+    sandbox,
+  }: Omit<BuildServices, 'sandbox'> & { readonly sandbox: Pick<Sandbox, 'whyUnavailable'> },
 ): Promise<Map<Element, Step>> {
   refuse(fullScope(wanted).flatMap(keyBlockers));
   const steps = new Map<Element, Step>();
@@ -42,7 +47,7 @@ export async function unresolvedSourceBlockers(
   { store, caches }: Pick<BuildServices, 'store' | 'caches'>,
 ): Promise<Diagnostic[]> {
   const blocked = elements.filter((element) => sourceBlockers(element, store).length > 0);
-  const pinned = blocked.filter(({ sources }) => sourcesKey(sources) !== undefined);
+  const pinned = blocked.filter(({ sources }) => sourcesKeyInput(sources) !== undefined);
   await mapLimited(pinned, LOOKUPS_AT_ONCE, (element) => caches.remotes.pullSources(element));
   return blocked.flatMap((element) => sourceBlockers(element, store));
 }

@@ -1,7 +1,7 @@
 import type { Element } from '../elements/element.js';
 import { buildScope, inScope } from '../elements/scope.js';
 import { mapLimited } from '../host/collections.js';
-import { keyOfSources, sourcesKey } from '../sources/gather.js';
+import { sourcesTreeKey, sourcesKeyInput } from '../sources/gather.js';
 import type { Evictable, RunningBuild } from '../store/eviction.js';
 import type { NeededRefs } from '../store/garbage-collection.js';
 import { refId } from '../store/store.js';
@@ -12,7 +12,7 @@ import type { BuildServices } from './services.js';
  * A smaller artifact is never evicted to be built again. A stack is that small, and its build would need all its
  * members back.
  */
-const LEAST_WORTHWHILE_BYTES = 2 ** 16;
+const MIN_WORTHWHILE_BYTES = 2 ** 16;
 
 /** Tells an eviction what the rest of a build needs: the inputs of the elements that are left, and then its results. */
 export class RemainingNeeds implements RunningBuild {
@@ -40,8 +40,8 @@ export class RemainingNeeds implements RunningBuild {
     };
     for (const element of [...this.pending].sort((a, b) => this.priority(b) - this.priority(a))) {
       buildScope(element).forEach(need);
-      if (sourcesKey(element.sources) !== undefined)
-        needed.set(refId('sources', keyOfSources(element.sources)), evictable !== 'unneeded');
+      if (sourcesKeyInput(element.sources) !== undefined)
+        needed.set(refId('sources', sourcesTreeKey(element.sources)), evictable !== 'unneeded');
     }
     this.results.forEach(need);
     // Two elements can share one artifact. It stays if either of them needs it.
@@ -51,7 +51,7 @@ export class RemainingNeeds implements RunningBuild {
     return needed;
   }
 
-  async letGo(evictable: Evictable): Promise<void> {
+  async releaseBlobs(evictable: Evictable): Promise<void> {
     const { artifacts, caches, sandbox } = this.services;
     // Dependencies are uploaded even beyond a cache's budget, since that costs less than building them again.
     const staged = evictable === 'rebuildable' ? inScope([...this.pending], 'build') : [];
@@ -66,7 +66,7 @@ export class RemainingNeeds implements RunningBuild {
     const artifact = artifacts.lastKnown(element);
     if (!artifact) return false;
     const { facts, keys } = artifact;
-    if (evictable === 'rebuildable' && !isResult && facts.bytes >= LEAST_WORTHWHILE_BYTES) return true;
+    if (evictable === 'rebuildable' && !isResult && facts.bytes >= MIN_WORTHWHILE_BYTES) return true;
     return (await caches.find(element, [keys.strong])) !== undefined;
   }
 }

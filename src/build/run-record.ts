@@ -3,7 +3,7 @@ import { type Diagnostic, placed, withoutRepeats } from '../diagnostics/diagnost
 import { causeOf } from '../diagnostics/merge.js';
 import type { Element } from '../elements/element.js';
 import { fullScope } from '../elements/scope.js';
-import { remembered, sum } from '../host/collections.js';
+import { getOrCreate, sum } from '../host/collections.js';
 import type { Artifact } from '../store/artifact.js';
 import { placeOf } from './element-place.js';
 import type { Activity, BuildEvent, Span, Status } from './events.js';
@@ -97,7 +97,7 @@ export class RunRecord {
 
   /** Records work that began at `start`, and ends now. */
   addSpan(element: Element, activity: Activity, start: number): void {
-    remembered(this.spans, element, () => []).push({ activity, start, end: this.listener.elapsed() });
+    getOrCreate(this.spans, element, () => []).push({ activity, start, end: this.listener.elapsed() });
   }
 
   /**

@@ -2,19 +2,18 @@
 // each artifact will come from, `Scheduler` decides what runs when, and build-element.ts builds one element through
 // workshop.ts.
 import { setMaxListeners } from 'node:events';
-import { type Diagnostic, DiagnosticError, warning } from '../diagnostics/diagnostic.js';
+import { DiagnosticError, warning } from '../diagnostics/diagnostic.js';
 import { counted } from '../diagnostics/wording.js';
 import type { Element } from '../elements/element.js';
-import type { Graph } from '../graph/graph.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { storedSources } from '../sources/gather.js';
 import type { Artifact } from '../store/artifact.js';
 import { DAMAGED } from '../store/blobs.js';
-import type { Eviction } from '../store/eviction.js';
 import { restore, restoreWithoutFiles } from './availability.js';
 import { downloadAndRegister, buildElement } from './build-element.js';
 import { BuildInputs, type InputSupplier } from './build-inputs.js';
 import { BuildTimes } from './build-times.js';
+import type { BuildContext, BuildResult } from './context.js';
 import { criticalPaths } from './critical-path.js';
 import { EarlierBuilds } from './cutoff/earlier-builds.js';
 import { EarlyNaming } from './cutoff/early-naming.js';
@@ -25,39 +24,15 @@ import { FetchWindow } from './fetch-window.js';
 import { jobDemandOf } from './jobs.js';
 import { plan, type Step } from './plan.js';
 import { RemainingNeeds } from './remaining-needs.js';
-import { errorsAt, type Outcome, type Result, type RunListener, RunRecord } from './run-record.js';
-import type { BuildServices, SchedulerSettings } from './services.js';
+import { errorsAt, type Result, RunRecord } from './run-record.js';
 import { type JobDemand, NO_JOBS, Slots } from './slots.js';
-import type { TimeBudget } from './time-budget.js';
 import { Workshops } from './workshop.js';
 
 /**
  * Dependencies are restored ahead until they take this share of the store's capacity. Each further one is restored by
  * the build that stages it.
  */
-const MOST_RESTORED_AHEAD = 1 / 2;
-
-export interface BuildResult {
-  /** An element that has no outcome was not needed. */
-  readonly outcomes: ReadonlyMap<Element, Outcome>;
-  readonly errors: readonly Diagnostic[];
-}
-
-export interface BuildContext extends BuildServices, RunListener {
-  readonly graph: Graph;
-  readonly scheduling: SchedulerSettings;
-  readonly eviction: Eviction;
-  readonly budget: TimeBudget;
-  /** True if builds run on a server that reads from the storage service, so that dependencies can stay there. */
-  readonly usesStorageService?: boolean;
-  /**
-   * True if the caller reads the wanted artifacts next. Otherwise they may be evicted when the disk is short, if a
-   * cache has them.
-   */
-  readonly keepsResults?: boolean;
-  /** Whether the output of builds is emitted. */
-  readonly verbose?: boolean;
-}
+const MAX_RESTORED_AHEAD = 1 / 2;
 
 /** Brings the artifacts of the `wanted` elements to the store, by restoring or building them and whatever they need. */
 export function buildElements(wanted: readonly Element[], context: BuildContext): Promise<BuildResult> {
@@ -152,7 +127,7 @@ class Scheduler {
 
   /** Finds, restores, reuses or builds an element's artifact, once. Returns whether a build can then stage it. */
   private obtain(element: Element): Promise<boolean> {
-    return remembered(this.obtained, element, async () => {
+    return getOrCreate(this.obtained, element, async () => {
       let result: Result | 'deferred';
       try {
         const found = (await this.findStored(element)) ?? (await this.restore(element)) ?? (await this.reuse(element));
@@ -182,7 +157,7 @@ class Scheduler {
     const whole = async (element: Element) =>
       (await Promise.all([this.obtain(element), this.obtainWithRuntime(element.runtimeDependencies)])).every(Boolean);
     return (
-      await Promise.all(elements.map((element) => remembered(this.stageable, element, () => whole(element))))
+      await Promise.all(elements.map((element) => getOrCreate(this.stageable, element, () => whole(element))))
     ).every(Boolean);
   }
 
@@ -208,7 +183,7 @@ class Scheduler {
     };
     return this.fetchers.run(this.priority(element), async () => {
       if (!this.mayStart(element, 'restoring')) return { status: 'skipped' };
-      if (!isWanted && this.restoredBytes > MOST_RESTORED_AHEAD * eviction.capacity) return 'deferred';
+      if (!isWanted && this.restoredBytes > MAX_RESTORED_AHEAD * eviction.capacity) return 'deferred';
       return this.record.timed(element, 'restoring', () => this.disk.run({ run: pull }));
     });
   }
@@ -278,14 +253,14 @@ class Scheduler {
     await this.inputs.prepare(element, supplier, makeRoom);
     const keepsTree =
       artifacts.unshared.has(element) && element.sources.some(({ composite }) => composite !== undefined);
-    const mostFailedBytes = buildSettings.keepsFailedTrees ? () => eviction.capacity / 2 : undefined;
+    const maxFailedRootBytes = buildSettings.keepsFailedTrees ? () => eviction.capacity / 2 : undefined;
     const onOutput = verbose ? this.record.outputOf(element) : undefined;
     const request = {
       jobs,
       isWanted: this.isWanted(element),
       earlier: this.cutoff?.earlier,
       keepsTree,
-      mostFailedBytes,
+      maxFailedRootBytes,
       onOutput,
     };
     return buildElement(element, this.workshops, this.services, request);

@@ -9,7 +9,7 @@ import { bytesOf, type Digest } from '../store/digest.js';
  * The most of a log that is read as text. A build may print gigabytes, and this much still fits a small heap when it is
  * split into lines.
  */
-export const MOST_LOG_TEXT_BYTES = 16 * 2 ** 20;
+export const MAX_LOG_TEXT_BYTES = 16 * 2 ** 20;
 
 export interface StoredLog {
   /** The log. A very long one has only its start and its end, with a line between them that says so. */
@@ -21,12 +21,12 @@ export interface StoredLog {
 /** Reads the log of an artifact's build. The log of an artifact from `bst` may be several blobs. */
 export function readStoredLog({ logs }: Artifact, blobs: Blobs): StoredLog {
   const size = bytesOf(logs);
-  if (size <= MOST_LOG_TEXT_BYTES) return { text: logs.map((log) => blobs.read(log).toString()).join('') };
-  const half = MOST_LOG_TEXT_BYTES / 2;
-  const gap = `[${formatBytes(size - 2 * half)} left out: \`compositor artifact log --out FOLDER\` writes the whole log]`;
+  if (size <= MAX_LOG_TEXT_BYTES) return { text: logs.map((log) => blobs.read(log).toString()).join('') };
+  const half = MAX_LOG_TEXT_BYTES / 2;
+  const omission = `[${formatBytes(size - 2 * half)} left out: \`compositor artifact log --out FOLDER\` writes the whole log]`;
   const parts = logs.filter((log) => log.size > 0);
   return {
-    text: [textAt(parts, blobs, 0, half), gap, textAt(parts, blobs, size - half, size)].join('\n'),
+    text: [textAt(parts, blobs, 0, half), omission, textAt(parts, blobs, size - half, size)].join('\n'),
     files: parts.map((log) => blobs.pathOf(log)),
   };
 }
@@ -39,7 +39,7 @@ export async function appendStoredLog(
   [start, end]: readonly [number, number] = [0, Infinity],
 ): Promise<void> {
   if (!log || start >= end) return;
-  const part = fs.createReadStream(await blobs.soundFile(log), { start, end: end - 1 });
+  const part = fs.createReadStream(await blobs.verifiedFile(log), { start, end: end - 1 });
   await pipeline(part, fs.createWriteStream(file, { flags: 'a' }));
 }
 

@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { counted, formatSeconds } from '../diagnostics/wording.js';
 
-const MOST_NAMED = 20;
+const MAX_NAMED = 20;
 
 /**
  * Decides which builds may still start within `--time-budget`. A running build is never stopped for it, since its work
@@ -31,12 +31,12 @@ export class TimeBudget {
   }
 
   outOfTimeError(left: readonly string[]): Diagnostic {
-    const more = left.length > MOST_NAMED ? [`and ${left.length - MOST_NAMED} more`] : [];
+    const more = left.length > MAX_NAMED ? [`and ${left.length - MAX_NAMED} more`] : [];
     return {
       severity: 'error',
       code: 'out-of-time',
       message: `the time budget of ${formatSeconds(this.seconds ?? 0)} leaves ${counted(left.length, 'element')} for the next run`,
-      details: [...left.slice(0, MOST_NAMED), ...more],
+      details: [...left.slice(0, MAX_NAMED), ...more],
       hint: 'what was built is kept: run it again',
     };
   }

@@ -171,16 +171,16 @@ export class Workshops {
   private async run(job: ElementJob, element: Element, options: RunOptions): Promise<JobResult> {
     if (job.commands.length === 0) return { ok: true, collected: folderAt(job.root, job.collect) };
     const { sandbox } = this.services;
-    const { needs, log, signal, onTimed, mostFailedBytes, jobCache, keptTree } = options;
+    const { needs, log, signal, onTimed, maxFailedRootBytes, jobCache, keptTree } = options;
     // Planning has made this check already, except for a recipe that claimed to run no commands.
-    const gap = element.recipe?.needsSandbox === false ? await sandbox.gap(needs) : undefined;
-    if (gap)
-      throw failure('unsupported-platform', `${element.name} cannot run its commands: ${gap.reason}`, {
-        hint: gap.hint,
+    const unavailable = element.recipe?.needsSandbox === false ? await sandbox.whyUnavailable(needs) : undefined;
+    if (unavailable)
+      throw failure('unsupported-platform', `${element.name} cannot run its commands: ${unavailable.reason}`, {
+        hint: unavailable.hint,
       });
     const place = { platform: needs.platform, sandbox: await this.sandboxFor(options) };
     const inSandbox = (given: Job, kept?: KeptFolder) =>
-      sandbox.run(given, { ...needs, log, signal, onTimed, mostFailedBytes, kept });
+      sandbox.run(given, { ...needs, log, signal, onTimed, maxFailedRootBytes, kept });
     const run = () => (keptTree && place.sandbox === 'native' ? keptTree.run(job, inSandbox) : inSandbox(job));
     return jobCache ? jobCache.resultOf(job, place, run) : run();
   }

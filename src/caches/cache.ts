@@ -34,7 +34,7 @@ export const NO_TRAFFIC: Traffic = { artifacts: 0, sources: 0, bytes: 0 };
  */
 export interface Cache {
   /** Gives the cache the run's graph, once the project is loaded. */
-  expect?(graph: Graph): void;
+  setGraph?(graph: Graph): void;
   has(element: Definition, key: string): Promise<boolean>;
   /** Restores the artifact of a successful build into the local store. Returns undefined on a miss. */
   pull(element: Definition, key: string): Promise<Artifact | undefined>;

@@ -6,7 +6,7 @@
 import type { Definition, Element } from '../elements/element.js';
 import { type Graph, touchedByComposites } from '../graph/graph.js';
 import { once } from '../host/collections.js';
-import { gatherSources, isDownloaded, sourcesAreHere } from '../sources/gather.js';
+import { gatherSources, isDownloaded, canGatherOffline } from '../sources/gather.js';
 import type { FetchContext } from '../sources/source.js';
 import type { Artifact } from '../store/artifact.js';
 import type { ContentSummary } from '../store/reuse.js';
@@ -37,14 +37,14 @@ export class Caches {
     this.all = [remotes.storageService, actionsCache, registry, remotes].filter((cache) => cache !== undefined);
   }
 
-  expect(graph: Graph, sharesComposites = false): void {
+  setGraph(graph: Graph, sharesComposites = false): void {
     this.changedByComposites = touchedByComposites(graph);
     this.sharesComposites = sharesComposites;
-    for (const cache of this.all) cache.expect?.(graph);
+    for (const cache of this.all) cache.setGraph?.(graph);
   }
 
   /** True if a composite may have changed the element's content. */
-  isPrivate(element: Element): boolean {
+  isChangedByComposite(element: Element): boolean {
     return this.changedByComposites.has(element);
   }
 
@@ -58,7 +58,7 @@ export class Caches {
 
   /** True if the registry or a remote is configured for pulling, or for pushing, the element's artifact. */
   isConfigured(element: Definition, direction: 'pull' | 'push'): boolean {
-    if (this.registry && (direction === 'pull' || this.registry.takesPushes)) return true;
+    if (this.registry && (direction === 'pull' || this.registry.isWritable)) return true;
     return this.remotes.isConfigured(element, direction);
   }
 
@@ -143,7 +143,7 @@ export class Caches {
   /** Gets an element's sources from the store, from a cache or from upstream, and saves them in the background. */
   async sources(element: Definition, context: FetchContext, { share }: { share: boolean }): Promise<Tree> {
     const { sources } = element;
-    for (const cache of this.all) if (!sourcesAreHere(sources, context.store)) await cache.pullSources(element);
+    for (const cache of this.all) if (!canGatherOffline(sources, context.store)) await cache.pullSources(element);
     const tree = await gatherSources(sources, context);
     // The storage service extends this machine's store, so it gets the sources even without `share`.
     const recipients = share ? this.all : this.all.filter((cache) => cache === this.remotes.storageService);

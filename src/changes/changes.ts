@@ -1,16 +1,16 @@
 // Finds the elements whose cache keys changed since a commit or an earlier build, and explains why.
-// Start with `changesOf` here. past.ts provides the earlier state, own-reasons.ts compares one element's own inputs,
+// Start with `changesOf` here. earlier-state.ts provides the earlier state, own-reasons.ts compares one element's own inputs,
 // and affected.ts summarises the result for reports.
 import type { Element } from '../elements/element.js';
 import { buildScope, identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
-import type { Staging } from '../graph/key-inputs.js';
+import type { StagedKeys } from '../graph/key-inputs.js';
 import { once, present } from '../host/collections.js';
+import type { EarlierState } from './earlier-state.js';
 import { ownReasons } from './own-reasons.js';
-import type { Past } from './past.js';
 import { isRootCause, placeFields, type Reason } from './reason.js';
 
-const MOST_STAGING_REASONS = 10;
+const MAX_STAGING_REASONS = 10;
 
 export interface Change {
   readonly element: Element;
@@ -25,7 +25,11 @@ export interface Change {
  * Returns a change for each of `elements` that is new or has a different key. `elements` must list dependencies first,
  * and the result keeps that order.
  */
-export function changesOf(elements: readonly Element[], graph: Graph, earlierState: Past): Map<Element, Change> {
+export function changesOf(
+  elements: readonly Element[],
+  graph: Graph,
+  earlierState: EarlierState,
+): Map<Element, Change> {
   const changes = new Map<Element, Change>();
   const nameOf = once(() => new Map(graph.elements.map((each) => [identityOf(each), each.name])));
 
@@ -79,7 +83,7 @@ function dependencyReasons({ buildDependencies }: Element, rebuilt: readonly Ele
 function stagingReasons(
   element: Element,
   staged: readonly Element[],
-  before: Staging,
+  before: StagedKeys,
   names: () => ReadonlyMap<string, string>,
 ): Reason[] {
   const [stagedBefore, stagedNow] = [new Set(before.map(({ identity }) => identity)), new Set(staged.map(identityOf))];
@@ -125,5 +129,5 @@ function stagingReasons(
           ...elementPlace,
         },
       ]
-    : reasons.slice(0, MOST_STAGING_REASONS);
+    : reasons.slice(0, MAX_STAGING_REASONS);
 }

@@ -6,7 +6,7 @@ import type { Element } from '../elements/element.js';
 import {
   type KeyInputs,
   keyInputsOf,
-  type Origins,
+  type KeyInputOrigins,
   type KeyedValue,
   type KeyedValues,
   type SourcePart,
@@ -14,8 +14,8 @@ import {
 import { sorted } from '../host/collections.js';
 import { placeFields, type Reason } from './reason.js';
 
-const MOST_FILES = 20;
-const MOST_CHARACTERS = 80;
+const MAX_FILES = 20;
+const MAX_CHARACTERS = 80;
 
 /** Explains how an element's own key inputs differ from `before`. `root` is the folder of the element's project. */
 export function ownReasons(element: Element, before: KeyInputs, root: string): Reason[] {
@@ -23,7 +23,7 @@ export function ownReasons(element: Element, before: KeyInputs, root: string): R
 }
 
 class InputComparison {
-  private readonly origins: Origins = new Map();
+  private readonly origins: KeyInputOrigins = new Map();
   private readonly after: KeyInputs;
   private readonly visitedVariables = new Set<string>();
 
@@ -160,11 +160,11 @@ class InputComparison {
 
   private fileReasons({ files: before }: SourcePart, { files: after, composite }: SourcePart): Reason[] {
     const names = sorted(Object.keys({ ...before, ...after })).filter((name) => before[name] !== after[name]);
-    return names.slice(0, MOST_FILES).map((name, index) => {
+    return names.slice(0, MAX_FILES).map((name, index) => {
       const verb = name in after ? (name in before ? 'changed' : 'was added') : 'was removed';
       const rest =
-        index === MOST_FILES - 1 && names.length > MOST_FILES
-          ? `, and ${names.length - MOST_FILES} more files differ`
+        index === MAX_FILES - 1 && names.length > MAX_FILES
+          ? `, and ${names.length - MAX_FILES} more files differ`
           : '';
       const own = composite === undefined ? name : path.posix.relative(composite, name);
       const folder = composite === undefined ? undefined : this.element.sources[0]?.source?.folder;
@@ -211,10 +211,10 @@ function excerpts(before: string, after: string): [string, string] {
   let commonLength = 0;
   while (commonLength < before.length && before[commonLength] === after[commonLength]) commonLength++;
   const start =
-    Math.max(before.length, after.length) > MOST_CHARACTERS ? Math.max(0, commonLength - MOST_CHARACTERS / 4) : 0;
+    Math.max(before.length, after.length) > MAX_CHARACTERS ? Math.max(0, commonLength - MAX_CHARACTERS / 4) : 0;
   const cut = (text: string) =>
     quoted(
-      `${start > 0 ? '…' : ''}${text.slice(start, start + MOST_CHARACTERS)}${text.length > start + MOST_CHARACTERS ? '…' : ''}`,
+      `${start > 0 ? '…' : ''}${text.slice(start, start + MAX_CHARACTERS)}${text.length > start + MAX_CHARACTERS ? '…' : ''}`,
     );
   return [cut(before), cut(after)];
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { type Diagnostic, failure, type Warn, warning } from '../diagnostics/diagnostic.js';
 import { counted, quoted } from '../diagnostics/wording.js';
 import { outputLines, type ProgramResult, type ProgramOptions } from '../host/programs.js';
-import { ANY_OWNER, runGitAsUser } from '../sources/git/run-git.js';
+import { ANY_OWNER_FLAGS, runGitAsUser } from '../sources/git/run-git.js';
 
 const ANCESTOR = /^(.+?)(?:\^1?|~(\d*))$/;
 const SUBMODULE = /^160000 commit (\w+)\t(.*)$/s;
@@ -119,7 +119,7 @@ export class Repository {
 
   private git(args: readonly string[], env?: NodeJS.ProcessEnv) {
     return runGitAsUser(
-      [...ANY_OWNER, '-c', 'core.splitIndex=false', '-c', 'core.sparseCheckout=false', ...args],
+      [...ANY_OWNER_FLAGS, '-c', 'core.splitIndex=false', '-c', 'core.sparseCheckout=false', ...args],
       this.folder,
       { ...this.limits, env },
     );

@@ -2,11 +2,11 @@ import type { BuildServices } from '../build/services.js';
 import type { Element } from '../elements/element.js';
 import { identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { Artifact } from '../store/artifact.js';
 import type { Affected, SizeChange } from './affected.js';
 
-const MOST_PARTS = 5;
+const MAX_PARTS = 5;
 
 /**
  * Compares the size of each affected image that has an artifact with its size in the base. The base's image is pulled
@@ -34,7 +34,8 @@ export async function sizeChanges(
         ] as const)
       : [])
       for (const { element, bytes } of parts)
-        remembered(growth, element, () => ({ element: names.get(element) ?? element, bytes: 0 })).bytes += sign * bytes;
+        getOrCreate(growth, element, () => ({ element: names.get(element) ?? element, bytes: 0 })).bytes +=
+          sign * bytes;
     const parts = [...growth.values()]
       .filter(({ bytes }) => bytes !== 0)
       .sort((a, b) => Math.abs(b.bytes) - Math.abs(a.bytes));
@@ -43,7 +44,7 @@ export async function sizeChanges(
         name: image.name,
         bytesBefore: before?.bytes,
         bytes: after.bytes,
-        parts: parts.slice(0, MOST_PARTS),
+        parts: parts.slice(0, MAX_PARTS),
       });
   }
   return changes;

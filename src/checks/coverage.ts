@@ -1,16 +1,16 @@
 // What `check` covers: the option values that it tries, and the targets that it could not load.
+import type { Element } from '../elements/element.js';
 import { directDependencies } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
 import { sorted } from '../host/collections.js';
 import type { Project } from '../project/project.js';
-import type { Element } from '../elements/element.js';
 
 /**
  * Returns every alternative value of every option, as a user would type it. For a set of flags, each variation toggles
  * one flag.
  */
 export function optionVariations(project: Project): [name: string, value: string][] {
-  const { options, conf } = project.settings(project.isComplete ? 'full' : 'early');
+  const { options, conf } = project.settings(project.isFullyLoaded ? 'full' : 'early');
   return [...options].flatMap(([name, { value, values }]) => {
     // Varying an element mask would load the project once for each element.
     if (conf.mapping('options').mapping(name).string('type') === 'element-mask') return [];

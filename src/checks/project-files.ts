@@ -5,13 +5,13 @@ import { type Matcher, wildcardMatcher } from '../document/glob.js';
 import { encodingOf } from '../document/text-file.js';
 import { once } from '../host/collections.js';
 import { unlessMissing } from '../host/files.js';
-import { MOST_PROJECT_DEPTH, projectTooDeep } from '../project/names.js';
+import { MAX_PROJECT_DEPTH, projectTooDeep } from '../project/names.js';
 
 const SKIPPED = new Set(['.git', '.bst', 'node_modules']);
 const YAML = /\.(bst|conf|inc|ya?ml)(\.in)?$/;
 const SCRIPT = /(^|\/)[Mm]akefile$|\.(js|mjs|mk|py|sh)$/;
-const MOST_TEXT_BYTES = 2 ** 22;
-const MOST_PATH_LENGTH = 4096;
+const MAX_TEXT_BYTES = 2 ** 22;
+const MAX_PATH_LENGTH = 4096;
 
 /**
  * A project's files, and the file names that they mention. It searches the raw text, not the loaded project, so it
@@ -31,7 +31,7 @@ export class ProjectFiles {
   textOf(name: string): string {
     const file = path.join(this.root, name);
     const stats = unlessMissing(() => fs.statSync(file));
-    const bytes = stats?.isFile() && stats.size <= MOST_TEXT_BYTES ? fs.readFileSync(file) : Buffer.alloc(0);
+    const bytes = stats?.isFile() && stats.size <= MAX_TEXT_BYTES ? fs.readFileSync(file) : Buffer.alloc(0);
     return new TextDecoder(encodingOf(bytes)).decode(bytes);
   }
 
@@ -92,7 +92,7 @@ export class ProjectFiles {
   });
 
   private filesBelow(prefix: string): string[] {
-    if (prefix.split('/').length > MOST_PROJECT_DEPTH) throw projectTooDeep(prefix);
+    if (prefix.split('/').length > MAX_PROJECT_DEPTH) throw projectTooDeep(prefix);
     const entries = fs.readdirSync(path.join(this.root, prefix), { withFileTypes: true });
     if (prefix !== '' && entries.some(({ name }) => name === 'project.conf')) return [];
     return entries.flatMap((entry) => {
@@ -109,7 +109,7 @@ export class ProjectFiles {
 function fileNamesIn(text: string): string[] {
   const words = text.match(/(?:[^\s"'`,:=<>;|[\]{}()]+|(?<=%)\{[\w-]+\})+/g) ?? [];
   return words
-    .filter(({ length }) => length <= MOST_PATH_LENGTH)
+    .filter(({ length }) => length <= MAX_PATH_LENGTH)
     .flatMap((word) => /^.+\.(?:bst|inc|ya?ml|patch|diff)\b/.exec(word)?.[0] ?? []);
 }
 

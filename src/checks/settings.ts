@@ -44,7 +44,7 @@ export class CheckSettings {
   }
 
   /** Warns about misspelt rule names. Any diagnostic code may be configured, so only a near miss of `codes` counts. */
-  misspelt(codes: readonly string[]): Diagnostic[] {
+  unknownRuleWarnings(codes: readonly string[]): Diagnostic[] {
     return [...this.rules.keys()].flatMap((code) => {
       const meant = codes.includes(code) ? [] : nearest(code, codes);
       return meant.length === 0
@@ -59,7 +59,7 @@ export class CheckSettings {
   /**
    * Returns the diagnostic with its configured severity, or an empty list if it is turned off or its file is ignored.
    */
-  judge(diagnostic: Diagnostic): Diagnostic[] {
+  applyTo(diagnostic: Diagnostic): Diagnostic[] {
     const { severity = diagnostic.severity, ignored } = this.rules.get(diagnostic.code) ?? {};
     const { file, path: onDisk } = diagnostic;
     const names = [

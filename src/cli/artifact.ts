@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { ArtifactsOptions } from '../commands/artifacts.js';
 import type { CheckoutOptions } from '../commands/checkout.js';
 import type { ListedEntry } from '../commands/list-contents.js';
-import { diffLines, storyLines } from '../report/asset-text.js';
+import { diffLines, explanationLines } from '../report/asset-text.js';
 import { printable } from '../report/text.js';
 import { depsOption, ignoreFlags } from './flags.js';
 import { addOutputFlags, type OutputFlags } from './source.js';
@@ -80,7 +80,7 @@ export function addArtifactCommands(artifact: Command, define: Define): void {
   const explaining = artifact.command('why <target> <path>').description('say why an artifact has a file, or lacks it');
   define(withRemotes(explaining, ['artifact']), async ({ project, output, operands: [target = '', path = ''] }) => {
     const result = await (await import('../commands/explain.js')).explainFile({ ...project, target, path });
-    return output.result(result, () => (result.file ? storyLines(result.file) : []));
+    return output.result(result, () => (result.file ? explanationLines(result.file) : []));
   });
 
   const comparing = artifact

@@ -1,6 +1,6 @@
 import os from 'node:os';
 import type { Command, Option } from 'commander';
-import { readNamesForCompletion } from '../project/glimpse.js';
+import { readNamesForCompletion } from '../project/completion-names.js';
 import { printable } from '../report/text.js';
 import { PAIR_FLAGS } from './flags.js';
 

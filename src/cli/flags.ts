@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { failure } from '../diagnostics/diagnostic.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
-import { readChoice, readCount, type Reading, readPath, readTime } from '../host/typed-input.js';
+import { readChoice, readCount, type ParseResult, readPath, readTime } from '../host/typed-input.js';
 import type { Login } from '../network/netrc.js';
 import { BUILD_TREE_POLICIES, ERROR_POLICIES } from '../project/user-config.js';
 import { PYTHON_MODES } from '../python/python.js';
@@ -66,7 +66,7 @@ function buildTreePolicy(word: string): string {
   return valueOf(value ? { value } : { advice: 'write auto or never' });
 }
 
-function valueOf<T>(reading: Reading<T>): T {
+function valueOf<T>(reading: ParseResult<T>): T {
   if ('value' in reading) return reading.value;
   throw new InvalidArgumentError(`${reading.advice.replace(/^./, (first) => first.toUpperCase())}.`);
 }

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 // The command-line front end. run.ts parses a command line, program.ts lists the commands, and output.ts prints
 // results. The other files define the flags of a group of commands, each of which calls one function of commands/.
-import { optimiseOnlyHotCode } from '../host/engine.js';
 import { stopOnSignals } from '../host/signals.js';
+import { optimiseOnlyHotCode } from '../host/v8-flags.js';
 import { reportCrashes } from '../report/crash.js';
 import { runCli } from './run.js';
 

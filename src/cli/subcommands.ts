@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { RemoteOptions } from '../caches/remote/choice.js';
+import type { RemoteOptions } from '../caches/remote/remote-selection.js';
 import type { ProjectOptions } from '../session/options.js';
 import { repeated, unsupported } from './flags.js';
 import type { Output } from './output.js';

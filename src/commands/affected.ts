@@ -1,9 +1,9 @@
 import { availableAmong } from '../build/availability.js';
 import { type Affected, affectedOf } from '../changes/affected.js';
 import { changesOf } from '../changes/changes.js';
-import { pastOfGraph } from '../changes/past.js';
+import { earlierStateOfGraph } from '../changes/earlier-state.js';
 import { unloadableIn, withDependents } from '../checks/coverage.js';
-import { onlyNew, signatureOf } from '../checks/novelty.js';
+import { downgradeOldErrors, fingerprintOf } from '../checks/new-errors.js';
 import { refuse, type Warn, warning } from '../diagnostics/diagnostic.js';
 import { mergeByCause } from '../diagnostics/merge.js';
 import { counted } from '../diagnostics/wording.js';
@@ -28,7 +28,7 @@ export type AffectedResult = Affected & Findings;
 export function affected(options: AffectedOptions): Promise<AffectedResult> {
   return inSession<Affected>(options, { elements: [], targets: [], causes: [] }, async (session) => {
     const loaded = await session.loadReadOnly({ ...options, tolerant: !options.targets?.length });
-    loaded.caches.expect(loaded.graph);
+    loaded.caches.setGraph(loaded.graph);
     return findAffected(options, loaded, session);
   });
 }
@@ -38,7 +38,7 @@ export async function affectedWith(options: AffectedOptions & ReportFiles, servi
   const reportBuilder = new ReportBuilder('affected', options);
   async function work(session: Session): Promise<object> {
     const loaded = reportBuilder.begin(await session.loadReadOnly({ ...options, tolerant: !options.targets?.length }));
-    loaded.caches.expect(loaded.graph);
+    loaded.caches.setGraph(loaded.graph);
     reportBuilder.affected = await findAffected(options, loaded, session);
     return {};
   }
@@ -58,13 +58,13 @@ export async function findAffected(
   const unloadable = withDependents(graph, graph.incomplete);
   if (graph.errors.length > 0 && !ignoresLoadErrors) refuseNewErrors(graph, before, loaded.warn);
   const incomplete = before.errors.filter(
-    (each) => !graph.errors.some((own) => signatureOf(own) === signatureOf(each)),
+    (each) => !graph.errors.some((own) => fingerprintOf(own) === fingerprintOf(each)),
   );
   if (incomplete.length > 0) loaded.warn(incompleteBase(incomplete));
   const changes = changesOf(
     fullScope(graph.targets).filter((element) => element.kind !== 'junction' && !unloadable.has(element)),
     graph,
-    pastOfGraph(before.graph, graph),
+    earlierStateOfGraph(before.graph, graph),
   );
   const cached = await availableAmong([...changes.keys()], loaded);
   return {
@@ -82,7 +82,7 @@ export async function findAffected(
 function refuseNewErrors(graph: Graph, before: BaseGraph, warn: Warn): void {
   const wasBroken = new Set(before.graph && unloadableIn(before.graph));
   const broken = unloadableIn(graph);
-  const judged = onlyNew(
+  const judged = downgradeOldErrors(
     graph.errors,
     before.errors,
     broken.filter((name) => !wasBroken.has(name)),

@@ -34,7 +34,7 @@ export interface DeleteResult extends Findings {
 export function showArtifacts(options: ArtifactsOptions = {}): Promise<ArtifactsResult> {
   return inSession<Pick<ArtifactsResult, 'artifacts'>>(options, { artifacts: [] }, async (session) => {
     const { graph, artifacts, caches, scheduling } = await session.loadReadOnly(options);
-    caches.expect(graph);
+    caches.setGraph(graph);
     async function describe(element: Element): Promise<ArtifactsResult['artifacts'][number]> {
       const artifact = artifacts.findAttempt(element);
       const { bytes, sandbox } = artifact?.facts ?? {};
@@ -58,7 +58,7 @@ export function deleteArtifacts(options: ArtifactsOptions = {}): Promise<DeleteR
       await removeBuildTree(store, identity);
       removeFailedTree(store, identity);
       // The last build may have had the same jobs under another key.
-      for (const isPrivate of [false, true]) Artifact.latest(store, identity, isPrivate)?.forgetJobs();
+      for (const withComposite of [false, true]) Artifact.latest(store, identity, withComposite)?.forgetJobs();
     }
     const held = chosen.flatMap((element) => {
       // The artifact under the weak key is deleted too, since non-strict mode would use it.

@@ -137,7 +137,7 @@ async function ofProject(
       );
   }
   const { graph, artifacts, caches, warn } = loaded;
-  caches.expect(graph);
+  caches.setGraph(graph);
   const run = new Run({ loaded, outcomes: storedOutcomes(graph, artifacts) });
   const name = isElement(graph.project)
     ? present(graph.targets[0]).name + (identifier ?? '').slice(subject.length)

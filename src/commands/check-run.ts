@@ -1,5 +1,5 @@
 import { optionVariations, unloadableIn } from '../checks/coverage.js';
-import { onlyNew, signatureOf } from '../checks/novelty.js';
+import { downgradeOldErrors, fingerprintOf } from '../checks/new-errors.js';
 import { ProjectFiles } from '../checks/project-files.js';
 import type { Rule } from '../checks/rule.js';
 import { applyRules, GRAPH_RULES, RULES } from '../checks/rules.js';
@@ -7,7 +7,7 @@ import { CheckSettings } from '../checks/settings.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, withoutRepeats } from '../diagnostics/diagnostic.js';
 import type { Graph } from '../graph/graph.js';
-import { locateProject, repositoryAround } from '../project/location.js';
+import { locateProject, repositoryRootOf } from '../project/location.js';
 import { type Project } from '../project/project.js';
 import { BaseCommit, incompleteBase } from '../session/base-commit.js';
 import type { ProjectOptions } from '../session/options.js';
@@ -54,14 +54,14 @@ export class CheckRun {
     loadFindings: readonly Diagnostic[],
   ): Promise<Diagnostic[]> {
     const found = await this.apply(RULES, graph);
-    const known = new Set([...loadFindings, ...found].map(signatureOf));
+    const known = new Set([...loadFindings, ...found].map(fingerprintOf));
     for (const [name, value] of this.options.allOptions ? optionVariations(graph.project) : []) {
       const others = await this.findingsInVariant({ ...variation, options: { [name]: value } }, (other) =>
         this.apply(GRAPH_RULES, other),
       );
       // `(!)` is how a project refuses a value on purpose.
-      const fresh = others.filter((each) => !known.has(signatureOf(each)) && each.code !== 'user-assertion');
-      for (const each of fresh) known.add(signatureOf(each));
+      const fresh = others.filter((each) => !known.has(fingerprintOf(each)) && each.code !== 'user-assertion');
+      for (const each of fresh) known.add(fingerprintOf(each));
       found.push(
         ...fresh.map((each) => ({
           ...each,
@@ -102,7 +102,7 @@ export class CheckRun {
     if (place && !unloadable) this.session.warn(incompleteBase(old));
     const wasBroken = new Set(unloadable);
     return (found) =>
-      onlyNew(
+      downgradeOldErrors(
         found,
         old,
         unloadableIn(graph).filter((name) => !wasBroken.has(name)),
@@ -132,7 +132,7 @@ export class CheckRun {
       graph,
       files: new ProjectFiles(root),
       settings: this.settings,
-      repository: repositoryAround(root),
+      repository: repositoryRootOf(root),
     };
     return [...graph.errors, ...(await applyRules(rules, subject))];
   }

@@ -19,10 +19,10 @@ export async function checkWith(options: CheckOptions, services: FrontServices):
   async function work(session: Session): Promise<object> {
     if (options.onlyNew && options.base === undefined) throw failure('usage', '--only-new needs --base');
     const checkRun = new CheckRun(session, options);
-    checkRun.settings.misspelt(CODES).forEach(session.warn);
+    checkRun.settings.unknownRuleWarnings(CODES).forEach(session.warn);
     const loaded = reportBuilder.begin(await session.loadReadOnly(checkRun.request));
     reportBuilder.unloadable = unloadableIn(loaded.graph);
-    filter = (found) => found.flatMap((each) => checkRun.settings.judge(each));
+    filter = (found) => found.flatMap((each) => checkRun.settings.applyTo(each));
     (await checkRun.findings(loaded.graph, {}, session.diagnostics)).forEach(session.warn);
     const judged = filter;
     const compared = options.base === undefined ? undefined : await checkRun.compareWithBase(options.base, loaded);

@@ -6,16 +6,21 @@ import { EditableFile } from '../document/editable-file.js';
 import { Mapping, mappingOf, type Node, type Plain, Scalar } from '../document/nodes.js';
 import { parseDocument } from '../document/parse.js';
 import { nodeAt } from '../document/values.js';
-import { piecesOf } from '../graph/composite-targets.js';
+import { nameSegments } from '../graph/composite-targets.js';
 import { isDirectory } from '../host/files.js';
 import { shellQuoted } from '../host/shell-words.js';
-import { type CompositesFile, findCompositesFile, listedIn, usualCompositesFile } from '../project/composites-file.js';
+import {
+  type CompositesFile,
+  findCompositesFile,
+  readCompositeEntries,
+  defaultCompositesFile,
+} from '../project/composites-file.js';
 import { locateProject } from '../project/location.js';
 import type { Findings } from '../report/findings.js';
 import { inSession } from '../session/in-session.js';
 import type { ProjectOptions } from '../session/options.js';
 import type { Session } from '../session/session.js';
-import { ANY_OWNER, runGitAsUser } from '../sources/git/run-git.js';
+import { ANY_OWNER_FLAGS, runGitAsUser } from '../sources/git/run-git.js';
 
 export type CompositesEdit =
   | { readonly action: 'create' | 'enable' | 'disable' | 'delete' | 'list' }
@@ -51,7 +56,7 @@ export function editComposites(options: ProjectOptions & CompositesEdit): Promis
         hint: 'run `compositor composites create`',
       });
 
-    const place = found ?? usualCompositesFile(root);
+    const place = found ?? defaultCompositesFile(root);
     const file = new EditableFile(place);
     if (!found) {
       file.set(['enabled'], true);
@@ -63,7 +68,7 @@ export function editComposites(options: ProjectOptions & CompositesEdit): Promis
       remove(file, (await entryFor(options.key, file, session)) ?? refuseUnknown(options.key, entriesOf(file)));
     if (action !== 'list') file.save();
     if (action === 'create' || action === 'add') (await gitAdvice(place.path)).forEach(session.warn);
-    const { enabled = false, entries: now } = listedIn(parseDocument(file.content));
+    const { enabled = false, entries: now } = readCompositeEntries(parseDocument(file.content));
     return {
       path: place.path,
       enabled,
@@ -72,10 +77,10 @@ export function editComposites(options: ProjectOptions & CompositesEdit): Promis
   });
 }
 
-type Entries = ReturnType<typeof listedIn>['entries'];
+type Entries = ReturnType<typeof readCompositeEntries>['entries'];
 
 function entriesOf(file: EditableFile): Entries {
-  return listedIn(parseDocument(file.content)).entries;
+  return readCompositeEntries(parseDocument(file.content)).entries;
 }
 
 /** Finds the entry that names the same element as `key`, in any spelling, and returns its path of keys. */
@@ -94,7 +99,8 @@ async function entryFor(key: string, file: EditableFile, session: Session): Prom
   for (const keys of exact ? [] : all) {
     const element = await elementOf(keys);
     // An entry whose element is gone must still be found.
-    if (element && wanted ? element === wanted : piecesOf(...keys).join('/') === piecesOf(key).join('/')) return keys;
+    if (element && wanted ? element === wanted : nameSegments(...keys).join('/') === nameSegments(key).join('/'))
+      return keys;
   }
   return exact;
 }
@@ -148,7 +154,7 @@ function refuseUnknown(key: string, entries: Entries): never {
 /** Returns a notice on how to keep the file out of commits, if git neither tracks nor ignores it. */
 async function gitAdvice(file: string): Promise<Diagnostic[]> {
   const args = [
-    ...ANY_OWNER,
+    ...ANY_OWNER_FLAGS,
     '--literal-pathspecs',
     'ls-files',
     '-z',

@@ -2,7 +2,7 @@ import { failure, warning } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { fullScope } from '../elements/scope.js';
 import { expandTarget } from '../graph/targets.js';
-import { byCodePoint, remembered } from '../host/collections.js';
+import { byCodePoint, getOrCreate } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { Findings } from '../report/findings.js';
 import type { Dependent } from '../report/graph-text.js';
@@ -49,7 +49,7 @@ function dependentsAmong(elements: readonly Element[], needed: Element): Depende
   const users = new Map<Element, { user: Element; build: boolean; runtime: boolean }[]>();
   for (const user of elements.toSorted((a, b) => byCodePoint(a.name, b.name)))
     for (const { element, build, runtime } of user.dependencies)
-      remembered(users, element, () => []).push({ user, build, runtime });
+      getOrCreate(users, element, () => []).push({ user, build, runtime });
   // A map's iterator also visits what is added meanwhile, so this is a breadth-first search.
   const paths = new Map<Element, Dependent['path']>([[needed, []]]);
   for (const [element, path] of paths) {

@@ -1,7 +1,7 @@
 import { failure, warning } from '../diagnostics/diagnostic.js';
 import { listed } from '../diagnostics/wording.js';
 import { identityOf } from '../elements/scope.js';
-import { type ChangeGroup, changesBetween, type FileChange, grouped, type Side } from '../image/diff.js';
+import { type ChangeGroup, changesBetween, type FileChange, groupChanges, type DiffSide } from '../image/diff.js';
 import { Owners } from '../image/owners.js';
 import type { Findings } from '../report/findings.js';
 import { inSession } from '../session/in-session.js';
@@ -45,9 +45,9 @@ export function diffArtifacts(options: DiffOptions): Promise<DiffResult> {
     if (names.size === 0) await session.loadReadOnly({}).then(learn, () => undefined);
     const nameOf = (identity: string) => names.get(identity) ?? identity;
 
-    function sideOf(artifact: Artifact): Side {
+    function sideOf(artifact: Artifact): DiffSide {
       const owners = new Owners(artifact, store);
-      const lacked = listed(owners.absent.map(nameOf));
+      const lacked = listed(owners.missingDependencies.map(nameOf));
       if (lacked)
         warn(
           warning(
@@ -62,7 +62,7 @@ export function diffArtifacts(options: DiffOptions): Promise<DiffResult> {
       element: nameOf(change.element),
     }));
     const about = ({ keys, facts }: Artifact) => ({ key: keys.strong, bytes: facts.bytes });
-    return { before: about(before), after: about(after), groups: grouped(files), files };
+    return { before: about(before), after: about(after), groups: groupChanges(files), files };
   });
 }
 

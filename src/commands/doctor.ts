@@ -2,7 +2,7 @@ import path from 'node:path';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, warning, withoutRepeats } from '../diagnostics/diagnostic.js';
 import { formatBytes, listed } from '../diagnostics/wording.js';
-import { installAdvice } from '../host/packages.js';
+import { installAdvice } from '../host/install-advice.js';
 import { findProgram, runProgram } from '../host/programs.js';
 import { loadUserConfig } from '../project/user-config.js';
 import { Python } from '../python/python.js';
@@ -14,9 +14,9 @@ import type { ProjectOptions } from '../session/options.js';
 import { diskAt } from '../store/limits.js';
 import { Store } from '../store/store.js';
 
-const LEAST_NODE = '20.3';
+const MIN_NODE = '20.3';
 /** With less free space, `doctor` warns. This is room for a toolchain, and for a build on it. */
-const LEAST_FREE_BYTES = 2e9;
+const MIN_FREE_BYTES = 2e9;
 
 /** The programs that only some projects need. */
 const TOOLS = [
@@ -70,10 +70,10 @@ export async function doctor(options: Pick<ProjectOptions, 'config'> = {}): Prom
 
 function examineNode(): CheckOutcome {
   const found = process.versions.node;
-  if (isAtLeast(found, LEAST_NODE)) return { found };
+  if (isAtLeast(found, MIN_NODE)) return { found };
   return {
     found,
-    findings: [warning('old-tool', `Node ${found} is too old`, { hint: `upgrade to ${LEAST_NODE} or later` })],
+    findings: [warning('old-tool', `Node ${found} is too old`, { hint: `upgrade to ${MIN_NODE} or later` })],
   };
 }
 
@@ -85,7 +85,7 @@ async function examineStore(config: string | undefined): Promise<CheckOutcome> {
   const hint = 'free some space, or move `cachedir` in the user configuration';
   return {
     found,
-    findings: free < LEAST_FREE_BYTES ? [warning('little-space', "the store's disk is nearly full", { hint })] : [],
+    findings: free < MIN_FREE_BYTES ? [warning('little-space', "the store's disk is nearly full", { hint })] : [],
   };
 }
 
@@ -136,7 +136,7 @@ async function examinePython(config: string | undefined): Promise<CheckOutcome> 
     const message = `some upstream plugins need modules that Python lacks: ${listed(report.missing)}`;
     return {
       found,
-      findings: [warning('missing-python-module', message, { hint: host.missingModules.advice(report) })],
+      findings: [warning('missing-python-module', message, { hint: host.missingModules.installHint(report) })],
     };
   } finally {
     await python.stop();

@@ -1,7 +1,7 @@
 import { warning } from '../diagnostics/diagnostic.js';
 import { listed } from '../diagnostics/wording.js';
-import { allGiversOf, originOf } from '../image/origin.js';
-import { type FileStory, storyOf } from '../image/story.js';
+import { type FileExplanation, explainPath } from '../image/explanation.js';
+import { allProvidersOf, originOf } from '../image/origin.js';
 import type { Findings } from '../report/findings.js';
 import { inSession } from '../session/in-session.js';
 import type { ProjectOptions } from '../session/options.js';
@@ -15,7 +15,7 @@ export interface ExplainOptions extends ProjectOptions {
 }
 
 export interface ExplainResult extends Findings {
-  readonly file?: FileStory;
+  readonly file?: FileExplanation;
 }
 
 /** Says why an artifact has a path, or lacks it. */
@@ -24,7 +24,7 @@ export function explainFile(options: ExplainOptions): Promise<ExplainResult> {
     const loaded = await session.load({ targets: [options.target] });
     const { artifacts, warn } = loaded;
     const [element, path] = [onlyTarget(loaded), absolute(options.path)];
-    const givers = allGiversOf(element);
+    const givers = allProvidersOf(element);
     await restoreMissing([element, ...givers], loaded);
     const isPresent = entryAt(artifacts.get(element).files, path) !== undefined;
     const absent = givers.filter((each) => !artifacts.find(each)).map(({ name }) => name);
@@ -33,7 +33,7 @@ export function explainFile(options: ExplainOptions): Promise<ExplainResult> {
       warn(warning('dependencies-absent', `the answer may be wrong, as the store lacks ${listed(absent)}`, { hint }));
     }
     return {
-      file: storyOf(
+      file: explainPath(
         element,
         path,
         isPresent,

@@ -7,12 +7,12 @@ import { choiceHint, quoted } from '../diagnostics/wording.js';
 import { mappingOf } from '../document/nodes.js';
 import { findUpwards, isInside } from '../host/files.js';
 import { requireSymbol } from '../project/names.js';
-import { checkVersion, NEWEST_FORMAT } from '../project/outline.js';
+import { checkVersion, NEWEST_FORMAT } from '../project/static-conf.js';
 import type { Findings } from '../report/findings.js';
 import { TEMPLATE_NAMES, type TemplateName } from '../templates/names.js';
 import { PROJECT_TEMPLATES, type ProjectTemplate, type TemplateFile, workflowFor } from '../templates/templates.js';
 
-const USUAL_ELEMENT_PATH = 'elements';
+const DEFAULT_ELEMENT_PATH = 'elements';
 
 export interface InitOptions {
   /** The project's folder. By default the current one. */
@@ -49,7 +49,7 @@ function writePlain(root: string, options: InitOptions): Pick<InitResult, 'path'
   const [file, conf] = [path.join(root, 'project.conf'), confOf(root, options)];
   if (!options.force && fs.existsSync(file))
     throw failure('project-exists', `${file} exists already`, { hint: 'write over it with --force' });
-  fs.mkdirSync(path.resolve(root, options.elementPath ?? USUAL_ELEMENT_PATH), { recursive: true });
+  fs.mkdirSync(path.resolve(root, options.elementPath ?? DEFAULT_ELEMENT_PATH), { recursive: true });
   fs.writeFileSync(file, conf);
   return { path: file };
 }
@@ -97,7 +97,7 @@ function projectFiles(root: string, template: ProjectTemplate, options: InitOpti
     Object.entries(files).map(([name, content]) => [path.join(root, folder, name), content] as const);
   return new Map([
     ...below('', { 'project.conf': `${confOf(root, options)}\n${template.conf}`, ...template.files() }),
-    ...below(options.elementPath ?? USUAL_ELEMENT_PATH, template.elements),
+    ...below(options.elementPath ?? DEFAULT_ELEMENT_PATH, template.elements),
   ]);
 }
 
@@ -112,7 +112,7 @@ function writeFile(file: string, content: TemplateFile): void {
 /** Checks the options, and returns the first lines of project.conf. */
 function confOf(
   root: string,
-  { projectName, minVersion = NEWEST_FORMAT, elementPath = USUAL_ELEMENT_PATH }: InitOptions,
+  { projectName, minVersion = NEWEST_FORMAT, elementPath = DEFAULT_ELEMENT_PATH }: InitOptions,
 ): string {
   const name =
     projectName ??

@@ -5,11 +5,11 @@ import { diagnosticsOf } from '../diagnostics/caught.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import type { Graph } from '../graph/graph.js';
-import { remembered } from '../host/collections.js';
-import type { Location } from '../project/location.js';
+import { getOrCreate } from '../host/collections.js';
+import type { ProjectLocation } from '../project/location.js';
 import type { Project } from '../project/project.js';
 import type { Session } from '../session/session.js';
-import { keyOfSources } from '../sources/gather.js';
+import { sourcesTreeKey } from '../sources/gather.js';
 
 type Options = Variant['options'];
 
@@ -33,10 +33,10 @@ export class NeededTags {
   ) {}
 
   /** Adds the tags of one commit, whose files are at `place`. With no `place`, it adds those of the work tree. */
-  async add(commit: string, place: Location | undefined, options: Options): Promise<void> {
+  async add(commit: string, place: ProjectLocation | undefined, options: Options): Promise<void> {
     const fallback = (project: Project) =>
       [...new Set([...project.elementNames(), ...this.elements])].map((name) => ({ name }));
-    const onJunction = ({ sources }: Element) => this.tags.add(tagOf('sources', keyOfSources(sources)));
+    const onJunction = ({ sources }: Element) => this.tags.add(tagOf('sources', sourcesTreeKey(sources)));
     let graph: Graph | undefined;
     let errors: readonly Diagnostic[];
     try {
@@ -52,7 +52,7 @@ export class NeededTags {
     if (graph) this.addKeysOf(graph);
     const cause = errors.find(({ file }) => file !== undefined) ?? errors[0];
     const reason = cause ? `${commit} does not load: ${cause.message}` : `they have no key at ${commit}`;
-    const reasons = remembered(this.unknownReasons, JSON.stringify(options), () => new Map<string, string>());
+    const reasons = getOrCreate(this.unknownReasons, JSON.stringify(options), () => new Map<string, string>());
     for (const name of graph ? withoutKey(graph) : this.elements) if (!reasons.has(name)) reasons.set(name, reason);
   }
 

@@ -71,7 +71,9 @@ async function planOf(options: PlanRequest, loaded: LoadedProject): Promise<Plan
     throw failure('usage', 'the shards and the stages must each be a whole number, 1 or more');
   const wanted = inScope(buildableTargets(loaded, options), options.deps ?? loaded.config.buildScope);
   // The shards build on other machines, which get BuildBox when they need it.
-  const sandbox = { gap: (needs: SandboxNeeds) => Promise.resolve(loaded.sandbox.gapWithBuildBox(needs)) };
+  const sandbox = {
+    whyUnavailable: (needs: SandboxNeeds) => Promise.resolve(loaded.sandbox.whyUnavailableWithBuildBox(needs)),
+  };
   const steps = await planSteps(wanted, { ...loaded, sandbox, ...(await remoteExecutionOf(options, loaded)) });
   const elements = fullScope(wanted).filter((element) => steps.get(element) === 'build');
   warnIfShardsCannotShare(elements, options, loaded);
@@ -101,7 +103,7 @@ function warnIfShardsCannotShare(
   }
   // Unlike a remote, a registry takes what an unchecked plugin has built.
   const isPushed = (element: Element) =>
-    caches.registry?.takesPushes === true || (!element.isUnchecked && caches.remotes.isConfigured(element, 'push'));
+    caches.registry?.isWritable === true || (!element.isUnchecked && caches.remotes.isConfigured(element, 'push'));
   if (noCacheReason !== undefined && !elements.every(isPushed)) {
     const message = `shards cannot hand results on through the Actions cache, as ${noCacheReason}`;
     warn(

@@ -15,7 +15,7 @@ import type { ProjectOptions } from '../session/options.js';
 import { type LoadedProject, Session } from '../session/session.js';
 import { NeededTags } from './needed-tags.js';
 
-const USUAL_RECENT_SECONDS = 24 * 3600;
+const DEFAULT_RECENT_SECONDS = 24 * 3600;
 const DELETES_AT_ONCE = 4;
 
 export interface PruneOptions extends ProjectOptions {
@@ -52,7 +52,7 @@ export async function pruneCache(options: PruneOptions): Promise<PruneResult> {
   const reading = { ...options, cacheRegistry };
 
   async function work(session: Session): Promise<object> {
-    const { keepRecent = USUAL_RECENT_SECONDS, dryRun } = options;
+    const { keepRecent = DEFAULT_RECENT_SECONDS, dryRun } = options;
     const settings = checkedSettings(options);
     const loaded = await session.loadReadOnly({ fallback: () => [], tolerant: true });
     const connect = () => clientFor(settings, loaded.fetcher.network);

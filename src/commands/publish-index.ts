@@ -2,9 +2,14 @@ import { diagnosticsOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { present } from '../host/collections.js';
 import { parseImageName, withDefaultRegistry } from '../network/image-name.js';
-import { copyMember, indexOf, type Member, membersOf } from '../publish/image/multi-platform.js';
-import { explained, RemoteRepository } from '../publish/image/remote-repository.js';
-import { accessTo, annotationsFor, namesByRepository, splitNames } from '../publish/image/settings.js';
+import {
+  copyPlatformImage,
+  createIndex,
+  type PlatformImage,
+  platformImagesOf,
+} from '../publish/image/multi-platform.js';
+import { asPublishFailure, RemoteRepository } from '../publish/image/remote-repository.js';
+import { credentialsFor, annotationsFor, namesByRepository, splitNames } from '../publish/image/settings.js';
 import { pushUnderTag } from '../publish/image/tags.js';
 import type { ImageSettings, PublishedPlace, PublishTargets, RegistryAccess } from '../publish/publication.js';
 import type { Report } from '../report/report.js';
@@ -29,20 +34,23 @@ export async function publishIndex(options: PublishIndexOptions): Promise<Report
     const sources = splitNames(options.members).map((text) => parseImageName(withDefaultRegistry(text)));
     const first = repositories[0]?.[0];
     if (!first || sources.length === 0) throw failure('usage', 'an index needs a name, and at least one image');
-    const members: Member[] = [];
+    const members: PlatformImage[] = [];
     for (const name of sources)
-      members.push(...(await membersOf(new RemoteRepository(name, network, accessTo(name, first, options), false))));
-    const index = indexOf(members, annotationsFor('index', options.imageAnnotations));
+      members.push(
+        ...(await platformImagesOf(new RemoteRepository(name, network, credentialsFor(name, first, options), false))),
+      );
+    const index = createIndex(members, annotationsFor('index', options.imageAnnotations));
     for (const names of repositories) {
       const name = present(names[0]);
-      const target = new RemoteRepository(name, network, accessTo(name, first, options));
+      const target = new RemoteRepository(name, network, credentialsFor(name, first, options));
       const report = (error: unknown, tag?: string) => {
         options.signal?.throwIfAborted();
-        diagnosticsOf(explained(error, 'push to', `${name.repository}${tag ? `:${tag}` : ''}`)).forEach(warn);
+        diagnosticsOf(asPublishFailure(error, 'push to', `${name.repository}${tag ? `:${tag}` : ''}`)).forEach(warn);
         return [];
       };
       try {
-        for (const member of members) await store.scratch.withFolder((folder) => copyMember(member, target, folder));
+        for (const member of members)
+          await store.scratch.withFolder((folder) => copyPlatformImage(member, target, folder));
         for (const { tag } of names)
           places.push(...[await pushUnderTag(target, index, tag).catch((error: unknown) => report(error, tag))].flat());
       } catch (error) {

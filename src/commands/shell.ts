@@ -6,7 +6,7 @@ import type { Element } from '../elements/element.js';
 import { inScope } from '../elements/scope.js';
 import { readShellSettings } from '../project/shell-settings.js';
 import type { Findings } from '../report/findings.js';
-import { architectureGap } from '../sandbox/architecture.js';
+import { whyCannotRunPlatform } from '../sandbox/architecture.js';
 import type { HostMount } from '../sandbox/invocation.js';
 import type { SandboxNeeds } from '../sandbox/sandbox.js';
 import { requireFailedTree } from '../session/failed-tree.js';
@@ -34,8 +34,9 @@ export function shell(options: ShellOptions): Promise<Findings & { exitCode?: nu
   return inSession<{ exitCode?: number }>(options, {}, async (session) => {
     const loaded = await session.load({ targets: [options.target] });
     const element = onlyTarget(loaded);
-    const gap = architectureGap(element.platform);
-    if (gap !== undefined) throw failure('unsupported-platform', `${element.name} cannot run here: ${gap}`);
+    const unavailable = whyCannotRunPlatform(element.platform);
+    if (unavailable !== undefined)
+      throw failure('unsupported-platform', `${element.name} cannot run here: ${unavailable}`);
     const settings = readShellSettings(loaded.graph.project.settings('full').conf);
     const missing = options.mounts.find(({ hostPath }) => !fs.existsSync(hostPath));
     if (missing)

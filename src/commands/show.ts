@@ -7,7 +7,7 @@ import type { Findings } from '../report/findings.js';
 import { inSession } from '../session/in-session.js';
 import type { ProjectOptions } from '../session/options.js';
 import type { LoadedProject } from '../session/session.js';
-import { sourcesAreHere, sourcesKey } from '../sources/gather.js';
+import { canGatherOffline, sourcesKeyInput } from '../sources/gather.js';
 import { sourceRecords } from '../sources/info.js';
 import { formatDigest } from '../store/digest.js';
 
@@ -91,11 +91,11 @@ function viewOf(element: Element, sourceInfo: ShownElement['sourceInfo'], loaded
 }
 
 function stateOf(element: Element, { artifacts, store }: LoadedProject): ElementState {
-  if (sourcesKey(element.sources) === undefined) return 'no reference';
+  if (sourcesKeyInput(element.sources) === undefined) return 'no reference';
   if (element.kind === 'junction') return 'junction';
   const attempt = artifacts.findAttempt(element);
   if (attempt) return attempt.succeeded ? 'cached' : 'failed';
-  if (!sourcesAreHere(element.sources, store)) return 'fetch needed';
+  if (!canGatherOffline(element.sources, store)) return 'fetch needed';
   return element.recipe && buildScope(element).every((dependency) => artifacts.find(dependency))
     ? 'buildable'
     : 'waiting';

@@ -23,7 +23,7 @@ export async function trackWith(options: TrackOptions & ReportFiles, services: F
     const tracked = changes.map(({ element }) => ({ name: element }));
     const fallback = (project: Project) => [...defaultTargets(project), ...tracked];
     const loaded = reportBuilder.begin(await session.loadReadOnly({ fallback, tolerant: true }));
-    loaded.caches.expect(loaded.graph);
+    loaded.caches.setGraph(loaded.graph);
     const targets = [...loaded.graph.requested].flatMap(([name, element]) => (element ? name : []));
     reportBuilder.affected = await findAffected({ base: 'HEAD', targets }, loaded, session, {
       ignoresLoadErrors: true,

@@ -6,7 +6,7 @@ import { type Graph, select } from '../graph/graph.js';
 import type { Findings } from '../report/findings.js';
 import { forEachElement } from '../session/each-element.js';
 import { inSession } from '../session/in-session.js';
-import { plainOf, trackSources } from '../sources/tracking.js';
+import { plainFields, trackSources } from '../sources/tracking.js';
 import type { FetchOptions } from './fetch.js';
 
 export interface TrackOptions extends FetchOptions {
@@ -41,7 +41,7 @@ export function trackRefs(options: TrackOptions = {}): Promise<TrackResult> {
       const refs = await trackSources(element.sources, tracker, fetcher);
       const paths = writer.write(element, refs);
       return refs.map(({ index, fields }, position) => {
-        const old = Object.entries(element.sources[index]?.pinning?.config.plain() ?? {}).filter(
+        const old = Object.entries(element.sources[index]?.tracking?.config.plain() ?? {}).filter(
           ([key]) => key in fields,
         );
         return {
@@ -49,7 +49,7 @@ export function trackRefs(options: TrackOptions = {}): Promise<TrackResult> {
           source: index,
           path: paths[position] ?? '',
           before: Object.fromEntries(old),
-          after: plainOf(fields),
+          after: plainFields(fields),
         };
       });
     });
@@ -69,7 +69,7 @@ function trackable(graph: Graph, { deps = 'none', crossJunctions }: TrackOptions
   );
   const elements = select(graph, deps).filter((element) => reached.has(element) && element.sources.length > 0);
   const foreign = elements.find((element) => element.project !== project);
-  if (!foreign || project.outline.refsInFiles) return elements;
+  if (!foreign || project.staticConf.refsInFiles) return elements;
   throw failure('untrackable-sources', `${foreign.name} is in a subproject, and there is no file to keep its refs in`, {
     hint: 'set `ref-storage: project.refs` in project.conf',
   });

@@ -13,7 +13,7 @@ import { counted } from '../diagnostics/wording.js';
 import { encodeKeyInput } from '../document/key-encoding.js';
 import type { Element } from '../elements/element.js';
 import { buildScope, inScope, type Scope } from '../elements/scope.js';
-import { listedPaths } from '../elements/staging.js';
+import { truncateFileList } from '../elements/staging.js';
 import { mapLimited } from '../host/collections.js';
 import { type Difference, differencesBetween } from '../image/diff.js';
 import type { Findings } from '../report/findings.js';
@@ -87,7 +87,7 @@ async function compare(
   const { artifacts, store, eviction, warn } = loaded;
   await restoreMissing([element, ...buildScope(element)], loaded);
   const artifact = artifacts.get(element);
-  if (artifacts.keys.against(element, (each) => artifacts.get(each).keys.strong) !== artifact.keys.strong) {
+  if (artifacts.keys.strong(element, (each) => artifacts.get(each).keys.strong) !== artifact.keys.strong) {
     throw failure(
       'outdated-artifact',
       `${element.name} was built against other artifacts than its dependencies have now`,
@@ -112,7 +112,7 @@ async function compare(
       severity: 'error',
       code: 'artifact-differs',
       message: `a new build differs from the artifact in ${where}`,
-      details: listedPaths(files.map(({ path, change }) => `${path}: ${change}`)),
+      details: truncateFileList(files.map(({ path, change }) => `${path}: ${change}`)),
       hint: artifact.isIncremental
         ? 'the artifact comes from a kept build tree: after `compositor artifact delete`, the next build is clean'
         : 'unless a build is reproducible, early cutoff cannot skip what is built from it',

@@ -1,5 +1,5 @@
 import { changesOf } from '../changes/changes.js';
-import { pastOfStore } from '../changes/past.js';
+import { earlierStateOfStore } from '../changes/earlier-state.js';
 import { isRootCause, type Reason } from '../changes/reason.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { fullScope, pathBetween } from '../elements/scope.js';
@@ -38,7 +38,7 @@ export function why(options: WhyOptions): Promise<WhyResult> {
     const element = onlyTarget(loaded);
     const past =
       base === undefined
-        ? pastOfStore(element, graph, store)
+        ? earlierStateOfStore(element, graph, store)
         : await (await BaseCommit.of(base, loaded)).past([target], session);
     if (base === undefined && !past(element))
       throw failure('never-built', `the store has no build of ${element.name} to compare with`, {

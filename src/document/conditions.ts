@@ -1,6 +1,6 @@
 import { type Warn, warning } from '../diagnostics/diagnostic.js';
 import { choiceHint, quoted } from '../diagnostics/wording.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { compose } from './compose.js';
 import { ExpressionError, parseExpression, type ExpressionValue } from './expression-syntax.js';
 import { isSatisfied, type OptionValues } from './expression.js';
@@ -52,7 +52,7 @@ export class Conditions {
   }
 
   private isMet(expression: string, condition: Mapping): boolean {
-    const { isMet, impossible } = remembered(this.results, expression, () => this.evaluate(expression, condition));
+    const { isMet, impossible } = getOrCreate(this.results, expression, () => this.evaluate(expression, condition));
     for (const { option, value, choices } of impossible) {
       const hint = choices.length > 0 ? choiceHint(value, choices) : 'it is a boolean: compare without quotes';
       this.warn?.(

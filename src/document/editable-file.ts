@@ -4,7 +4,7 @@ import { unlessMissing } from '../host/files.js';
 import { type Mapping } from './nodes.js';
 import { parseDocument } from './parse.js';
 import { encodingOf, type FileName, TextFile } from './text-file.js';
-import { nodeAt, type Route, sameValue, type Value } from './values.js';
+import { nodeAt, type Route, sameValue, type YamlValue } from './values.js';
 import { withValue } from './yaml-edit.js';
 
 const BYTE_ORDER_MARK = '\uFEFF';
@@ -38,7 +38,7 @@ export class EditableFile {
    * Sets the value at `route`, or removes the key if `value` is undefined. A new key goes at the end of its mapping, or
    * with `isSorted` before the first key that sorts after it.
    */
-  set(route: Route, value: Value | undefined, how: { isSorted?: boolean } = {}): void {
+  set(route: Route, value: YamlValue | undefined, how: { isSorted?: boolean } = {}): void {
     const edited = withValue(this.text, route, value, how);
     let read: Mapping | undefined;
     try {

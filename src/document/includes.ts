@@ -1,7 +1,7 @@
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Warn, warning } from '../diagnostics/diagnostic.js';
 import { formatCount, quoted } from '../diagnostics/wording.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { compose } from './compose.js';
 import type { Conditions } from './conditions.js';
 import { encodeKeyInput } from './key-encoding.js';
@@ -81,7 +81,7 @@ export class Includes {
    */
   private sizeOf(node: Node): NodeSize {
     if (node instanceof Scalar) return { values: 1, levels: 0 };
-    return remembered(this.sizes, node, () => {
+    return getOrCreate(this.sizes, node, () => {
       const size = { values: 1, levels: 1 };
       for (const { values, levels } of childrenOf(node).map((child) => this.sizeOf(child))) {
         size.values += values;
@@ -100,7 +100,7 @@ export class Includes {
   }
 
   private async included(reference: Scalar, context: Context): Promise<Mapping> {
-    const resolved = remembered(this.resolved, context.project, () => new Map<string, Mapping>());
+    const resolved = getOrCreate(this.resolved, context.project, () => new Map<string, Mapping>());
     const fragment = resolved.get(reference.text) ?? (await this.load(reference, context));
     resolved.set(reference.text, fragment);
     return fragment;

@@ -4,9 +4,9 @@ import { type DiagnosticError, failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { present } from '../host/collections.js';
 import { readSmallFile } from '../host/files.js';
-import { readSimpleYaml } from './simple-yaml.js';
 import { Mapping, type Node, Scalar, Sequence, type Span } from './nodes.js';
 import { quotingHint } from './quoting-hint.js';
+import { readSimpleYaml } from './simple-yaml.js';
 import { type FileName, TextFile } from './text-file.js';
 import { readYamlEvents } from './yaml-events.js';
 

@@ -1,21 +1,21 @@
 import { childrenOf, Mapping, type Node, type PlainMapping, Sequence } from './nodes.js';
 
 /** A value that can be written into a YAML file. */
-export type Value = string | boolean | readonly Value[] | ValueFields;
+export type YamlValue = string | boolean | readonly YamlValue[] | YamlFields;
 /** A field that is `undefined` is not written, and is removed if the file has it. */
-export interface ValueFields {
-  readonly [key: string]: Value | undefined;
+export interface YamlFields {
+  readonly [key: string]: YamlValue | undefined;
 }
 
 /** The keys and indexes from the top of a file down to a value. */
 export type Route = readonly (string | number)[];
 
 /** True if `read`, in which every scalar is a string, represents `value`. */
-export function sameValue(read: unknown, value: Value | undefined): boolean {
+export function sameValue(read: unknown, value: YamlValue | undefined): boolean {
   if (typeof value === 'boolean') return typeof read === 'string' && read.toLowerCase() === String(value);
   if (typeof value !== 'object') return read === value;
   if (typeof read !== 'object' || read === null || Array.isArray(read) !== Array.isArray(value)) return false;
-  const [readFields, valueFields] = [read as Record<string, unknown>, value as ValueFields];
+  const [readFields, valueFields] = [read as Record<string, unknown>, value as YamlFields];
   return [...Object.keys(readFields), ...Object.keys(valueFields)].every((key) =>
     sameValue(readFields[key], valueFields[key]),
   );

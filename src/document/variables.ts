@@ -1,5 +1,5 @@
 import { didYouMean, nearest, quoted } from '../diagnostics/wording.js';
-import { once, present, remembered } from '../host/collections.js';
+import { once, present, getOrCreate } from '../host/collections.js';
 import { childrenOf, Contains, mapChildren, type Mapping, type Node, Scalar } from './nodes.js';
 
 const REFERENCE = /%\{([a-zA-Z][\w-]*)\}/;
@@ -125,7 +125,8 @@ export class Variables {
   private readonly referrers = once(() => {
     const referrers = new Map<string, string[]>();
     for (const name of this.names()) {
-      for (const used of referencesIn(present(this.definition(name)))) remembered(referrers, used, () => []).push(name);
+      for (const used of referencesIn(present(this.definition(name))))
+        getOrCreate(referrers, used, () => []).push(name);
     }
     return referrers;
   });

@@ -10,7 +10,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { type Route, sameValue, type Value, type ValueFields } from './values.js';
+import { type Route, sameValue, type YamlValue, type YamlFields } from './values.js';
 
 type Entry = Pair<ParsedNode, ParsedNode | null>;
 
@@ -25,7 +25,7 @@ interface Slot {
  * Returns `text` with the value at `route` set, or removed if `value` is undefined. The `yaml` library would reformat
  * the whole file, so it is used only to find offsets and format new values. All other text stays unchanged.
  */
-export function withValue(text: string, route: Route, value: Value | undefined, { isSorted = false } = {}): string {
+export function withValue(text: string, route: Route, value: YamlValue | undefined, { isSorted = false } = {}): string {
   let slot: Slot = { node: parseDocument(text, { schema: 'failsafe' }).contents, isInFlow: false };
   for (const [depth, step] of route.entries()) {
     const { node } = slot;
@@ -61,7 +61,7 @@ function childSlot({ node, isInFlow }: Slot, step: string | number): Slot | unde
   return entry && { node: entry.value, entry, isInFlow: isInFlow || (isMap(node) && node.flow === true) };
 }
 
-function changed(text: string, route: Route, slot: Slot, value: Value): string {
+function changed(text: string, route: Route, slot: Slot, value: YamlValue): string {
   const { node } = slot;
   if (sameValue(node?.toJSON(), value)) return text;
   if (isFilled(node) && isMap(node) && isFields(value) && Object.keys(value).length > 0) {
@@ -82,7 +82,7 @@ function changed(text: string, route: Route, slot: Slot, value: Value): string {
  * Rewrites a block list to have one item for each of `items`, in that order. An old item that is equal to a new item,
  * or has the same `name`, keeps its original lines.
  */
-function reordered(text: string, list: YAMLSeq.Parsed, items: readonly Value[]): string {
+function reordered(text: string, list: YAMLSeq.Parsed, items: readonly YamlValue[]): string {
   const firstItem = lineStart(text, list.range[0]);
   // The comment lines above an item belong to it.
   const start = firstItem - (/(?:^ *#.*\r?\n)*$(?![^])/m.exec(text.slice(0, firstItem))?.[0].length ?? 0);
@@ -106,7 +106,7 @@ function reordered(text: string, list: YAMLSeq.Parsed, items: readonly Value[]):
   return text.slice(0, start) + lines.join('\n') + text.slice(end);
 }
 
-function replaced(text: string, { node, entry, isInFlow }: Slot, value: Value): string {
+function replaced(text: string, { node, entry, isInFlow }: Slot, value: YamlValue): string {
   const isBlock = !isInFlow && typeof value === 'object' && Object.keys(value).length > 0;
   if (!entry && isBlank(node) && !isInFlow && (!node || node.range[0] === 0 || text[node.range[0] - 1] === '\n'))
     return `${text}${text === '' || text.endsWith('\n') ? '' : '\n'}${block(value, 0)}\n`;
@@ -127,14 +127,14 @@ function replaced(text: string, { node, entry, isInFlow }: Slot, value: Value): 
   return splice(text, colon, end + rest.length, `${rest}\n${' '.repeat(indent)}${block(value, indent)}`);
 }
 
-function withEntry(text: string, map: YAMLMap.Parsed, fields: ValueFields): string {
+function withEntry(text: string, map: YAMLMap.Parsed, fields: YamlFields): string {
   const end = endOfLast(text, map);
   if (map.flow) return splice(text, end, end, `, ${inline(fields, undefined, true).slice(1, -1)}`);
   return withLines(text, end, columnOf(text, map.range[0]), fields);
 }
 
 /** Inserts `fields` before the entry at `index`. The comments above that entry stay with it. */
-function withEntryBefore(text: string, map: YAMLMap.Parsed, index: number, fields: ValueFields): string {
+function withEntryBefore(text: string, map: YAMLMap.Parsed, index: number, fields: YamlFields): string {
   const [before, start] = [map.items[index - 1], map.items[index]?.key.range[0] ?? 0];
   if (map.flow) return splice(text, start, start, `${inline(fields, undefined, true).slice(1, -1)}, `);
   const indent = columnOf(text, start);
@@ -142,13 +142,13 @@ function withEntryBefore(text: string, map: YAMLMap.Parsed, index: number, field
   return splice(text, start, start, `${block(fields, indent)}\n${' '.repeat(indent)}`);
 }
 
-function withItems(text: string, list: YAMLSeq.Parsed, items: readonly Value[]): string {
+function withItems(text: string, list: YAMLSeq.Parsed, items: readonly YamlValue[]): string {
   const end = endOfLast(text, list);
   if (list.flow) return splice(text, end, end, `, ${inline(items, undefined, true).slice(1, -1)}`);
   return withLines(text, end, columnOf(text, list.range[0]), items);
 }
 
-function withLines(text: string, after: number, indent: number, value: Value): string {
+function withLines(text: string, after: number, indent: number, value: YamlValue): string {
   const end = lineEnd(text, after);
   return splice(text, end, end, `\n${' '.repeat(indent)}${block(value, indent)}`);
 }
@@ -180,7 +180,7 @@ function endOfEntry(text: string, { key, value }: Entry): number {
   return value && !isBlank(value) ? endOf(text, value) : text.indexOf(':', key.range[1]) + 1;
 }
 
-function block(value: Value, indent: number): string {
+function block(value: YamlValue, indent: number): string {
   const written = stringify(value, {
     version: '1.1',
     lineWidth: 0,
@@ -191,7 +191,7 @@ function block(value: Value, indent: number): string {
   return written.trimEnd().replaceAll('\n', `\n${' '.repeat(indent)}`);
 }
 
-function inline(value: Value, style: string | undefined, isInFlow: boolean): string {
+function inline(value: YamlValue, style: string | undefined, isInFlow: boolean): string {
   const kept = style === 'QUOTE_SINGLE' || style === 'QUOTE_DOUBLE' ? style : 'PLAIN';
   // Only double quotes keep a line break on one line.
   const defaultStringType = JSON.stringify(value).includes('\\n') ? 'QUOTE_DOUBLE' : kept;
@@ -208,19 +208,19 @@ function inline(value: Value, style: string | undefined, isInFlow: boolean): str
   return isInFlow ? stringify([value], options).trim().slice(1, -1) : stringify(value, options).trim();
 }
 
-function nested(route: Route, value: Value): Value {
-  return route.reduceRight<Value>(
+function nested(route: Route, value: YamlValue): YamlValue {
+  return route.reduceRight<YamlValue>(
     (inner, step) => (typeof step === 'string' ? { [step]: inner } : [...padding(step), inner]),
     value,
   );
 }
 
-function padding(count: number): Value[] {
+function padding(count: number): YamlValue[] {
   return Array.from({ length: count }, () => ({}));
 }
 
-const isList = (value: Value): value is readonly Value[] => Array.isArray(value);
-const isFields = (value: Value): value is ValueFields => typeof value === 'object' && !isList(value);
+const isList = (value: YamlValue): value is readonly YamlValue[] => Array.isArray(value);
+const isFields = (value: YamlValue): value is YamlFields => typeof value === 'object' && !isList(value);
 const isBlank = (node: ParsedNode | null) => !node || (isScalar(node) && node.range[0] === node.range[1]);
 const isFilled = (node: ParsedNode | null) => (isMap(node) || isSeq(node)) && node.items.length > 0;
 const lineStart = (text: string, at: number) => (at > 0 ? text.lastIndexOf('\n', at - 1) + 1 : 0);

@@ -1,6 +1,6 @@
 import type { KeyFields } from '../document/key-encoding.js';
 import { Mapping } from '../document/nodes.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import type { Tree } from '../store/tree.js';
 import type { Definition, Dependency } from './element.js';
 import type { Workshop } from './kind.js';
@@ -17,7 +17,7 @@ export function groupDependencies(
   const groups = new Map<string, Dependency[]>();
   const defaultGroup = groupOf(Mapping.EMPTY);
   const add = (group: string | undefined, dependency: Dependency) =>
-    group !== undefined && remembered(groups, group, () => []).push(dependency);
+    group !== undefined && getOrCreate(groups, group, () => []).push(dependency);
   for (const dependency of element.dependencies) {
     if (dependency.build && dependency.configs.length === 0) add(defaultGroup, dependency);
     for (const config of dependency.configs) add(groupOf(config), dependency);

@@ -74,7 +74,7 @@ export interface Element extends Definition {
    * @internal The implementation of `kind`. Undefined if the kind is a Python plugin that cannot run and has no native
    * version.
    */
-  readonly rules: LoadedKind | undefined;
+  readonly loadedKind: LoadedKind | undefined;
   /**
    * @internal How to build the element. Undefined if the kind has no implementation, or a dependency failed to load.
    */

@@ -1,4 +1,4 @@
-import { byCodePoint, remembered } from '../host/collections.js';
+import { byCodePoint, getOrCreate } from '../host/collections.js';
 import type { DomainShare, ImagePart } from '../store/facts.js';
 import { type Entry, sizeOf, Tree } from '../store/tree.js';
 import { type DomainChoice, isChosen, type SplitRules } from './split-rules.js';
@@ -33,7 +33,7 @@ export function filterImage(
   function count(entry: Entry, { domain, keep }: Decision, element = image): void {
     const { files = 0, bytes = 0 } = shares.get(`${element}\0${domain}`) ?? {};
     if (keep) shares.set(`${element}\0${domain}`, { element, domain, files: files + 1, bytes: bytes + sizeOf(entry) });
-    const totals = remembered(totalsByDomain, domain, () => ({
+    const totals = getOrCreate(totalsByDomain, domain, () => ({
       domain,
       keptFiles: 0,
       keptBytes: 0,
@@ -93,7 +93,7 @@ function childrenOf(owners: readonly DependencyFile[]): Map<string, DependencyFi
   for (const { element, entry, rules } of owners) {
     if (entry.type !== 'directory') continue;
     for (const [name, child] of entry.entries)
-      remembered(children, name, () => []).push({ element, entry: child, rules });
+      getOrCreate(children, name, () => []).push({ element, entry: child, rules });
   }
   return children;
 }

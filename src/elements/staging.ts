@@ -1,7 +1,7 @@
 import { failure, warning } from '../diagnostics/diagnostic.js';
 import { counted, listed } from '../diagnostics/wording.js';
 import { globMatcher, type Matcher } from '../document/glob.js';
-import { byCodePoint, remembered, sorted } from '../host/collections.js';
+import { byCodePoint, getOrCreate, sorted } from '../host/collections.js';
 import { type Clash, mergeTrees } from '../store/merge.js';
 import { absolute, placedAt } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
@@ -69,7 +69,7 @@ function reportOverlaps(
   const overlaps = replaced.filter(({ path, below, above: { element, location } }) => {
     // An overlap whitelist applies only between artifacts that are staged at the same location.
     if (below.location !== location) return true;
-    const whitelist = remembered(whitelists, element, () =>
+    const whitelist = getOrCreate(whitelists, element, () =>
       globMatcher(workshop.artifactOf(element).publicData().mapping('bst').strings('overlap-whitelist')),
     );
     return !whitelist.test(location === '/' ? path : path.slice(location.length));
@@ -101,13 +101,13 @@ function reportSkipped(workshop: Workshop, skipped: readonly Clash<Placement>[])
 }
 
 function describe(clashes: readonly Clash<Placement>[], relation: string): string[] {
-  return listedPaths(
+  return truncateFileList(
     clashes.map(({ path, below, above }) => `${path} of ${above.element.name} ${relation} ${below.element.name}`),
   );
 }
 
 /** Truncates a list of files for the details of a warning, and says how many were left out. */
-export function listedPaths(lines: readonly string[]): string[] {
+export function truncateFileList(lines: readonly string[]): string[] {
   const rest = lines.length - MAX_FILES_LISTED;
   return rest > 0 ? [...lines.slice(0, MAX_FILES_LISTED), `and ${rest} more`] : [...lines];
 }

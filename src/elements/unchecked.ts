@@ -7,7 +7,7 @@ import { directDependencies, fullScope } from './scope.js';
  * may differ from what the plugin builds, so it is usable only while the element or one of its dependencies is still
  * unchecked.
  */
-export function canStandFor(artifact: Artifact, element: Definition): boolean {
+export function isUsableFor(artifact: Artifact, element: Definition): boolean {
   if (!artifact.isUnchecked || element.isUnchecked) return true;
   return fullScope(directDependencies(element)).some(({ isUnchecked }) => isUnchecked);
 }

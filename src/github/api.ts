@@ -34,7 +34,7 @@ interface RequestError {
  * Creates a REST client for the workflow's repository. Each request times out after `seconds`. A call that hits a rate
  * limit is retried, if the limit ends soon.
  */
-export function apiOf(token: string, seconds: number, signal?: AbortSignal, fetch?: Fetch): Api {
+export function createApi(token: string, seconds: number, signal?: AbortSignal, fetch?: Fetch): Api {
   // Pass `request` only when needed: it replaces all of the library's request settings, including the proxy.
   const client = getOctokit(token, fetch && { request: { fetch } });
   const writes = new RateLimit(WRITES_PER_MINUTE);

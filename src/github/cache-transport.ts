@@ -37,7 +37,7 @@ export interface CacheTransport {
 }
 
 /** Returns why this job cannot use the cache service, or undefined if it can. */
-export function cacheServiceGap(env: NodeJS.ProcessEnv): string | undefined {
+export function whyNoCacheService(env: NodeJS.ProcessEnv): string | undefined {
   const address = env.ACTIONS_CACHE_SERVICE_V2 ? env.ACTIONS_RESULTS_URL : env.ACTIONS_CACHE_URL;
   if (!address) return 'this runner offers no cache service';
   // `write-only` is of no use either, because writing an index requires reading the previous index.

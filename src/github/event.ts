@@ -14,7 +14,7 @@ interface Payload {
 }
 
 /** True for the events that run with the repository's secrets, often on a checkout of untrusted code. */
-export function holdsSecretsForOthers(env: NodeJS.ProcessEnv): boolean {
+export function isPrivilegedEvent(env: NodeJS.ProcessEnv): boolean {
   return ['pull_request_target', 'workflow_run'].includes(env.GITHUB_EVENT_NAME ?? '');
 }
 

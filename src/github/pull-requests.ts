@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import fs from 'node:fs';
 import { createHash } from 'node:crypto';
+import fs from 'node:fs';
 import { type Api, statusOf } from './api.js';
 
 /** A call with a very large tree may time out, so files are sent in batches, each on top of the previous tree. */
@@ -47,7 +47,7 @@ export interface PullRequestContent {
  * Sets the branch to one commit on top of the base, opens or updates its pull request, and returns the URL. It uses
  * only the REST API, so the checkout needs no credentials.
  */
-export async function propose(api: Api, content: PullRequestContent): Promise<string> {
+export async function openOrUpdatePullRequest(api: Api, content: PullRequestContent): Promise<string> {
   const { client, repository } = api;
   const { branch, base, title, body } = content;
   await writeBranch(api, content);

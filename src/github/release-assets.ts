@@ -3,7 +3,7 @@ import { setTimeout } from 'node:timers/promises';
 import { readResponse } from '../network/buffered-response.js';
 import { NetworkFault } from '../network/faults.js';
 import { send, urlOf } from '../network/http.js';
-import { objectFrom } from '../network/json.js';
+import { parseJsonObject } from '../network/json.js';
 import { type NetworkSettings, withRetries } from '../network/retries.js';
 import type { Digest } from '../store/digest.js';
 import { type Api, statusOf } from './api.js';
@@ -99,7 +99,7 @@ function upload(asset: ReleaseAsset, name: string, release: Release, uploader: U
       last = 'name taken';
       throw new NetworkFault(error.message, 'passing');
     });
-    return objectFrom(answer.body.toString()) as ListedAsset;
+    return parseJsonObject(answer.body.toString()) as ListedAsset;
   });
 }
 

@@ -3,7 +3,7 @@ import { messageOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { formatBytes } from '../diagnostics/wording.js';
 import type { NetworkSettings } from '../network/retries.js';
-import { type Api, apiOf, isDenied, statusOf } from './api.js';
+import { type Api, createApi, isDenied, statusOf } from './api.js';
 import { type Attached, attach, type Release, type ReleaseAsset, type Uploader } from './release-assets.js';
 import { retryingFetch } from './retrying-fetch.js';
 
@@ -31,7 +31,11 @@ export async function uploadReleaseAsset(
       },
     );
   }
-  const uploader = { ...apiOf(token, network.stallSeconds, network.signal, retryingFetch(network)), token, network };
+  const uploader = {
+    ...createApi(token, network.stallSeconds, network.signal, retryingFetch(network)),
+    token,
+    network,
+  };
   try {
     const release = await findRelease(asset.tag, uploader);
     const attached = await (release ? attach(asset, release, uploader) : createReleaseWith(asset, uploader));

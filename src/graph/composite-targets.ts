@@ -19,7 +19,7 @@ export async function resolveComposites(
   const problems = new Problems();
   let finder: TargetFinder | undefined;
   // Resolve short keys first, because swapping a junction changes which elements the keys through it can name.
-  for (const entry of entries.toSorted((a, b) => piecesOf(...a.keys).length - piecesOf(...b.keys).length)) {
+  for (const entry of entries.toSorted((a, b) => nameSegments(...a.keys).length - nameSegments(...b.keys).length)) {
     const current = (finder ??= await TargetFinder.open({ ...context, warn: () => undefined }, swaps));
     await problems.attempt(async () => {
       const { name, kind } = await current.find(entry);
@@ -42,7 +42,7 @@ export async function resolveComposites(
 /**
  * Splits names into segments at `.`, `:` and `/`, without `.bst`. So `sdk.bst:libs/z.bst` equals the key `sdk.libs.z`.
  */
-export function piecesOf(...names: string[]): string[] {
+export function nameSegments(...names: string[]): string[] {
   return names.flatMap((name) => name.replace(/\.bst(?=$|[.:/])/g, '').split(/[.:/]/)).filter(Boolean);
 }
 
@@ -64,7 +64,7 @@ class TargetFinder {
   }
 
   async find({ keys, place }: CompositeEntry): Promise<ElementFile> {
-    const pieces = piecesOf(...keys);
+    const pieces = nameSegments(...keys);
     let paths = await this.pathsFor(pieces, this.top, '');
     // Finding a project by name opens every junction, so it is the last resort.
     if (paths.length === 0) paths = await this.pathsByProjectName(pieces);
@@ -86,7 +86,7 @@ class TargetFinder {
     const paths: string[] = [];
     for (const name of project.elementNames()) {
       this.seen.add(prefix + name);
-      const own = piecesOf(name);
+      const own = nameSegments(name);
       if (!own.every((piece, index) => piece === pieces[index])) continue;
       if (own.length === pieces.length) {
         paths.push(prefix + name);
@@ -108,7 +108,7 @@ class TargetFinder {
     const projects = new Set([this.top]);
     for (const project of projects) {
       if (project.name === name && rest.length > 0) paths.push(...(await this.pathsFor(rest, project, project.prefix)));
-      else if (project.name === name && project.mount) paths.push(project.mount.name);
+      else if (project.name === name && project.junction) paths.push(project.junction.name);
       if (isOwnAncestor(project)) continue;
       for (const junction of project.elementNames().filter((each) => looksLikeJunction(project, each))) {
         // Skip a junction that fails to open: the key cannot mean it, and the build may not need it.
@@ -119,7 +119,7 @@ class TargetFinder {
   }
 
   private suggestionsFor(pieces: readonly string[]): string | undefined {
-    const spellings = new Map([...this.seen].map((each) => [piecesOf(each).join('.'), each]));
+    const spellings = new Map([...this.seen].map((each) => [nameSegments(each).join('.'), each]));
     const near = nearest(pieces.join('.'), spellings.keys(), 3);
     const sameEnding = [...spellings.keys()].filter((spelling) => spelling.endsWith(`.${pieces.at(-1) ?? ''}`));
     return didYouMean([...new Set([...near, ...sameEnding])].slice(0, 3).flatMap((each) => spellings.get(each) ?? []));
@@ -131,9 +131,9 @@ function elementPathOf(keys: readonly string[]): string {
   return keys.reduce((above, key) => `${above}${above.endsWith('.bst') ? ':' : '/'}${key}`);
 }
 
-function looksLikeJunction({ outline }: Project, localName: string): boolean {
+function looksLikeJunction({ staticConf }: Project, localName: string): boolean {
   try {
-    const bytes = fs.readFileSync(path.join(outline.elementFolder, localName));
+    const bytes = fs.readFileSync(path.join(staticConf.elementFolder, localName));
     return /\bkind["']?\s*:\s*["']?junction\b/.test(TextFile.decode({ name: localName }, bytes).text);
   } catch {
     return false;
@@ -145,7 +145,7 @@ function looksLikeJunction({ outline }: Project, localName: string): boolean {
  * endlessly.
  */
 function isOwnAncestor(project: Project): boolean {
-  for (let above = project.mount?.parent; above; above = above.mount?.parent)
+  for (let above = project.junction?.parent; above; above = above.junction?.parent)
     if (above.name === project.name) return true;
   return false;
 }

@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import type { Scalar } from '../document/nodes.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { ProjectTree } from './project-tree.js';
 
@@ -20,10 +20,10 @@ export async function findConflicts(top: Project, tree: ProjectTree): Promise<Di
   for (const project of [top, ...tree.subprojects.values()]) {
     const instance = {
       project,
-      duplicate: await isDeclared(project, tree, ({ outline }) => outline.duplicates.get(project.name) ?? []),
-      internal: await isDeclared(project, tree, ({ outline }) => outline.internal),
+      duplicate: await isDeclared(project, tree, ({ staticConf }) => staticConf.duplicates.get(project.name) ?? []),
+      internal: await isDeclared(project, tree, ({ staticConf }) => staticConf.internal),
     };
-    remembered(byName, project.name, () => []).push(instance);
+    getOrCreate(byName, project.name, () => []).push(instance);
   }
   return [...byName].flatMap(([name, instances]) => {
     const undeclared = instances.filter(({ duplicate, internal }) => !duplicate && !internal);
@@ -38,8 +38,8 @@ async function isDeclared(
   pathsOf: (ancestor: Project) => readonly Scalar[],
 ): Promise<boolean> {
   const ancestors = new Set<Project>();
-  for (const start of [project.mount?.parent, ...tree.parentsByOverride(project)]) {
-    for (let ancestor = start; ancestor; ancestor = ancestor.mount?.parent) ancestors.add(ancestor);
+  for (const start of [project.junction?.parent, ...tree.parentsByOverride(project)]) {
+    for (let ancestor = start; ancestor; ancestor = ancestor.junction?.parent) ancestors.add(ancestor);
   }
   for (const ancestor of ancestors) {
     for (const path of pathsOf(ancestor)) if ((await tree.subprojectIfOpen(ancestor, path)) === project) return true;
@@ -61,7 +61,7 @@ function conflict(
     ...junction?.document.place,
     details: instances.map(
       ({ project, duplicate, internal }) =>
-        (project.mount ? `through ${project.mount.name}` : 'as the top project') +
+        (project.junction ? `through ${project.junction.name}` : 'as the top project') +
         (duplicate ? ', a declared duplicate' : '') +
         (internal ? ', internal' : ''),
     ),

@@ -1,5 +1,5 @@
-import type { Mapping } from '../document/nodes.js';
 import type { Problems } from '../diagnostics/problems.js';
+import type { Mapping } from '../document/nodes.js';
 import { present } from '../host/collections.js';
 import { type DependencyEntry, listDependencies, mergeDependencyEntries } from './dependency-list.js';
 import { ELEMENT_KEYS, type ElementFile } from './element-files.js';
@@ -86,7 +86,7 @@ async function readDeclaration(file: ElementFile, tree: ProjectTree, problems: P
 }
 
 function inCurrentFormat({ project }: ElementFile, document: Mapping): Mapping {
-  return (project.older?.element(document) ?? document).allowOnly(ELEMENT_KEYS);
+  return (project.olderFormat?.element(document) ?? document).allowOnly(ELEMENT_KEYS);
 }
 
 async function findDependency(

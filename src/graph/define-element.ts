@@ -3,7 +3,7 @@ import { Mapping, Scalar } from '../document/nodes.js';
 import { Variables } from '../document/variables.js';
 import type { Definition, Dependency, Element } from '../elements/element.js';
 import type { LoadedKind } from '../elements/kind.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { hostArchitecture, hostSystem } from '../host/platform.js';
 import { architectureOf } from '../project/options.js';
 import type { Project, ConfPass } from '../project/project.js';
@@ -59,8 +59,8 @@ export class ElementDefiner {
     const { file, document } = declaration;
     const { project, localName, kind } = file;
     const pass = kind === 'junction' ? 'early' : 'full';
-    const defaultsByKind = remembered(this.defaultsByKind, project, () => new Map<string, Promise<KindDefaults>>());
-    const base = await remembered(defaultsByKind, kind, () =>
+    const defaultsByKind = getOrCreate(this.defaultsByKind, project, () => new Map<string, Promise<KindDefaults>>());
+    const base = await getOrCreate(defaultsByKind, kind, () =>
       this.kindDefaults(project, document.scalar('kind'), pass),
     );
     const variables = variablesOf(document, localName, base.variables);
@@ -75,7 +75,7 @@ export class ElementDefiner {
           loadedKind && hasAllDependencies
             ? await loadedKind.configure(checkedAgainstKind(definition, loadedKind))
             : undefined;
-        return { ...definition, rules: loadedKind, recipe };
+        return { ...definition, loadedKind, recipe };
       },
     };
   }
@@ -120,7 +120,7 @@ export class ElementDefiner {
       publicData: variables.expand(publicDataOf(document, base.splitRules)),
       config: variables.expand(unexpanded.config),
       unexpanded,
-      platform: remembered(this.platforms, sandbox, () => platformOf(sandbox)),
+      platform: getOrCreate(this.platforms, sandbox, () => platformOf(sandbox)),
       sources,
       isUnchecked: base.isUnchecked || project.isInOlderFormat || sources.some(({ isUnchecked }) => isUnchecked),
     };

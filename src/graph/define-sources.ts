@@ -4,7 +4,7 @@ import { quoted } from '../diagnostics/wording.js';
 import { composeFully } from '../document/compose.js';
 import { Mapping, Scalar } from '../document/nodes.js';
 import type { Variables } from '../document/variables.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { withoutLogin } from '../network/faults.js';
 import { addressesOf, aliasOf, type Mirror, type MirrorPlugin } from '../project/addresses.js';
 import type { CompositeEntry } from '../project/composites-file.js';
@@ -84,8 +84,8 @@ export class SourceDefiner {
     const refs: SourceRefs = {
       inline,
       stored: stored ?? storedBy(project),
-      ignoresInline: project.outline.refsInFiles,
-      tracksToFile: project.top.outline.refsInFiles,
+      ignoresInline: project.staticConf.refsInFiles,
+      tracksToFile: project.top.staticConf.refsInFiles,
     };
     const definition = this.definitionOf(entry, base, this.withStoredRef(refs), refs);
     const redefine = async (config: Mapping) => {
@@ -99,7 +99,7 @@ export class SourceDefiner {
       source: await make?.(definition),
       isUnchecked,
       pluginHash: isPython ? plugin?.hash : undefined,
-      pinning: { config: definition.config, stored, definition, redefine },
+      tracking: { config: definition.config, stored, definition, redefine },
     };
   }
 
@@ -126,7 +126,7 @@ export class SourceDefiner {
         provenanceAttributes: () => provenanceAttributes(project, pass),
       },
       projectPath: (node, expected) => project.folder.pathOf(node, expected),
-      shows: (shown) => project.folder.isVisible(shown),
+      isInProject: (shown) => project.folder.isVisible(shown),
       upstream,
       optionalAlias: (name) => settings.aliases.get(name) && upstream(`${name}:`),
     };
@@ -134,7 +134,7 @@ export class SourceDefiner {
 
   /** As in `bst`, a kind keeps the `sources:` config from the pass of project.conf in which it was first used. */
   private async kindDefaults(project: Project, kind: Scalar, pass: ConfPass): Promise<KindDefaults> {
-    const defaultsByKind = remembered(this.defaultsByKind, project, () => new Map<string, KindDefaults>());
+    const defaultsByKind = getOrCreate(this.defaultsByKind, project, () => new Map<string, KindDefaults>());
     const base = defaultsByKind.get(kind.text) ?? {
       ...(await this.plugins.source(project, kind)),
       config: project.settings(pass).conf.mapping('sources').mapping(kind.text).mapping('config'),
@@ -145,7 +145,7 @@ export class SourceDefiner {
 
   /** Loads the mirror plugins that a project's URLs may use: those of the project and of its ancestors. */
   private async findMirrorPlugins(project: Project, pass: ConfPass): Promise<void> {
-    for (let owner: Project | undefined = project; owner; owner = owner.mount?.parent) {
+    for (let owner: Project | undefined = project; owner; owner = owner.junction?.parent) {
       for (const mirror of owner.settings(pass).mirrors) {
         if (!mirror.plugin || this.mirrorPlugins.has(mirror)) continue;
         try {

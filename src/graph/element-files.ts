@@ -4,7 +4,7 @@ import { didYouMean, nearest, quoted } from '../diagnostics/wording.js';
 import { composeFully } from '../document/compose.js';
 import { type Mapping, Scalar } from '../document/nodes.js';
 import { Variables } from '../document/variables.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { isInside } from '../host/files.js';
 import { elementNameProblem } from '../project/names.js';
 import type { Project } from '../project/project.js';
@@ -33,17 +33,17 @@ export class ElementFiles {
 
   /** `reference` is where the name is written. It is undefined for a name from the command line. */
   get(project: Project, name: string, reference: Scalar | undefined): ElementFile {
-    const known = remembered(this.files, project, () => new Map<string, ElementFile>());
-    return remembered(known, name, () => {
+    const known = getOrCreate(this.files, project, () => new Map<string, ElementFile>());
+    return getOrCreate(known, name, () => {
       const localName = path.posix.normalize(name);
-      return remembered(known, localName, () => read(project, localName, reference));
+      return getOrCreate(known, localName, () => read(project, localName, reference));
     });
   }
 }
 
 function read(project: Project, localName: string, reference: Scalar | undefined): ElementFile {
   const name = project.prefix + localName;
-  const file = path.join(project.outline.elementFolder, localName);
+  const file = path.join(project.staticConf.elementFolder, localName);
   const problem = elementNameProblem(localName);
   if (problem) {
     const exists = project.elementNames().includes(localName);
@@ -75,7 +75,7 @@ function missing(project: Project, localName: string, reference: Scalar | undefi
   if (names.includes(localName)) {
     const place = reference?.place ?? {
       file: project.prefix + localName,
-      path: path.join(project.outline.elementFolder, localName),
+      path: path.join(project.staticConf.elementFolder, localName),
       line: 1,
     };
     return failure('missing-file', `the element ${quoted(localName)} is a symlink that leads to no file`, {
@@ -87,7 +87,7 @@ function missing(project: Project, localName: string, reference: Scalar | undefi
   const sameEnding = names.filter((name) => localName.endsWith(`/${name}`) || name.endsWith(`/${localName}`));
   const suggestions = [...new Set([...nearest(localName, names), ...sameEnding])].slice(0, 3);
   const junctionPath = reference?.text.slice(0, reference.text.lastIndexOf(':') + 1) ?? project.prefix;
-  const where = project.mount ? `junction ${project.mount.name}` : 'the project';
+  const where = project.junction ? `junction ${project.junction.name}` : 'the project';
   const onlyCase = suggestions[0]?.toLowerCase() === localName.toLowerCase() ? ' (letter case matters)' : '';
   return failure('missing-file', `no element ${quoted(localName)} in ${where}${onlyCase}`, {
     ...reference?.place,

@@ -93,7 +93,7 @@ export async function loadGraph(request: GraphRequest, context: LoadContext): Pr
   if (targets.some(({ kind }) => kind !== 'junction') || targets.length === 0)
     await problems.attempt(() => project.loadFully());
   const projects = [project, ...loader.tree.subprojects.values()];
-  for (const { older } of projects) if (older) context.warn(older.notice());
+  for (const { olderFormat } of projects) if (olderFormat) context.warn(olderFormat.notice());
   if (!request.tolerant) problems.throwIfAny();
   const errors = [...problems.all, ...(await findConflicts(project, loader.tree))];
   if (!request.tolerant) refuse(errors);

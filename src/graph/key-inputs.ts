@@ -3,7 +3,7 @@ import { Mapping, mappingOf, type Node, Sequence } from '../document/nodes.js';
 import type { Element } from '../elements/element.js';
 import { buildScope, identityOf } from '../elements/scope.js';
 import { withoutLogin } from '../network/faults.js';
-import { sourcesKey } from '../sources/gather.js';
+import { sourcesKeyInput } from '../sources/gather.js';
 import type { ElementSource } from '../sources/source.js';
 import { platformFields } from './keys.js';
 
@@ -44,20 +44,20 @@ export interface KeyInputs {
 }
 
 /** The elements that are staged to build an element, in staging order, each with its key. */
-export type Staging = readonly {
+export type StagedKeys = readonly {
   readonly identity: string;
   readonly name?: string;
   readonly key: string | undefined;
 }[];
 
 /** Maps each setting and source of a `KeyInputs` to the YAML node that defines it. */
-export type Origins = Map<KeyedValue | SourcePart, Node>;
+export type KeyInputOrigins = Map<KeyedValue | SourcePart, Node>;
 
-export function stagingOf(element: Element, keyOf: (element: Element) => string | undefined): Staging {
+export function stagedKeysOf(element: Element, keyOf: (element: Element) => string | undefined): StagedKeys {
   return buildScope(element).map((each) => ({ identity: identityOf(each), name: each.name, key: keyOf(each) }));
 }
 
-export function keyInputsOf(element: Element, origins: Origins = new Map()): KeyInputs {
+export function keyInputsOf(element: Element, origins: KeyInputOrigins = new Map()): KeyInputs {
   const { recipe, variables, document, unexpanded } = element;
 
   function settingOf(node: Node, raw: Node | undefined): KeyedValue {
@@ -86,15 +86,15 @@ export function keyInputsOf(element: Element, origins: Origins = new Map()): Key
   const whole = (mapping: Mapping, raw: Node | undefined, prefix: string) => part(mapping, mapping, raw, prefix);
 
   function sourcePart(each: ElementSource): SourcePart {
-    const { kind, directory, source, pinning, declaration, composite } = each;
+    const { kind, directory, source, tracking, declaration, composite } = each;
     const config = new Mapping(
       new Map([
-        ...(pinning?.config.without(...FOR_TRACKING).entries ?? []),
+        ...(tracking?.config.without(...FOR_TRACKING).entries ?? []),
         ...(directory ? mappingOf({ directory }).entries : []),
       ]),
     );
     const made = {
-      ...part(sourcesKey([each]) ?? config, config, declaration, ''),
+      ...part(sourcesKeyInput([each]) ?? config, config, declaration, ''),
       kind,
       composite,
       files: source?.files?.() ?? {},
@@ -120,7 +120,12 @@ export function keyInputsOf(element: Element, origins: Origins = new Map()): Key
     version: 1,
     parts: {
       kind: whole(Mapping.EMPTY.with('kind', document.scalar('kind')), undefined, ''),
-      config: part([recipe?.key ?? null, element.rules?.version ?? 0], element.config, unexpanded.config, 'config.'),
+      config: part(
+        [recipe?.key ?? null, element.loadedKind?.version ?? 0],
+        element.config,
+        unexpanded.config,
+        'config.',
+      ),
       environment: whole(environment, unexpanded.environment, 'environment.'),
       public: whole(element.publicData, document.get('public'), 'public.'),
       sandbox: whole(

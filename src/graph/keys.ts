@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { Encoded, encodeKeyInput, type KeyFields } from '../document/key-encoding.js';
 import type { Element } from '../elements/element.js';
-import { postOrder, present, remembered, sorted } from '../host/collections.js';
+import { postOrder, present, getOrCreate, sorted } from '../host/collections.js';
 import type { Environment, Platform } from '../sandbox/sandbox.js';
-import { sourcesKey } from '../sources/gather.js';
+import { sourcesKeyInput } from '../sources/gather.js';
 
 /** BuildStream increments this number when the same inputs would give a different artifact. */
 const CORE_ARTIFACT_VERSION = 11;
@@ -65,7 +65,7 @@ export class Keys {
    * Returns the strong key: the key of a build against the artifacts that `keyOf` names. It differs from the strict key
    * in non-strict mode, where those artifacts may be out of date.
    */
-  against(element: Element, keyOf: (dependency: Element) => string | undefined): string | undefined {
+  strong(element: Element, keyOf: (dependency: Element) => string | undefined): string | undefined {
     const references = this.staged(element).entries.map((each) => referenceWithKey(each.byName, keyOf(each.element)));
     return keyFrom(this.ownInputs(element), joinReferences(references), this.weak(element));
   }
@@ -77,17 +77,17 @@ export class Keys {
   /** Returns the JSON of the element's own key inputs, which is everything but its dependencies. */
   ownInputs(element: Element): string | undefined {
     const { environment, platform, uncachedEnvironment: uncached } = element;
-    const variants = remembered(this.environments, environment, () => new Map<string, Encoded>());
+    const variants = getOrCreate(this.environments, environment, () => new Map<string, Encoded>());
     const cached = () => Object.fromEntries(Object.entries(environment).filter(([name]) => !uncached.includes(name)));
     return ownInputs(
       element,
-      remembered(variants, uncached.join('\n'), () => Encoded.of(cached())),
-      remembered(this.platforms, platform, () => Encoded.of(platformFields(platform))),
+      getOrCreate(variants, uncached.join('\n'), () => Encoded.of(cached())),
+      getOrCreate(this.platforms, platform, () => Encoded.of(platformFields(platform))),
     );
   }
 
   private staged({ buildDependencies }: Element): StagedElements {
-    return remembered(this.stagings, buildDependencies.map(({ name }) => name).join('\n'), () => {
+    return getOrCreate(this.stagings, buildDependencies.map(({ name }) => name).join('\n'), () => {
       const direct = buildDependencies.map((each) => this.entry(each));
       const entries = postOrder(direct, ({ runtimeDependencies }) => runtimeDependencies);
       return {
@@ -116,11 +116,16 @@ export class Keys {
   }
 }
 
-function weakReferences({ rules, dependencies }: Element, { entries, byName }: StagedElements): string | undefined {
+function weakReferences(
+  { loadedKind, dependencies }: Element,
+  { entries, byName }: StagedElements,
+): string | undefined {
   const strictDependencies = dependencies.filter(({ strict }) => strict).map(({ element }) => element);
-  if (!rules?.strict && strictDependencies.length === 0) return byName;
+  if (!loadedKind?.strict && strictDependencies.length === 0) return byName;
   return joinReferences(
-    entries.map((each) => (rules?.strict || strictDependencies.includes(each.element) ? each.byWeakKey : each.byName)),
+    entries.map((each) =>
+      loadedKind?.strict || strictDependencies.includes(each.element) ? each.byWeakKey : each.byName,
+    ),
   );
 }
 
@@ -149,7 +154,7 @@ function keyFrom(own: string | undefined, dependencies: string | undefined, weak
 
 function ownInputs(element: Element, environment: Encoded, platform: Encoded): string | undefined {
   const { recipe } = element;
-  const sources = sourcesKey(element.sources);
+  const sources = sourcesKeyInput(element.sources);
   if (!recipe || sources === undefined) return undefined;
 
   return encodeKeyInput({
@@ -159,7 +164,7 @@ function ownInputs(element: Element, environment: Encoded, platform: Encoded): s
     'element-base-key': { 'build-root': element.variables.get('build-root') ?? null },
     'element-plugin-key': recipe.key,
     'element-plugin-name': element.kind,
-    'element-plugin-version': element.rules?.version ?? 0,
+    'element-plugin-version': element.loadedKind?.version ?? 0,
     environment: recipe.runsCommands ? environment : undefined,
     'fatal-warnings': sorted(element.project.fatalWarnings),
     public: element.publicData,

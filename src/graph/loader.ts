@@ -6,24 +6,24 @@ import { quoted } from '../diagnostics/wording.js';
 import type { Scalar } from '../document/nodes.js';
 import type { Element } from '../elements/element.js';
 import { junctionSettings } from '../elements/kinds/junction.js';
-import { once, postOrder, present, remembered } from '../host/collections.js';
+import { once, postOrder, present, getOrCreate } from '../host/collections.js';
 import { isDirectory } from '../host/files.js';
 import type { CompositeEntry } from '../project/composites-file.js';
 import { ProjectFolder, viaChain } from '../project/folder.js';
-import type { Location } from '../project/location.js';
+import type { ProjectLocation } from '../project/location.js';
 import { Project, type ProjectContext } from '../project/project.js';
 import type { Python } from '../python/python.js';
-import { PYTHON_ADVICE, sourcesKey } from '../sources/gather.js';
+import { PYTHON_PLUGIN_HINT, sourcesKeyInput } from '../sources/gather.js';
 import { type Declaration, junctionDeclaration, readDeclarations } from './declarations.js';
 import { ElementDefiner, type StartedElement } from './define-element.js';
 import { SourceDefiner } from './define-sources.js';
 import type { ElementFile } from './element-files.js';
-import { selfJunctionPaths } from './self-junction.js';
 import { Plugins } from './plugins.js';
 import { ProjectTree } from './project-tree.js';
+import { selfJunctionPaths } from './self-junction.js';
 import { StagingOrder } from './staging-order.js';
 
-export interface LoadContext extends Omit<ProjectContext, 'findSubproject'>, Location {
+export interface LoadContext extends Omit<ProjectContext, 'findSubproject'>, ProjectLocation {
   /** Runs Python plugins. Its settings also say whether the project's code may run at all. */
   readonly python: Python;
   /** Returns a folder with a junction's sources, and fetches them if necessary. */
@@ -120,10 +120,10 @@ export class Loader {
       throw unknown.declaration.error(
         'unsupported-plugin',
         message,
-        `${PYTHON_ADVICE}; or swap the junction for a checkout in composites.yml`,
+        `${PYTHON_PLUGIN_HINT}; or swap the junction for a checkout in composites.yml`,
       );
     }
-    if (sourcesKey(junction.sources) === undefined) {
+    if (sourcesKeyInput(junction.sources) === undefined) {
       const place = (reference ?? junction.document).place;
       throw failure('subproject-inconsistent', `a source of junction ${junction.name} has no ref`, {
         ...place,
@@ -140,7 +140,7 @@ function dependentCounter(declarations: readonly Declaration[]): (files: Readonl
   const dependents = once(() => {
     const table = new Map<object, object[]>();
     for (const { file, edges } of declarations)
-      for (const edge of edges) remembered(table, edge.file, () => []).push(file);
+      for (const edge of edges) getOrCreate(table, edge.file, () => []).push(file);
     return table;
   });
   return (files) => postOrder(files, (file) => dependents().get(file) ?? []).length;

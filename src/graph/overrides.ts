@@ -1,5 +1,5 @@
 import type { Scalar } from '../document/nodes.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { ElementFile, ElementFiles } from './element-files.js';
 
@@ -44,7 +44,7 @@ export function collectOverrides(
 
   const overrides = new Map<ElementFile, Override[]>();
   for (const [{ project: owner }, subproject] of subprojects) {
-    const entries = [...(subproject.mount?.settings.overrides ?? [])].map(([path, replacement]) => ({
+    const entries = [...(subproject.junction?.settings.overrides ?? [])].map(([path, replacement]) => ({
       override: { owner, replacement },
       named: filesAt(subproject, path, replacement, []),
     }));
@@ -54,7 +54,7 @@ export function collectOverrides(
       [1, Infinity],
     ]) {
       for (const { override, named } of entries) {
-        for (const file of named.slice(start, end)) remembered(overrides, file, () => []).push(override);
+        for (const file of named.slice(start, end)) getOrCreate(overrides, file, () => []).push(override);
       }
     }
   }

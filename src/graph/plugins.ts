@@ -13,14 +13,14 @@ import type { PluginType } from '../project/plugin-origins.js';
 import type { Project } from '../project/project.js';
 import { isDefaultsOnly } from '../project/python-plugins.js';
 import { PythonKinds } from '../python/kinds.js';
-import type { Python, PythonGap } from '../python/python.js';
+import type { Python, PythonUnavailable } from '../python/python.js';
 import { CORE_SOURCE_KINDS, PLUGIN_SOURCE_KINDS } from '../sources/kinds.js';
 import type { PinnedPlugin, SourceKind } from '../sources/source.js';
 import { type PluginFile, PluginFiles } from './plugin-files.js';
 import type { ProjectTree } from './project-tree.js';
 import { loadElementKind, loadSourceKind } from './script-plugins.js';
 
-const NOT_INSTALLED: PythonGap = { reason: 'its pip package is not installed', hint: 'install that package' };
+const NOT_INSTALLED: PythonUnavailable = { reason: 'its pip package is not installed', hint: 'install that package' };
 
 export interface FoundElementKind {
   /** Undefined if the kind has no native version and its Python plugin cannot run. */
@@ -77,12 +77,16 @@ export class Plugins {
     const scope = project.forPlugins();
     if (checked && (await this.prefersNative()))
       return {
-        loadedKind: checked === manual ? manual : this.kinds.completeElementKind(checked, file, scope),
+        loadedKind: checked === manual ? manual : this.kinds.elementKindWithFallback(checked, file, scope),
         defaults,
       };
-    const gap = await this.kinds.gap();
-    if (!gap) return { loadedKind: await this.kinds.elementKind(file, scope), defaults };
-    return { loadedKind: this.fallBackToNative(origin.declaration, native, gap, file), defaults, isUnchecked: true };
+    const unavailable = await this.kinds.whyUnavailable();
+    if (!unavailable) return { loadedKind: await this.kinds.elementKind(file, scope), defaults };
+    return {
+      loadedKind: this.fallBackToNative(origin.declaration, native, unavailable, file),
+      defaults,
+      isUnchecked: true,
+    };
   }
 
   async source(project: Project, kind: Scalar): Promise<FoundSourceKind> {
@@ -92,10 +96,10 @@ export class Plugins {
     const plugin = await this.files.find(project, origin, 'sources');
     if (plugin?.script !== undefined) return { make: await loadSourceKind(this.trusted(plugin.script, kind)) };
     const checked = plugin && ifChecked(native, plugin);
-    if (checked && (await this.prefersNative())) return { make: this.kinds.completeSourceKind(checked), plugin };
-    const gap = plugin ? await this.kinds.gap() : NOT_INSTALLED;
-    if (!gap) return { make: await this.kinds.sourceKind(), plugin, isPython: true };
-    return { make: this.fallBackToNative(origin.declaration, native, gap, plugin), plugin, isUnchecked: true };
+    if (checked && (await this.prefersNative())) return { make: this.kinds.sourceKindWithFallback(checked), plugin };
+    const unavailable = plugin ? await this.kinds.whyUnavailable() : NOT_INSTALLED;
+    if (!unavailable) return { make: await this.kinds.sourceKind(), plugin, isPython: true };
+    return { make: this.fallBackToNative(origin.declaration, native, unavailable, plugin), plugin, isUnchecked: true };
   }
 
   /**
@@ -104,7 +108,7 @@ export class Plugins {
   async mirror(project: Project, declaration: Mapping): Promise<MirrorPlugin | undefined> {
     const kind = declaration.scalar('kind');
     const origin = project.plugins['source-mirrors'].get(kind.text);
-    const warnSkipped = ({ reason, hint }: PythonGap) => {
+    const warnSkipped = ({ reason, hint }: PythonUnavailable) => {
       const message = `the mirror ${quoted(declaration.string('name'))} is passed over, as ${reason}`;
       this.warn(warning('unsupported-plugin', message, { ...kind.place, hint }));
     };
@@ -119,9 +123,12 @@ export class Plugins {
 
   private async prefersNative(): Promise<boolean> {
     if (this.python.settings.mode !== 'always') return true;
-    const gap = await this.kinds.gap();
-    if (gap) this.warn(warning('python-unavailable', `no Python plugin runs, as ${gap.reason}`, { hint: gap.hint }));
-    return gap !== undefined;
+    const unavailable = await this.kinds.whyUnavailable();
+    if (unavailable)
+      this.warn(
+        warning('python-unavailable', `no Python plugin runs, as ${unavailable.reason}`, { hint: unavailable.hint }),
+      );
+    return unavailable !== undefined;
   }
 
   private trusted(script: string, kind: Scalar): string {
@@ -134,12 +141,12 @@ export class Plugins {
   private fallBackToNative<Kind>(
     declaration: Scalar,
     own: Kind | undefined,
-    gap: PythonGap,
+    unavailable: PythonUnavailable,
     file?: PluginFile,
   ): Kind | undefined {
     const name = quoted(declaration.text);
-    const why = `${file ? path.basename(file.path) : 'its plugin'} does not run, as ${gap.reason}`;
-    const extras = { ...declaration.place, hint: gap.hint };
+    const why = `${file ? path.basename(file.path) : 'its plugin'} does not run, as ${unavailable.reason}`;
+    const extras = { ...declaration.place, hint: unavailable.hint };
     if (own) {
       const message = `Compositor's own version of the kind ${name} stands in, and was not checked against this plugin: ${why}`;
       const details = ["What it builds is not pushed to bst's caches."];
@@ -173,8 +180,8 @@ function undeclared<Kind>(
 ): Kind {
   const builtIn = core.get(kind.text);
   if (builtIn) return builtIn;
-  if (own && project.older) {
-    project.older.noteUndeclared(kind.text);
+  if (own && project.olderFormat) {
+    project.olderFormat.noteUndeclared(kind.text);
     return own;
   }
   throw notDeclared(project, type, kind, own ? undefined : [...core.keys(), ...(type === 'elements' ? ['link'] : [])]);

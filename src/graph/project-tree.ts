@@ -1,6 +1,6 @@
 import { failure } from '../diagnostics/diagnostic.js';
 import type { Scalar } from '../document/nodes.js';
-import { present, remembered } from '../host/collections.js';
+import { present, getOrCreate } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import { type ElementFile, ElementFiles } from './element-files.js';
 import { collectOverrides, type Override, requireShortChain } from './overrides.js';
@@ -34,7 +34,7 @@ export class ProjectTree {
   /** Returns the element file that a path names, after following junctions, links and overrides. */
   async element(from: Project, path: string, reference?: Scalar): Promise<ElementFile> {
     const file = present(await this.find(from, path, { reference, trail: [], opensJunctions: true }));
-    remembered(this.found, from, () => new Map<string, ElementFile>()).set(path, file);
+    getOrCreate(this.found, from, () => new Map<string, ElementFile>()).set(path, file);
     return file;
   }
 
@@ -110,7 +110,7 @@ export class ProjectTree {
     const opening = [...this.opening];
     if (this.opening.has(junction)) throw circular([...opening.slice(opening.indexOf(junction)), junction], reference);
     // A failure is cached too, so a junction that cannot be fetched is tried only once.
-    return remembered(this.attempts, junction, async () => {
+    return getOrCreate(this.attempts, junction, async () => {
       this.opening.add(junction);
       try {
         const project = await this.openJunction(junction, reference);

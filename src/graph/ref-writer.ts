@@ -3,9 +3,9 @@ import { EditableFile } from '../document/editable-file.js';
 import type { Mapping, Node } from '../document/nodes.js';
 import { parseDocument } from '../document/parse.js';
 import type { TextFile } from '../document/text-file.js';
-import { type Route, routeTo, sameValue, type Value } from '../document/values.js';
+import { type Route, routeTo, sameValue, type YamlValue } from '../document/values.js';
 import type { Element } from '../elements/element.js';
-import { present, remembered } from '../host/collections.js';
+import { present, getOrCreate } from '../host/collections.js';
 import type { Project } from '../project/project.js';
 import type { NewRef } from '../sources/tracking.js';
 
@@ -29,8 +29,8 @@ export class RefWriter {
    */
   write(element: Element, refs: readonly NewRef[]): string[] {
     const edits = refs.map(({ index, fields }) => {
-      const { declaration, pinning } = present(element.sources[index]);
-      const written = this.top.outline.refsInFiles ? pinning?.stored : declaration.asMapping();
+      const { declaration, tracking } = present(element.sources[index]);
+      const written = this.top.staticConf.refsInFiles ? tracking?.stored : declaration.asMapping();
       const changed = Object.entries(fields).filter(([key, value]) => !sameValue(written?.get(key)?.plain(), value));
       return changed.map(([key, value], position) => ({
         value,
@@ -57,10 +57,10 @@ export class RefWriter {
   private refuseConflict(
     { name, document }: Element,
     { path: file, route }: RefLocation,
-    value: Value | undefined,
+    value: YamlValue | undefined,
   ): void {
     const written = JSON.stringify(value);
-    const first = remembered(this.writtenRefs, JSON.stringify([file, route]), () => ({ name, written }));
+    const first = getOrCreate(this.writtenRefs, JSON.stringify([file, route]), () => ({ name, written }));
     if (first.written === written) return;
     const message = `this element shares a ref with ${first.name}, in ${path.basename(file)}, and tracks another`;
     throw document.error('conflicting-refs', message, 'give each element a ref of its own');
@@ -97,7 +97,7 @@ export class RefWriter {
   }
 
   private open(location: string, name: string, loaded?: TextFile): EditableFile {
-    return remembered(this.files, location, () => {
+    return getOrCreate(this.files, location, () => {
       const file = new EditableFile({ name, path: location });
       if (loaded && file.content.text !== loaded.text) throw file.concurrentChangeError();
       return file;

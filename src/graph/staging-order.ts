@@ -34,7 +34,7 @@ export class StagingOrder {
 
 /** Compares by the name of the innermost junction. Elements of the top project sort last. */
 function byJunction(a: ElementFile, b: ElementFile): number {
-  const [first, second] = [a, b].map(({ project }) => project.mount?.name.split(':').at(-1));
+  const [first, second] = [a, b].map(({ project }) => project.junction?.name.split(':').at(-1));
   if (first === undefined || second === undefined) return Number(first === undefined) - Number(second === undefined);
   return byCodePoint(first, second);
 }

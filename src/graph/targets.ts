@@ -15,7 +15,7 @@ export interface TargetName {
 
 /** Returns the project's default targets, or all of its elements if it lists none. */
 export function defaultTargets(project: Project): TargetName[] {
-  const { defaultTargets: listed } = project.outline;
+  const { defaultTargets: listed } = project.staticConf;
   if (listed.length === 0) return project.elementNames().map((name) => ({ name }));
   return listed.flatMap((reference) => expandTarget(project, { name: reference.text, reference }));
 }
@@ -46,7 +46,7 @@ export function expandTarget(project: Project, written: TargetName): TargetName[
  * Converts the path of an element's file, as a shell completes it, to the element's name. If `typed` is already the
  * name of an element, it is returned unchanged.
  */
-function elementNameOf({ outline: { elementFolder }, folder }: Project, typed: string): string {
+function elementNameOf({ staticConf: { elementFolder }, folder }: Project, typed: string): string {
   const [file = '', ...inJunction] = typed.split(':');
   const isThere = (whole: string) => fs.existsSync(/[*?]/.test(whole) ? whole.replace(/[^/]*[*?].*/s, '') : whole);
   if (!path.isAbsolute(file) && isThere(path.join(elementFolder, file))) return typed;

@@ -4,7 +4,7 @@ interface Table<K, V> {
 }
 
 /** Returns the value under `key`. If there is none yet, stores and returns the result of `make`. */
-export function remembered<K, V>(table: Table<K, V>, key: K, make: () => V): V {
+export function getOrCreate<K, V>(table: Table<K, V>, key: K, make: () => V): V {
   let value = table.get(key);
   if (value === undefined) table.set(key, (value = make()));
   return value;
@@ -101,6 +101,6 @@ export async function mapLimited<T, R>(
 }
 
 /** Like `Promise.all`, but waits for every task to settle before it throws. */
-export async function allEnded(tasks: readonly unknown[]): Promise<void> {
+export async function awaitAllSettled(tasks: readonly unknown[]): Promise<void> {
   for (const result of await Promise.allSettled(tasks)) if (result.status === 'rejected') throw result.reason;
 }

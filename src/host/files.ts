@@ -29,7 +29,7 @@ export function unlessMissing<T>(operation: () => T): T | undefined {
 }
 
 /** Runs `operation` and ignores system errors. For bookkeeping that must not fail a run on a read-only or full disk. */
-export function ifPossible(operation: () => unknown): void {
+export function ignoreSystemErrors(operation: () => unknown): void {
   try {
     operation();
   } catch (error) {
@@ -42,7 +42,7 @@ export function isDirectory(file: string): boolean {
 }
 
 /** Lists the names in a folder. Returns an empty list if the folder does not exist. */
-export function namesOrNone(folder: string): string[] {
+export function readdirOrEmpty(folder: string): string[] {
   return unlessMissing(() => fs.readdirSync(folder)) ?? [];
 }
 
@@ -76,13 +76,13 @@ export async function removeFolder(root: string): Promise<void> {
       else fs.unlinkSync(file);
     }
     fs.rmdirSync(folder);
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
   await remove(Buffer.from(root));
 }
 
 /** Whether the files below a folder add up to no more than `bytes`. Symlinks are not followed. */
-export async function holdsAtMost(root: string, bytes: number): Promise<boolean> {
+export async function isFolderSizeAtMost(root: string, bytes: number): Promise<boolean> {
   const [pacer, folders] = [new Pacer(), [root]];
   let left = bytes;
   for (let folder; left >= 0 && (folder = folders.pop()) !== undefined;) {
@@ -91,7 +91,7 @@ export async function holdsAtMost(root: string, bytes: number): Promise<boolean>
       if (entry.isDirectory()) folders.push(file);
       else left -= fs.lstatSync(file).size;
     }
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
   return left >= 0;
 }

@@ -10,7 +10,7 @@ export class Pacer {
   private sliceStart = performance.now();
 
   /** Yields only if `SLICE_MS` have passed since the last yield, so it is cheap to call in a loop. */
-  async pause(): Promise<void> {
+  async yieldIfDue(): Promise<void> {
     if (performance.now() - this.sliceStart < SLICE_MS) return;
     await setImmediate();
     this.sliceStart = performance.now();

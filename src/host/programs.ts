@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { ifPossible } from './files.js';
+import { ignoreSystemErrors } from './files.js';
 import { timerMs } from './signals.js';
 
 export interface ProgramResult {
@@ -28,7 +28,7 @@ export const runProgram: RunProgram = (program, args, { cwd, env, signal, stallS
     const output = { stdout: '', stderr: '' };
     // Kills the whole process group, so that the program's children end too.
     const stop = () => {
-      ifPossible(() => child.pid !== undefined && process.kill(-child.pid, 'SIGKILL'));
+      ignoreSystemErrors(() => child.pid !== undefined && process.kill(-child.pid, 'SIGKILL'));
     };
     const onStall = () => {
       output.stderr += `\ntimed out: nothing happened for ${stallSeconds ?? 0} s`;

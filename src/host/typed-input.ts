@@ -4,7 +4,7 @@
 import os from 'node:os';
 import path from 'node:path';
 
-export type Reading<T> = { readonly value: T } | { readonly advice: string };
+export type ParseResult<T> = { readonly value: T } | { readonly advice: string };
 
 const SECONDS_BY_UNIT: readonly (readonly [RegExp, number])[] = [
   [/^(ms|msecs?|milliseconds?)$/, 0.001],
@@ -32,7 +32,7 @@ const SYNONYMS: Readonly<Record<string, readonly string[]>> = {
   on: ['read-write', 'always'],
 };
 
-export function readBoolean(text: string): Reading<boolean> {
+export function readBoolean(text: string): ParseResult<boolean> {
   const word = text.trim().toLowerCase();
   if (/^(true|yes|y|on|1)$/.test(word)) return { value: true };
   return /^(false|no|n|off|0)$/.test(word) ? { value: false } : { advice: 'write true or false' };
@@ -48,14 +48,14 @@ export function readChoice<const T extends string>(text: string, choices: readon
   return choices.find((choice) => names.includes(choice));
 }
 
-export function readCount(text: string, min: number, max = Infinity): Reading<number> {
+export function readCount(text: string, min: number, max = Infinity): ParseResult<number> {
   const value = /^\+?\d+(_\d{3})*(\.0+)?$/.test(text.trim()) ? Number(text.replaceAll('_', '')) : Number.NaN;
   if (Number.isSafeInteger(value) && value >= min && value <= max) return { value };
   return { advice: `write a whole number${max === Infinity ? `, ${min} or more` : ` from ${min} to ${max}`}` };
 }
 
 /** Parses a size into bytes. As in `bst`, every unit is a power of 1,024, so `G`, `GB` and `GiB` are the same. */
-export function readSize(text: string): Reading<number> {
+export function readSize(text: string): ParseResult<number> {
   const [, number, prefix] =
     new RegExp(String.raw`^(${NUMBER})\s*(?:([kmgt])i?)?(?:b|bytes?)?$`, 'i').exec(text.trim()) ?? [];
   if (number !== undefined)
@@ -64,7 +64,7 @@ export function readSize(text: string): Reading<number> {
 }
 
 /** Parses a duration such as `1h30m` into seconds. A bare number is seconds. */
-export function readTime(text: string, { mayBeZero = false } = {}): Reading<number> {
+export function readTime(text: string, { mayBeZero = false } = {}): ParseResult<number> {
   const written = text.trim().toLowerCase();
   const parts = [...written.matchAll(new RegExp(String.raw`(${NUMBER})\s*([a-z]*)\s*`, 'gy'))];
   let value = parts.length > 0 && parts.map(([whole]) => whole).join('') === written ? 0 : Number.NaN;

@@ -1,5 +1,5 @@
 // Compares the files of two artifacts.
-import { byCodePoint, remembered, sorted } from '../host/collections.js';
+import { byCodePoint, getOrCreate, sorted } from '../host/collections.js';
 import { folderAt, walkTree } from '../store/tree-paths.js';
 import { type Entry, sameEntry, sizeOf, type Tree } from '../store/tree.js';
 import type { Owner } from './owners.js';
@@ -19,13 +19,13 @@ export interface ChangeGroup extends Owner {
 }
 
 /** One of the two trees that are compared. */
-export interface Side {
+export interface DiffSide {
   readonly files: Tree;
   ownerOf(path: string, entry: Entry): Owner;
 }
 
 /** Lists the files and symlinks that differ, in path order. Identical folders are skipped without being read. */
-export function changesBetween(before: Side, after: Side): FileChange[] {
+export function changesBetween(before: DiffSide, after: DiffSide): FileChange[] {
   function* compare(path: string, old: Entry | undefined, current: Entry | undefined): Generator<FileChange> {
     if (old && current && sameEntry(old, current)) return;
     const [oldFile, newFile] = [old, current].map((entry) => (entry?.type === 'directory' ? undefined : entry));
@@ -47,7 +47,7 @@ export type Difference = Pick<FileChange, 'path' | 'change'>;
  */
 export function differencesBetween(before: Tree, after: Tree): Difference[] {
   if (sameEntry(before, after)) return [];
-  const sideOf = (files: Tree): Side => ({ files, ownerOf: () => ({ element: '', domain: '' }) });
+  const sideOf = (files: Tree): DiffSide => ({ files, ownerOf: () => ({ element: '', domain: '' }) });
   const emptyFoldersOnlyIn = (tree: Tree, other: Tree, change: Difference['change']) =>
     [...walkTree(tree, '/')].flatMap(([path, entry]) =>
       entry.type === 'directory' && entry.isEmpty && !folderAt(other, path) ? { path: `${path}/`, change } : [],
@@ -60,10 +60,10 @@ export function differencesBetween(before: Tree, after: Tree): Difference[] {
 }
 
 /** Totals the changes by element and domain, largest change in size first. */
-export function grouped(changes: readonly FileChange[]): ChangeGroup[] {
+export function groupChanges(changes: readonly FileChange[]): ChangeGroup[] {
   const groups = new Map<string, { -readonly [Field in keyof ChangeGroup]: ChangeGroup[Field] }>();
   for (const { element, domain, change, bytes } of changes) {
-    const group = remembered(groups, `${element}\0${domain}`, () => ({
+    const group = getOrCreate(groups, `${element}\0${domain}`, () => ({
       element,
       domain,
       added: 0,

@@ -20,8 +20,8 @@ const LOADABLE_TYPES = [2, 3];
 const SEGMENT = { load: 1, dynamic: 2, interpreter: 3 };
 /** The `d_tag` values of the dynamic section's entries. */
 const TAG = { end: 0, needed: 1, strings: 5, soname: 14, rpath: 15, runpath: 29 };
-const MOST_TABLE_BYTES = 2 ** 16;
-const MOST_TEXT_BYTES = 8192;
+const MAX_TABLE_BYTES = 2 ** 16;
+const MAX_TEXT_BYTES = 8192;
 
 /** Reads only the headers. Returns undefined for a truncated file, and for any file but an ELF program or library. */
 export function readElf(read: ReadAt): Elf | undefined {
@@ -42,12 +42,12 @@ function parse(header: Buffer, read: ReadAt): Elf | undefined {
     return size === 4 ? view.getUint32(at, isLittleEndian) : view.getUint16(at, isLittleEndian);
   };
   const rows = (offset: number, bytes: number, size: number) => {
-    const table = read(offset, Math.min(bytes, MOST_TABLE_BYTES));
+    const table = read(offset, Math.min(bytes, MAX_TABLE_BYTES));
     return Array.from({ length: size && table.length / size }, (_, index) =>
       table.subarray(index * size, (index + 1) * size),
     );
   };
-  const textAt = (offset: number) => read(offset, MOST_TEXT_BYTES).toString().split('\0', 1).join('');
+  const textAt = (offset: number) => read(offset, MAX_TEXT_BYTES).toString().split('\0', 1).join('');
   if (!LOADABLE_TYPES.includes(integer(header, 16, 2))) return undefined;
 
   // The program header table is given by `e_phentsize`, `e_phnum` and `e_phoff`, whose offsets depend on the word size.

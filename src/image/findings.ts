@@ -2,7 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { counted, listed } from '../diagnostics/wording.js';
 import type { Element } from '../elements/element.js';
 import type { ImageFault } from '../store/facts.js';
-import { rulesToAdd, storyOf } from './story.js';
+import { rulesToAdd, explainPath } from './explanation.js';
 
 const WORDING: Record<ImageFault['need'], { code: string; describe: (name: string) => string; fix?: string }> = {
   loader: { code: 'missing-interpreter', describe: (name) => `the loader ${name} is missing` },
@@ -38,7 +38,7 @@ const WORDING: Record<ImageFault['need'], { code: string; describe: (name: strin
  */
 export function findingOf(image: Element, { need, name, count, neededBy, origins }: ImageFault): Diagnostic {
   const { code, describe, fix: usualFix } = WORDING[need];
-  const explanations = origins.map((origin) => storyOf(image, origin.path, false, origin));
+  const explanations = origins.map((origin) => explainPath(image, origin.path, false, origin));
   const others = count > neededBy.length ? [counted(count - neededBy.length, 'other file')] : [];
   const users = listed([...neededBy, ...others]);
   const fixes = new Set([usualFix, ...explanations.map(({ fix }) => fix)].filter(Boolean));

@@ -1,11 +1,11 @@
 // Reads the dynamic loader's configuration from an image: its default folders, ld.so.cache and ld.so.conf.
 import path from 'node:path';
 import { globMatcher } from '../document/glob.js';
-import { remembered, sorted } from '../host/collections.js';
+import { getOrCreate, sorted } from '../host/collections.js';
 import { resolveEntry } from '../store/tree-paths.js';
 import type { RootFileSystem } from './root.js';
 
-const USUAL_FOLDERS = ['/lib64', '/usr/lib64', '/lib', '/usr/lib'];
+const DEFAULT_FOLDERS = ['/lib64', '/usr/lib64', '/lib', '/usr/lib'];
 const MUSL_FOLDERS = '/lib:/usr/local/lib:/usr/lib';
 const CACHE_MAGIC = 'glibc-ld.so.cache1.1';
 const CACHE_BYTES = { header: 48, row: 24 };
@@ -27,7 +27,7 @@ export function systemFolders(root: RootFileSystem, interpreter: string): string
       ?.toString('latin1')
       .match(/(?:(?:\/[\w.+-]+)+\/\0)+/g) ?? [];
   const folders = lists.flatMap((list) => list.split('/\0')).filter((folder) => /\/lib\w*(\/|$)/.test(folder));
-  return folders.length > 0 ? folders : USUAL_FOLDERS;
+  return folders.length > 0 ? folders : DEFAULT_FOLDERS;
 }
 
 /** Parses `/etc/ld.so.cache` into the paths for each library name. */
@@ -45,7 +45,7 @@ export function cachedLibraries(root: RootFileSystem): Map<string, string[]> {
       ? 0
       : Math.min(cache.length, CACHE_BYTES.header + integerAt(20) * CACHE_BYTES.row);
   for (let at = CACHE_BYTES.header; at + CACHE_BYTES.row <= end; at += CACHE_BYTES.row)
-    remembered(libraries, textAt(at + 4), () => []).push(textAt(at + 8));
+    getOrCreate(libraries, textAt(at + 4), () => []).push(textAt(at + 8));
   return libraries;
 }
 

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { once, remembered } from '../host/collections.js';
+import { once, getOrCreate } from '../host/collections.js';
 import type { Elf } from './elf.js';
 import { cachedLibraries, configuredFolders, muslName, systemFolders } from './loader-settings.js';
 import type { ResolvedFile, RootFileSystem } from './root.js';
@@ -25,7 +25,7 @@ export class LibrarySearch {
   find(name: string, requester: LoadedObject, interpreter: string): ResolvedFile | undefined {
     if (name.includes('/')) return this.firstCompatible(expandSearchPath(name, requester, []), requester);
     const isMusl = muslName(interpreter) !== undefined;
-    const system = remembered(this.folders, interpreter, () => systemFolders(this.root, interpreter));
+    const system = getOrCreate(this.folders, interpreter, () => systemFolders(this.root, interpreter));
     const within = (folders: readonly string[]) => folders.map((folder) => `${folder}/${name}`);
     const cached = isMusl ? [] : (this.cache().get(name) ?? []);
     return this.firstCompatible(

@@ -18,7 +18,7 @@ export function providersOf(element: Element): readonly Element[] {
 }
 
 /** Applies `providersOf` transitively. The nearest elements come first. */
-export function allGiversOf(element: Element): Element[] {
+export function allProvidersOf(element: Element): Element[] {
   const providers = new Set(providersOf(element));
   for (const provider of providers) for (const each of providersOf(provider)) providers.add(each);
   return [...providers];
@@ -41,7 +41,7 @@ export function originOf(target: Element, path: string, artifactOf: ArtifactOf):
     ];
     return { path, isFolder, holder: identityOf(holder), cutter: decider && identityOf(decider), domains };
   };
-  for (const decider of holds(target) ? [target] : [target, ...allGiversOf(target)]) {
+  for (const decider of holds(target) ? [target] : [target, ...allProvidersOf(target)]) {
     // If several elements have the path, the one that is staged last wins.
     const holder = providersOf(decider).findLast(holds);
     if (holder) return origin(holder, decider);
@@ -55,7 +55,7 @@ export function originOf(target: Element, path: string, artifactOf: ArtifactOf):
  * `first` kept it.
  */
 export function laterDrops(target: Element, first: FileOrigin): FileOrigin[] {
-  const deciders = [target, ...allGiversOf(target)];
+  const deciders = [target, ...allProvidersOf(target)];
   const holder = deciders.find((each) => identityOf(each) === first.cutter);
   const decider = holder && deciders.find((each) => providersOf(each).includes(holder));
   if (!decider) return [];

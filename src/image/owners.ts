@@ -20,7 +20,7 @@ export class Owners {
   /**
    * The dependencies whose artifacts are not in the store. Their files are attributed to the artifact's own element.
    */
-  readonly absent: string[] = [];
+  readonly missingDependencies: string[] = [];
   private readonly dependencyFiles = new Map<string, { entry: Entry; ownerOf: (path: string) => Owner }>();
   private readonly ownerOfOwnFile: (path: string) => Owner;
 
@@ -28,7 +28,7 @@ export class Owners {
     this.ownerOfOwnFile = ownerLookup(artifact.identity, artifact);
     for (const { identity, key } of artifact.buildDependencies) {
       const dependency = Artifact.find(store, key);
-      if (!dependency) this.absent.push(identity);
+      if (!dependency) this.missingDependencies.push(identity);
       const ownerOf = dependency && ownerLookup(identity, dependency);
       if (ownerOf)
         for (const [path, entry] of walkTree(dependency.files, '/')) this.dependencyFiles.set(path, { entry, ownerOf });

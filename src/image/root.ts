@@ -1,4 +1,4 @@
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import type { Blobs } from '../store/blobs.js';
 import { tracePath } from '../store/tree-paths.js';
 import type { FileEntry, Tree } from '../store/tree.js';
@@ -28,7 +28,7 @@ export class RootFileSystem {
       const { entry, realPath, links } = tracePath(this.tree, path);
       return entry?.type === 'file' && { path, realPath, entry, chain: [...links, realPath] };
     };
-    return remembered(this.found, path, find) || undefined;
+    return getOrCreate(this.found, path, find) || undefined;
   }
 
   content(path: string): Buffer | undefined {
@@ -41,6 +41,6 @@ export class RootFileSystem {
   }
 
   elf({ digest }: FileEntry): Elf | undefined {
-    return remembered(this.elfHeaders, digest.hash, () => this.blobs.peek(digest, readElf) ?? false) || undefined;
+    return getOrCreate(this.elfHeaders, digest.hash, () => this.blobs.peek(digest, readElf) ?? false) || undefined;
   }
 }

@@ -1,6 +1,6 @@
 // Scans an image for what its files need and do not find: loaders, interpreters, libraries and symlink targets.
 import path from 'node:path';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import type { ImageFault } from '../store/facts.js';
 import { entryAt, tracePath, walkTree } from '../store/tree-paths.js';
 import type { FileEntry } from '../store/tree.js';
@@ -129,7 +129,7 @@ class ImageScan {
   }
 
   private findLibrary(name: string, requester: LoadedObject, interpreter: string): ResolvedFile | undefined {
-    const searchIn = (root: RootFileSystem) => remembered(this.searches, root, () => new LibrarySearch(root));
+    const searchIn = (root: RootFileSystem) => getOrCreate(this.searches, root, () => new LibrarySearch(root));
     const found = searchIn(this.image).find(name, requester, interpreter);
     if (found) return found;
     const findIn = (root: RootFileSystem) => searchIn(root).find(name, requester, interpreter);
@@ -177,7 +177,7 @@ class ImageScan {
   }
 
   private addUnmet(need: Need, name: string, requester: string, missingPaths: readonly string[]): void {
-    remembered(this.unmetNeeds, `${need} ${name}`, () => ({
+    getOrCreate(this.unmetNeeds, `${need} ${name}`, () => ({
       need,
       name,
       missingPaths,

@@ -28,7 +28,7 @@ export class NotFound extends NetworkFault {}
 export class AccessDenied extends NetworkFault {}
 
 /** A call timed out without a response. It is retried only if the server has answered before. */
-export class NoAnswer extends NetworkFault {
+export class ResponseTimeout extends NetworkFault {
   constructor(seconds: number) {
     super(`nothing came for ${seconds} s`, 'outage');
   }

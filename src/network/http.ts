@@ -83,7 +83,7 @@ export async function get(
     response.discard();
     return { ...response, status: 200, body: (await import('./ftp.js')).ftpContent(location, settings) };
   }
-  return expecting(response.status < 300 ? [response.status] : [], response);
+  return requireStatus(response.status < 300 ? [response.status] : [], response);
 }
 
 export function urlOf(address: string, base?: URL): URL {
@@ -93,7 +93,7 @@ export function urlOf(address: string, base?: URL): URL {
 }
 
 /** Returns the response if its status is in `statuses`. Otherwise discards it, and throws. */
-export function expecting(statuses: readonly number[], response: Response): Response {
+export function requireStatus(statuses: readonly number[], response: Response): Response {
   if (statuses.includes(response.status)) return response;
   response.discard();
   throw statusFault(response.status, undefined, response.headers['retry-after']);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { unescape } from 'node:querystring';
-import { ifPossible } from '../host/files.js';
+import { ignoreSystemErrors } from '../host/files.js';
 
 export interface Login {
   readonly user: string;
@@ -29,7 +29,7 @@ export function basicAuthorization({ user, password }: Login): string {
 
 function readNetrc(): Map<string, Login> {
   let text = '';
-  ifPossible(() => (text = fs.readFileSync(process.env.NETRC ?? path.join(os.homedir(), '.netrc'), 'utf8')));
+  ignoreSystemErrors(() => (text = fs.readFileSync(process.env.NETRC ?? path.join(os.homedir(), '.netrc'), 'utf8')));
   const words = [...text.matchAll(TOKEN)].flatMap(
     ([, inQuotes, bare]) => inQuotes?.replace(/\\(.)/g, '$1') ?? bare ?? [],
   );

@@ -1,7 +1,7 @@
 // The JSON documents of the OCI image format, as far as Compositor reads and writes them.
 import { createHash } from 'node:crypto';
 import { NetworkFault } from './faults.js';
-import { objectFrom } from './json.js';
+import { parseJsonObject } from './json.js';
 
 export const OCI_TYPES = {
   manifest: 'application/vnd.oci.image.manifest.v1+json',
@@ -58,7 +58,7 @@ export function descriptorOf(mediaType: string, bytes: Uint8Array): Descriptor {
  * `givenType` is the media type that a registry or an index reported. Some tools leave the type out of the document.
  */
 export function parseManifest(bytes: Buffer, givenType?: string): Manifest {
-  const fields: Partial<Record<'mediaType' | 'config' | 'layers' | 'manifests', unknown>> = objectFrom(
+  const fields: Partial<Record<'mediaType' | 'config' | 'layers' | 'manifests', unknown>> = parseJsonObject(
     bytes.toString(),
   );
   const defaultType = fields.manifests === undefined ? OCI_TYPES.manifest : OCI_TYPES.index;

@@ -3,7 +3,7 @@ import { readResponse } from './buffered-response.js';
 import type { Challenge } from './challenge.js';
 import { AccessDenied, NetworkFault } from './faults.js';
 import { type Request, send, urlOf, requestWithBody } from './http.js';
-import { objectFrom } from './json.js';
+import { parseJsonObject } from './json.js';
 import { basicAuthorization, type Login } from './netrc.js';
 import type { NetworkSettings } from './retries.js';
 
@@ -45,7 +45,7 @@ export async function fetchToken(wanted: TokenRequest, settings: NetworkSettings
 }
 
 function tokenIn(body: Buffer): string {
-  const granted: { token?: unknown; access_token?: unknown } = objectFrom(body.toString());
+  const granted: { token?: unknown; access_token?: unknown } = parseJsonObject(body.toString());
   const token = [granted.token, granted.access_token].find((each) => typeof each === 'string' && /^[ -~]+$/.test(each));
   if (typeof token !== 'string') throw new AccessDenied('the token server gave no token');
   return token;

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { NetworkFault, NoAnswer } from './faults.js';
+import { NetworkFault, ResponseTimeout } from './faults.js';
 
 const FIRST_DELAY_MS = 500;
 const MAX_DELAY_MS = 30_000;
@@ -58,7 +58,7 @@ export class Retries {
     const { settings, health } = this;
     settings.signal?.throwIfAborted();
     if (!(error instanceof NetworkFault) || error.kind === 'lasting') throw error;
-    if (error instanceof NoAnswer && !health?.hasAnswered) throw error;
+    if (error instanceof ResponseTimeout && !health?.hasAnswered) throw error;
     this.failingSince ??= performance.now();
     const isOutage = error.kind === 'outage';
     const isWaiting = isOutage && health?.isWorthWaitingFor(settings, this.failingSince);

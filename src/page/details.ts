@@ -1,10 +1,10 @@
+import { formatCount } from '../diagnostics/wording.js';
 import type { TreeItem } from './catalogue.js';
 import type { PageFinding } from './data.js';
 import { button, h } from './dom.js';
 import { findingView } from './findings.js';
-import { formatCount } from '../diagnostics/wording.js';
 
-const MOST_EXPANDED = 8;
+const MAX_EXPANDED = 8;
 
 /** Renders an asset's findings and traits. A value that names another asset becomes a link to that asset. */
 export function detailsOf(
@@ -17,7 +17,7 @@ export function detailsOf(
     return h('div', {}, follow ? button({ class: 'link' }, follow, value) : value);
   };
   const listView = (values: readonly string[]) =>
-    values.length > MOST_EXPANDED
+    values.length > MAX_EXPANDED
       ? h('details', {}, h('summary', {}, formatCount(values.length)), values.map(valueView))
       : values.map(valueView);
   const traits = item.traits.filter(({ info, fields }) => info !== undefined || fields.length > 0);

@@ -2,10 +2,10 @@ import { counted, isVerbatim } from '../diagnostics/wording.js';
 import type { PageData, PageFinding } from './data.js';
 import { h, panel, prose } from './dom.js';
 
-const MOST_EXPANDED = 5;
+const MAX_EXPANDED = 5;
 
 export function findingsPanel(findings: readonly PageFinding[]): HTMLElement | false {
-  const serious = findings.filter(({ severity }) => severity !== 'notice').slice(0, MOST_EXPANDED);
+  const serious = findings.filter(({ severity }) => severity !== 'notice').slice(0, MAX_EXPANDED);
   const rest = findings.filter((each) => !serious.includes(each));
   const title = serious.length > 0 ? `${rest.length} more` : counted(rest.length, 'notice');
   return (

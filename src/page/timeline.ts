@@ -2,7 +2,7 @@ import { formatSeconds, shortName } from '../diagnostics/wording.js';
 import type { PageData, PageSpan } from './data.js';
 import { button, h, panel, swatch, withArrowKeys } from './dom.js';
 
-const MOST_TICKS = 8;
+const MAX_TICKS = 8;
 const TICK_SECONDS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 const COLOURS = {
   building: 'var(--colour-0)',
@@ -40,7 +40,7 @@ export function timelinePanel(
       h('div', { class: isBuilding ? 'lane' : 'lane thin' }, lane.map(bar)),
     ),
   );
-  const step = TICK_SECONDS.find((seconds) => total / seconds <= MOST_TICKS) ?? total / MOST_TICKS;
+  const step = TICK_SECONDS.find((seconds) => total / seconds <= MAX_TICKS) ?? total / MAX_TICKS;
   const ticks = Array.from({ length: Math.ceil(total / step - 0.3) }, (_, index) =>
     h(
       'span',

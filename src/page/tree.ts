@@ -2,7 +2,7 @@ import { counted } from '../diagnostics/wording.js';
 import type { TreeItem } from './catalogue.js';
 import { h } from './dom.js';
 
-const MOST_MATCHES = 300;
+const MAX_MATCHES = 300;
 
 /**
  * Shows the assets as a tree, or as a flat list during a search. Only visible rows are in the DOM, so the keyboard
@@ -109,13 +109,13 @@ export class AssetTree {
     ];
     const matches = query === '' ? [] : this.items.filter((item) => searchTextOf(item).includes(query));
     const shown =
-      query === '' ? below(this.root, 0) : matches.slice(0, MOST_MATCHES).map((item): [TreeItem, number] => [item, 0]);
+      query === '' ? below(this.root, 0) : matches.slice(0, MAX_MATCHES).map((item): [TreeItem, number] => [item, 0]);
     this.rows = new Map(shown.map(([item, depth], index) => [item, this.row(item, depth, index)]));
     this.list.replaceChildren(h('div', { role: 'none' }, [...this.rows.values()]));
     this.count.textContent =
       query === ''
         ? ''
-        : `${counted(matches.length, 'result')}${matches.length > MOST_MATCHES ? `, the first ${MOST_MATCHES} shown` : ''}`;
+        : `${counted(matches.length, 'result')}${matches.length > MAX_MATCHES ? `, the first ${MAX_MATCHES} shown` : ''}`;
   }
 
   private row(item: TreeItem, depth: number, index: number): HTMLElement {

@@ -5,7 +5,7 @@ import { button, h, panel, swatch, withArrowKeys } from './dom.js';
 
 const COLOURS = 8;
 /** Listed first, so that BuildStream's standard domains have the same colours in every report. */
-const USUAL_DOMAINS = ['runtime', 'devel', 'debug', 'doc', 'locale'];
+const DEFAULT_DOMAINS = ['runtime', 'devel', 'debug', 'doc', 'locale'];
 const HEIGHT = 340;
 const TITLE = { height: 20, leastWidth: 40, wholeWidth: 320 };
 
@@ -20,7 +20,7 @@ interface Box {
 export function sizePanel(images: readonly PageImage[], select: (identifier: string) => void): HTMLElement | false {
   const [first] = images;
   if (!first) return false;
-  const named = new Set([...USUAL_DOMAINS, ...images.flatMap(({ parts }) => parts.map(({ domain }) => domain))]);
+  const named = new Set([...DEFAULT_DOMAINS, ...images.flatMap(({ parts }) => parts.map(({ domain }) => domain))]);
   const domains = [...named].filter((domain) => domain !== '(no domain)');
   const colourOf = (domain: string) =>
     domains.includes(domain) ? `var(--colour-${domains.indexOf(domain) % COLOURS})` : 'var(--colour-none)';

@@ -1,6 +1,6 @@
 import { choiceHint, quoted } from '../diagnostics/wording.js';
 import { Mapping, type Scalar } from '../document/nodes.js';
-import type { Candidate, MirrorAddress } from '../sources/upstream.js';
+import type { AddressCandidate, MirrorAddress } from '../sources/upstream.js';
 import type { UserConfig } from './user-config.js';
 
 export interface Mirror {
@@ -70,13 +70,13 @@ export function addressesOf(
   scope: AliasScope,
   policy: UserConfig['fetchFrom'],
   plugins: MirrorPlugins,
-): Candidate[] {
+): AddressCandidate[] {
   const alias = aliasOf(url.text);
   if (alias === undefined) return [url.text];
   const path = url.text.slice(alias.length + 1);
   const { mirrors, ...own } = resolveAlias(alias, url, scope);
   const usable = mirrors.filter(({ fromUser }) => policy !== 'aliases' && (policy !== 'user' || fromUser));
-  const candidates = usable.flatMap((mirror): Candidate[] => {
+  const candidates = usable.flatMap((mirror): AddressCandidate[] => {
     const plugin = plugins.get(mirror);
     if (!plugin) return mirror.aliases.strings(own.alias).map((prefix) => prefix + path);
     return [

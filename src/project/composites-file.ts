@@ -45,7 +45,7 @@ export function readCompositesFile(projectRoot: string, repositoryRoot: string):
  * Parses text that is given instead of `composites.yml`: either a whole file, or only the mapping under `composites`.
  * Unlike the file, it is enabled by default.
  */
-export function givenComposites(text: string, base: string): CompositesDocument {
+export function parseComposites(text: string, base: string): CompositesDocument {
   const given = parseDocument(TextFile.decode({ name: 'the given composites' }, Buffer.from(text)));
   const isWholeFile = given.get('composites') instanceof Mapping;
   const document = isWholeFile ? given : Mapping.EMPTY.with('composites', given);
@@ -54,7 +54,7 @@ export function givenComposites(text: string, base: string): CompositesDocument 
 
 /** Returns the entries with their folders resolved, or an empty list unless the document has `enabled: true`. */
 export function entriesInForce({ document, base }: CompositesDocument, warn: Warn): CompositeEntry[] {
-  const { enabled, entries } = listedIn(document);
+  const { enabled, entries } = readCompositeEntries(document);
   if (enabled === undefined && entries.length > 0) {
     const message = `${FILE_NAME} has no \`enabled\`, so its ${counted(entries.length, 'swap')} will not be made`;
     warn({ severity: 'notice', code: 'composites-off', message, hint: 'add `enabled: true`', ...document.place });
@@ -62,7 +62,7 @@ export function entriesInForce({ document, base }: CompositesDocument, warn: War
   return enabled ? entries.map((entry) => ({ ...entry, folder: folderOf(entry.value, base) })) : [];
 }
 
-export function listedIn(document: Mapping): {
+export function readCompositeEntries(document: Mapping): {
   enabled: boolean | undefined;
   entries: Omit<CompositeEntry, 'folder'>[];
 } {
@@ -72,7 +72,7 @@ export function listedIn(document: Mapping): {
   return { enabled: isEnabled(document.optionalScalar('enabled')), entries };
 }
 
-export function usualCompositesFile(projectRoot: string): CompositesFile {
+export function defaultCompositesFile(projectRoot: string): CompositesFile {
   return { name: FILE_NAME, path: path.join(projectRoot, FILE_NAME), base: projectRoot };
 }
 
@@ -81,7 +81,7 @@ export function findCompositesFile(projectRoot: string, repositoryRoot: string):
     const file = path.join(base, '.github', FILE_NAME);
     return { name: path.relative(projectRoot, file), path: file, base };
   });
-  const [first, second] = [usualCompositesFile(projectRoot), ...inGitHub].filter((file) => fs.existsSync(file.path));
+  const [first, second] = [defaultCompositesFile(projectRoot), ...inGitHub].filter((file) => fs.existsSync(file.path));
   if (!first || !second) return first;
   const place = { file: second.name, path: second.path, line: 1 };
   throw failure('ambiguous-composites', `both ${first.name} and ${second.name} exist`, { ...place, hint: 'keep one' });

@@ -6,8 +6,8 @@ import { didYouMean, nearest, quoted } from '../diagnostics/wording.js';
 import type { Mapping, Scalar } from '../document/nodes.js';
 import { parseDocument, readDocument } from '../document/parse.js';
 import { TextFile } from '../document/text-file.js';
-import { remembered } from '../host/collections.js';
-import { isInside, namesOrNone, tryReadIntoBuffer, unlessMissing } from '../host/files.js';
+import { getOrCreate } from '../host/collections.js';
+import { isInside, readdirOrEmpty, tryReadIntoBuffer, unlessMissing } from '../host/files.js';
 import type { PathKind } from '../sources/source.js';
 
 /** A project's files on disk. Every path that a project names is checked here. */
@@ -49,7 +49,7 @@ export class ProjectFolder {
       }
       const via = relation === undefined ? this.via : viaChain(relation, reference);
       const identity = { name: this.namePrefix + name, path: file, via: via.length > 0 ? via : undefined };
-      return remembered(this.documents, file, () =>
+      return getOrCreate(this.documents, file, () =>
         bytes ? parseDocument(TextFile.decode(identity, bytes)) : readDocument(identity),
       );
     } catch (error) {
@@ -105,7 +105,7 @@ export class ProjectFolder {
   private inRealFolder(file: string): string {
     const folder = path.dirname(file);
     return path.join(
-      remembered(this.realFolders, folder, () => fs.realpathSync.native(folder)),
+      getOrCreate(this.realFolders, folder, () => fs.realpathSync.native(folder)),
       path.basename(file),
     );
   }
@@ -117,7 +117,7 @@ export class ProjectFolder {
     const parent = path.resolve(this.root, ...parts.slice(0, wrong));
     const typed = parts[wrong];
     if (typed === undefined || !isInside(this.boundary, parent)) return undefined;
-    const candidates = nearest(typed, namesOrNone(parent));
+    const candidates = nearest(typed, readdirOrEmpty(parent));
     return didYouMean(candidates.map((candidate) => parts.with(wrong, candidate).join('/')));
   }
 }

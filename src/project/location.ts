@@ -4,13 +4,13 @@ import { failure } from '../diagnostics/diagnostic.js';
 import { findUpwards, isDirectory } from '../host/files.js';
 
 /** The real paths of a project, and of the repository around it. */
-export interface Location {
+export interface ProjectLocation {
   readonly root: string;
   readonly repository: string;
 }
 
 /** Finds the project that contains `directory`. */
-export function locateProject(directory = '.'): Location {
+export function locateProject(directory = '.'): ProjectLocation {
   const start = path.resolve(directory);
   if (!isDirectory(start)) throw failure('project-not-loaded', `there is no folder ${start}`);
   const found = findUpwards(start, 'project.conf');
@@ -20,10 +20,10 @@ export function locateProject(directory = '.'): Location {
     });
   }
   const root = fs.realpathSync.native(found);
-  return { root, repository: repositoryAround(root) };
+  return { root, repository: repositoryRootOf(root) };
 }
 
 /** Returns the root of the git repository that contains `folder`, or `folder` itself if there is no repository. */
-export function repositoryAround(folder: string): string {
+export function repositoryRootOf(folder: string): string {
   return findUpwards(folder, '.git') ?? folder;
 }

@@ -45,10 +45,10 @@ export function requireSymbol(name: string, purpose: string, node: Node, { dashe
 }
 
 /** The limit on the nesting of a project's folders. Much deeper folders have paths that the system cannot open. */
-export const MOST_PROJECT_DEPTH = 500;
+export const MAX_PROJECT_DEPTH = 500;
 
 export function projectTooDeep(folder: string): Error {
-  return failure('too-deep', `${quoted(folder.slice(0, 120))}... lies more than ${MOST_PROJECT_DEPTH} folders deep`);
+  return failure('too-deep', `${quoted(folder.slice(0, 120))}... lies more than ${MAX_PROJECT_DEPTH} folders deep`);
 }
 
 /**
@@ -56,7 +56,7 @@ export function projectTooDeep(folder: string): Error {
  * system lists them, then its subfolders. Symlinks to folders are not followed.
  */
 export function listElementFiles(root: string, prefix = ''): string[] {
-  if (prefix.split('/').length > MOST_PROJECT_DEPTH) throw projectTooDeep(prefix);
+  if (prefix.split('/').length > MAX_PROJECT_DEPTH) throw projectTooDeep(prefix);
   const files: string[] = [];
   const folders: string[] = [];
   // `opendir` keeps the file system's order, whereas `readdir` sorts.

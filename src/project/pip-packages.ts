@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { quoted } from '../diagnostics/wording.js';
 import type { Scalar } from '../document/nodes.js';
-import { namesOrNone, unlessMissing } from '../host/files.js';
+import { readdirOrEmpty, unlessMissing } from '../host/files.js';
 import { foldersIn, sitePackageFolders } from '../host/site-packages.js';
 import type { PluginType } from './plugin-origins.js';
 
@@ -40,7 +40,7 @@ export async function findPipPlugin(
 
 async function findInFolders({ package: name, group, kind }: Parameters<LocatePlugin>[0]) {
   for (const folder of [...foldersIn('COMPOSITOR_PLUGIN_PATH'), ...(await sitePackageFolders())]) {
-    const metadata = namesOrNone(folder).find(
+    const metadata = readdirOrEmpty(folder).find(
       (entry) => /\.(dist|egg)-info$/.test(entry) && normalized(entry.split('-')[0] ?? '') === normalized(name),
     );
     if (metadata === undefined) continue;

@@ -17,9 +17,9 @@ import type { ProjectFolder } from './folder.js';
 import { listElementFiles } from './names.js';
 import { OlderFormat } from './older-format.js';
 import { resolveOptions } from './options.js';
-import { type Outline, PROJECT_KEYS, readOutline } from './outline.js';
 import { type PluginOrigins, readPluginOrigins } from './plugin-origins.js';
 import { makeSettings, type ProjectSettings } from './settings.js';
+import { type StaticConf, PROJECT_KEYS, readStaticConf } from './static-conf.js';
 import type { UserConfig } from './user-config.js';
 
 /** The settings and services that all projects of one load share. */
@@ -47,11 +47,11 @@ export interface ParentJunction {
 export type ConfPass = 'early' | 'full';
 
 export class Project implements IncludeProject, ProjectFacts {
-  readonly outline: Outline;
+  readonly staticConf: StaticConf;
   /** Set if the project is in the format from before `min-version`. */
-  readonly older: OlderFormat | undefined;
+  readonly olderFormat: OlderFormat | undefined;
   readonly elementNames = once(() => {
-    const { elementFolder } = this.outline;
+    const { elementFolder } = this.staticConf;
     return listElementFiles(elementFolder).filter((name) => this.folder.isVisible(`${elementFolder}/${name}`));
   });
   /** Resolves the includes in this project's element files. Needs the full pass. */
@@ -67,19 +67,19 @@ export class Project implements IncludeProject, ProjectFacts {
     private readonly conf: Mapping,
     readonly folder: ProjectFolder,
     private readonly projectContext: ProjectContext,
-    readonly mount: ParentJunction | undefined,
+    readonly junction: ParentJunction | undefined,
   ) {
-    this.older = conf.get('min-version') ? undefined : new OlderFormat(conf);
-    this.outline = readOutline(this.older?.conf(conf) ?? conf, folder);
+    this.olderFormat = conf.get('min-version') ? undefined : new OlderFormat(conf);
+    this.staticConf = readStaticConf(this.olderFormat?.conf(conf) ?? conf, folder);
   }
 
   static async open(
     conf: Mapping,
     folder: ProjectFolder,
     projectContext: ProjectContext,
-    mount?: ParentJunction,
+    junction?: ParentJunction,
   ): Promise<Project> {
-    const project = new Project(conf, folder, projectContext, mount);
+    const project = new Project(conf, folder, projectContext, junction);
     const early = await project.composedConf({ skipJunctions: true });
     project.origins = readPluginOrigins(early, folder);
     project.runPass('early', early);
@@ -87,24 +87,24 @@ export class Project implements IncludeProject, ProjectFacts {
   }
 
   get isInOlderFormat(): boolean {
-    return this.older !== undefined;
+    return this.olderFormat !== undefined;
   }
 
-  get isComplete(): boolean {
+  get isFullyLoaded(): boolean {
     return this.settingsByPass.full !== undefined;
   }
 
   get name(): string {
-    return this.outline.name;
+    return this.staticConf.name;
   }
 
   get top(): Project {
-    return this.mount?.parent.top ?? this;
+    return this.junction?.parent.top ?? this;
   }
 
   /** The prefix of the full names of this project's elements, such as `sdk.bst:`. Empty for the top project. */
   get prefix(): string {
-    return this.mount ? `${this.mount.name}:` : '';
+    return this.junction ? `${this.junction.name}:` : '';
   }
 
   get plugins(): PluginOrigins {
@@ -112,9 +112,9 @@ export class Project implements IncludeProject, ProjectFacts {
   }
 
   get fatalWarnings(): string[] {
-    const written = this.outline.fatalWarnings;
+    const written = this.staticConf.fatalWarnings;
     const implied = [
-      this.mount?.parent.forbidsSubprojectUris && 'unaliased-url',
+      this.junction?.parent.forbidsSubprojectUris && 'unaliased-url',
       this.settingsByPass.full?.conf.boolean('fail-on-overlap') && 'overlaps',
     ];
     return [...written, ...implied.filter((code): code is string => !!code && !written.includes(code))];
@@ -125,12 +125,12 @@ export class Project implements IncludeProject, ProjectFacts {
   }
 
   aliasScope(pass: ConfPass): AliasScope {
-    const { mount } = this;
+    const { junction } = this;
     const { aliases, mirrors } = this.settings(pass);
-    const parent = mount && {
-      scope: mount.parent.aliasScope(pass),
-      aliasFor: (alias: string) => mount.settings.parentAlias(alias),
-      requiresMapping: mount.parent.forbidsSubprojectUris,
+    const parent = junction && {
+      scope: junction.parent.aliasScope(pass),
+      aliasFor: (alias: string) => junction.settings.parentAlias(alias),
+      requiresMapping: junction.parent.forbidsSubprojectUris,
     };
     return { aliases, mirrors, parent };
   }
@@ -147,7 +147,7 @@ export class Project implements IncludeProject, ProjectFacts {
 
   /** Runs the full pass once, for the parent projects first. */
   async loadFully(reference?: Scalar): Promise<ProjectSettings> {
-    const parent = this.mount?.parent;
+    const parent = this.junction?.parent;
     // If the parent is in the middle of its full pass, it is the caller: its project.conf includes a file of this
     // project.
     if (parent && !parent.isInFullPass) await parent.loadFully(reference);
@@ -171,11 +171,11 @@ export class Project implements IncludeProject, ProjectFacts {
    * cannot change.
    */
   private get warnOfMistake(): Warn | undefined {
-    return this.mount ? undefined : this.projectContext.warn;
+    return this.junction ? undefined : this.projectContext.warn;
   }
 
   private get forbidsSubprojectUris(): boolean {
-    return this.outline.forbidsSubprojectUris || (this.mount?.parent.forbidsSubprojectUris ?? false);
+    return this.staticConf.forbidsSubprojectUris || (this.junction?.parent.forbidsSubprojectUris ?? false);
   }
 
   private async runFullPass(): Promise<ProjectSettings> {
@@ -191,15 +191,15 @@ export class Project implements IncludeProject, ProjectFacts {
 
   private async composedConf(mode: { skipJunctions: boolean }): Promise<Mapping> {
     const withIncludes = await new Includes(this, { ...mode, warn: this.warnOfMistake }).resolve(this.conf);
-    return compose(PROJECT_DEFAULTS, this.older?.conf(withIncludes) ?? withIncludes);
+    return compose(PROJECT_DEFAULTS, this.olderFormat?.conf(withIncludes) ?? withIncludes);
   }
 
   private runPass(pass: ConfPass, conf: Mapping): ProjectSettings {
     const { userConfig, options, defaultMirror } = this.projectContext;
     const user = userConfig.forProject(this.name);
     const choices = {
-      files: [this.mount?.settings.options ?? Mapping.EMPTY, user.mapping('options')],
-      commandLine: this.mount ? {} : options,
+      files: [this.junction?.settings.options ?? Mapping.EMPTY, user.mapping('options')],
+      commandLine: this.junction ? {} : options,
       allowsUnknown: pass === 'early',
     };
     const refsFile = pass === 'early' ? 'junction.refs' : 'project.refs';
@@ -212,8 +212,8 @@ export class Project implements IncludeProject, ProjectFacts {
       root: this.folder.root,
       topRoot: this.top.folder.root,
       user,
-      defaultMirror: this.mount ? undefined : defaultMirror,
-      refs: this.outline.refsInFiles
+      defaultMirror: this.junction ? undefined : defaultMirror,
+      refs: this.staticConf.refsInFiles
         ? this.folder.document(path.join(this.folder.root, refsFile), refsFile)
         : undefined,
     }));

@@ -4,25 +4,25 @@ import path from 'node:path';
 import { failure } from '../diagnostics/diagnostic.js';
 import { Mapping } from '../document/nodes.js';
 import { readDocument } from '../document/parse.js';
-import { baseFolder } from '../host/base-folders.js';
 import { type Scope, SCOPES } from '../elements/scope.js';
+import { baseFolder } from '../host/base-folders.js';
 import { isRunAsBst } from '../host/bst-command.js';
+import { readChoice } from '../host/typed-input.js';
 import type { StoreLimits } from '../store/limits.js';
 import { amountOf } from './amounts.js';
-import { checkTuning } from './tuning.js';
-import { readChoice } from '../host/typed-input.js';
+import { checkNumericOptions } from './numeric-options.js';
 
 export const ERROR_POLICIES = ['continue', 'quit', 'terminate'] as const;
 export type ErrorPolicy = (typeof ERROR_POLICIES)[number];
 
 export const BUILD_TREE_POLICIES = ['auto', 'always', 'never'] as const;
 
-export const USUAL_NETWORK_TIMEOUT = 60;
+export const DEFAULT_NETWORK_TIMEOUT = 60;
 
 const ADDRESS_POLICIES = ['all', 'aliases', 'mirrors', 'user'] as const;
 
 /** The settings that both the configuration file and the command line can give. */
-export interface Tuning {
+export interface RunSettings {
   /** How many elements build at once. */
   readonly builders: number;
   /** How many elements fetch at once. */
@@ -47,7 +47,7 @@ export interface Tuning {
   readonly cacheBuildtrees: (typeof BUILD_TREE_POLICIES)[number];
 }
 
-export interface UserConfig extends Tuning {
+export interface UserConfig extends RunSettings {
   readonly storeFolder: string;
   readonly storeLimits: StoreLimits;
   /** Where each build's log is written, beside the copy in its artifact. */
@@ -101,8 +101,8 @@ const PROJECT_KEYS = [
 ];
 
 /** Reads `bst`'s user configuration, from `file` or from where `bst` looks for it. */
-export function loadUserConfig(file: string | undefined, overrides: Partial<Tuning> = {}): UserConfig {
-  checkTuning(overrides);
+export function loadUserConfig(file: string | undefined, overrides: Partial<RunSettings> = {}): UserConfig {
+  checkNumericOptions(overrides);
   const config = readConfig(file).allowOnly([...Object.keys(SECTIONS), ...OTHER_KEYS]);
   for (const [name, keys] of Object.entries(SECTIONS)) config.mapping(name).allowOnly(keys);
   const projects = config.mapping('projects');
@@ -122,7 +122,7 @@ export function loadUserConfig(file: string | undefined, overrides: Partial<Tuni
     jobs: overrides.jobs ?? Math.max(maxJobs, cores),
     elementTimeout: overrides.elementTimeout,
     timeBudget: overrides.timeBudget,
-    networkTimeout: overrides.networkTimeout ?? USUAL_NETWORK_TIMEOUT,
+    networkTimeout: overrides.networkTimeout ?? DEFAULT_NETWORK_TIMEOUT,
     buildScope: build.oneOf('dependencies', SCOPES) ?? 'run',
     fetchFrom: config.mapping('fetch').oneOf('source', ADDRESS_POLICIES) ?? 'all',
     trackFrom: config.mapping('track').oneOf('source', ADDRESS_POLICIES) ?? 'aliases',

@@ -1,7 +1,7 @@
 // Finds the element that made each file of an image. The SBOM lists these elements, and layers are divided by them.
 import type { Element } from '../elements/element.js';
 import { buildScope } from '../elements/scope.js';
-import { present, remembered } from '../host/collections.js';
+import { present, getOrCreate } from '../host/collections.js';
 import type { Entry, Tree } from '../store/tree.js';
 
 /** A file, a symlink or an empty folder of an image. */
@@ -75,7 +75,7 @@ function findAmong(trees: readonly Tree[], leaves: readonly TracedLeaf[]): Map<n
         if (!same || contentOf(present(same[0]).entry) !== contentOf(entry)) return;
         for (const leaf of same) {
           leaf.pathInArtifact = path;
-          remembered(found, index, () => []).push(leaf);
+          getOrCreate(found, index, () => []).push(leaf);
         }
         waiting.delete(key);
       });

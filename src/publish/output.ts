@@ -121,9 +121,9 @@ function removePartialOutput(location: string, tree: Tree, created: string | und
 async function verifyBlobs(tree: Tree, blobs: Blobs, signal: AbortSignal | undefined): Promise<void> {
   const pacer = new Pacer();
   for (const [, entry] of walkTree(tree)) {
-    if (entry.type === 'file') await blobs.soundFile(entry.digest);
+    if (entry.type === 'file') await blobs.verifiedFile(entry.digest);
     signal?.throwIfAborted();
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
 }
 

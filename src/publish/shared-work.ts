@@ -1,6 +1,6 @@
 import type { Element } from '../elements/element.js';
 import { buildScope } from '../elements/scope.js';
-import { once, remembered } from '../host/collections.js';
+import { once, getOrCreate } from '../host/collections.js';
 import type { Manifest } from '../network/oci.js';
 import { resolveEntry } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
@@ -26,7 +26,7 @@ export class SharedWork {
 
   /** Returns the SPDX document as text. With `image`, it describes only that image of the artifact's layout. */
   sbom(image?: Manifest): Promise<string> {
-    return remembered(this.documents, image?.descriptor.digest, async () => {
+    return getOrCreate(this.documents, image?.descriptor.digest, async () => {
       const { sbomOf } = await import('./sbom.js');
       // An attached SBOM uses the image's time. With the current time, every run would attach a new document.
       const now = timestampOf(sourceDateEpoch() ?? Date.now() / 1000);

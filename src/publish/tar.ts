@@ -3,7 +3,7 @@ import { createGzip } from 'node:zlib';
 import { Header, type HeaderData } from 'tar/header';
 import { Pax } from 'tar/pax';
 import { failure } from '../diagnostics/diagnostic.js';
-import { filteredBy } from '../host/filter.js';
+import { pipeThrough } from '../host/pipe-through.js';
 import { findProgram } from '../host/programs.js';
 import { type Blobs, modeOf, STAGED_TIME } from '../store/blobs.js';
 import { STREAM_CHUNK, streamFile } from '../store/digest.js';
@@ -29,7 +29,7 @@ export async function* tarOf(tree: Tree, blobs: Blobs, comment?: string): Chunks
       yield Buffer.concat(buffered);
       [buffered, bufferedBytes] = [[], 0];
     }
-    if (entry.type === 'file' && size > STREAM_CHUNK) yield* streamFile(await blobs.soundFile(entry.digest));
+    if (entry.type === 'file' && size > STREAM_CHUNK) yield* streamFile(await blobs.verifiedFile(entry.digest));
     buffered.push(Buffer.alloc((BLOCK - (size % BLOCK)) % BLOCK));
   }
   yield Buffer.concat([...buffered, Buffer.alloc(2 * BLOCK)]);
@@ -58,7 +58,7 @@ export async function* compressed(chunks: Chunks, compression: Compression | und
 export function compressedBy([name, ...flags]: readonly [string, ...string[]], chunks: Chunks): Chunks {
   const program = findProgram(name);
   if (!program) throw failure('missing-tool', `this compression needs ${name}, which is not installed`);
-  return filteredBy([program, ...flags, '-c'], chunks, (stderr) =>
+  return pipeThrough([program, ...flags, '-c'], chunks, (stderr) =>
     failure('compression-failed', `${name} failed: ${stderr}`),
   );
 }

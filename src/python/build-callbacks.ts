@@ -4,7 +4,7 @@ import { childrenOf, type Node, Scalar } from '../document/nodes.js';
 import type { Definition, Element } from '../elements/element.js';
 import type { Workshop } from '../elements/kind.js';
 import { chosenFiles, type DomainChoice, isChosen, SplitRules } from '../elements/split-rules.js';
-import { listedPaths, stage } from '../elements/staging.js';
+import { truncateFileList, stage } from '../elements/staging.js';
 import { MOUNT_POINTS } from '../sandbox/layout.js';
 import { absolute, folderAt } from '../store/tree-paths.js';
 import type { Tree } from '../store/tree.js';
@@ -92,7 +92,7 @@ function stageArtifacts({ elements, choice, onOverlap, ...treePath }: StagingReq
   const merged = trees.merge(treePath, folderAt(staged, treePath.location) ?? staged, layers);
   const describePaths = (paths: readonly string[]) => ({
     files: counted(paths.length, 'file'),
-    details: listedPaths(paths.map((path) => absolute(`${treePath.location}/${path}`))),
+    details: truncateFileList(paths.map((path) => absolute(`${treePath.location}/${path}`))),
   });
   if (merged.ignored.length > 0) {
     const { files, details } = describePaths(merged.ignored);

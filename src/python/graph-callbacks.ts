@@ -47,14 +47,14 @@ export function sentDomain({ nodes }: PythonHost, publicData: Mapping, domain: s
  * instance of that plugin, even if the native kind fetches it.
  */
 function specOf(host: PythonHost, listed: ElementSource): PluginSpec & { ref?: string; key?: string } {
-  const { kind, declaration, source, pinning } = listed;
-  const definition = pinning?.definition;
+  const { kind, declaration, source, tracking } = listed;
+  const definition = tracking?.definition;
   if (definition?.plugin) return sourceSpec(host, definition);
   const handle = host.plugins.handleOf(
     { declaration, project: definition?.site.project, definition, builtIn: listed },
     listed,
   );
-  const config = host.nodes.send(pinning?.config ?? mappingOf({ path: declaration.asScalar().text }));
+  const config = host.nodes.send(tracking?.config ?? mappingOf({ path: declaration.asScalar().text }));
   const key = source?.key === undefined ? undefined : encodeKeyInput(source.key);
   const own = { handle, kind, config, ref: source?.ref, key, file: undefined };
   return definition

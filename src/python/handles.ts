@@ -1,6 +1,6 @@
 import { Mapping, type Node, Scalar, Sequence } from '../document/nodes.js';
 import { nodeAt } from '../document/values.js';
-import { present, remembered } from '../host/collections.js';
+import { present, getOrCreate } from '../host/collections.js';
 import type { Handle, NodeRoute, SentMapping, SentNode } from './protocol.js';
 
 /** Gives objects of the engine the numbers, called handles, by which the Python host refers to them. */
@@ -10,7 +10,7 @@ export class HandleTable<T> {
 
   /** The same `identity` always gets the same handle. */
   handleOf(object: T, identity: unknown = object): Handle {
-    return remembered(this.handles, identity, () => this.objects.push(object) - 1);
+    return getOrCreate(this.handles, identity, () => this.objects.push(object) - 1);
   }
 
   get(handle: Handle): T {

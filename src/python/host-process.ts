@@ -3,7 +3,7 @@ import path from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Duplex } from 'node:stream';
 import { pythonHostFolder } from '../host/bundles.js';
-import { ifPossible } from '../host/files.js';
+import { ignoreSystemErrors } from '../host/files.js';
 import { pythonEnvironment } from './interpreter.js';
 import type { EngineMessage, HostMessage } from './protocol.js';
 
@@ -72,7 +72,7 @@ export class HostProcess {
   private kill(reason?: string): void {
     const { pid } = this.child;
     this.killReason ??= reason;
-    ifPossible(() => pid !== undefined && process.kill(-pid, 'SIGKILL'));
+    ignoreSystemErrors(() => pid !== undefined && process.kill(-pid, 'SIGKILL'));
   }
 
   private watchEnd(): Promise<HostExit> {

@@ -6,20 +6,20 @@ import type { MirrorPlugin } from '../project/addresses.js';
 import type { LocatePlugin } from '../project/pip-packages.js';
 import type { PinnedPlugin, PluginProject, SourceKind } from '../sources/source.js';
 import type { PythonHost } from './host.js';
-import type { Python, PythonGap } from './python.js';
+import type { Python, PythonUnavailable } from './python.js';
 
 /** Makes the engine's kinds from Python plugins. Python starts only when a kind first needs it. */
 export class PythonKinds {
   constructor(private readonly python: Python) {}
 
   /** Starts Python. Returns the reason if it cannot run, and otherwise undefined. */
-  async gap(): Promise<PythonGap | undefined> {
+  async whyUnavailable(): Promise<PythonUnavailable | undefined> {
     const host = await this.python.host();
     return 'reason' in host ? host : undefined;
   }
 
   readonly locate: LocatePlugin = async (wanted) => {
-    if (await this.gap()) return null;
+    if (await this.whyUnavailable()) return null;
     return (await this.host()).request({ method: 'locatePlugin', params: wanted, isQuick: true });
   };
 
@@ -34,10 +34,10 @@ export class PythonKinds {
   }
 
   /** Wraps a native source kind, so that its Python plugin performs the operations in `delegatedToPlugin`. */
-  completeSourceKind(native: SourceKind): SourceKind {
+  sourceKindWithFallback(native: SourceKind): SourceKind {
     return async (definition) => {
       const source = await native(definition);
-      if (!source.delegatedToPlugin || this.python.gap()) return source;
+      if (!source.delegatedToPlugin || this.python.whyUnavailable()) return source;
       const viaPython = once(
         async () => new (await import('./source-kind.js')).PythonSource(await this.host(), definition),
       );
@@ -55,12 +55,12 @@ export class PythonKinds {
   }
 
   /** Wraps a native element kind, so that its Python plugin builds the elements whose recipe has no `assemble`. */
-  completeElementKind(native: ElementKind, plugin: PinnedPlugin, project: PluginProject): ElementKind {
+  elementKindWithFallback(native: ElementKind, plugin: PinnedPlugin, project: PluginProject): ElementKind {
     return {
       ...native,
       configure: (definition) => {
         const recipe = native.configure(definition);
-        if (recipe.assemble || this.python.gap()) return recipe;
+        if (recipe.assemble || this.python.whyUnavailable()) return recipe;
         const viaPython = once(async () => {
           const { PythonElement } = await import('./element-kind.js');
           return new PythonElement(await this.host(), plugin, project, definition);
@@ -82,7 +82,7 @@ export class PythonKinds {
     plugin: PinnedPlugin,
     declaration: Mapping,
     project: PluginProject,
-    onUnavailable: (gap: PythonGap) => void,
+    onUnavailable: (unavailable: PythonUnavailable) => void,
   ): MirrorPlugin {
     const viaPython = once(async () => {
       const { pythonMirror } = await import('./mirror-kind.js');
@@ -90,9 +90,9 @@ export class PythonKinds {
     });
     return {
       aliases: once(async () => {
-        const gap = await this.gap();
-        if (gap) onUnavailable(gap);
-        return gap ? [] : (await viaPython()).aliases();
+        const unavailable = await this.whyUnavailable();
+        if (unavailable) onUnavailable(unavailable);
+        return unavailable ? [] : (await viaPython()).aliases();
       }),
       address: async (url) => (await viaPython()).address(url),
     };

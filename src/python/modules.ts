@@ -3,7 +3,7 @@ import path from 'node:path';
 import { failure, type Place } from '../diagnostics/diagnostic.js';
 import { listed, quoted } from '../diagnostics/wording.js';
 import { pythonHostFolder } from '../host/bundles.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { pipInstall } from '../host/pip.js';
 import { outputLines } from '../host/programs.js';
 import { shellWord } from '../host/shell-words.js';
@@ -50,16 +50,16 @@ export class MissingModules {
    */
   errorFor(module: string, plugin: string, place: Place | undefined): Promise<Error> {
     const isUpstream = upstreamModules().has(module);
-    return remembered(this.errors, isUpstream ? '' : module, async () => {
+    return getOrCreate(this.errors, isUpstream ? '' : module, async () => {
       const report = await this.report(isUpstream ? undefined : [module]);
-      const advice = this.advice({ ...report, missing: [...new Set([module, ...report.missing])] });
+      const advice = this.installHint({ ...report, missing: [...new Set([module, ...report.missing])] });
       const message = `${plugin} imports the Python module ${quoted(module)}, which is not installed`;
       return failure('missing-python-module', message, { ...place, hint: advice });
     });
   }
 
   /** Returns a hint with the command that installs the missing modules. */
-  advice({ missing, isExternallyManaged }: ModuleReport): string {
+  installHint({ missing, isExternallyManaged }: ModuleReport): string {
     const pins = upstreamModules();
     const install = `-m pip install ${missing.map((module) => pins.get(module) ?? module).join(' ')}`;
     const python = shellWord(this.host.interpreter);

@@ -18,7 +18,7 @@ export interface PythonSettings extends HostSettings {
 }
 
 /** Why Python plugins cannot run. `reason` is worded as the end of a sentence, and `hint` gives the remedy. */
-export interface PythonGap {
+export interface PythonUnavailable {
   readonly reason: string;
   readonly hint: string;
 }
@@ -30,7 +30,7 @@ export class Python {
   constructor(readonly settings: PythonSettings) {}
 
   /** Returns why plugins cannot run, as far as is known without starting Python. Returns undefined if they can. */
-  readonly gap = once((): PythonGap | undefined => {
+  readonly whyUnavailable = once((): PythonUnavailable | undefined => {
     const { mode, isTrusted } = this.settings;
     if (mode === 'never') return { reason: '`python-plugins` is `never`', hint: 'set `python-plugins` to `auto`' };
     if (!isTrusted) {
@@ -41,9 +41,9 @@ export class Python {
   });
 
   /** Starts the host on the first call. Resolves to the host, or to the reason why it cannot run. */
-  readonly host = once(async (): Promise<PythonHost | PythonGap> => {
-    const gap = this.gap();
-    if (gap) return gap;
+  readonly host = once(async (): Promise<PythonHost | PythonUnavailable> => {
+    const unavailable = this.whyUnavailable();
+    if (unavailable) return unavailable;
     const { PythonHost } = await import('./host.js');
     const host = (this.started = new PythonHost(this.interpreter() ?? '', this.settings));
     const exit = await host.start();

@@ -1,7 +1,7 @@
 import { messageOf } from '../diagnostics/caught.js';
 import { Encoded } from '../document/key-encoding.js';
 import { Mapping, type PlainMapping } from '../document/nodes.js';
-import { plainOf, sameValue, type ValueFields } from '../document/values.js';
+import { plainOf, sameValue, type YamlFields } from '../document/values.js';
 import { present } from '../host/collections.js';
 import { NetworkFault, withoutLogin } from '../network/faults.js';
 import { withRetries } from '../network/retries.js';
@@ -68,7 +68,7 @@ export class PythonSource {
     return trees.root(await this.transfer<Handle>(request, context, trees, () => Promise.resolve(previous)));
   }
 
-  async track(context: FetchContext, previous: () => Promise<Tree>): Promise<ValueFields | undefined> {
+  async track(context: FetchContext, previous: () => Promise<Tree>): Promise<YamlFields | undefined> {
     type Tracked = { before: object; after: object } | null;
     const tracked = await this.transfer<Tracked>(this.request('track'), context, this.host.newTrees(), previous);
     if (!tracked) return undefined;

@@ -112,7 +112,7 @@ export class JobTrees {
       },
       blobFile: ({ tree, location }: TreePath) => {
         const entry = entryAt(this.root(tree), location);
-        if (entry?.type === 'file') return store.blobs.soundFile(entry.digest);
+        if (entry?.type === 'file') return store.blobs.verifiedFile(entry.digest);
         throw failure('missing-file', `there is no file ${absolute(location)}`);
       },
       removeEntry: (treePath: TreePath) => {

@@ -4,7 +4,7 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
 import { messageOf } from '../diagnostics/caught.js';
 import { timerMs } from '../host/signals.js';
-import { NetworkFault, NoAnswer, NotFound } from '../network/faults.js';
+import { NetworkFault, ResponseTimeout, NotFound } from '../network/faults.js';
 import { type NetworkSettings, ServerHealth, withRetries } from '../network/retries.js';
 import { STREAM_CHUNK } from '../store/digest.js';
 import { decode, type Decoded, encode, type Input } from '../store/protobuf.js';
@@ -190,7 +190,7 @@ export class Connection {
       call.cancel();
     };
     const onDeadConnection = (seconds: number) => {
-      stall = new NoAnswer(seconds);
+      stall = new ResponseTimeout(seconds);
       cancel();
     };
     async function onSilence(): Promise<void> {

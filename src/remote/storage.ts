@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { allEnded, mapLimited, present } from '../host/collections.js';
+import { awaitAllSettled, mapLimited, present } from '../host/collections.js';
 import { NetworkFault, NotFound } from '../network/faults.js';
 import { Retries, withRetries } from '../network/retries.js';
 import { BlobThread } from '../store/blob-thread.js';
@@ -119,7 +119,7 @@ export class RemoteStorage {
     const below =
       folders.length > 0 &&
       this.receive(folders.map(({ digest }) => digest)).then(() => this.receiveBelow(folders, seen, withFiles));
-    await allEnded([below, this.receive(files)]);
+    await awaitAllSettled([below, this.receive(files)]);
   }
 
   /** Returns the blobs that the server lacks. */
@@ -258,7 +258,10 @@ export class RemoteStorage {
   }
 
   private async writeStream(blob: Digest): Promise<void> {
-    const [file, name] = [await this.store.blobs.soundFile(blob), this.resourceName(blob, `uploads/${randomUUID()}`)];
+    const [file, name] = [
+      await this.store.blobs.verifiedFile(blob),
+      this.resourceName(blob, `uploads/${randomUUID()}`),
+    ];
     async function* requests() {
       let offset = 0;
       for await (const chunk of streamFile(file)) {

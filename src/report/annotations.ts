@@ -5,8 +5,8 @@ import type { Findings } from './findings.js';
 import { extentOf, positionOf, printable } from './text.js';
 
 /** GitHub shows at most this many annotations of each severity for a step, and cuts longer messages. */
-const MOST_PER_SEVERITY = 10;
-const MOST_CHARACTERS = 4000;
+const MAX_PER_SEVERITY = 10;
+const MAX_CHARACTERS = 4000;
 
 export interface Annotation {
   readonly severity: Severity;
@@ -26,7 +26,7 @@ export interface Annotation {
 export function annotationsOf({ errors, warnings }: Findings, workspace: string): Annotation[] {
   return (['error', 'warning', 'notice'] as const).flatMap((severity) => {
     const all = [...errors, ...warnings].filter((diagnostic) => diagnostic.severity === severity);
-    const shown = all.length > MOST_PER_SEVERITY ? all.slice(0, MOST_PER_SEVERITY - 1) : all;
+    const shown = all.length > MAX_PER_SEVERITY ? all.slice(0, MAX_PER_SEVERITY - 1) : all;
     const rest = {
       severity,
       title: 'Compositor',
@@ -67,11 +67,11 @@ function annotationOf(diagnostic: Diagnostic, workspace: string): Annotation {
   const tail = (cause?.lines ?? details)
     .map(printable)
     .join('\n')
-    .slice(-Math.max(1, MOST_CHARACTERS - head.length));
+    .slice(-Math.max(1, MAX_CHARACTERS - head.length));
   return {
     severity,
     title: printable(element === undefined ? code : `${code} in ${element}`),
-    message: (tail ? `${head}\n\n${tail}` : head).slice(0, MOST_CHARACTERS + 2),
+    message: (tail ? `${head}\n\n${tail}` : head).slice(0, MAX_CHARACTERS + 2),
     ...(file !== undefined && { file, startLine: line, startColumn: column, endColumn: endColumn && endColumn - 1 }),
   };
 }

@@ -2,7 +2,7 @@
 import type { AssetDescription, AssetNode } from '../assets/description.js';
 import { counted, formatGrowth } from '../diagnostics/wording.js';
 import type { ChangeGroup, FileChange } from '../image/diff.js';
-import { describeRule, type FileStory, rulesToAdd } from '../image/story.js';
+import { describeRule, type FileExplanation, rulesToAdd } from '../image/explanation.js';
 import { printable, valueText } from './text.js';
 
 const MARKS = { added: '+', removed: '-', changed: '~' };
@@ -55,7 +55,7 @@ export function treeLines({ label, icons, info, children }: AssetNode, first = '
   ];
 }
 
-export function storyLines(explanation: FileStory): string[] {
+export function explanationLines(explanation: FileExplanation): string[] {
   const { path, isPresent, reason, rule, dependencyPath, fix } = explanation;
   return [
     `${path} is ${isPresent ? 'here' : 'not here'}: ${reason}.`,

@@ -3,18 +3,18 @@ import type { Reason } from '../changes/reason.js';
 import { formatBytes, formatCount, formatGrowth } from '../diagnostics/wording.js';
 import type { Plain } from '../document/nodes.js';
 import { affectedNote, affectedTally, reasonPosition } from './change-text.js';
+import { findingBlocks } from './finding-markdown.js';
+import { LinkedNames } from './links.js';
 import { code, collapsed, list, row, table, text } from './markdown.js';
 import type { Report } from './report.js';
 import { tallyOf, verdictOf, withShortHashes } from './text.js';
-import { findingBlocks } from './finding-markdown.js';
-import { Names } from './links.js';
 
 /** In bytes. GitHub limits a comment or a pull request's description to 65,536 characters. */
 const BYTE_BUDGETS = { refs: 20_000, causes: 20_000, sizes: 5000, names: 15_000 };
 const COMMENT_ERRORS = { inFull: 3, bytes: 15_000, restBytes: 5000 };
 
 /** Returns Markdown blocks that say what a change rebuilds, why, and how the sizes of images change. */
-export function changeBlocks(affected: Affected, names: Names): string[] {
+export function changeBlocks(affected: Affected, names: LinkedNames): string[] {
   const reasonCell = (reason: Reason) =>
     `${text(withShortHashes(reason.message))}${reasonPosition(reason) && ` <sub>${text(reasonPosition(reason))}</sub>`}`;
   const causes = affected.causes.map(({ name, reasons, reach }) =>
@@ -43,14 +43,14 @@ export function changeBlocks(affected: Affected, names: Names): string[] {
   ];
 }
 
-export function renderComment(report: Report, names = new Names(report)): string {
+export function renderComment(report: Report, names = new LinkedNames(report)): string {
   const head = `### ${report.outcome === 'success' ? '✅' : '❌'} ${verdictOf(report)}${report.project === undefined ? '' : `: ${text(report.project)}`}`;
   const errors = findingBlocks(report.errors, names, COMMENT_ERRORS);
   return [head, ...commentBody(report, names, errors)].join('\n\n');
 }
 
 /** Returns the body of a comment: the counts, the errors, and what the change rebuilds. */
-function commentBody(report: Report, names: Names, errors: readonly string[]): string[] {
+function commentBody(report: Report, names: LinkedNames, errors: readonly string[]): string[] {
   const [first = '', ...change] = report.affected ? changeBlocks(report.affected, names) : [];
   const tally = `${tallyOf(report)}.`;
   return (
@@ -59,7 +59,7 @@ function commentBody(report: Report, names: Names, errors: readonly string[]): s
 }
 
 /** Returns a Markdown table of the refs that tracking changed. */
-export function trackBlocks(refs: NonNullable<Report['tracked']>, names: Names): string[] {
+export function trackBlocks(refs: NonNullable<Report['tracked']>, names: LinkedNames): string[] {
   const version = (fields: Plain | undefined): string => {
     const { ref = fields } = fields as { ref?: Plain };
     if (typeof ref === 'string')

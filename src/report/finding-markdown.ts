@@ -1,10 +1,10 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { formatCount, isVerbatim } from '../diagnostics/wording.js';
-import type { Names } from './links.js';
+import type { LinkedNames } from './links.js';
 import { code, fenced, withinBudget, collapsed, list, prose, text } from './markdown.js';
 import { extentOf } from './text.js';
 
-const MOST_DETAIL_LINES = 100;
+const MAX_DETAIL_LINES = 100;
 
 export interface FindingLimits {
   /** The number of diagnostics that are shown in full. */
@@ -18,7 +18,7 @@ export interface FindingLimits {
 /** Renders the first diagnostics in full, and the rest as one line each in a collapsed section. */
 export function findingBlocks(
   all: readonly Diagnostic[],
-  names: Names,
+  names: LinkedNames,
   { inFull, bytes, restBytes }: FindingLimits,
 ): string[] {
   const rest = all.slice(inFull).map((each) => briefFinding(each, names));
@@ -31,11 +31,11 @@ export function findingBlocks(
   ];
 }
 
-export function briefFinding(diagnostic: Diagnostic, names: Names): string {
+export function briefFinding(diagnostic: Diagnostic, names: LinkedNames): string {
   return `${heading(diagnostic, names)}: ${diagnostic.cause ? code(diagnostic.cause.message) : messageOf(diagnostic)}`;
 }
 
-function heading(diagnostic: Diagnostic, names: Names): string {
+function heading(diagnostic: Diagnostic, names: LinkedNames): string {
   const place = names.place(diagnostic);
   return `<b>${text(diagnostic.code)}</b>${place === undefined ? '' : ` at ${place}`}`;
 }
@@ -47,10 +47,10 @@ function messageOf({ code: kind, message }: Diagnostic): string {
 }
 
 /** For a failed command, the cause comes first, and the end of the log goes into a collapsed section. */
-function fullFinding(diagnostic: Diagnostic, names: Names): string {
+function fullFinding(diagnostic: Diagnostic, names: LinkedNames): string {
   const { details = [], hint, cause, element } = diagnostic;
   const notes = [extentOf(diagnostic), hint && `Hint: ${hint}`].flatMap((each) => (each ? prose(each) : []));
-  const tail = details.length > 0 ? [fenced(details.slice(-MOST_DETAIL_LINES))] : [];
+  const tail = details.length > 0 ? [fenced(details.slice(-MAX_DETAIL_LINES))] : [];
   if (!cause) return [[heading(diagnostic, names), messageOf(diagnostic), ...notes].join('<br>'), ...tail].join('\n\n');
   const place = names.place(cause);
   return [

@@ -9,7 +9,7 @@ import { positionOf } from './text.js';
 export type SourceLinks = (file: string) => string | undefined;
 
 /** Renders the names of elements and files as Markdown. A name becomes a link if its file has a URL. */
-export class Names {
+export class LinkedNames {
   private readonly paths: ReadonlyMap<string, string | undefined>;
 
   constructor(

@@ -2,8 +2,8 @@
 import { counted, formatCount, splitAtCode } from '../diagnostics/wording.js';
 import { printable } from './text.js';
 
-const MOST_EXPANDED_ROWS = 30;
-const MOST_LINE_CHARACTERS = 1000;
+const MAX_EXPANDED_ROWS = 30;
+const MAX_LINE_CHARACTERS = 1000;
 
 /** Escapes text with character references, which are literal in both Markdown and HTML, even in a table cell. */
 export function text(raw: string): string {
@@ -55,7 +55,7 @@ export function withinBudget(blocks: readonly string[], budget: number): string[
 }
 
 function truncateLine(line: string): string {
-  return line.length > MOST_LINE_CHARACTERS ? `${line.slice(0, MOST_LINE_CHARACTERS)}…` : line;
+  return line.length > MAX_LINE_CHARACTERS ? `${line.slice(0, MAX_LINE_CHARACTERS)}…` : line;
 }
 
 export function list(items: readonly string[], budget: number): string[] {
@@ -79,5 +79,5 @@ export function table(
 ): string[] {
   const whole = [row(...head), row(...alignment), ...withinBudget(rows, budget)].join('\n');
   if (rows.length === 0) return [];
-  return rows.length > MOST_EXPANDED_ROWS ? collapsed(counted(rows.length, noun), [whole]) : [whole];
+  return rows.length > MAX_EXPANDED_ROWS ? collapsed(counted(rows.length, noun), [whole]) : [whole];
 }

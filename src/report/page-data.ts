@@ -4,7 +4,7 @@ import type { ProjectCompositor } from '../assets/project/compositor.js';
 import { PROJECT, type Run } from '../assets/project/run.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { formatBytes, formatSeconds } from '../diagnostics/wording.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { Owners } from '../image/owners.js';
 import type { PageAsset, PageData, PageFile, PageFinding, PageImage } from '../page/data.js';
 import type { Artifact } from '../store/artifact.js';
@@ -25,7 +25,7 @@ import {
 } from './text.js';
 
 /** The limit on listed files, for all images together. It keeps the page at a few megabytes. */
-const MOST_FILES = 50_000;
+const MAX_FILES = 50_000;
 /**
  * These traits and fields would run git for each element, or reveal the machine's paths. The `image` trait is left out
  * because images have their own chart.
@@ -35,7 +35,7 @@ const FIELD_LABELS: Readonly<Record<string, string>> = { seconds: 'time', bytes:
 
 export async function pageDataOf(report: Report, compositor: ProjectCompositor): Promise<PageData> {
   const critical = new Set(report.criticalPath?.elements);
-  let filesLeft = MOST_FILES;
+  let filesLeft = MAX_FILES;
   const images = report.elements.filter(({ kind, bytes }) => kind === 'compose' && bytes !== undefined);
   return {
     title: report.project ?? 'Compositor',
@@ -151,7 +151,7 @@ function filesOf(artifact: Artifact, run: Run): PageFile[] {
       [
         path,
         entry.type === 'symlink' ? entry.target : sizeOf(entry),
-        ...(owners.absent.length === 0 ? ([run.nameOf(element), domain] as const) : ([] as const)),
+        ...(owners.missingDependencies.length === 0 ? ([run.nameOf(element), domain] as const) : ([] as const)),
       ],
     ];
   });
@@ -160,7 +160,7 @@ function filesOf(artifact: Artifact, run: Run): PageFile[] {
 function partsOf(files: readonly PageFile[], image: string): PageImage['parts'] {
   const parts = new Map<string, { element: string; domain: string; files: number; bytes: number }>();
   for (const [, size, element = image, domain = '(unknown)'] of files) {
-    const part = remembered(parts, `${element}\0${domain}`, () => ({ element, domain, files: 0, bytes: 0 }));
+    const part = getOrCreate(parts, `${element}\0${domain}`, () => ({ element, domain, files: 0, bytes: 0 }));
     part.files++;
     part.bytes += typeof size === 'number' ? size : 0;
   }

@@ -6,7 +6,7 @@ import { code, row, table } from './markdown.js';
 import type { Report } from './report.js';
 import { printable } from './text.js';
 
-const MOST_NAMED = 5;
+const MAX_NAMED = 5;
 const BYTE_BUDGET = 60_000;
 
 export function planLines(plan: Plan): string[] {
@@ -65,7 +65,7 @@ export function progressBlocks(stages: NonNullable<Report['shards']>): string[] 
 
 function firstNames(names: readonly string[]): string {
   return (
-    names.slice(0, MOST_NAMED).map(code).join(', ') +
-    (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '')
+    names.slice(0, MAX_NAMED).map(code).join(', ') +
+    (names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '')
   );
 }

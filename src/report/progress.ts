@@ -3,7 +3,7 @@ import { formatSeconds, listed } from '../diagnostics/wording.js';
 import type { Colors } from './terminal.js';
 import { printable, STATUS_WORDS } from './text.js';
 
-const MOST_LIVE_LINES = 12;
+const MAX_LIVE_LINES = 12;
 const BAR_WIDTH = 24;
 const QUIET_MS = 60_000;
 
@@ -76,8 +76,8 @@ export class Progress {
     const tasks = [...this.running].map(
       ([element, { activity, since }]) => `${activity} ${printable(element)} (${formatSeconds((now - since) / 1000)})`,
     );
-    const hidden = tasks.length - MOST_LIVE_LINES;
-    return `${' '.repeat(this.counter().length)} still ${listed([...tasks.slice(0, MOST_LIVE_LINES), ...(hidden > 0 ? [`${hidden} more`] : [])])}`;
+    const hidden = tasks.length - MAX_LIVE_LINES;
+    return `${' '.repeat(this.counter().length)} still ${listed([...tasks.slice(0, MAX_LIVE_LINES), ...(hidden > 0 ? [`${hidden} more`] : [])])}`;
   }
 
   /** Returns the progress bar and the running tasks, for a terminal display that is redrawn in place. */
@@ -85,7 +85,7 @@ export class Progress {
     const { cyan, dim } = this.colors;
     const filled = Math.round((BAR_WIDTH * this.done) / this.total);
     const lines = [...this.running]
-      .slice(0, MOST_LIVE_LINES)
+      .slice(0, MAX_LIVE_LINES)
       .map(
         ([element, { activity, since }]) =>
           `  ${cyan(activity.padEnd(9))} ${printable(element)} ${dim(formatSeconds((now - since) / 1000))}`,

@@ -2,6 +2,9 @@ import type { TraitReport } from '../assets/description.js';
 import { counted, formatBytes, formatSeconds, listed } from '../diagnostics/wording.js';
 import { sum } from '../host/collections.js';
 import { changeBlocks, trackBlocks } from './change-markdown.js';
+import { buildSecondsOf } from './critical-path.js';
+import { briefFinding, findingBlocks } from './finding-markdown.js';
+import { LinkedNames, type SourceLinks } from './links.js';
 import { code, fenced, withinBudget, collapsed, list, row, section, table, text } from './markdown.js';
 import { planBlocks, progressBlocks } from './plan-text.js';
 import { rebuildGraph } from './rebuild-graph.js';
@@ -19,9 +22,6 @@ import {
   verdictOf,
   withShortHashes,
 } from './text.js';
-import { buildSecondsOf } from './critical-path.js';
-import { briefFinding, findingBlocks } from './finding-markdown.js';
-import { Names, type SourceLinks } from './links.js';
 
 /** GitHub drops the whole summary if it exceeds 1 MiB. These budgets and the graph add up to less than that. */
 const BYTE_BUDGETS = {
@@ -34,14 +34,14 @@ const BYTE_BUDGETS = {
   elements: 200_000,
   path: 15_000,
 };
-const MOST_EXPANDED = 10;
-const MOST_EXPANDED_WARNINGS = 5;
+const MAX_EXPANDED = 10;
+const MAX_EXPANDED_WARNINGS = 5;
 const BAR_WIDTH = 20;
 
 /** Renders the job summary in GitHub's Markdown: first the outcome, then what needs action, and last the details. */
 export function renderSummary(report: Report, workspace: string, links?: SourceLinks): string {
   const icon = report.outcome === 'success' && !isIncomplete(report) ? '✅' : '❌';
-  const names = new Names(report, workspace, links);
+  const names = new LinkedNames(report, workspace, links);
   const [warnings = [], notices = []] = ['warning', 'notice'].map((wanted) =>
     report.warnings.filter(({ severity }) => severity === wanted),
   );
@@ -54,13 +54,13 @@ export function renderSummary(report: Report, workspace: string, links?: SourceL
     `${isComparison ? affected : tally}${report.page === undefined ? '' : ` [The full report](<${encodeURI(report.page)}>)`}`,
     ...cutoffLines(report).map((line) => `${line}.`),
     ...unsavedAlert(report.caches),
-    ...section('Errors', findingBlocks(report.errors, names, limits(MOST_EXPANDED, BYTE_BUDGETS.errors))),
+    ...section('Errors', findingBlocks(report.errors, names, limits(MAX_EXPANDED, BYTE_BUDGETS.errors))),
     ...(isComparison ? change : []),
     ...section('Published', published(report)),
     ...section('Refs', report.tracked ? trackBlocks(report.tracked, names) : []),
     ...section('Shards', progressBlocks(report.shards ?? [])),
     ...section('Plan', report.plan ? planBlocks(report.plan) : []),
-    ...section('Warnings', findingBlocks(warnings, names, limits(MOST_EXPANDED_WARNINGS, BYTE_BUDGETS.warnings))),
+    ...section('Warnings', findingBlocks(warnings, names, limits(MAX_EXPANDED_WARNINGS, BYTE_BUDGETS.warnings))),
     ...section(
       'Composites',
       list(
@@ -124,23 +124,23 @@ function unsavedAlert(uses: Report['caches']): string[] {
   return [`> [!WARNING]\n> ${[...lines, 'A later run may have to build them again.'].join('<br>')}`];
 }
 
-function overrides({ elements }: Report, names: Names): string[] {
+function overrides({ elements }: Report, names: LinkedNames): string[] {
   return elements.flatMap(({ name, overrides: replaced }) =>
     replaced ? `${names.element(name)} overrides ${listed(replaced.map(code))}` : [],
   );
 }
 
-function criticalPath({ criticalPath: path, elements }: Report, names: Names): string[] {
+function criticalPath({ criticalPath: path, elements }: Report, names: LinkedNames): string[] {
   if (!path || !elements.some(({ status }) => status === 'built')) return [];
   const work = formatSeconds(sum(elements.map(({ spans = [] }) => buildSecondsOf(spans))));
   const lead = `The critical path took **${formatSeconds(path.seconds)}** of ${work} of building`;
   const chain = withinBudget(path.elements.map(names.element), BYTE_BUDGETS.path).join(' → ');
-  return path.elements.length > MOST_EXPANDED
+  return path.elements.length > MAX_EXPANDED
     ? [`${lead}.`, ...collapsed(counted(path.elements.length, 'element'), [chain])]
     : [`${lead}: ${chain}`];
 }
 
-function image({ name, domains = [] }: ElementReport, names: Names): string {
+function image({ name, domains = [] }: ElementReport, names: LinkedNames): string {
   const share = (files: number, bytes: number) =>
     files > 0 ? `${formatBytes(bytes)} in ${counted(files, 'file')}` : '';
   const [kept, dropped] = [
@@ -164,7 +164,7 @@ function image({ name, domains = [] }: ElementReport, names: Names): string {
   ].join('\n');
 }
 
-function traitTable({ project = '', traits, elements }: Report, names: Names): string[] {
+function traitTable({ project = '', traits, elements }: Report, names: LinkedNames): string[] {
   const answerCell = ({ info, data }: TraitReport) =>
     [info ?? [], Object.entries(data).map(([key, value]) => `${key}: ${valueText(value)}`)]
       .flat()
@@ -177,7 +177,7 @@ function traitTable({ project = '', traits, elements }: Report, names: Names): s
 }
 
 /** Sorts failures first, then by status and duration, so that truncation drops the least important rows. */
-function elementTable(elements: readonly ElementReport[], names: Names): string[] {
+function elementTable(elements: readonly ElementReport[], names: LinkedNames): string[] {
   const rank = ({ status }: ElementReport) => Object.keys(STATUS_WORDS).indexOf(status ?? '');
   const rows = elements
     .toSorted((a, b) => rank(a) - rank(b) || (b.seconds ?? 0) - (a.seconds ?? 0))

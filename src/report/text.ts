@@ -19,9 +19,9 @@ export const STATUS_WORDS: Readonly<Record<Status, string>> = {
   unneeded: 'not needed',
 };
 
-const MOST_UNSAVED_NAMES = 10;
-const MOST_OTHER_PLACES = 2;
-const MOST_PATH_NAMES = 12;
+const MAX_UNSAVED_NAMES = 10;
+const MAX_OTHER_PLACES = 2;
+const MAX_PATH_NAMES = 12;
 
 const VERDICTS = {
   build: ['Build succeeded', 'Build failed'],
@@ -51,7 +51,7 @@ export function positionOf({ line, column }: Partial<Place>, file: string): stri
 /** Describes how far an error reaches, such as `Also in a.bst, b.bst and 278 more. It stops 812 elements.` */
 export function extentOf({ alsoAt = [], stops = 0, path, line }: Diagnostic): string | undefined {
   const isOnePlace = alsoAt.every((each) => each.path === path && each.line === line);
-  const names = alsoAt.slice(0, MOST_OTHER_PLACES).flatMap(({ file, element }) => (isOnePlace ? element : file) ?? []);
+  const names = alsoAt.slice(0, MAX_OTHER_PLACES).flatMap(({ file, element }) => (isOnePlace ? element : file) ?? []);
   const rest = alsoAt.length - names.length;
   const others = listed([...names, ...(rest > 0 ? [`${formatCount(rest)} more`] : [])]);
   const sentences = [
@@ -75,9 +75,8 @@ export function logLinesOf({ cause, details = [] }: Diagnostic): readonly string
 /** Returns a line such as `Critical path, 12.0 s: a.bst -> b.bst`, or no line if the path has fewer than two builds. */
 export function criticalPathLines({ criticalPath }: Report): string[] {
   const { elements = [], seconds = 0 } = criticalPath ?? {};
-  const hidden = elements.length - MOST_PATH_NAMES;
-  const names =
-    hidden > 0 ? elements.toSpliced(MOST_PATH_NAMES / 2, hidden, `(${formatCount(hidden)} more)`) : elements;
+  const hidden = elements.length - MAX_PATH_NAMES;
+  const names = hidden > 0 ? elements.toSpliced(MAX_PATH_NAMES / 2, hidden, `(${formatCount(hidden)} more)`) : elements;
   return elements.length > 1 ? [`Critical path, ${formatSeconds(seconds)}: ${names.join(' -> ')}`] : [];
 }
 
@@ -144,8 +143,8 @@ export function cacheLine({ name, restored, saved, note, unsaved = [] }: CacheUs
 /** Returns a line for each cache that failed to save artifacts. A long list is cut; the JSON report has all names. */
 export function unsavedLines(uses: readonly CacheUse[]): string[] {
   return uses.flatMap(({ name, unsaved = [] }) => {
-    const rest = unsaved.length - MOST_UNSAVED_NAMES;
-    const names = [...unsaved.slice(0, MOST_UNSAVED_NAMES), ...(rest > 0 ? [`${formatCount(rest)} more`] : [])];
+    const rest = unsaved.length - MAX_UNSAVED_NAMES;
+    const names = [...unsaved.slice(0, MAX_UNSAVED_NAMES), ...(rest > 0 ? [`${formatCount(rest)} more`] : [])];
     return names.length > 0 ? `Not saved to ${name}: ${listed(names)}` : [];
   });
 }

@@ -14,7 +14,7 @@ const linux32 = once(() => {
 });
 
 /** Returns why this machine cannot run a platform's programs, or undefined if it can. */
-export function architectureGap({ system, architecture }: Platform): string | undefined {
+export function whyCannotRunPlatform({ system, architecture }: Platform): string | undefined {
   const host = hostArchitecture();
   if (system !== hostSystem()) return `it builds on ${system}, and this is ${hostSystem()}`;
   if (architecture === host) return undefined;

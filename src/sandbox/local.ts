@@ -3,10 +3,11 @@
 import { failure, type Warn, warning } from '../diagnostics/diagnostic.js';
 import { once } from '../host/collections.js';
 import type { Store } from '../store/store.js';
-import { architectureGap } from './architecture.js';
+import { whyCannotRunPlatform } from './architecture.js';
 import type { BuildBoxSandbox } from './buildbox/sandbox.js';
 import { type Shell, shellInvocation } from './invocation.js';
 import { NativeSandbox } from './native.js';
+import { oomKillCount } from './oom.js';
 import { probeSandbox } from './probe.js';
 import type {
   Environment,
@@ -19,7 +20,6 @@ import type {
   SandboxName,
   SandboxNeeds,
 } from './sandbox.js';
-import { oomKillCount } from './oom.js';
 
 /** With this variable set, recc calls the compiler itself, and needs no socket. */
 export const PASS_THROUGH = 'RECC_PASSTHROUGH';
@@ -57,16 +57,16 @@ export class LocalSandbox implements Sandbox {
   /** Probes for bubblewrap, which both sandboxes use. Rejects if bubblewrap cannot run. */
   readonly tools = once(() => probeSandbox(this.store.scratch, this.setUp('bubblewrap')));
 
-  async gap(needs: SandboxNeeds): Promise<SandboxUnavailable | undefined> {
-    const known = this.gapWithBuildBox(needs);
+  async whyUnavailable(needs: SandboxNeeds): Promise<SandboxUnavailable | undefined> {
+    const known = this.whyUnavailableWithBuildBox(needs);
     if (known || !requiresSocket(needs)) return known;
     const buildBox = await this.buildBox();
     return 'reason' in buildBox ? { ...buildBox, reason: `${NEEDS_SOCKET}, and ${buildBox.reason}` } : undefined;
   }
 
-  /** Like `gap`, but assumes that BuildBox is installed and works. */
-  gapWithBuildBox(needs: SandboxNeeds): SandboxUnavailable | undefined {
-    const reason = architectureGap(needs.platform);
+  /** Like `whyUnavailable`, but assumes that BuildBox is installed and works. */
+  whyUnavailableWithBuildBox(needs: SandboxNeeds): SandboxUnavailable | undefined {
+    const reason = whyCannotRunPlatform(needs.platform);
     if (reason !== undefined) return { reason };
     const lacksSocket = requiresSocket(needs) && this.settings.mode === 'native';
     return lacksSocket ? { reason: NEEDS_SOCKET, hint: 'set `sandbox` to `auto`' } : undefined;

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isFolderSizeAtMost } from '../host/files.js';
 import { Capture } from '../store/capture.js';
 import { TreeWriter } from '../store/checkout.js';
 import type { Store } from '../store/store.js';
@@ -15,7 +16,6 @@ import { exitCodeOf, launch, runOnTerminal } from './process.js';
 import { type JobOutput, resultOf } from './result.js';
 import { RootPool } from './root-pool.js';
 import type { Job, JobResult, RunContext, SandboxLayout } from './sandbox.js';
-import { holdsAtMost } from '../host/files.js';
 
 /**
  * Runs bubblewrap on the real file system. Dependencies are hard links into the store, and an overlay can make them
@@ -32,7 +32,7 @@ export class NativeSandbox {
     this.pool = new RootPool(store);
   }
 
-  async run(job: Job, { platform, log, signal, kept, mostFailedBytes }: RunContext): Promise<JobResult> {
+  async run(job: Job, { platform, log, signal, kept, maxFailedRootBytes }: RunContext): Promise<JobResult> {
     const invocation = jobInvocation(job, platform);
     const { root } = invocation;
     const { bwrap, overlay: overlayTools } = await this.tools();
@@ -49,7 +49,7 @@ export class NativeSandbox {
           outputs.set(each, isRealFolder(view, each) ? await read(each) : undefined);
         return collectedFrom(root, collect, outputs);
       },
-      keepsFailedRoot: () => mostFailedBytes !== undefined && holdsAtMost(written, mostFailedBytes()),
+      keepsFailedRoot: () => maxFailedRootBytes !== undefined && isFolderSizeAtMost(written, maxFailedRootBytes()),
     });
 
     return this.store.scratch.withFolder(async (folder) => {

@@ -2,7 +2,7 @@ import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process'
 import { once } from 'node:events';
 import fs from 'node:fs';
 import os from 'node:os';
-import { ifPossible, unlessMissing } from '../host/files.js';
+import { ignoreSystemErrors, unlessMissing } from '../host/files.js';
 import { findProgram } from '../host/programs.js';
 
 const O_CLOEXEC = 0o2000000;
@@ -32,7 +32,7 @@ export function launch(
     const streams: Stream[] = ['ignore', output, output, statusFile, controlled ? 'pipe' : 'ignore'];
     const child = spawnWithOnly(streams, command, { cwd: controlled?.cwd, detached: true });
     const stop = () => {
-      ifPossible(() => child.pid !== undefined && process.kill(-child.pid, 'SIGKILL'));
+      ignoreSystemErrors(() => child.pid !== undefined && process.kill(-child.pid, 'SIGKILL'));
     };
     signal?.addEventListener('abort', stop);
     child.once('exit', () => signal?.removeEventListener('abort', stop));

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { ifPossible } from '../host/files.js';
-import { installAdvice } from '../host/packages.js';
+import { ignoreSystemErrors } from '../host/files.js';
+import { installAdvice } from '../host/install-advice.js';
 import { findProgram } from '../host/programs.js';
 
 /** The kernel settings that can forbid user namespaces. The value `off` forbids them, and `on` allows them. */
@@ -29,6 +29,6 @@ export function remediesFor(errorLines: readonly string[]): string[] {
 
 function readSysctl(name: string): string | undefined {
   let value: string | undefined;
-  ifPossible(() => (value = fs.readFileSync(`/proc/sys/${name.replaceAll('.', '/')}`, 'utf8').trim()));
+  ignoreSystemErrors(() => (value = fs.readFileSync(`/proc/sys/${name.replaceAll('.', '/')}`, 'utf8').trim()));
   return value;
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { failure } from '../diagnostics/diagnostic.js';
-import { once, remembered } from '../host/collections.js';
+import { once, getOrCreate } from '../host/collections.js';
 import { lastLines } from '../host/files.js';
 import { NetworkFault, NotFound } from '../network/faults.js';
 import type { NetworkSettings } from '../network/retries.js';
@@ -45,7 +45,7 @@ export class RemoteSandbox implements Sandbox {
   ) {}
 
   /** Never reports a reason, as only the server knows what its workers can run. */
-  readonly gap = () => Promise.resolve(undefined);
+  readonly whyUnavailable = () => Promise.resolve(undefined);
 
   readonly nameFor = () => Promise.resolve('remote' as const);
 
@@ -153,7 +153,7 @@ export class RemoteSandbox implements Sandbox {
 
   /** Drops node properties. A worker may record times and modes, which would change the digest. */
   private withoutProperties(tree: Tree): Tree {
-    return remembered(this.strippedTrees, tree, () =>
+    return getOrCreate(this.strippedTrees, tree, () =>
       Tree.of(
         new Map(
           [...tree.entries].map(([name, entry]) => [
@@ -168,7 +168,7 @@ export class RemoteSandbox implements Sandbox {
   /** Appends a job's output stream to the log. A server sends the stream either as a blob or inline. */
   private async appendOutput(log: string, digest: Digest | undefined, inline: Uint8Array): Promise<void> {
     if (digest) await this.storage().receive([digest]);
-    const chunks = digest ? streamFile(await this.store.blobs.soundFile(digest)) : [inline];
+    const chunks = digest ? streamFile(await this.store.blobs.verifiedFile(digest)) : [inline];
     await pipeline(chunks, fs.createWriteStream(log, { flags: 'a' }));
   }
 
@@ -182,7 +182,7 @@ export class RemoteSandbox implements Sandbox {
   }
 
   private connect(spec: RemoteSpec): Connection {
-    return remembered(this.connections, spec, () => new Connection(spec, this.network));
+    return getOrCreate(this.connections, spec, () => new Connection(spec, this.network));
   }
 
   private async withRemoteDiagnostic<T>(work: () => Promise<T>): Promise<T> {

@@ -93,7 +93,7 @@ export interface RunContext extends SandboxNeeds {
   readonly signal?: AbortSignal;
   readonly kept?: KeptFolder;
   /** If a command fails, and the writable folders hold no more bytes than this, the result has `failedRoot`. */
-  readonly mostFailedBytes?: () => number;
+  readonly maxFailedRootBytes?: () => number;
 }
 
 export type JobResult =
@@ -118,7 +118,7 @@ export interface Sandbox {
   readonly isLocal: boolean;
   run(job: Job, context: RunContext): Promise<JobResult>;
   /** Returns why the sandbox cannot run an element with these needs, or undefined if it can. */
-  gap(needs: SandboxNeeds): Promise<SandboxUnavailable | undefined>;
+  whyUnavailable(needs: SandboxNeeds): Promise<SandboxUnavailable | undefined>;
   /** Returns the name of the sandbox that `run` uses for an element with these needs. */
   nameFor(needs: SandboxNeeds): Promise<SandboxName>;
   /** Frees the disk space of the roots that are kept for later jobs. */

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Past, pastOfGraph } from '../changes/past.js';
+import { type EarlierState, earlierStateOfGraph } from '../changes/earlier-state.js';
 import { Repository } from '../changes/repository.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, failure, warning } from '../diagnostics/diagnostic.js';
@@ -8,11 +8,11 @@ import { mergeByCause } from '../diagnostics/merge.js';
 import type { Graph } from '../graph/graph.js';
 import { expandTarget } from '../graph/targets.js';
 import { findUpwards } from '../host/files.js';
-import type { Location } from '../project/location.js';
+import type { ProjectLocation } from '../project/location.js';
 import type { Project } from '../project/project.js';
 import type { LoadedProject, Session } from './session.js';
 
-const MOST_DETAILS = 5;
+const MAX_DETAILS = 5;
 
 export interface BaseGraph {
   /** Absent if the commit has no project, or its project.conf does not load. */
@@ -46,7 +46,7 @@ export class BaseCommit {
    * Writes the commit's files to a folder that lasts until the command ends. Returns undefined if the commit has no
    * project in this place.
    */
-  async export(onAbsentSubmodule?: (name: string) => void): Promise<Location | undefined> {
+  async export(onAbsentSubmodule?: (name: string) => void): Promise<ProjectLocation | undefined> {
     const { store, graph, warn } = this.loaded;
     const folder = store.scratch.newPath();
     await this.repository.export(this.commit, folder, warn, onAbsentSubmodule);
@@ -56,10 +56,10 @@ export class BaseCommit {
   }
 
   /** Loads the targets at the commit, for a comparison. An element that does not load there counts as new. */
-  async past(targets: readonly string[] | undefined, session: Session): Promise<Past> {
+  async past(targets: readonly string[] | undefined, session: Session): Promise<EarlierState> {
     const { graph, errors } = await this.load(targets, session);
     if (errors.length > 0) this.loaded.warn(incompleteBase(errors));
-    return pastOfGraph(graph, this.loaded.graph);
+    return earlierStateOfGraph(graph, this.loaded.graph);
   }
 
   /** Loads as much of the targets as the commit allows. */
@@ -90,8 +90,8 @@ export function incompleteBase(errors: readonly Diagnostic[]): Diagnostic {
 
 /** Returns one line for each of the first few errors. */
 export function firstErrors(errors: readonly Diagnostic[]): string[] {
-  const lines = errors.slice(0, MOST_DETAILS).map(({ file = 'project.conf', message }) => `${file}: ${message}`);
-  return errors.length > MOST_DETAILS ? [...lines, `and ${errors.length - MOST_DETAILS} more`] : lines;
+  const lines = errors.slice(0, MAX_DETAILS).map(({ file = 'project.conf', message }) => `${file}: ${message}`);
+  return errors.length > MAX_DETAILS ? [...lines, `and ${errors.length - MAX_DETAILS} more`] : lines;
 }
 
 function expandedIn(project: Project, name: string) {

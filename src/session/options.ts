@@ -1,7 +1,7 @@
 // The options that callers give. settings.ts resolves them.
 import type { RegistryOptions } from '../caches/registry/settings.js';
-import type { RemoteOptions } from '../caches/remote/choice.js';
-import type { Tuning } from '../project/user-config.js';
+import type { RemoteOptions } from '../caches/remote/remote-selection.js';
+import type { RunSettings } from '../project/user-config.js';
 import type { InstallModules } from '../python/modules.js';
 import type { PythonMode } from '../python/python.js';
 import type { SandboxSetup } from '../sandbox/local.js';
@@ -10,7 +10,7 @@ import type { TraitOptions } from './traits.js';
 
 /** The options that every command takes. */
 export interface ProjectOptions
-  extends Partial<Tuning>, RemoteOptions, RegistryOptions, ExecutionOptions, TraitOptions {
+  extends Partial<RunSettings>, RemoteOptions, RegistryOptions, ExecutionOptions, TraitOptions {
   /** The project's folder, or one below it. By default the current one. */
   readonly directory?: string;
   /** A user configuration file in `bst`'s format. */

@@ -1,5 +1,5 @@
 import type { BuildSettings } from '../build/services.js';
-import { type RemoteOptions, withCredentials } from '../caches/remote/choice.js';
+import { type RemoteOptions, withCredentials } from '../caches/remote/remote-selection.js';
 import type { UserConfig } from '../project/user-config.js';
 import { type ExecutionSpec, parseRemoteSpec, readExecutionSpec } from '../remote/spec.js';
 import type { RemoteSandbox } from '../sandbox/remote.js';

@@ -10,7 +10,7 @@ import type { Affected } from '../changes/affected.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
-import { repositoryAround } from '../project/location.js';
+import { repositoryRootOf } from '../project/location.js';
 import type { Publication } from '../publish/publication.js';
 import type { Findings } from '../report/findings.js';
 import { type Report, reportOf } from '../report/report.js';
@@ -84,7 +84,7 @@ export class ReportBuilder {
 
   private writeSarif(file: string, report: Report): void {
     const root = this.loaded?.graph.project.folder.root ?? path.resolve(this.options.directory ?? '.');
-    const repository = repositoryAround(root);
+    const repository = repositoryRootOf(root);
     fs.mkdirSync(path.dirname(file), { recursive: true });
     fs.writeFileSync(
       file,

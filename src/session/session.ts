@@ -14,8 +14,8 @@ import { Mapping } from '../document/nodes.js';
 import type { Element } from '../elements/element.js';
 import { type Graph, type GraphRequest, loadGraph, touchedByComposites } from '../graph/graph.js';
 import type { LoadContext } from '../graph/loader.js';
-import { type CompositesDocument, givenComposites } from '../project/composites-file.js';
-import { locateProject, type Location } from '../project/location.js';
+import { type CompositesDocument, parseComposites } from '../project/composites-file.js';
+import { locateProject, type ProjectLocation } from '../project/location.js';
 import { workspaceWarnings } from '../project/workspaces.js';
 import { Python } from '../python/python.js';
 import { LocalSandbox } from '../sandbox/local.js';
@@ -39,7 +39,7 @@ export interface LoadedProject extends BuildServices, Settings {
 }
 
 export interface GraphVariant {
-  readonly place?: Location;
+  readonly place?: ProjectLocation;
   readonly options?: Readonly<Record<string, string>>;
   readonly warn: Warn;
   /** Called for each junction whose sources are taken from the store or a cache. */
@@ -102,7 +102,7 @@ export class Session {
   async load(request: Request): Promise<LoadedProject> {
     this.writesToStore = true;
     const loaded = await this.loadReadOnly(request);
-    this.caches.expect(loaded.graph, this.options.shareComposites);
+    this.caches.setGraph(loaded.graph, this.options.shareComposites);
     return loaded;
   }
 
@@ -138,10 +138,10 @@ export class Session {
   }
 
   private givenComposites(): CompositesDocument | undefined {
-    return this.options.composites ? givenComposites(this.options.composites, process.cwd()) : undefined;
+    return this.options.composites ? parseComposites(this.options.composites, process.cwd()) : undefined;
   }
 
-  private context(place: Location, warn: Warn): LoadContext {
+  private context(place: ProjectLocation, warn: Warn): LoadContext {
     const { options = {}, defaultMirror } = this.options;
     return {
       ...place,
@@ -169,7 +169,7 @@ export class Session {
       await this.python.stop();
       await this.caches.finish().catch(() => undefined);
       // A failed eviction is ignored, since the command's result stands without it.
-      if (this.writesToStore && !this.options.signal?.aborted) await this.eviction.tidyUp().catch(() => undefined);
+      if (this.writesToStore && !this.options.signal?.aborted) await this.eviction.finishRun().catch(() => undefined);
       await this.store.close();
     }
   }

@@ -5,7 +5,7 @@ import type { Warn } from '../diagnostics/diagnostic.js';
 import { failure, warning } from '../diagnostics/diagnostic.js';
 import { isDirectory } from '../host/files.js';
 
-const USUAL_FILE = 'traits.json';
+const DEFAULT_FILE = 'traits.json';
 
 export interface TraitOptions {
   /** A folder of traits and discoveries, a JSON configuration, or one made in code. By default the project's `traits.json`. */
@@ -31,7 +31,7 @@ export function traitConfiguration(
 }
 
 function read(named: string | undefined, root: string): Configuration {
-  const location = named ?? path.join(root, USUAL_FILE);
+  const location = named ?? path.join(root, DEFAULT_FILE);
   if (isDirectory(location)) return new Configuration({ traitPaths: [location], discoveryPaths: [location] });
   if (fs.existsSync(location)) return Configuration.load(location);
   if (named === undefined) return new Configuration();

@@ -5,7 +5,7 @@ import { messageOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { hashKeyInput, type KeyInput } from '../document/key-encoding.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { NetworkFault, withoutLogin } from '../network/faults.js';
 import type { NetworkSettings } from '../network/retries.js';
 import { Capture } from '../store/capture.js';
@@ -16,7 +16,7 @@ import type { Store } from '../store/store.js';
 import type { FileEntry, Tree } from '../store/tree.js';
 import { type Address, SourceServers } from './servers.js';
 import type { FetchContext, UnpackOptions } from './source.js';
-import type { Candidate, Purpose, Upstream } from './upstream.js';
+import type { AddressCandidate, Purpose, Upstream } from './upstream.js';
 
 /** A download whose hash is not the expected one. It is a `NetworkFault`, so that the next mirror is tried. */
 export class ChecksumMismatch extends NetworkFault {}
@@ -102,14 +102,14 @@ export class Fetcher implements FetchContext {
     };
     // Another task may already be making this tree, and that task's lease can end before the caller's.
     this.store.claimRef('sources', key);
-    return remembered(this.pendingTrees, key, () => obtain().finally(() => this.pendingTrees.delete(key)));
+    return getOrCreate(this.pendingTrees, key, () => obtain().finally(() => this.pendingTrees.delete(key)));
   }
 
   async withFile<T>(upstream: Upstream, sha256: string | undefined, work: (file: string) => Promise<T>): Promise<T> {
     const { blobs, scratch } = this.store;
     // The store has the file already if tracking has just downloaded it, or if a `remote` source holds it.
     if (sha256 !== undefined && SHA256.test(sha256) && blobs.claim({ hash: sha256 }))
-      return work(await blobs.soundFile({ hash: sha256 }));
+      return work(await blobs.verifiedFile({ hash: sha256 }));
     return scratch.withFolder(async (folder) => {
       const file = await this.fromAnyMirror(upstream, async (address, usesBearer) => {
         if (address.startsWith('file:')) {
@@ -152,7 +152,7 @@ async function requireHash(chunks: AsyncIterable<Buffer>, expected: string | und
   if (hash !== (expected ?? hash)) throw new ChecksumMismatch(`its SHA-256 is ${hash}`);
 }
 
-async function addressOf(candidate: Candidate): Promise<Address> {
+async function addressOf(candidate: AddressCandidate): Promise<Address> {
   if (typeof candidate === 'string') return { address: candidate, usesBearer: false };
   const { url, extra } = await candidate.address('', {});
   return { address: url, usesBearer: extra['http-auth'] === 'bearer' };

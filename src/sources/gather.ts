@@ -9,11 +9,11 @@ import { Tree } from '../store/tree.js';
 import type { ElementSource, FetchContext } from './source.js';
 
 /** The hint for errors that come from a Python plugin not running. */
-export const PYTHON_ADVICE =
+export const PYTHON_PLUGIN_HINT =
   'a plugin runs if it and Python are installed, `python-plugins` is not `never`, and the project is trusted';
 
 /** Returns what the sources add to their element's cache key, or undefined if any of them has no key. */
-export function sourcesKey(sources: readonly ElementSource[]): KeyInput | undefined {
+export function sourcesKeyInput(sources: readonly ElementSource[]): KeyInput | undefined {
   if (sources.some(({ source }) => source?.key === undefined)) return undefined;
   return sources.map(({ kind, directory, source }) => ({ name: kind, key: source?.key, directory }));
 }
@@ -21,7 +21,7 @@ export function sourcesKey(sources: readonly ElementSource[]): KeyInput | undefi
 /**
  * Returns the key of the sources' combined tree in the store and in the Actions cache. Every source must have a key.
  */
-export function keyOfSources(sources: readonly ElementSource[]): string {
+export function sourcesTreeKey(sources: readonly ElementSource[]): string {
   return hashKeyInput(storeKey(sources));
 }
 
@@ -29,7 +29,7 @@ export function keyOfSources(sources: readonly ElementSource[]): string {
  * Includes the hashes of Python plugins, because a fork of a plugin can stage other files under the same source key.
  */
 function storeKey(sources: readonly ElementSource[]): KeyInput {
-  const [key, plugins] = [present(sourcesKey(sources)), sources.flatMap(({ pluginHash }) => pluginHash ?? [])];
+  const [key, plugins] = [present(sourcesKeyInput(sources)), sources.flatMap(({ pluginHash }) => pluginHash ?? [])];
   return plugins.length > 0 ? { sources: key, plugins } : key;
 }
 
@@ -41,13 +41,13 @@ export function isDownloaded({ source }: ElementSource): boolean {
 /** Returns the sources' combined tree if the store has it. */
 export function storedSources(sources: readonly ElementSource[], store: Store): Tree | undefined {
   if (sources.length === 0) return Tree.EMPTY;
-  const digest = store.readRef('sources', keyOfSources(sources));
+  const digest = store.readRef('sources', sourcesTreeKey(sources));
   return digest && store.tree(digest);
 }
 
 /** True if the sources can be gathered without a download. */
-export function sourcesAreHere(sources: readonly ElementSource[], store: Store): boolean {
-  const isHere = (each: ElementSource) => !isDownloaded(each) || storedSources([alone(each)], store);
+export function canGatherOffline(sources: readonly ElementSource[], store: Store): boolean {
+  const isHere = (each: ElementSource) => !isDownloaded(each) || storedSources([withoutDirectory(each)], store);
   return storedSources(sources, store) !== undefined || sources.every(isHere);
 }
 
@@ -85,21 +85,25 @@ export async function placeErrorsAt<T>(
 }
 
 /** The error for a source that has no `fetch`. */
-export function unfetchable({ kind, declaration, source }: ElementSource): DiagnosticError {
+export function unfetchableError({ kind, declaration, source }: ElementSource): DiagnosticError {
   if (source?.missingSetting)
     return declaration.error('missing-registry', source.missingSetting.message, source.missingSetting.hint);
-  return declaration.error('unsupported-source', `only its Python plugin can fetch this ${kind} source`, PYTHON_ADVICE);
+  return declaration.error(
+    'unsupported-source',
+    `only its Python plugin can fetch this ${kind} source`,
+    PYTHON_PLUGIN_HINT,
+  );
 }
 
 /** Drops a source's `directory`. A download is stored without it, so moving the source needs no new download. */
-export function alone(source: ElementSource): ElementSource {
+export function withoutDirectory(source: ElementSource): ElementSource {
   return { ...source, directory: undefined };
 }
 
 async function addSource(tree: Tree, listed: ElementSource, context: FetchContext): Promise<Tree> {
   const { source, directory = '/' } = listed;
   const fetch = async (previous: Tree) => {
-    if (!source?.fetch) throw unfetchable(listed);
+    if (!source?.fetch) throw unfetchableError(listed);
     const fetched: unknown = await source.fetch(context, previous);
     if (fetched instanceof Tree) return fetched;
     throw failure('plugin-failed', `the kind ${listed.kind} fetched something that is no tree`);
@@ -107,7 +111,7 @@ async function addSource(tree: Tree, listed: ElementSource, context: FetchContex
   const previous = folderAt(tree, directory) ?? Tree.EMPTY;
   const fetched = await (source?.rewrites
     ? fetch(previous)
-    : context.cachedTree(storeKey([alone(listed)]), () => fetch(Tree.EMPTY)));
+    : context.cachedTree(storeKey([withoutDirectory(listed)]), () => fetch(Tree.EMPTY)));
   try {
     return updateFolder(tree, directory, () => (source?.rewrites ? fetched : context.files.merge(previous, fetched)));
   } catch (error) {

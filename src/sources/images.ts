@@ -1,8 +1,8 @@
 // Reads container images from an OCI registry, for the kind `docker`.
 import path from 'node:path';
 import { NetworkFault } from '../network/faults.js';
-import { expecting, textOf } from '../network/http.js';
-import { objectFrom } from '../network/json.js';
+import { requireStatus, textOf } from '../network/http.js';
+import { parseJsonObject } from '../network/json.js';
 import { Repository } from '../network/registry.js';
 import { digestOf } from '../store/digest.js';
 import { folderAt, withEntry } from '../store/tree-paths.js';
@@ -54,18 +54,18 @@ export async function imageFiles(address: string, digest: string, context: Fetch
 }
 
 async function readManifest(repository: Repository, reference: string): Promise<Manifest & { hash: string }> {
-  const text = await textOf(expecting([200], await repository.manifest(reference)));
+  const text = await textOf(requireStatus([200], await repository.manifest(reference)));
   const { hash } = digestOf(Buffer.from(text));
   if (reference.includes(':') && reference !== `sha256:${hash}`)
     throw new ChecksumMismatch(`its manifest's SHA-256 is ${hash}`);
-  return { ...objectFrom(text), hash };
+  return { ...parseJsonObject(text), hash };
 }
 
 async function readLayer(repository: Repository, digest: string, context: FetchContext): Promise<Tree> {
   const hash = /^sha256:([0-9a-f]{64})$/.exec(digest)?.[1];
   if (hash === undefined) throw new NetworkFault('its manifest names a layer by something else than a SHA-256');
   return context.store.scratch.withFolder(async (folder) => {
-    const { body } = expecting([200], await repository.send(`blobs/${digest}`));
+    const { body } = requireStatus([200], await repository.send(`blobs/${digest}`));
     return readArchive(await saveToFile(body, path.join(folder, 'layer'), hash), {}, context);
   });
 }

@@ -1,7 +1,7 @@
 // Describes where sources come from, as records for `show`, manifests and SBOMs.
 import { Mapping, type PlainMapping } from '../document/nodes.js';
 import { withoutLogin } from '../network/faults.js';
-import type { ElementSource, FetchContext, Location, SourceInfo } from './source.js';
+import type { ElementSource, FetchContext, ManifestLocation, SourceInfo } from './source.js';
 import type { Upstream } from './upstream.js';
 
 export function fileInfo({ address }: Upstream, sha256: string, more?: Partial<SourceInfo>): SourceInfo {
@@ -12,11 +12,11 @@ export function commitInfo(url: string, commit: string, more?: Partial<SourceInf
   return { url, medium: 'git', versionType: 'commit', version: commit, ...more };
 }
 
-export function archiveLocation(upstream: Upstream, sha256: string): Location {
+export function archiveLocation(upstream: Upstream, sha256: string): ManifestLocation {
   return { type: 'archive', url: withoutLogin(upstream.address), sha256 };
 }
 
-export function gitLocation(upstream: Upstream, commit: string): Location {
+export function gitLocation(upstream: Upstream, commit: string): ManifestLocation {
   return { type: 'git', url: withoutLogin(upstream.address), commit };
 }
 
@@ -57,7 +57,7 @@ export async function sourceRecords(sources: readonly ElementSource[]): Promise<
 function recordsOf({ kind, declaration }: ElementSource, infos: readonly SourceInfo[]): PlainMapping[] {
   const own = declaration instanceof Mapping ? declaration.get('provenance')?.asMapping() : undefined;
   return infos.map(({ provenance = own, extra, ...info }) =>
-    withoutAbsent({
+    withoutUndefined({
       kind,
       url: withoutLogin(info.url),
       homepage: provenance?.optionalString('homepage'),
@@ -67,11 +67,11 @@ function recordsOf({ kind, declaration }: ElementSource, infos: readonly SourceI
       'version-type': info.versionType,
       version: info.version,
       'version-guess': info.versionGuess,
-      'extra-data': extra && withoutAbsent(extra),
+      'extra-data': extra && withoutUndefined(extra),
     }),
   );
 }
 
-export function withoutAbsent<T>(fields: Readonly<Record<string, T | undefined>>): Record<string, T> {
+export function withoutUndefined<T>(fields: Readonly<Record<string, T | undefined>>): Record<string, T> {
   return Object.fromEntries(Object.entries(fields).filter((field): field is [string, T] => field[1] !== undefined));
 }

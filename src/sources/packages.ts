@@ -1,5 +1,5 @@
 import type { Mapping } from '../document/nodes.js';
-import type { ValueFields } from '../document/values.js';
+import type { YamlFields } from '../document/values.js';
 import { unpackRelease } from './download.js';
 import { aliasField, archiveLocation, fileInfo } from './info.js';
 import { addressOrDefault, withoutRegistry } from './registries.js';
@@ -13,7 +13,7 @@ export interface PackageKind {
   /** The mapping that has `suffix` and `sha256sum` once the source is tracked. */
   readonly pin: Mapping;
   readonly extra?: SourceInfo['extra'];
-  track(context: FetchContext, registry: Upstream): Promise<ValueFields | undefined>;
+  track(context: FetchContext, registry: Upstream): Promise<YamlFields | undefined>;
 }
 
 /** Makes a source from one release archive in a package registry. The registry's address is not part of the key. */

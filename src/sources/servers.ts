@@ -1,4 +1,4 @@
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { NetworkFault, withoutLogin } from '../network/faults.js';
 import { type NetworkSettings, ServerHealth, withRetries } from '../network/retries.js';
 
@@ -77,7 +77,7 @@ export class SourceServers {
   }
 
   private healthOf(target: Address): ServerHealth {
-    return remembered(this.health, serverOf(target), () => new ServerHealth());
+    return getOrCreate(this.health, serverOf(target), () => new ServerHealth());
   }
 }
 

@@ -5,7 +5,7 @@
 import type { Warn } from '../diagnostics/diagnostic.js';
 import type { KeyInput } from '../document/key-encoding.js';
 import type { Mapping, Node, PlainMapping, Scalar } from '../document/nodes.js';
-import type { ValueFields } from '../document/values.js';
+import type { YamlFields } from '../document/values.js';
 import type { NetworkSettings } from '../network/retries.js';
 import type { Files } from '../store/files.js';
 import type { Store } from '../store/store.js';
@@ -80,7 +80,7 @@ export interface SourceDefinition {
   /** Returns the absolute path of a file or folder in the project. Throws for a path outside of the project. */
   projectPath(node: Scalar, expected?: PathKind): string;
   /** @internal True if a file below a path from `projectPath` counts as part of the project. */
-  readonly shows: (file: string) => boolean;
+  readonly isInProject: (file: string) => boolean;
   /** Checks a URL's alias, and finds its mirrors. */
   upstream(url: string): Upstream;
   /** @internal Returns the address that an alias stands for, or undefined if the project has no such alias. */
@@ -159,7 +159,7 @@ export interface Source {
    * Finds the newest ref, and returns the keys to set in the source, or undefined if the ref stays. `previous` fetches
    * the element's earlier sources.
    */
-  track?(context: FetchContext, previous: () => Promise<Tree>): Promise<ValueFields | undefined>;
+  track?(context: FetchContext, previous: () => Promise<Tree>): Promise<YamlFields | undefined>;
   /** Says where the content comes from, for manifests. */
   describe?(): readonly SourceInfo[];
   /** @internal Replaces `describe` for a Python plugin, which gives finished manifest records. */
@@ -169,11 +169,13 @@ export interface Source {
   /** @internal Describes further content that takes a download to find, such as git submodules. */
   describeRemote?(context: FetchContext): Promise<readonly SourceInfo[]>;
   /** @internal Like `describe`, in the form that manifests had before BuildStream had source provenance. */
-  locations?(): readonly Location[];
+  locations?(): readonly ManifestLocation[];
 }
 
 /** @internal A source's entry in a manifest of the form that predates source provenance. */
-export type Location = { readonly type: string } & Readonly<Record<string, string | readonly string[] | undefined>>;
+export type ManifestLocation = { readonly type: string } & Readonly<
+  Record<string, string | readonly string[] | undefined>
+>;
 
 export type SourceKind = (definition: SourceDefinition) => Source | Promise<Source>;
 
@@ -193,11 +195,11 @@ export interface ElementSource {
   /** @internal If the source is a composite's checkout, its folder as `composites.yml` writes it. */
   readonly composite?: string;
   /** @internal Absent for a composite's checkout, which cannot be tracked. */
-  readonly pinning?: Pinning;
+  readonly tracking?: TrackingInfo;
 }
 
 /** @internal What tracking needs: a source's current keys, and a way to make the source again with a new ref. */
-export interface Pinning {
+export interface TrackingInfo {
   readonly config: Mapping;
   /** The source's entry in the top project's refs file, if it has one. */
   readonly stored: Mapping | undefined;

@@ -1,15 +1,15 @@
 import { Mapping, nodeOf, type Plain } from '../document/nodes.js';
-import { sameValue, type Value, type ValueFields } from '../document/values.js';
+import { sameValue, type YamlValue, type YamlFields } from '../document/values.js';
 import { folderAt } from '../store/tree-paths.js';
 import { Tree } from '../store/tree.js';
-import { placeErrorsAt, gatherSources, PYTHON_ADVICE, sourcesKey } from './gather.js';
+import { placeErrorsAt, gatherSources, PYTHON_PLUGIN_HINT, sourcesKeyInput } from './gather.js';
 import type { ElementSource, FetchContext } from './source.js';
 
 export interface NewRef {
   /** The source's position in its element's list. */
   readonly index: number;
   /** Every key that tracking returned, changed or not. */
-  readonly fields: ValueFields;
+  readonly fields: YamlFields;
 }
 
 /**
@@ -24,9 +24,9 @@ export async function trackSources(
   const tracked: ElementSource[] = [];
   const changes: NewRef[] = [];
   for (const [index, listed] of sources.entries()) {
-    const { source, pinning, declaration, kind } = listed;
+    const { source, tracking, declaration, kind } = listed;
     const previous = async () => {
-      if (sourcesKey(tracked) === undefined)
+      if (sourcesKeyInput(tracked) === undefined)
         throw declaration.error('track-failed', 'a source before this one has no ref, and nothing to track');
       return folderAt(await gatherSources(tracked, fetcher), listed.directory ?? '/') ?? Tree.EMPTY;
     };
@@ -34,19 +34,19 @@ export async function trackSources(
       throw declaration.error(
         'unsupported-source',
         `only its Python plugin can track this ${kind} source`,
-        PYTHON_ADVICE,
+        PYTHON_PLUGIN_HINT,
       );
     const fields = await placeErrorsAt(listed, tracker, async () => source.track?.(tracker, previous));
     const isNew =
-      pinning &&
+      tracking &&
       fields &&
-      Object.entries(fields).some(([key, value]) => !sameValue(pinning.config.get(key)?.plain(), value));
+      Object.entries(fields).some(([key, value]) => !sameValue(tracking.config.get(key)?.plain(), value));
     if (isNew) changes.push({ index, fields });
     tracked.push(
       isNew
         ? {
             ...listed,
-            source: await placeErrorsAt(listed, tracker, () => pinning.redefine(withFields(pinning.config, fields))),
+            source: await placeErrorsAt(listed, tracker, () => tracking.redefine(withFields(tracking.config, fields))),
           }
         : listed,
     );
@@ -54,13 +54,13 @@ export async function trackSources(
   return changes;
 }
 
-function withFields(config: Mapping, fields: ValueFields): Mapping {
-  const added = Object.entries(plainOf(fields)).map(([key, value]) => [key, nodeOf(value)] as const);
+function withFields(config: Mapping, fields: YamlFields): Mapping {
+  const added = Object.entries(plainFields(fields)).map(([key, value]) => [key, nodeOf(value)] as const);
   return new Mapping(new Map([...config.without(...Object.keys(fields)).entries, ...added]), config.span);
 }
 
 /** Converts `fields` to the values that reading them back from YAML would give: booleans become strings. */
-export function plainOf(fields: ValueFields): Record<string, Plain> {
-  const asText = (_: string, value: Value) => (typeof value === 'boolean' ? String(value) : value);
+export function plainFields(fields: YamlFields): Record<string, Plain> {
+  const asText = (_: string, value: YamlValue) => (typeof value === 'boolean' ? String(value) : value);
   return JSON.parse(JSON.stringify(fields, asText)) as Record<string, Plain>;
 }

@@ -18,7 +18,7 @@ export interface MirrorLookup {
 }
 
 /** @internal An address, or a lookup that gets the address from a mirror plugin. */
-export type Candidate = string | MirrorLookup;
+export type AddressCandidate = string | MirrorLookup;
 
 /** A URL of a project, with the mirrors that can stand in for it. */
 export class Upstream {
@@ -27,7 +27,7 @@ export class Upstream {
     /** The URL as the project writes it, with its alias. */
     readonly written: string,
     /** @internal Lists the addresses in the order to try them. Without a purpose, lists only the alias's own. */
-    private readonly candidatesFor: (purpose?: Purpose) => readonly Candidate[],
+    private readonly candidatesFor: (purpose?: Purpose) => readonly AddressCandidate[],
   ) {}
 
   /** @internal */
@@ -46,8 +46,8 @@ export class Upstream {
   }
 
   /** @internal Lists the addresses in the order to try them, without the mirrors that do not serve the alias. */
-  async candidates(purpose: Purpose): Promise<Candidate[]> {
-    const serving: Candidate[] = [];
+  async candidates(purpose: Purpose): Promise<AddressCandidate[]> {
+    const serving: AddressCandidate[] = [];
     for (const each of this.candidatesFor(purpose))
       if (typeof each === 'string' || (await each.serves())) serving.push(each);
     return serving;

@@ -18,12 +18,14 @@ const DEFAULT_VERSION_PATTERN = /(\d+)\.(\d+)(?:\.(\d+))?/g;
 /** Returns the source's `version` if it is set, or else the version in `text` that has the most parts. */
 export function guessVersion(config: Mapping, text: string | undefined): string | undefined {
   const pattern = config.optionalScalar('version-guess-pattern');
-  const matches = [...(text?.matchAll(pattern ? pythonPattern(pattern) : DEFAULT_VERSION_PATTERN) ?? [])].map(partsOf);
+  const matches = [...(text?.matchAll(pattern ? pythonPattern(pattern) : DEFAULT_VERSION_PATTERN) ?? [])].map(
+    matchedGroups,
+  );
   return config.optionalString('version') ?? matches.sort((a, b) => b.length - a.length)[0]?.join('.');
 }
 
 /** The groups that matched, or the whole match if the pattern has none. */
-export function partsOf([whole, ...groups]: RegExpMatchArray): string[] {
+export function matchedGroups([whole, ...groups]: RegExpMatchArray): string[] {
   return groups.length === 0 ? [whole] : (groups as (string | undefined)[]).filter((group) => group !== undefined);
 }
 

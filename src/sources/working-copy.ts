@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { failure } from '../diagnostics/diagnostic.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { outputLines, type ProgramResult } from '../host/programs.js';
-import { ANY_OWNER, runGit, runGitAsUser } from './git/run-git.js';
+import { ANY_OWNER_FLAGS, runGit, runGitAsUser } from './git/run-git.js';
 import { localSource } from './kinds/local.js';
 import type { Source } from './source.js';
 
@@ -13,7 +13,7 @@ const LIST_IGNORED = ['ls-files', '-z', '--others', '--ignored', '--exclude-stan
 /** Makes a source from a checkout's current files, without `.git` and the files that git ignores. */
 export function workingCopySource(root: string, origin: string): Promise<Source> {
   const skipped = new Map<string, Set<string>>();
-  const skippedIn = (folder: string) => remembered(skipped, folder, () => new Set(['.git']));
+  const skippedIn = (folder: string) => getOrCreate(skipped, folder, () => new Set(['.git']));
   return localSource(root, origin, {
     async namesToSkip(folder) {
       // A submodule has its own ignore rules, which git does not apply when it lists the parent.
@@ -26,7 +26,7 @@ export function workingCopySource(root: string, origin: string): Promise<Source>
 }
 
 async function ignoredBelow(folder: string): Promise<string[]> {
-  let listing = await runGitAsUser([...ANY_OWNER, ...LIST_IGNORED], folder);
+  let listing = await runGitAsUser([...ANY_OWNER_FLAGS, ...LIST_IGNORED], folder);
   // Git lists `./` if the enclosing repository ignores the whole folder.
   const isUnknown = listing.ok
     ? listing.stdout.split('\0').includes('./')
@@ -49,7 +49,10 @@ async function listWithoutRepository(folder: string): Promise<ProgramResult> {
   try {
     const created = await runGit(['init', '--quiet', '--bare', '--template='], repository);
     if (!created.ok) return created;
-    return await runGitAsUser([...ANY_OWNER, '--git-dir', repository, '--work-tree', folder, ...LIST_IGNORED], folder);
+    return await runGitAsUser(
+      [...ANY_OWNER_FLAGS, '--git-dir', repository, '--work-tree', folder, ...LIST_IGNORED],
+      folder,
+    );
   } finally {
     fs.rmSync(repository, { recursive: true, force: true });
   }

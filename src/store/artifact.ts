@@ -70,11 +70,11 @@ export class Artifact {
   }
 
   /**
-   * Returns an element's last successful build, whatever its key was. With `isPrivate`, returns the last build that a
+   * Returns an element's last successful build, whatever its key was. With `withComposite`, returns the last build that a
    * composite has changed.
    */
-  static latest(store: Store, identity: string, isPrivate = false): Artifact | undefined {
-    const digest = store.peekRef('latest', latestKey(identity, isPrivate));
+  static latest(store: Store, identity: string, withComposite = false): Artifact | undefined {
+    const digest = store.peekRef('latest', latestKey(identity, withComposite));
     return digest && new Artifact(store, digest);
   }
 
@@ -82,11 +82,11 @@ export class Artifact {
    * Returns the artifact whose build, or one of whose jobs, has this early-cutoff name, if all its blobs are in the
    * store.
    */
-  static named(store: Store, name: string): Artifact | undefined {
+  static findByCutoffName(store: Store, name: string): Artifact | undefined {
     const digest = store.readRef('jobs', name);
     try {
       const artifact = digest && new Artifact(store, digest);
-      return artifact?.names.includes(name) && artifact.claim() ? artifact : undefined;
+      return artifact?.cutoffNames.includes(name) && artifact.claim() ? artifact : undefined;
     } catch (error) {
       // Earlier releases do not know the `jobs` table, so they evict an artifact's blobs and leave this ref.
       if (store.blobs.isDamaged || diagnosticsOf(error)[0]?.code !== DAMAGED) throw error;
@@ -160,7 +160,7 @@ export class Artifact {
   }
 
   /** The early-cutoff names of the artifact's build and of its jobs. */
-  get names(): string[] {
+  get cutoffNames(): string[] {
     const { build, jobs = [] } = this.record.reuse ?? {};
     return [...(build === undefined ? [] : [build]), ...jobs.map(({ name }) => name)];
   }
@@ -188,7 +188,7 @@ export class Artifact {
 
   /** Every blob that another store needs to hold this artifact, each once. The folders in `known` are not opened. */
   blobs(known?: ReadonlySet<string>): Digest[] {
-    const all = [...this.description(), ...this.metadata(), ...blobsOfTree(this.files, known)];
+    const all = [...this.recordAndMessageBlobs(), ...this.metadata(), ...blobsOfTree(this.files, known)];
     return uniqueBlobs(all);
   }
 
@@ -208,7 +208,7 @@ export class Artifact {
   }
 
   /** The blobs of the message, the record and the key inputs. */
-  description(): Digest[] {
+  recordAndMessageBlobs(): Digest[] {
     return [this.record.message, ...this.recordBlobs()];
   }
 
@@ -236,20 +236,20 @@ export class Artifact {
    * runs.
    */
   forgetJobs(): void {
-    for (const name of this.names) this.store.removeRef('jobs', name);
+    for (const name of this.cutoffNames) this.store.removeRef('jobs', name);
   }
 
   /**
    * Writes the refs by which the artifact is found. A failed build is kept for its log, and never hides a success. A
    * private artifact gets no ref for its weak key, as it must not outlive the composite that it was built with.
    */
-  register(isPrivate = false): this {
+  register(withComposite = false): this {
     this.store.writeRef(this.succeeded ? 'artifacts' : 'failures', this.keys.strong, this.digest);
     if (this.succeeded) this.store.removeRef('failures', this.keys.strong);
-    for (const name of this.names) this.store.writeRef('jobs', name, this.digest);
+    for (const name of this.cutoffNames) this.store.writeRef('jobs', name, this.digest);
     if (!this.succeeded) return this;
-    if (!isPrivate) this.store.writeRef('artifacts', this.keys.weak, this.digest);
-    if (this.facts.buildSeconds !== undefined) this.rememberAsLatest(isPrivate);
+    if (!withComposite) this.store.writeRef('artifacts', this.keys.weak, this.digest);
+    if (this.facts.buildSeconds !== undefined) this.rememberAsLatest(withComposite);
     return this;
   }
 
@@ -257,13 +257,13 @@ export class Artifact {
    * Records this artifact as the element's last build, for its build time and key inputs. Its files need not be in the
    * store.
    */
-  rememberAsLatest(isPrivate = false): void {
-    this.store.writeRef('latest', latestKey(this.record.identity, isPrivate), this.digest);
+  rememberAsLatest(withComposite = false): void {
+    this.store.writeRef('latest', latestKey(this.record.identity, withComposite), this.digest);
   }
 }
 
-function latestKey(identity: string, isPrivate: boolean): string {
-  return hashOfText(isPrivate ? `${identity}\0with a composite` : identity);
+function latestKey(identity: string, withComposite: boolean): string {
+  return hashOfText(withComposite ? `${identity}\0with a composite` : identity);
 }
 
 function readRecord({ blobs }: Store, digest: Digest): ArtifactRecord {

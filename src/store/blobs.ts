@@ -97,18 +97,18 @@ export class Blobs implements BlobSink {
   }
 
   /** Returns the path of the blob's file, with either mode. The first call in a run checks the file's hash. */
-  soundFile(digest: Pick<Digest, 'hash'>): Promise<string> {
+  verifiedFile(digest: Pick<Digest, 'hash'>): Promise<string> {
     return this.verify(this.pathOf(digest), digest);
   }
 
-  /** Like `soundFile`, but the file has the given mode. If only the other mode is stored, a copy is added. */
+  /** Like `verifiedFile`, but the file has the given mode. If only the other mode is stored, a copy is added. */
   async verifiedFileWithMode(digest: Digest, executable: boolean): Promise<string> {
     const file = this.location(digest, executable);
     try {
       return await this.verify(file, digest);
     } catch (error) {
       if (!isMissing(error)) throw error;
-      await this.addStream(streamFile(await this.soundFile(digest)), executable);
+      await this.addStream(streamFile(await this.verifiedFile(digest)), executable);
       return this.verify(file, digest);
     }
   }
@@ -129,7 +129,7 @@ export class Blobs implements BlobSink {
       writeNewFile(file, this.read(digest, executable), executable);
       return;
     }
-    const blob = await this.soundFile(digest);
+    const blob = await this.verifiedFile(digest);
     if (digest.size < MIN_BACKGROUND_COPY_BYTES) fs.copyFileSync(blob, file, COPY_FLAGS);
     else await fs.promises.copyFile(blob, file, COPY_FLAGS);
     fs.chmodSync(file, modeOf(executable));

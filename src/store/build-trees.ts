@@ -1,7 +1,7 @@
 // The build trees that composites keep between builds. Each has a folder in the store's `build-trees/`.
 import fs from 'node:fs';
 import path from 'node:path';
-import { ifPossible, namesOrNone, removeFolder, unlessMissing } from '../host/files.js';
+import { ignoreSystemErrors, readdirOrEmpty, removeFolder, unlessMissing } from '../host/files.js';
 import { hashOfText } from './digest.js';
 import type { Store } from './store.js';
 
@@ -21,7 +21,7 @@ export async function withBuildTree<T>(
     });
     const result = await work(folder);
     // The rename fails if another run has kept a tree meanwhile. That tree is as good as this one.
-    ifPossible(() => {
+    ignoreSystemErrors(() => {
       store.scratch.publish(folder, keptFolder);
     });
     return result;
@@ -34,7 +34,7 @@ export function removeBuildTree(store: Store, identity: string): Promise<boolean
 }
 
 export async function removeBuildTrees(store: Store, minIdleMs = -Infinity): Promise<void> {
-  for (const name of namesOrNone(parentIn(store))) {
+  for (const name of readdirOrEmpty(parentIn(store))) {
     const keptFolder = path.join(parentIn(store), name);
     const usedAt = fs.statSync(keptFolder, { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
     if (Date.now() - usedAt > minIdleMs) await remove(store, keptFolder);

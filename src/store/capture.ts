@@ -6,7 +6,7 @@ import { readSmallFile } from '../host/files.js';
 import { Pacer } from '../host/pacer.js';
 import type { BlobSink } from './blobs.js';
 import { STREAM_CHUNK, streamFile } from './digest.js';
-import { type Entry, MOST_DEPTH, tooDeep, Tree } from './tree.js';
+import { type Entry, MAX_DEPTH, tooDeep, Tree } from './tree.js';
 
 export interface CaptureOptions {
   /**
@@ -17,7 +17,7 @@ export interface CaptureOptions {
   /** Removes each large file once it is stored, so that the disk never holds a build's whole output twice. */
   readonly removesLargeFiles?: boolean;
   /** Returns false for a file or folder to leave out. */
-  readonly shows?: (file: string) => boolean;
+  readonly includes?: (file: string) => boolean;
   /** Returns the names to leave out of a folder. It is called once for each folder, before the folder is read. */
   readonly namesToSkip?: (folder: string) => Promise<ReadonlySet<string>>;
 }
@@ -33,20 +33,20 @@ export class Capture {
 
   /** `depth` is the number of folders above this one in the tree. */
   async folder(folder: string, depth = 0): Promise<Tree> {
-    if (depth > MOST_DEPTH) throw tooDeep(folder.split('/').slice(-depth).join('/'));
+    if (depth > MAX_DEPTH) throw tooDeep(folder.split('/').slice(-depth).join('/'));
     if (this.options.unlock) fs.chmodSync(folder, 0o755);
     const skipped = await this.options.namesToSkip?.(folder);
     const entries = new Map<string, Entry>();
     for (const name of namesIn(folder, skipped)) {
       const file = `${folder}/${name}`;
-      const entry = this.options.shows?.(file) === false ? undefined : await this.entry(file, depth + 1);
+      const entry = this.options.includes?.(file) === false ? undefined : await this.entry(file, depth + 1);
       if (entry) entries.set(name, entry);
     }
     return Tree.of(entries);
   }
 
   async entry(file: string, depth = 0): Promise<Entry | undefined> {
-    await this.pacer.pause();
+    await this.pacer.yieldIfDue();
     const stats = fs.lstatSync(file);
     if (stats.isDirectory()) return this.folder(file, depth);
     if (stats.isSymbolicLink()) return { type: 'symlink', target: textOf(fs.readlinkSync(file, 'buffer'), file) };

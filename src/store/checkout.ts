@@ -54,7 +54,7 @@ export class TreeWriter {
   }
 
   async write(file: string, entry: Entry): Promise<void> {
-    await this.pacer.pause();
+    await this.pacer.yieldIfDue();
     if (entry.type === 'directory') {
       await this.create(file, entry);
     } else if (entry.type === 'file') {

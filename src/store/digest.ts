@@ -48,7 +48,7 @@ export async function hashFile(file: string): Promise<{ hash: string; stats: fs.
     const [hash, pacer] = [createHash('sha256'), new Pacer()];
     for (; chunk.length > 0; chunk = next()) {
       hash.update(chunk);
-      await pacer.pause();
+      await pacer.yieldIfDue();
     }
     return { hash: hash.digest('hex'), stats };
   } finally {

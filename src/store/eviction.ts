@@ -21,7 +21,7 @@ export type Evictable = 'unneeded' | 'restorable' | 'rebuildable';
 export interface RunningBuild {
   neededRefs(evictable: Evictable): Promise<NeededRefs>;
   /** Waits for uploads and removes idle sandbox roots, as both keep blobs on the disk. */
-  letGo(evictable: Evictable): Promise<void>;
+  releaseBlobs(evictable: Evictable): Promise<void>;
 }
 
 /**
@@ -59,7 +59,7 @@ export class Eviction {
       if (!(await this.evict(targetsFor, 'unneeded'))) return;
       // An eviction that ends just below the limit would be needed again for the next build.
       if (this.build && this.isOver(expected, NEARLY_FULL)) {
-        await this.build.letGo('restorable');
+        await this.build.releaseBlobs('restorable');
         await this.evict(targetsFor, 'restorable');
       }
       const took = performance.now() - start;
@@ -70,7 +70,7 @@ export class Eviction {
   }
 
   /** Removes idle build trees, and brings the store within its limits. Call it at the end of a run. */
-  async tidyUp(): Promise<void> {
+  async finishRun(): Promise<void> {
     await removeBuildTrees(this.store, this.capacityWith(this.store.usage.bytes()).isCritical ? 0 : MAX_IDLE_TREE_MS);
     await this.makeRoom();
   }
@@ -78,7 +78,7 @@ export class Eviction {
   /** Removes all build trees and everything that is `evictable`. Call it when the disk has run full. */
   clear(evictable: Evictable): Promise<void> {
     return this.enqueue(async () => {
-      await this.build?.letGo(evictable);
+      await this.build?.releaseBlobs(evictable);
       await removeBuildTrees(this.store);
       await this.evict(() => ({ target: 0, diskTarget: 0 }), evictable);
     });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { sum } from '../host/collections.js';
-import { namesOrNone } from '../host/files.js';
+import { readdirOrEmpty } from '../host/files.js';
 import { Pacer } from '../host/pacer.js';
 import { isExecutableBlob } from './blobs.js';
 import { blobsIn, type StoredRef, refsIn } from './inventory.js';
@@ -30,17 +30,17 @@ export async function collectGarbage(
   const sizes = new Map<string, number>();
   for (const { file, hash } of blobsIn(store)) {
     sizes.set(hash, (sizes.get(hash) ?? 0) + fs.statSync(file).size);
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
   const { kept, removed } = await mark(store, sizes, targetsFor(sum(sizes.values())), needed);
   let used = 0;
   for (const { file, hash } of blobsIn(store)) {
     if (kept.has(hash) || store.leases.isHeld(hash)) used += fs.statSync(file).size;
     else store.blobs.remove({ hash }, isExecutableBlob(file));
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
   const junctions = path.join(store.folder, 'junctions');
-  for (const name of namesOrNone(junctions)) if (!kept.has(name)) store.scratch.discardLater(`${junctions}/${name}`);
+  for (const name of readdirOrEmpty(junctions)) if (!kept.has(name)) store.scratch.discardLater(`${junctions}/${name}`);
   store.usage.reset(used);
   return removed;
 }
@@ -71,7 +71,7 @@ async function mark(store: Store, sizes: ReadonlyMap<string, number>, targets: E
       store.removeRef(ref.table, ref.key);
       removed++;
     }
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
   return { kept, removed };
 }

@@ -1,11 +1,11 @@
 // Lists the blobs and refs that are on disk, for eviction and repair.
 import fs from 'node:fs';
 import path from 'node:path';
-import { namesOrNone } from '../host/files.js';
+import { readdirOrEmpty } from '../host/files.js';
 import { Artifact } from './artifact.js';
+import { blobsOfFailedTree } from './failed-trees.js';
 import { REF_TABLES, type RefTable, Store } from './store.js';
 import { blobsOfTree } from './tree-paths.js';
-import { blobsOfFailedTree } from './failed-trees.js';
 
 export interface StoredRef {
   readonly table: RefTable;
@@ -21,9 +21,10 @@ export interface StoredBlob {
 }
 
 export function* blobsIn({ folder }: Store): Generator<StoredBlob> {
-  for (const prefix of namesOrNone(path.join(folder, 'blobs'))) {
+  for (const prefix of readdirOrEmpty(path.join(folder, 'blobs'))) {
     const part = path.join(folder, 'blobs', prefix);
-    for (const name of namesOrNone(part)) yield { file: `${part}/${name}`, hash: prefix + path.basename(name, '.x') };
+    for (const name of readdirOrEmpty(part))
+      yield { file: `${part}/${name}`, hash: prefix + path.basename(name, '.x') };
   }
 }
 
@@ -32,7 +33,7 @@ export function refsIn({ folder }: Store): StoredRef[] {
   // A new `Store` reads each folder from disk. The run's own store may have a lost folder in memory.
   const reader = new Store(folder);
   return REF_TABLES.flatMap((table) =>
-    namesOrNone(path.join(folder, 'refs', table)).map((key): StoredRef => {
+    readdirOrEmpty(path.join(folder, 'refs', table)).map((key): StoredRef => {
       const usedAt = fs.statSync(reader.refFile(table, key), { throwIfNoEntry: false })?.mtimeMs ?? 0;
       return { table, key, usedAt, needs: (known) => neededBy(reader, table, key, known) };
     }),
@@ -47,7 +48,7 @@ function neededBy(store: Store, table: RefTable, key: string, known: ReadonlySet
     if (table === 'failed-trees') return blobsOfFailedTree(store, digest, known)?.map(({ hash }) => hash);
     const artifact = new Artifact(store, digest);
     // A ref in `latest` keeps only the record, so that the build time outlives the files.
-    return (table === 'latest' ? artifact.description() : artifact.blobs(known)).map(({ hash }) => hash);
+    return (table === 'latest' ? artifact.recordAndMessageBlobs() : artifact.blobs(known)).map(({ hash }) => hash);
   } catch {
     return undefined;
   }

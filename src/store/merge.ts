@@ -1,4 +1,4 @@
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { type Entry, Tree } from './tree.js';
 
 export interface Layer<Owner> {
@@ -28,7 +28,7 @@ export function mergeTrees<Owner>(layers: readonly Layer<Owner>[]): { tree: Tree
     if (nonEmpty.length < 2) return nonEmpty[0]?.tree ?? Tree.EMPTY;
     const candidatesByName = new Map<string, { owner: Owner; entry: Entry }[]>();
     for (const { owner, tree } of nonEmpty) {
-      for (const [name, entry] of tree.entries) remembered(candidatesByName, name, () => []).push({ owner, entry });
+      for (const [name, entry] of tree.entries) getOrCreate(candidatesByName, name, () => []).push({ owner, entry });
     }
     return Tree.of(
       new Map([...candidatesByName].map(([name, candidates]) => [name, mergeEntries(candidates, `${prefix}/${name}`)])),

@@ -12,7 +12,7 @@ export async function repair(store: Store, signal?: AbortSignal): Promise<number
     if ((await hashFile(file).catch(() => undefined))?.hash === hash) verified.add(hash);
     else fs.rmSync(file, { force: true, recursive: true });
     signal?.throwIfAborted();
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
   const complete = new Set<string>();
   const broken = refsIn(store).filter((ref) => {

@@ -5,7 +5,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { systemCode } from '../diagnostics/caught.js';
 import { once } from '../host/collections.js';
-import { ifPossible, namesOrNone, unlessMissing } from '../host/files.js';
+import { ignoreSystemErrors, readdirOrEmpty, unlessMissing } from '../host/files.js';
 import { hashOfText } from './digest.js';
 
 const FOLDER_NAME = /^compositor-([0-9a-f]{8})-(\d+)-\w{6}$/;
@@ -46,11 +46,11 @@ export class RunFolder {
     this.server.on('error', () => undefined);
     this.server.listen({ path: shortPath(this.descriptor, 'socket'), exclusive: true }).unref();
     // A socket refuses connections for a moment after it is made, so it gets its real name only once it listens.
-    ifPossible(() => {
+    ignoreSystemErrors(() => {
       fs.renameSync(path.join(this.path, 'socket'), path.join(this.path, socketName()));
     });
     this.heartbeat = setInterval(() => {
-      ifPossible(() => {
+      ignoreSystemErrors(() => {
         fs.utimesSync(this.path, new Date(), new Date());
       });
     }, HEARTBEAT_MS).unref();
@@ -65,7 +65,7 @@ export class RunFolder {
 
 /** Lists the folders of all runs in `parent`. Other programs may have files there too, which are left out. */
 export function runFoldersIn(parent: string): string[] {
-  return namesOrNone(parent).flatMap((name) => (FOLDER_NAME.test(name) ? path.join(parent, name) : []));
+  return readdirOrEmpty(parent).flatMap((name) => (FOLDER_NAME.test(name) ? path.join(parent, name) : []));
 }
 
 export async function isLive(folder: string): Promise<boolean> {
@@ -104,7 +104,7 @@ function processExists(pid: number): boolean {
 
 function hasWrittenLately(folder: string): boolean {
   let limit = SILENCE_MS.without;
-  ifPossible(() => {
+  ignoreSystemErrors(() => {
     if (fs.readdirSync(folder).some((name) => name.startsWith(SOCKET_PREFIX))) limit = SILENCE_MS.withHeartbeat;
   });
   return Date.now() - (fs.statSync(folder, { throwIfNoEntry: false })?.mtimeMs ?? 0) < limit;

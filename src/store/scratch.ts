@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { ifPossible, isMissing, removeFolder, unlessMissing } from '../host/files.js';
+import { ignoreSystemErrors, isMissing, removeFolder, unlessMissing } from '../host/files.js';
 import { isLive, RunFolder, runFoldersIn } from './run-folders.js';
 
 /** The file in a run's folder that says that the run is evicting. */
@@ -34,7 +34,7 @@ export class Scratch {
     // `otherRuns` removes what killed runs have left. That may fill the disk, so that this run could not even make its
     // folder.
     await this.otherRuns();
-    ifPossible(() => this.newPath());
+    ignoreSystemErrors(() => this.newPath());
     while ((await this.otherRuns()).some((folder) => fs.existsSync(path.join(folder, EXCLUSIVE_MARKER))))
       await setTimeout(WAIT_MS, undefined, { signal });
   }

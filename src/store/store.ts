@@ -4,8 +4,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { failure } from '../diagnostics/diagnostic.js';
-import { remembered } from '../host/collections.js';
-import { ifPossible, namesOrNone, unlessMissing } from '../host/files.js';
+import { getOrCreate } from '../host/collections.js';
+import { ignoreSystemErrors, readdirOrEmpty, unlessMissing } from '../host/files.js';
 import { WeakValueMap } from '../host/weak-values.js';
 import { Blobs, DAMAGED } from './blobs.js';
 import { type Digest, formatDigest, SHA256 } from './digest.js';
@@ -61,7 +61,7 @@ export class Store {
 
   tree(digest: Digest): Tree {
     const read = (blob: Digest) => this.blobs.read(blob);
-    return remembered(this.trees, digest.hash, () => Tree.stored(digest, read, (child) => this.tree(child)));
+    return getOrCreate(this.trees, digest.hash, () => Tree.stored(digest, read, (child) => this.tree(child)));
   }
 
   /** Writes the folders of a tree whose files are in the store already. */
@@ -83,7 +83,7 @@ export class Store {
     this.removedRefs.delete(id);
     if (!this.usedRefs.has(id)) {
       this.usedRefs.add(id);
-      ifPossible(() => {
+      ignoreSystemErrors(() => {
         fs.utimesSync(this.refFile(table, key), new Date(), new Date());
       });
     }
@@ -119,7 +119,7 @@ export class Store {
   }
 
   keysOf(table: RefTable): string[] {
-    return namesOrNone(this.refFile(table, ''));
+    return readdirOrEmpty(this.refFile(table, ''));
   }
 
   removeRef(table: RefTable, key: string): void {
@@ -132,7 +132,7 @@ export class Store {
   }
 
   close(): Promise<void> {
-    ifPossible(() => {
+    ignoreSystemErrors(() => {
       this.usage.record();
     });
     this.leases.close();

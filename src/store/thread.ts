@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { MessageChannel, parentPort, workerData } from 'node:worker_threads';
 import { messageOf, systemCode } from '../diagnostics/caught.js';
-import { remembered } from '../host/collections.js';
+import { getOrCreate } from '../host/collections.js';
 import { ownBuffersOf, type Piece, type ThreadResponse, type ThreadRequest, type ThreadSetup } from './blob-thread.js';
 import { type BlobDraft, Blobs } from './blobs.js';
 import type { Digest } from './digest.js';
@@ -26,7 +26,7 @@ function write(pieces: readonly Piece[]): Digest[] {
       return [];
     }
     if (isLast && !drafts.has(id)) return blobs.addBytes(bytes, executable);
-    const draft = remembered(drafts, id, () => blobs.draft(executable, 0));
+    const draft = getOrCreate(drafts, id, () => blobs.draft(executable, 0));
     draft.write(bytes);
     return isLast && drafts.delete(id) ? draft.finish() : [];
   });

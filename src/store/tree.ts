@@ -20,10 +20,10 @@ export interface LinkEntry {
 export type Entry = FileEntry | LinkEntry | Tree;
 
 /** How deeply folders may be nested. Most work on trees recurses, and must not overflow the call stack. */
-export const MOST_DEPTH = 500;
+export const MAX_DEPTH = 500;
 
 export function tooDeep(location: string): Error {
-  return failure('too-deep', `${quoted(location.slice(0, 120))}... lies more than ${MOST_DEPTH} folders deep`);
+  return failure('too-deep', `${quoted(location.slice(0, 120))}... lies more than ${MAX_DEPTH} folders deep`);
 }
 
 /** An immutable folder of the Merkle tree. Its entries are loaded, and its digest is computed, on first use. */

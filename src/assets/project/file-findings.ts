@@ -1,12 +1,12 @@
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { counted } from '../../diagnostics/wording.js';
 import type { Element } from '../../elements/element.js';
-import { remembered } from '../../host/collections.js';
+import { getOrCreate } from '../../host/collections.js';
 import { Pacer } from '../../host/pacer.js';
 import { walkTree } from '../../store/tree-paths.js';
 import type { ProjectCompositor } from './compositor.js';
 
-const MOST_PATHS = 20;
+const MAX_PATHS = 20;
 
 /**
  * Runs the user's traits on every path in an element's artifact. Paths with the same diagnostic are merged into one,
@@ -19,8 +19,8 @@ export async function fileFindingsOf(element: Element, compositor: ProjectCompos
   const [found, pacer] = [new Map<string, { diagnostic: Diagnostic; paths: string[] }>(), new Pacer()];
   for (const [path] of files ? walkTree(files, '/') : []) {
     for (const diagnostic of await compositor.diagnosticsFrom(traits, `${element.name}!${path}`))
-      remembered(found, JSON.stringify(diagnostic), () => ({ diagnostic, paths: [] })).paths.push(path);
-    await pacer.pause();
+      getOrCreate(found, JSON.stringify(diagnostic), () => ({ diagnostic, paths: [] })).paths.push(path);
+    await pacer.yieldIfDue();
   }
   const findings = [...found.values()].map(({ diagnostic, paths }) => ({
     element: element.name,
@@ -37,6 +37,6 @@ function withPaths(diagnostic: Diagnostic, paths: readonly string[]): Diagnostic
   return {
     ...diagnostic,
     message: `${counted(paths.length, 'file')}: ${message}`,
-    details: [...details, ...paths.slice(0, MOST_PATHS)],
+    details: [...details, ...paths.slice(0, MAX_PATHS)],
   };
 }

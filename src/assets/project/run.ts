@@ -4,7 +4,7 @@ import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import type { Element } from '../../elements/element.js';
 import { identityOf } from '../../elements/scope.js';
 import type { Graph } from '../../graph/graph.js';
-import { once, present, remembered } from '../../host/collections.js';
+import { once, present, getOrCreate } from '../../host/collections.js';
 import type { Project } from '../../project/project.js';
 import type { Artifact } from '../../store/artifact.js';
 import type { Store } from '../../store/store.js';
@@ -33,11 +33,11 @@ export class Run {
     this.graph = state.loaded?.graph;
     this.elements = new Map(this.graph?.elements.map((element) => [element.name, element]));
     this.subprojects = new Map(
-      this.graph?.projects.flatMap((project) => (project.mount ? [[project.mount.name, project] as const] : [])),
+      this.graph?.projects.flatMap((project) => (project.junction ? [[project.junction.name, project] as const] : [])),
     );
     for (const diagnostic of state.diagnostics ?? []) {
       const { element = PROJECT } = diagnostic;
-      remembered(this.diagnostics, this.elements.has(element) ? element : PROJECT, () => []).push(diagnostic);
+      getOrCreate(this.diagnostics, this.elements.has(element) ? element : PROJECT, () => []).push(diagnostic);
     }
   }
 
@@ -75,7 +75,7 @@ export class Run {
   private readonly members = once(() => {
     const members = new Map<string, string[]>();
     for (const name of new Set([...this.subprojects.keys(), ...this.elements.keys()]))
-      remembered(members, containerOf(name), () => []).push(name);
+      getOrCreate(members, containerOf(name), () => []).push(name);
     return members;
   });
 }

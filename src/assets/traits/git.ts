@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { findUpwards, isDirectory } from '../../host/files.js';
-import { ANY_OWNER, runGitAsUser } from '../../sources/git/run-git.js';
+import { ANY_OWNER_FLAGS, runGitAsUser } from '../../sources/git/run-git.js';
 import type { Compositor } from '../compositor.js';
 import { LocalPathTrait, statsOf } from './local-path.js';
 
-const GIT = [...ANY_OWNER, '-c', 'log.showSignature=false', '--literal-pathspecs'];
+const GIT = [...ANY_OWNER_FLAGS, '-c', 'log.showSignature=false', '--literal-pathspecs'];
 
 /** Gives the last commit that changed a local path in a git repository. */
 export class GitTrait extends LocalPathTrait {

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import type { Element } from '../../elements/element.js';
 import { needsSandbox } from '../../elements/kind.js';
-import { remembered } from '../../host/collections.js';
+import { getOrCreate } from '../../host/collections.js';
 import { Artifact } from '../../store/artifact.js';
 import type { ContentSummary } from '../../store/reuse.js';
 import { LOOKUPS_AT_ONCE } from '../availability.js';
@@ -34,7 +34,7 @@ export class EarlierBuilds {
   /** Returns and leases the artifact with this name. An artifact from a cache is not registered under its keys. */
   async find(element: Element, name: string): Promise<Artifact | undefined> {
     const { store, caches } = this.services;
-    return this.isEnabled ? (Artifact.named(store, name) ?? caches.pullByName(element, name)) : undefined;
+    return this.isEnabled ? (Artifact.findByCutoffName(store, name) ?? caches.pullByName(element, name)) : undefined;
   }
 
   /** The summary of the artifact that a cache has under the element's strict key. */
@@ -42,6 +42,6 @@ export class EarlierBuilds {
     const { artifacts, caches } = this.services;
     const [key] = artifacts.lookupKeys(element);
     const ask = async () => (key === undefined ? undefined : caches.summary(element, key));
-    return remembered(this.summaries, element, () => this.lookups(ask));
+    return getOrCreate(this.summaries, element, () => this.lookups(ask));
   }
 }

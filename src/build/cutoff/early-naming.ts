@@ -1,7 +1,7 @@
 import type { Element } from '../../elements/element.js';
 import { buildScope } from '../../elements/scope.js';
 import { present } from '../../host/collections.js';
-import { sourcesAreHere } from '../../sources/gather.js';
+import { canGatherOffline } from '../../sources/gather.js';
 import type { ContentSummary } from '../../store/reuse.js';
 import type { BuildTimes } from '../build-times.js';
 import type { Step } from '../plan.js';
@@ -42,7 +42,7 @@ export class EarlyNaming {
     // In non-strict mode, a key depends on which artifacts are restored.
     if (!this.earlier.isEnabled || !artifacts.strict || element.recipe?.unkeyedInputs === undefined) return false;
     const needsRestore = (each: Element) => this.plan.steps.get(each) === 'restore' && !artifacts.find(each);
-    if (sourcesAreHere(element.sources, store) && !buildScope(element).some(needsRestore)) return false;
+    if (canGatherOffline(element.sources, store) && !buildScope(element).some(needsRestore)) return false;
     if (this.plan.times.recorded(element) !== undefined) return true;
     // A remote of `bst` keeps no build times.
     return caches.remotes.has(element, present(artifacts.keys.weak(element)));

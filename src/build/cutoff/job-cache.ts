@@ -17,7 +17,7 @@ import { type ElementJob, isIntegration, jobFields, type JobPlace, nameOf } from
  * The limit on a job's output that an artifact holds beside its own files. A plugin's job returns its whole root with
  * the build tree, which is worth storing only if the job took long.
  */
-const MOST_EXTRA = { bytes: 2 ** 18, bytesPerSecond: 100_000, blobs: 5000 };
+const MAX_EXTRA = { bytes: 2 ** 18, bytesPerSecond: 100_000, blobs: 5000 };
 
 interface FinishedJob extends Omit<StoredJob, 'output'> {
   readonly output: Tree;
@@ -69,12 +69,12 @@ export class JobCache {
     return result;
   }
 
-  /** Returns the jobs to record in the artifact that has `files`. A job whose output is beyond `MOST_EXTRA` is left out. */
+  /** Returns the jobs to record in the artifact that has `files`. A job whose output is beyond `MAX_EXTRA` is left out. */
   record(files: Tree): Pick<ReuseRecord, 'jobs' | 'blobs'> {
     const kept = this.finished.flatMap((job) => {
       const blobs = extraBlobs(job, files);
-      const mostBytes = MOST_EXTRA.bytes + MOST_EXTRA.bytesPerSecond * job.seconds;
-      return blobs.length <= MOST_EXTRA.blobs && bytesOf(blobs) <= mostBytes ? { job, blobs } : [];
+      const mostBytes = MAX_EXTRA.bytes + MAX_EXTRA.bytesPerSecond * job.seconds;
+      return blobs.length <= MAX_EXTRA.blobs && bytesOf(blobs) <= mostBytes ? { job, blobs } : [];
     });
     return {
       jobs: kept.map(({ job: { name, output, log, seconds } }) => {

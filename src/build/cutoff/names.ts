@@ -7,7 +7,7 @@ import { identityOf } from '../../elements/scope.js';
 import { type Keys, platformFields } from '../../graph/keys.js';
 import { present, sorted } from '../../host/collections.js';
 import type { Environment, Job, Platform, SandboxName } from '../../sandbox/sandbox.js';
-import { keyOfSources } from '../../sources/gather.js';
+import { sourcesTreeKey } from '../../sources/gather.js';
 import type { ContentSummary } from '../../store/reuse.js';
 
 /** Part of every name. Raise it when a sandbox shows a job something new, or when a `ReuseRecord` changes its meaning. */
@@ -72,7 +72,7 @@ export function buildFields(
     unkeyed: recipe?.unkeyedInputs,
     // The cache key lacks these two: it sorts the variables, and leaves out which plugin has fetched the sources.
     environment: recipe?.runsCommands ? commandEnvironmentOf(element) : undefined,
-    sources: keyOfSources(sources),
+    sources: sourcesTreeKey(sources),
     isUnchecked: element.isUnchecked,
     sandbox,
     dependencies: dependencies.flatMap(({ build, element, path }) => (build ? [[positionOf(element), path]] : [])),

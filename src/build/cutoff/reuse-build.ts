@@ -23,7 +23,7 @@ export async function reuseBuild(element: Element, earlier: Artifact, services: 
   const reused = { key: keys.strong, seconds: facts.buildSeconds ?? 0 };
   const details = { log: present(logs[0]), reuse, facts: { ...facts, builtAt: Date.now(), reused } };
   const artifact = newArtifact(element, product, details, services);
-  return artifacts.set(element, artifact.register(caches.isPrivate(element)));
+  return artifacts.set(element, artifact.register(caches.isChangedByComposite(element)));
 }
 
 /**

@@ -60,10 +60,10 @@ const PATTERNS: readonly (readonly [ErrorLine['certainty'], RegExp])[] = [
 /** Most lines have none of these words, and one test for them is much quicker than all patterns. */
 const TELLING_WORDS =
   /error|exception|undefined |multiple def|relocation |\*\*\* |FAILED|fatal|cannot |not found|no such|unrecogni|DSO |out of memory/i;
-const MOST_EXAMINED = 2000;
+const MAX_EXAMINED = 2000;
 
 export function readErrorLine(whole: string): ErrorLine | undefined {
-  const text = whole.slice(0, MOST_EXAMINED);
+  const text = whole.slice(0, MAX_EXAMINED);
   for (const [certainty, pattern] of TELLING_WORDS.test(text) ? PATTERNS : []) {
     const match = pattern.exec(text);
     if (match) return { certainty, ...positionOf(match) };

@@ -2,11 +2,11 @@
 import { type ErrorLine, readErrorLine, readPositionLine } from './error-lines.js';
 import { readLogLines } from './log-lines.js';
 
-const MOST_BEFORE = 30;
-const MOST_AFTER = 12;
-const MOST_LINE_LENGTH = 500;
+const MAX_BEFORE = 30;
+const MAX_AFTER = 12;
+const MAX_LINE_LENGTH = 500;
 /** A possible error with more lines than this after it has not ended the command. */
-const MOST_LINES_TO_END = 100;
+const MAX_LINES_TO_END = 100;
 
 /** Lines that lead up to an error: where a header was included, the function, a configure check or a traceback. */
 const LEADS_IN =
@@ -44,7 +44,7 @@ export async function findCause(log: string, start: number, command: string): Pr
   for await (const lines of readLogLines(log, start)) {
     for (const line of lines) {
       if (line.endsWith(echo)) search = new CauseSearch();
-      else search.add(line.slice(0, MOST_LINE_LENGTH), readErrorLine(line));
+      else search.add(line.slice(0, MAX_LINE_LENGTH), readErrorLine(line));
     }
   }
   return search.result();
@@ -61,7 +61,7 @@ class CauseSearch {
 
   add(line: string, recognised: ErrorLine | undefined): void {
     const { found, recent } = this;
-    for (const { after } of Object.values(found)) if (after.length < MOST_AFTER) after.push(line);
+    for (const { after } of Object.values(found)) if (after.length < MAX_AFTER) after.push(line);
     if (line.includes('Entering directory')) this.folder = MAKE_ENTERS.exec(line)?.[1] ?? this.folder;
     // A traceback ends with its exception, whatever that is called.
     const isException = this.isInTraceback && !line.startsWith(' ');
@@ -85,7 +85,7 @@ class CauseSearch {
       found.ignored = found.fatal;
       delete found.fatal;
     }
-    if (recent.push(line) > MOST_BEFORE) recent.shift();
+    if (recent.push(line) > MAX_BEFORE) recent.shift();
   }
 
   private takes({ certainty }: ErrorLine): boolean {
@@ -103,7 +103,7 @@ class CauseSearch {
         ? possible.after.indexOf(summary.message)
         : this.linesSincePossible;
     const hasEndedCommand = possible?.isException === true && linesToEnd === 0 && !PASSES_ON.test(possible.message);
-    const isLate = linesToEnd < MOST_LINES_TO_END || summary?.before.includes(possible?.message ?? '');
+    const isLate = linesToEnd < MAX_LINES_TO_END || summary?.before.includes(possible?.message ?? '');
     const best = (hasEndedCommand ? possible : fatal) ?? (isLate ? possible : undefined) ?? ignored ?? summary;
     return best && withContext(best);
   }

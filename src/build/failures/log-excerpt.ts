@@ -3,7 +3,7 @@ import { readErrorLine } from './error-lines.js';
 import { readLogLines } from './log-lines.js';
 
 const CONTEXT = { before: 5, after: 15 };
-const MOST_LINE_LENGTH = 8000;
+const MAX_LINE_LENGTH = 8000;
 
 type NumberedLine = readonly [number: number, text: string];
 
@@ -17,10 +17,7 @@ export async function excerptOfLog(file: string, mostCharacters: number): Promis
   let [number, contextEnd] = [0, 0];
   for await (const lines of readLogLines(file)) {
     for (const whole of lines) {
-      const line = [
-        ++number,
-        whole.length > MOST_LINE_LENGTH ? `${whole.slice(0, MOST_LINE_LENGTH)}…` : whole,
-      ] as const;
+      const line = [++number, whole.length > MAX_LINE_LENGTH ? `${whole.slice(0, MAX_LINE_LENGTH)}…` : whole] as const;
       if (!start.isFull) start.add(line);
       else end.add(line);
       if (start.isFull && !errors.isFull && readErrorLine(whole)) {

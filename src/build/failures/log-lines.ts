@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from 'node:util';
 
 const CHUNK_BYTES = 2 ** 20;
 /** A longer line is cut into pieces, so that one without an end does not fill the memory. */
-const MOST_LINE_BYTES = 2 ** 16;
+const MAX_LINE_BYTES = 2 ** 16;
 
 /** Splits a log into lines as its bytes come. Colours are removed, and of a line that was redrawn only the last form is left. */
 export class LineSplitter {
@@ -12,7 +12,7 @@ export class LineSplitter {
   push(chunk: Buffer): string[] {
     const bytes = Buffer.concat([this.rest, chunk]);
     const whole = bytes.lastIndexOf('\n') + 1;
-    const end = bytes.length - whole > MOST_LINE_BYTES ? bytes.length : whole;
+    const end = bytes.length - whole > MAX_LINE_BYTES ? bytes.length : whole;
     this.rest = bytes.subarray(end);
     return linesOf(bytes.subarray(0, end));
   }

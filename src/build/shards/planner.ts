@@ -5,17 +5,17 @@ import { searchLengths } from './search.js';
 import { assignToShards, fillStage, type TaskGroup } from './stage.js';
 import { chainLengths, type Task } from './tasks.js';
 
-/** The search tries this many plans, or as many as place `MOST_PLACEMENTS` tasks in all. */
-const MOST_TRIALS = 6000;
-const MOST_PLACEMENTS = 6e6;
+/** The search tries this many plans, or as many as place `MAX_PLACEMENTS` tasks in all. */
+const MAX_TRIALS = 6000;
+const MAX_PLACEMENTS = 6e6;
 /** The cost of each second by which a shard overruns its job. It is high, since an overrun stops the whole workflow. */
 const OVERRUN_WEIGHT = 1000;
 
 /** A stage runs as a job matrix, and GitHub refuses a matrix with more jobs than this. */
-export const MOST_MATRIX_JOBS = 256;
+export const MAX_MATRIX_JOBS = 256;
 
 export interface ShardLimits {
-  /** The most jobs in a stage. No stage has more than `MOST_MATRIX_JOBS`. */
+  /** The most jobs in a stage. No stage has more than `MAX_MATRIX_JOBS`. */
   readonly shards: number;
   readonly stages: number;
   /** The seconds that it takes to start a job. */
@@ -52,7 +52,7 @@ export interface Plan extends ShardPlan {
  * duration, and `searchLengths` finds the durations.
  */
 export function planShards(tasks: readonly Task[], limits: ShardLimits): ShardPlan {
-  const shards = Math.min(limits.shards, MOST_MATRIX_JOBS);
+  const shards = Math.min(limits.shards, MAX_MATRIX_JOBS);
   const chains = chainLengths(tasks);
   // A task's chain is at least as long as that of any task that needs it, so this order puts dependencies first.
   const byPriority = [...tasks.keys()].sort((a, b) => present(chains[b]) - present(chains[a]) || a - b);
@@ -73,7 +73,7 @@ export function planShards(tasks: readonly Task[], limits: ShardLimits): ShardPl
   const lengths = searchLengths({
     count: Math.min(limits.stages, Math.max(tasks.length, 1)) - 1,
     total: leastSeconds,
-    trials: Math.min(MOST_TRIALS, MOST_PLACEMENTS / tasks.length),
+    trials: Math.min(MAX_TRIALS, MAX_PLACEMENTS / tasks.length),
     costOf: (tried) => sum(stagesOf(tried).map((stage) => costOf(lengthOf(stage)))),
   });
   const stages = stagesOf(lengths).map((stage) =>

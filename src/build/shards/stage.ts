@@ -1,4 +1,4 @@
-import { present, remembered } from '../../host/collections.js';
+import { present, getOrCreate } from '../../host/collections.js';
 import type { Task } from './tasks.js';
 
 /** Some tasks by their indexes, with the sum of their times. */
@@ -93,7 +93,7 @@ class DisjointSets {
     const loads = new Map<Group, TaskGroup>();
     for (const position of positions) {
       const group = this.of(position);
-      if (group) remembered(loads, group, () => ({ members: [], seconds: group.seconds })).members.push(position);
+      if (group) getOrCreate(loads, group, () => ({ members: [], seconds: group.seconds })).members.push(position);
     }
     return [...loads.values()];
   }

@@ -9,11 +9,11 @@ import type { Warn } from '../../diagnostics/diagnostic.js';
 import { counted, formatBytes } from '../../diagnostics/wording.js';
 import type { Definition } from '../../elements/element.js';
 import { buildScope } from '../../elements/scope.js';
-import { canStandFor } from '../../elements/unchecked.js';
+import { isUsableFor } from '../../elements/unchecked.js';
 import { CacheFault, type CacheTransport } from '../../github/cache-transport.js';
 import type { Graph } from '../../graph/graph.js';
-import { mapLimited, once, present, remembered } from '../../host/collections.js';
-import { keyOfSources } from '../../sources/gather.js';
+import { mapLimited, once, present, getOrCreate } from '../../host/collections.js';
+import { sourcesTreeKey } from '../../sources/gather.js';
 import { Artifact } from '../../store/artifact.js';
 import type { Digest } from '../../store/digest.js';
 import { asSummary, type ContentSummary } from '../../store/reuse.js';
@@ -25,8 +25,8 @@ import { BatchScheduler } from './batch-scheduler.js';
 import type { CacheIndex, Listing } from './cache-index.js';
 import { CircuitBreaker } from './circuit-breaker.js';
 import { IndexSeries } from './index-series.js';
-import { blobsOf, type Journal, type PendingSave } from './offer.js';
 import { PackStore } from './pack-store.js';
+import { blobsOf, type Journal, type PendingSave } from './pending-save.js';
 import { Retention } from './retention.js';
 import { RetryingTransport } from './retrying-transport.js';
 import { Saver } from './saver.js';
@@ -106,12 +106,12 @@ export class ActionsCache implements Cache {
     });
   }
 
-  expect(graph: Graph): void {
-    this.retention.expect(graph);
+  setGraph(graph: Graph): void {
+    this.retention.setGraph(graph);
     this.stagingBuilds = once(() => {
       const builds = new Map<Definition, number[]>();
       graph.elements.forEach((element, build) => {
-        for (const staged of buildScope(element)) remembered(builds, staged, () => []).push(build);
+        for (const staged of buildScope(element)) getOrCreate(builds, staged, () => []).push(build);
       });
       return builds;
     });
@@ -123,7 +123,7 @@ export class ActionsCache implements Cache {
   }
 
   async pull(element: Definition, key: string): Promise<Artifact | undefined> {
-    const root = await this.restore('artifacts', key, (each) => canStandFor(new Artifact(this.store, each), element));
+    const root = await this.restore('artifacts', key, (each) => isUsableFor(new Artifact(this.store, each), element));
     const artifact = root && new Artifact(this.store, root);
     return artifact?.succeeded && [artifact.keys.strong, artifact.keys.weak].includes(key)
       ? artifact.register()
@@ -131,7 +131,9 @@ export class ActionsCache implements Cache {
   }
 
   async pullByName(_: Definition, name: string): Promise<Artifact | undefined> {
-    const root = await this.restore('artifacts', name, (each) => new Artifact(this.store, each).names.includes(name));
+    const root = await this.restore('artifacts', name, (each) =>
+      new Artifact(this.store, each).cutoffNames.includes(name),
+    );
     return root && new Artifact(this.store, root);
   }
 
@@ -144,10 +146,10 @@ export class ActionsCache implements Cache {
     if (this.settings.onlyNew && !isNew) return false;
     const { buildSeconds: seconds, builtAt = 0 } = facts;
     this.retention.pushedKeys.set(element, keys.strong);
-    return this.offer(
+    return this.enqueue(
       {
         content: 'artifacts',
-        keys: [keys.strong, keys.weak, ...artifact.names],
+        keys: [keys.strong, keys.weak, ...artifact.cutoffNames],
         root: digest,
         name: element.name,
         isEssential: this.retention.isTarget(element),
@@ -168,8 +170,8 @@ export class ActionsCache implements Cache {
   }
 
   async pullSources({ kind, sources }: Definition): Promise<void> {
-    const root = kind === 'junction' ? await this.restore('sources', keyOfSources(sources)) : undefined;
-    if (root) this.store.writeRef('sources', keyOfSources(sources), root);
+    const root = kind === 'junction' ? await this.restore('sources', sourcesTreeKey(sources)) : undefined;
+    if (root) this.store.writeRef('sources', sourcesTreeKey(sources), root);
   }
 
   /**
@@ -178,14 +180,14 @@ export class ActionsCache implements Cache {
    */
   async pushSources({ kind, sources }: Definition, { digest }: Tree): Promise<void> {
     if (kind === 'junction')
-      await this.offer({ content: 'sources', keys: [keyOfSources(sources)], root: digest, isEssential: true });
+      await this.enqueue({ content: 'sources', keys: [sourcesTreeKey(sources)], root: digest, isEssential: true });
   }
 
   /**
    * Queues a save for the next batch. The caller's lease is extended, so that the store keeps the blobs until that
    * batch has ended. Returns false if the cache is read-only, or saves are paused.
    */
-  async offer(pending: PendingSave, element?: Definition): Promise<boolean> {
+  async enqueue(pending: PendingSave, element?: Definition): Promise<boolean> {
     if (this.settings.readOnly !== undefined) return false;
     if (await this.isListed(pending.keys[0])) return true;
     this.settings.journal?.add(pending);
@@ -305,7 +307,7 @@ export class ActionsCache implements Cache {
 
   private confirm(id: string): Promise<void> {
     const lookUp = () => this.packs.confirm(id, this.breaker.pauseCheck('restore'));
-    return remembered(this.existenceChecks, id, () => this.breaker.guarded('restore', lookUp));
+    return getOrCreate(this.existenceChecks, id, () => this.breaker.guarded('restore', lookUp));
   }
 
   /** True if the store has every blob of the content. The blobs are then leased, and safe from eviction. */

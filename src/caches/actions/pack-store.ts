@@ -87,9 +87,9 @@ export class PackStore {
       const pacer = new Pacer();
       for (const blob of blobs) {
         const chunks =
-          blob.size > STREAM_CHUNK ? streamFile(await this.blobs.soundFile(blob)) : [this.blobs.read(blob)];
+          blob.size > STREAM_CHUNK ? streamFile(await this.blobs.verifiedFile(blob)) : [this.blobs.read(blob)];
         for await (const chunk of chunks) fs.writeFileSync(descriptor, chunk);
-        await pacer.pause();
+        await pacer.yieldIfDue();
       }
     } finally {
       fs.closeSync(descriptor);
@@ -112,7 +112,7 @@ export class PackStore {
           }
           draft.write(chunk);
           left -= chunk.length;
-          await pacer.pause();
+          await pacer.yieldIfDue();
         }
         found.push(draft.finish());
       }

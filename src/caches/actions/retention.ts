@@ -22,7 +22,7 @@ export class Retention {
   constructor(readonly budget: number) {}
 
   /** The post step has no graph and never calls this, so it leaves the ratings as they are. */
-  expect(graph: Graph): void {
+  setGraph(graph: Graph): void {
     this.job = { graph, rater: new Rater(graph) };
   }
 

@@ -5,9 +5,9 @@ import type { Traffic } from '../cache.js';
 import { CacheIndex, type Listing, type Rating } from './cache-index.js';
 import type { CircuitBreaker } from './circuit-breaker.js';
 import type { IndexSeries } from './index-series.js';
-import { blobsOf, type PendingSave } from './offer.js';
 import type { PackStore } from './pack-store.js';
 import { Packer } from './packer.js';
+import { blobsOf, type PendingSave } from './pending-save.js';
 import type { Retention } from './retention.js';
 import { type PlannedUpload, type BlobLocations, type Pack, planPacks } from './upload-plan.js';
 

@@ -57,7 +57,7 @@ export async function estimateTimeSaved(
   const worth = new Map<Element, number>();
   let highest = Number.EPSILON;
   while (kept.length > 0) {
-    await pacer.pause();
+    await pacer.yieldIfDue();
     const cheapest = present(kept.sort((a, b) => b.loss - a.loss).at(-1));
     const staged = model.stagedToBuild(cheapest);
     cheapest.loss = lossOf(cheapest, staged);

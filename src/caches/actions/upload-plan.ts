@@ -1,8 +1,8 @@
 // Plans the uploads of a batch: which blobs the cache already has, and which new packs hold the rest.
-import { remembered } from '../../host/collections.js';
+import { getOrCreate } from '../../host/collections.js';
 import { bytesOf, type Digest, uniqueBlobs } from '../../store/digest.js';
-import type { PendingSave } from './offer.js';
 import type { Packer, PackCandidate } from './packer.js';
+import type { PendingSave } from './pending-save.js';
 
 /** Larger content is split into several packs, to bound the temporary files and the loss from a cut-off upload. */
 const MAX_PACK_BYTES = 256 * 2 ** 20;
@@ -42,7 +42,7 @@ export class BlobLocations {
    */
   planUpload(pending: PendingSave, blobs: readonly Digest[], neededBy: readonly number[]): PlannedUpload {
     const byPack = new Map<Pack | undefined, Digest[]>();
-    for (const blob of blobs) remembered(byPack, this.packs.get(blob.hash), () => []).push(blob);
+    for (const blob of blobs) getOrCreate(byPack, this.packs.get(blob.hash), () => []).push(blob);
     const packs = [...byPack].flatMap(([pack, needed]) => (pack && 2 * bytesOf(needed) >= pack.bytes ? pack : []));
     const toUpload = [...byPack].flatMap(([pack, needed]) => (pack && packs.includes(pack) ? [] : needed));
     return { pending, blobs: toUpload, bytes: bytesOf(toUpload), neededBy, packs };

@@ -1,7 +1,7 @@
 import { type BufferedResponse, faultOfResponse } from '../../network/buffered-response.js';
 import { NetworkFault, NotFound } from '../../network/faults.js';
 import { type Request, requestWithBody } from '../../network/http.js';
-import { objectFrom } from '../../network/json.js';
+import { parseJsonObject } from '../../network/json.js';
 import { ACCEPT_MANIFESTS, type Repository } from '../../network/registry.js';
 import type { NetworkSettings } from '../../network/retries.js';
 import { digestOf } from '../../store/digest.js';
@@ -83,7 +83,7 @@ export class RegistryClient {
     const all = new Set<string>();
     for (let page: string | undefined = `tags/list?n=${TAGS_PER_PAGE}`; page !== undefined;) {
       const { status, headers, url, body }: BufferedResponse = await this.call(page, [200, 404]);
-      const { tags = [] }: { tags?: string[] } = status === 200 ? objectFrom(body.toString()) : {};
+      const { tags = [] }: { tags?: string[] } = status === 200 ? parseJsonObject(body.toString()) : {};
       const known = all.size;
       for (const tag of tags) all.add(tag);
       const link = /<([^>]*)>;\s*rel="?next/.exec(String(headers.link))?.[1];

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { mapLimited, remembered } from '../../host/collections.js';
+import { mapLimited, getOrCreate } from '../../host/collections.js';
 import { NotFound } from '../../network/faults.js';
 import { Repository } from '../../network/registry.js';
 import type { NetworkSettings } from '../../network/retries.js';
@@ -59,7 +59,7 @@ export class EntryStore {
   async restore({ layers }: Manifest): Promise<void> {
     const partsByBlob = new Map<string | undefined, Descriptor[]>();
     for (const layer of layers.filter(({ mediaType }) => mediaType === MEDIA_TYPES.part))
-      remembered(partsByBlob, layer.annotations?.[ANNOTATIONS.blob], () => []).push(layer);
+      getOrCreate(partsByBlob, layer.annotations?.[ANNOTATIONS.blob], () => []).push(layer);
     const tasks = [
       ...layers
         .filter(({ mediaType }) => mediaType === MEDIA_TYPES.pack)

@@ -1,4 +1,4 @@
-import { mapLimited, remembered, sum } from '../../host/collections.js';
+import { mapLimited, getOrCreate, sum } from '../../host/collections.js';
 import { digestOf } from '../../store/digest.js';
 import type { RegistryClient } from './client.js';
 import { ANNOTATIONS, type EntryKind, kindOfTag, parseManifest } from './format.js';
@@ -32,7 +32,7 @@ export async function listEntries(client: RegistryClient): Promise<StoredEntry[]
       return;
     }
     const { layers, annotations } = manifest;
-    const entry = remembered(entries, digest, () => ({
+    const entry = getOrCreate(entries, digest, () => ({
       kind,
       digest,
       tags: [],

@@ -63,7 +63,7 @@ export async function encodeLayer(content: LayerContent, blobs: Blobs, isUnique:
   if ('pack' in content) return compressLayer(MEDIA_TYPES.pack, await encodePack(content.pack, blobs), isUnique);
   const { blob, offset } = content;
   const part = Buffer.alloc(Math.min(MAX_LAYER_BYTES, blob.size - offset));
-  const file = await fs.promises.open(await blobs.soundFile(blob));
+  const file = await fs.promises.open(await blobs.verifiedFile(blob));
   await file.read(part, 0, part.length, offset).finally(() => file.close());
   return compressLayer(MEDIA_TYPES.part, part, isUnique, blobAnnotations(blob, blobs.isOnlyExecutable(blob)));
 }
@@ -98,7 +98,7 @@ export async function unpack(pack: Buffer, blobs: Blobs): Promise<void> {
     if (end > pack.length) throw new DamagedEntry('a pack ends inside a blob');
     blobs.addBytes(pack.subarray(start, end), pack[start - 1] === 1);
     at = end;
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
 }
 
@@ -110,7 +110,7 @@ async function encodePack(members: readonly Digest[], blobs: Blobs): Promise<Buf
     at = pack.writeUInt32BE(blob.size, at);
     at = pack.writeUInt8(Number(blobs.isOnlyExecutable(blob)), at);
     at += blobs.read(blob).copy(pack, at);
-    await pacer.pause();
+    await pacer.yieldIfDue();
   }
   return pack;
 }

@@ -8,12 +8,12 @@ import pLimit from 'p-limit';
 import { type Warn, warning } from '../../diagnostics/diagnostic.js';
 import { counted } from '../../diagnostics/wording.js';
 import type { Definition } from '../../elements/element.js';
-import { canStandFor } from '../../elements/unchecked.js';
+import { isUsableFor } from '../../elements/unchecked.js';
 import type { Graph } from '../../graph/graph.js';
 import { mapLimited, once, sorted } from '../../host/collections.js';
 import { AccessDenied, NetworkFault } from '../../network/faults.js';
 import type { NetworkSettings } from '../../network/retries.js';
-import { keyOfSources } from '../../sources/gather.js';
+import { sourcesTreeKey } from '../../sources/gather.js';
 import { Artifact } from '../../store/artifact.js';
 import { type Digest, formatDigest, uniqueBlobs } from '../../store/digest.js';
 import { asSummary, type ContentSummary } from '../../store/reuse.js';
@@ -74,11 +74,11 @@ export class RegistryCache implements Cache {
     private readonly warn: Warn,
   ) {}
 
-  get takesPushes(): boolean {
+  get isWritable(): boolean {
     return this.settings.readOnly === undefined;
   }
 
-  expect({ project, elements, keys }: Graph): void {
+  setGraph({ project, elements, keys }: Graph): void {
     this.variant = this.variantOf(project.name);
     const topDown = elements.filter(({ kind }) => kind !== 'junction').reverse();
     for (const strength of ['strict', 'weak'] as const) {
@@ -95,13 +95,15 @@ export class RegistryCache implements Cache {
     const root = await this.restore('artifact', key, (digest) => {
       const artifact = new Artifact(this.store, digest);
       const { strong, weak } = artifact.keys;
-      return artifact.succeeded && [strong, weak].includes(key) && canStandFor(artifact, element);
+      return artifact.succeeded && [strong, weak].includes(key) && isUsableFor(artifact, element);
     });
     return root && new Artifact(this.store, root).register();
   }
 
   async pullByName(_: Definition, name: string): Promise<Artifact | undefined> {
-    const root = await this.restore('artifact', name, (each) => new Artifact(this.store, each).names.includes(name));
+    const root = await this.restore('artifact', name, (each) =>
+      new Artifact(this.store, each).cutoffNames.includes(name),
+    );
     return root && new Artifact(this.store, root);
   }
 
@@ -124,10 +126,10 @@ export class RegistryCache implements Cache {
    */
   async push({ name }: Definition, artifact: Artifact, isNew: boolean): Promise<boolean> {
     const { keys, digest, identity, facts } = artifact;
-    if (!this.takesPushes) return false;
+    if (!this.isWritable) return false;
     const { buildSeconds: seconds, builtAt = 0 } = facts;
     if (seconds !== undefined) this.times.set(identity, { seconds, builtAt });
-    const aliases = [keys.weak, ...artifact.names].map((key) => tagOf('artifact', key));
+    const aliases = [keys.weak, ...artifact.cutoffNames].map((key) => tagOf('artifact', key));
     const tags = [tagOf('artifact', keys.strong), ...aliases] as const;
     if (!isNew && (await this.lookups.has(tags[0]))) return true;
     const summary = artifact.isUnchecked ? undefined : artifact.summary();
@@ -137,14 +139,14 @@ export class RegistryCache implements Cache {
   }
 
   async pullSources({ kind, sources }: Definition): Promise<void> {
-    const root = kind === 'junction' ? await this.restore('sources', keyOfSources(sources)) : undefined;
-    if (root) this.store.writeRef('sources', keyOfSources(sources), root);
+    const root = kind === 'junction' ? await this.restore('sources', sourcesTreeKey(sources)) : undefined;
+    if (root) this.store.writeRef('sources', sourcesTreeKey(sources), root);
   }
 
   /** Saves only the sources of junctions, which every run needs. */
   async pushSources({ kind, name, sources }: Definition, { digest }: Tree): Promise<void> {
-    if (kind !== 'junction' || !this.takesPushes) return;
-    const tag = tagOf('sources', keyOfSources(sources));
+    if (kind !== 'junction' || !this.isWritable) return;
+    const tag = tagOf('sources', sourcesTreeKey(sources));
     if (!(await this.lookups.has(tag))) await this.save({ kind: 'sources', tags: [tag], root: digest, element: name });
   }
 
@@ -302,7 +304,10 @@ export class RegistryCache implements Cache {
     if (kind === 'sources') return [blobsOfTree(this.store.tree(root))];
     const artifact = new Artifact(this.store, root);
     const files = blobsOfTree(artifact.files);
-    return [files, uniqueBlobs([...files, ...artifact.description(), ...artifact.metadata()]).slice(files.length)];
+    return [
+      files,
+      uniqueBlobs([...files, ...artifact.recordAndMessageBlobs(), ...artifact.metadata()]).slice(files.length),
+    ];
   }
 
   /** True if the store has every blob of the entry. The blobs are then leased, and safe from eviction. */

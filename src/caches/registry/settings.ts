@@ -1,6 +1,6 @@
 import { failure } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
-import { holdsSecretsForOthers, isPullRequest, pullRequestOf } from '../../github/event.js';
+import { isPrivilegedEvent, isPullRequest, pullRequestOf } from '../../github/event.js';
 import { readBoolean } from '../../host/typed-input.js';
 import { withoutLogin } from '../../network/faults.js';
 import { type ImageName, parseImageName, withDefaultRegistry } from '../../network/image-name.js';
@@ -65,6 +65,6 @@ function imageNameOrNone(text: string): ImageName | undefined {
 function readOnlyReasonOfEvent(env: NodeJS.ProcessEnv): string | undefined {
   if (isPullRequest(env) || pullRequestOf(env)) return 'pull requests only read';
   const event = env.GITHUB_EVENT_NAME ?? '';
-  const mayBuildPullRequest = holdsSecretsForOthers(env) || event === 'issue_comment';
+  const mayBuildPullRequest = isPrivilegedEvent(env) || event === 'issue_comment';
   return mayBuildPullRequest ? `\`${event}\` jobs only read, as they may build a pull request` : undefined;
 }

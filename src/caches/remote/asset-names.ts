@@ -3,9 +3,9 @@ import type { Definition } from '../../elements/element.js';
 import { flatName } from '../../elements/scope.js';
 import { present } from '../../host/collections.js';
 import type { AssetType } from '../../remote/assets.js';
-import { sourcesKey } from '../../sources/gather.js';
+import { sourcesKeyInput } from '../../sources/gather.js';
 import type { ElementSource } from '../../sources/source.js';
-import type { CacheKind } from './choice.js';
+import type { CacheKind } from './remote-selection.js';
 
 const URN = 'urn:fdc:buildstream.build:2020';
 
@@ -27,7 +27,7 @@ export function sourcesAsset({ sources }: Definition): RemoteAsset {
   return {
     content: 'source-caches',
     type: 'Blob',
-    uris: [`${URN}:source:${hashKeyInput(present(sourcesKey(sources)))}`],
+    uris: [`${URN}:source:${hashKeyInput(present(sourcesKeyInput(sources)))}`],
   };
 }
 

@@ -5,12 +5,12 @@ import type { Warn } from '../../diagnostics/diagnostic.js';
 import type { Definition, ProjectFacts } from '../../elements/element.js';
 import { identityOf } from '../../elements/scope.js';
 import type { Graph } from '../../graph/graph.js';
-import { allEnded, remembered } from '../../host/collections.js';
+import { awaitAllSettled, getOrCreate } from '../../host/collections.js';
 import { NotFound } from '../../network/faults.js';
 import type { NetworkSettings } from '../../network/retries.js';
 import type { UserConfig } from '../../project/user-config.js';
 import { readRemoteSpec, type RemoteSpec } from '../../remote/spec.js';
-import { alone, isDownloaded, keyOfSources, storedSources } from '../../sources/gather.js';
+import { withoutDirectory, isDownloaded, sourcesTreeKey, storedSources } from '../../sources/gather.js';
 import type { ElementSource } from '../../sources/source.js';
 import { decodeArtifact } from '../../store/artifact-message.js';
 import { Artifact } from '../../store/artifact.js';
@@ -24,8 +24,8 @@ import type { Tree } from '../../store/tree.js';
 import type { Cache, CacheUse } from '../cache.js';
 import { artifactAsset, trafficFieldOf, type RemoteAsset, sourceAsset, sourcesAsset } from './asset-names.js';
 import { type AssetContent, AssetUpload } from './asset-upload.js';
-import { type CacheKind, type RemoteOptions, remotesFor } from './choice.js';
 import { PendingUploads } from './pending-uploads.js';
+import { type CacheKind, type RemoteOptions, remotesFor } from './remote-selection.js';
 import { CacheServer, type RemoteClients } from './server.js';
 import { StorageService } from './storage-service.js';
 
@@ -60,8 +60,8 @@ export class RemoteCaches implements Cache {
    * Sets up each project's remotes. A project that is not fully loaded gets none, so a junction is fetched from
    * upstream.
    */
-  expect({ projects }: Graph): void {
-    for (const project of projects.filter(({ isComplete }) => isComplete)) {
+  setGraph({ projects }: Graph): void {
+    for (const project of projects.filter(({ isFullyLoaded }) => isFullyLoaded)) {
       const remotesOf = (content: CacheKind) =>
         remotesFor(project, content, this.options, this.config, this.warn).map((spec) => ({
           spec,
@@ -89,7 +89,7 @@ export class RemoteCaches implements Cache {
       const parts = this.decodeIfUsable(digest, key);
       if (!parts) return undefined;
       if (!(await this.storageService?.download(parts.files, parts.metadata)))
-        await allEnded([storage.receiveTree(parts.files), storage.receive(parts.metadata)]);
+        await awaitAllSettled([storage.receiveTree(parts.files), storage.receive(parts.metadata)]);
       return Artifact.importMessage(store, identityOf(element), digest);
     });
   }
@@ -106,8 +106,8 @@ export class RemoteCaches implements Cache {
       await storage.receive([record]);
       await storage.receive(Artifact.blobsNamedByRecord(store, record));
       const artifact = new Artifact(store, record);
-      if (!artifact.names.includes(name)) return undefined;
-      await allEnded([storage.receiveTree(artifact.files.digest), storage.receive(artifact.metadata())]);
+      if (!artifact.cutoffNames.includes(name)) return undefined;
+      await awaitAllSettled([storage.receiveTree(artifact.files.digest), storage.receive(artifact.metadata())]);
       return artifact;
     });
     if (server) server.counts.restored.artifacts++;
@@ -150,7 +150,7 @@ export class RemoteCaches implements Cache {
     if (artifact.isUnchecked) return false;
     const asset = artifactAsset(element, artifact.keys.strong, artifact.keys.weak);
     return this.send(element, asset, isNew, () => {
-      const { names } = artifact;
+      const { cutoffNames: names } = artifact;
       // Only early-cutoff names lead to the record, so an artifact with no such name is sent without the record.
       const own = artifact.recordBlobs().map(({ hash }) => hash);
       const blobs = artifact.blobs().filter((blob) => names.length > 0 || !own.includes(blob.hash));
@@ -169,7 +169,7 @@ export class RemoteCaches implements Cache {
     const { store } = this;
     const keep = async (sources: readonly ElementSource[], root: Digest, { storage }: RemoteClients) => {
       if (!(await this.storageService?.download(root))) await storage.receiveTree(root);
-      store.writeRef('sources', keyOfSources(sources), root);
+      store.writeRef('sources', sourcesTreeKey(sources), root);
       return true;
     };
     const isComplete = await this.receive(element, sourcesAsset(element), async (digest, clients) => {
@@ -232,7 +232,7 @@ export class RemoteCaches implements Cache {
 
   private serverFor(spec: RemoteSpec): CacheServer {
     const identity = JSON.stringify([spec.url, spec.instanceName, spec.credentials]);
-    return remembered(this.servers, identity, () => this.newServer(spec));
+    return getOrCreate(this.servers, identity, () => this.newServer(spec));
   }
 
   private newServer(spec: RemoteSpec): CacheServer {
@@ -322,5 +322,5 @@ export class RemoteCaches implements Cache {
 
 /** Returns the element's sources that remotes also keep as assets of their own. */
 function downloadsOf({ sources }: Definition): ElementSource[] {
-  return sources.filter((each) => isDownloaded(each) && !each.source?.rewrites).map(alone);
+  return sources.filter((each) => isDownloaded(each) && !each.source?.rewrites).map(withoutDirectory);
 }

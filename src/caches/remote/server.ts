@@ -1,6 +1,6 @@
 import { diagnosticsOf, messageOf } from '../../diagnostics/caught.js';
 import { type Warn, warning } from '../../diagnostics/diagnostic.js';
-import { once, remembered } from '../../host/collections.js';
+import { once, getOrCreate } from '../../host/collections.js';
 import { withDeadline } from '../../host/signals.js';
 import { NetworkFault, NotFound } from '../../network/faults.js';
 import type { NetworkSettings } from '../../network/retries.js';
@@ -85,7 +85,7 @@ export class CacheServer {
   /** Returns the digest that the index has for an asset. Answers are cached for the run, but faults are not. */
   async lookUp({ type, uris: [uri] }: RemoteAsset, { rechecksMiss = false } = {}): Promise<Digest | undefined> {
     if (rechecksMiss && !(await this.lookUps.get(uri))) this.lookUps.delete(uri);
-    const answer = remembered(this.lookUps, uri, () => this.use('pull', ({ index }) => index.find(type, uri)));
+    const answer = getOrCreate(this.lookUps, uri, () => this.use('pull', ({ index }) => index.find(type, uri)));
     const digest = await answer;
     if (!digest && !this.isUsable('pull') && this.lookUps.get(uri) === answer) this.lookUps.delete(uri);
     return digest;

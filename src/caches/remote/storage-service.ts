@@ -1,9 +1,9 @@
 import type { Definition } from '../../elements/element.js';
-import { remembered } from '../../host/collections.js';
+import { getOrCreate } from '../../host/collections.js';
 import { NotFound } from '../../network/faults.js';
 import type { RemoteSpec } from '../../remote/spec.js';
 import type { RemoteStorage } from '../../remote/storage.js';
-import { keyOfSources } from '../../sources/gather.js';
+import { sourcesTreeKey } from '../../sources/gather.js';
 import { Artifact } from '../../store/artifact.js';
 import type { Digest } from '../../store/digest.js';
 import type { Store } from '../../store/store.js';
@@ -100,7 +100,7 @@ export class StorageService implements Cache {
       for (const key of [artifact.keys.strong, artifact.keys.weak]) this.index.write('artifacts', key, description);
       return true;
     };
-    const isThere = await remembered(this.uploads, hash, () => this.sendOrRetryLater(`artifact ${hash}`, send, name));
+    const isThere = await getOrCreate(this.uploads, hash, () => this.sendOrRetryLater(`artifact ${hash}`, send, name));
     if (!isThere) this.uploads.delete(hash);
     return isThere;
   }
@@ -111,7 +111,7 @@ export class StorageService implements Cache {
   }
 
   async pullSources({ sources }: Definition): Promise<void> {
-    const key = keyOfSources(sources);
+    const key = sourcesTreeKey(sources);
     const [root] = this.index.read('sources', key);
     if (!root) return;
     if (await this.download(root)) {
@@ -122,7 +122,7 @@ export class StorageService implements Cache {
 
   /** Sends a source tree only once, so that loading a project with junctions needs no connection. */
   async pushSources({ sources }: Definition, tree: Tree): Promise<void> {
-    const key = keyOfSources(sources);
+    const key = sourcesTreeKey(sources);
     if (this.index.read('sources', key).length > 0) return;
     const root = this.store.saveTree(tree);
     await this.sendOrRetryLater(`sources ${key}`, async () => {

@@ -1,5 +1,5 @@
-import { diagnosticsOf } from '../../diagnostics/caught.js';
 import { placeOf } from '../../build/element-place.js';
+import { diagnosticsOf } from '../../diagnostics/caught.js';
 import type { Finding, Rule } from '../rule.js';
 
 /**
@@ -32,7 +32,7 @@ export const danglingOverride: Rule = {
   async find({ graph: { tree, errors } }) {
     const found: Finding[] = [];
     for (const subproject of [...tree.subprojects.values()]) {
-      const { parent, settings } = subproject.mount ?? {};
+      const { parent, settings } = subproject.junction ?? {};
       for (const [replaced, replacement] of settings?.overrides ?? []) {
         const problems = [
           ...(await tree.element(parent ?? subproject, replacement.text, replacement).then(() => [], diagnosticsOf)),

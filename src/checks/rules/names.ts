@@ -1,15 +1,15 @@
 import path from 'node:path';
 import type { Place } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
-import { remembered, sorted } from '../../host/collections.js';
+import { getOrCreate, sorted } from '../../host/collections.js';
 import { elementNameProblem } from '../../project/names.js';
 import type { Project } from '../../project/project.js';
 import type { Finding, Rule } from '../rule.js';
 
 const RESERVED = /^(con|prn|aux|nul|com[1-9]|lpt[1-9])(\.|$)|[. ]$/i;
 
-export function placeOfElementFile({ outline }: Project, name: string): Place {
-  return { file: name, path: path.join(outline.elementFolder, name), line: 1 };
+export function placeOfElementFile({ staticConf }: Project, name: string): Place {
+  return { file: name, path: path.join(staticConf.elementFolder, name), line: 1 };
 }
 
 /** Applies `check` to the name of every element file, whether or not anything depends on the element. */
@@ -38,7 +38,7 @@ export const badSuffix: Rule = {
   code: 'bad-element-suffix',
   severity: 'warning',
   find({ graph: { project }, files }) {
-    const folder = path.relative(project.folder.root, project.outline.elementFolder);
+    const folder = path.relative(project.folder.root, project.staticConf.elementFolder);
     // If the element folder is the project's root, only a near miss of the suffix counts as an element.
     const isCandidate = (name: string) =>
       folder === '' ? /\.(bst|bts)\s*$/i.test(name) : name.startsWith(`${folder}/`) && !name.endsWith('.in');
@@ -63,7 +63,7 @@ export const caseClash: Rule = {
     return checkElementNames(graph.project, (name) => {
       const prefixes = name.split('/').map((_, index, parts) => parts.slice(0, index + 1).join('/'));
       const clashing = prefixes.find(
-        (prefix) => remembered(firstSpellings, prefix.toLowerCase(), () => prefix) !== prefix,
+        (prefix) => getOrCreate(firstSpellings, prefix.toLowerCase(), () => prefix) !== prefix,
       );
       const hint = 'macOS and Windows take them for one';
       return clashing === undefined

@@ -11,7 +11,7 @@ export const unusedElement: Rule = {
   code: 'unused-element',
   severity: 'notice',
   find({ graph: { project, elements }, files }) {
-    const targets = project.outline.defaultTargets.map(({ text }) => text);
+    const targets = project.staticConf.defaultTargets.map(({ text }) => text);
     const [isTarget, needed] = [
       globMatcher(targets),
       new Set(elements.flatMap(({ dependencies }) => dependencies.map(({ element }) => element.name))),

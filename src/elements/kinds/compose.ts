@@ -1,5 +1,5 @@
 import type { Mapping } from '../../document/nodes.js';
-import { remembered, sorted } from '../../host/collections.js';
+import { getOrCreate, sorted } from '../../host/collections.js';
 import { filterImage } from '../image.js';
 import type { ElementKind } from '../kind.js';
 import { buildScope, identityOf } from '../scope.js';
@@ -30,7 +30,7 @@ export const compose: ElementKind = {
         const scope = buildScope(element);
         const rulesOf = new Map<object, SplitRules>();
         const rules = (artifact: { publicData(): Mapping }) =>
-          remembered(rulesOf, artifact, () => new SplitRules(artifact.publicData()));
+          getOrCreate(rulesOf, artifact, () => new SplitRules(artifact.publicData()));
         const staged = stage(workshop, new Map([['/', scope]]), {
           isDropped: (artifact, path) => !isChosen(rules(artifact).domainsOf(path), choice),
         });

@@ -1,5 +1,5 @@
 import type { Mapping } from '../../document/nodes.js';
-import { remembered } from '../../host/collections.js';
+import { getOrCreate } from '../../host/collections.js';
 import type { Dependency, Element } from '../element.js';
 import type { ElementKind } from '../kind.js';
 import { flatName } from '../scope.js';
@@ -24,13 +24,13 @@ export const flatpakRepo: ElementKind = {
       ['init repository', [`ostree init --repo=${REPOSITORY} --mode=${config.string('repo-mode')}`]],
     ]);
     for (const dependency of element.dependencies.filter(({ build }) => build)) {
-      if (dependency.configs.length === 0) remembered(layout, '/', () => []).push(dependency.path);
+      if (dependency.configs.length === 0) getOrCreate(layout, '/', () => []).push(dependency.path);
       for (const dependencyConfig of dependency.configs) {
         const setting = (key: string) => dependencyConfig.optionalString(key) ?? config.string(key);
         const [arch, branch] = [setting('arch'), setting('branch')];
         for (const [label, { localName }] of imagesOf(dependency, dependencyConfig)) {
           const folder = `/buildstream/input/${flatName(localName)}`;
-          remembered(layout, folder, () => []).push(label);
+          getOrCreate(layout, folder, () => []).push(label);
           commands.set(`export ${label}`, [
             `flatpak build-export --files=files --arch=${arch} ${REPOSITORY} ${folder} ${branch}`,
           ]);

@@ -2,9 +2,9 @@
 // dependency and its sources. spdx.ts converts those entries to an SPDX document.
 import path from 'node:path';
 import { Mapping, mappingOf, nodeOf, type PlainMapping, Scalar } from '../../document/nodes.js';
-import { withoutAbsent } from '../../sources/info.js';
-import type { Location } from '../../sources/source.js';
-import { partsOf, pythonPattern } from '../../sources/versions.js';
+import { withoutUndefined } from '../../sources/info.js';
+import type { ManifestLocation } from '../../sources/source.js';
+import { matchedGroups, pythonPattern } from '../../sources/versions.js';
 import type { Element } from '../element.js';
 import type { Workshop } from '../kind.js';
 import { flatName } from '../scope.js';
@@ -40,7 +40,7 @@ export async function manifestEntriesOf(
   const records = withProvenance ? await workshop.sourceInfo(element) : [];
   const sources = withProvenance
     ? records.map(mappingOf).map((record) => locationOf(record, workshop))
-    : element.sources.flatMap(({ source }) => source?.locations?.() ?? []).map((each) => withoutAbsent(each));
+    : element.sources.flatMap(({ source }) => source?.locations?.() ?? []).map((each) => withoutUndefined(each));
   const provenance = {
     name: flatName(element.localName),
     'project-name': element.project.name,
@@ -85,7 +85,7 @@ function locationOf(record: Mapping, workshop: Workshop): PlainMapping | '' {
     local: { type: /^patch(_queue)?$/.test(record.string('kind')) ? 'patch' : 'dir', path: url },
     'remote-file': { type: 'archive', url, sha256: version },
   };
-  const cpe = withoutAbsent({ product: productOf(record), version: record.optionalString('version-guess') });
+  const cpe = withoutUndefined({ product: productOf(record), version: record.optionalString('version-guess') });
   if (Object.hasOwn(forms, medium)) return { ...forms[medium], ...(Object.keys(cpe).length > 0 && { 'x-cpe': cpe }) };
   workshop.warn({ code: 'unsupported-source-info', message: `a manifest has no form for the ${medium} source ${url}` });
   return '';
@@ -103,13 +103,13 @@ function cpeOf(element: Element, declared: Mapping, workshop: Workshop): Mapping
     throw place.error('no-version', `\`version-match\` finds no version in the sources of ${element.name}`);
   }
   if (!match) workshop.warn({ code: 'no-version', message: `no version is known for ${element.name}` });
-  const version = match && partsOf(match).join('.');
+  const version = match && matchedGroups(match).join('.');
   return version ? cpe.with('version', new Scalar(version)) : cpe;
 }
 
 /** Returns the archive names, commits and refs of an element's sources, in which a version is searched for. */
 function versionTexts({ sources }: Element): string[] {
-  const textOf = ({ type, commit, url }: Location) =>
+  const textOf = ({ type, commit, url }: ManifestLocation) =>
     type === 'archive' ? path.posix.basename(String(url)) : (commit ?? []);
   return sources.flatMap(({ kind, source }) =>
     kind === 'git_module' ? (source?.ref ?? []) : (source?.locations?.() ?? []).flatMap(textOf),

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { warning } from '../../diagnostics/diagnostic.js';
 import { flatName } from '../../elements/scope.js';
-import { mapLimited, once, present, remembered } from '../../host/collections.js';
+import { mapLimited, once, present, getOrCreate } from '../../host/collections.js';
 import { ociArchitecture } from '../../host/platform.js';
 import { type Descriptor, type Manifest, newManifest, OCI_TYPES } from '../../network/oci.js';
 import { formatDigest } from '../../store/digest.js';
@@ -49,7 +49,7 @@ export class ImageBuilder {
     const descriptors = await mapLimited(layers, UPLOADS_AT_ONCE, async (layer) => {
       const known = earlier.get(formatDigest(layer.files.digest));
       if (known && (await target.hasBlob(known))) return known;
-      const { descriptor, file } = await remembered(this.written, layer, () => this.write(layer));
+      const { descriptor, file } = await getOrCreate(this.written, layer, () => this.write(layer));
       await target.putBlob(blobInFile(descriptor, () => Promise.resolve(file)));
       if (isLast) fs.rmSync(file);
       return descriptor;
@@ -96,7 +96,7 @@ export class ImageBuilder {
           const [files, diffId] = [annotations?.[LAYER_ANNOTATIONS.files], annotations?.[LAYER_ANNOTATIONS.diffId]];
           if (mediaType !== layerTypeOf(this.compression) || !files || !diffId) continue;
           const own = { [LAYER_ANNOTATIONS.files]: files, [LAYER_ANNOTATIONS.diffId]: diffId };
-          remembered(found, files, () => ({ mediaType, digest, size, annotations: own }));
+          getOrCreate(found, files, () => ({ mediaType, digest, size, annotations: own }));
         }
         const images = manifest?.manifests?.filter(
           ({ platform }) => platform?.architecture === this.platform().architecture,

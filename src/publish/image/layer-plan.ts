@@ -1,6 +1,6 @@
 // Decides which elements share a layer. The result depends only on their names and rough sizes, so a change to one
 // element leaves the other layers unchanged.
-import { byCodePoint, remembered } from '../../host/collections.js';
+import { byCodePoint, getOrCreate } from '../../host/collections.js';
 import { hashOfText } from '../../store/digest.js';
 
 /**
@@ -25,7 +25,7 @@ export interface LayerPart {
 export function planLayers<Part extends LayerPart>(parts: readonly Part[], count: number): Part[][] {
   const ranked = parts.toSorted(byRank);
   const groups = new Map<number | 'own', Part[]>();
-  const groupOf = (part: Part) => remembered(groups, groupKeyOf(part, Math.floor(count / 2)), () => []);
+  const groupOf = (part: Part) => getOrCreate(groups, groupKeyOf(part, Math.floor(count / 2)), () => []);
   for (const part of ranked) groupOf(part).push(part);
   const alone: Part[][] = [];
   for (const part of ranked) {

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { identityOf } from '../../elements/scope.js';
-import { remembered, sum } from '../../host/collections.js';
+import { getOrCreate, sum } from '../../host/collections.js';
 import { type Descriptor, OCI_TYPES } from '../../network/oci.js';
 import { formatDigest } from '../../store/digest.js';
 import { type Entry, sizeOf, Tree } from '../../store/tree.js';
@@ -49,7 +49,7 @@ function treeOf(leaves: readonly Leaf[]): Tree {
     folderAt(path.slice(0, Math.max(slash, 0))).set(path.slice(slash + 1), entry);
   };
   const folderAt = (path: string): Map<string, Entry> =>
-    remembered(folders, path, () => {
+    getOrCreate(folders, path, () => {
       const entries = new Map<string, Entry>();
       put(path, Tree.of(entries));
       return entries;

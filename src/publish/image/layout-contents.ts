@@ -1,8 +1,8 @@
+import type { Manifest } from '../../network/oci.js';
 import { readTarMembers } from '../../sources/archive/tar-members.js';
-import { Unpacked } from '../../sources/archive/unpacked.js';
+import { ArchiveFileSystem } from '../../sources/archive/unpacked.js';
 import { mergeTrees } from '../../store/merge.js';
 import { Tree } from '../../store/tree.js';
-import type { Manifest } from '../../network/oci.js';
 import type { PublishJob } from '../publication.js';
 import { reachableManifests } from './copy.js';
 import type { Layout } from './layout.js';
@@ -20,7 +20,7 @@ export class LayoutContents {
     for (const { layers } of await reachableManifests(top, layout)) {
       let root = Tree.EMPTY;
       for (const layer of layers.filter((each) => /\btar\b/.test(each.mediaType) && layout.blob(each))) {
-        const read = async () => filesOfLayer(await blobs.soundFile(layout.fileOf(layer).digest), this.job);
+        const read = async () => filesOfLayer(await blobs.verifiedFile(layout.fileOf(layer).digest), this.job);
         const files = this.layers.get(layer.digest) ?? (await read());
         this.layers.set(layer.digest, files);
         root = withLayer(root, files);
@@ -36,10 +36,10 @@ export class LayoutContents {
  */
 async function filesOfLayer(file: string, { store, network }: PublishJob): Promise<Tree> {
   const members = await readTarMembers(file, { store, signal: network.signal }, (name) => /\p{Surrogate}/u.test(name));
-  const unpacked = new Unpacked();
+  const unpacked = new ArchiveFileSystem();
   for (const { name, type, digest, executable, target } of members) {
     const node = digest ? { type: 'file' as const, digest, executable } : { type: 'symlink' as const, target };
-    if (digest ?? type === 'symlink') unpacked.slotAt(name, name, { followsLast: false }).set(node);
+    if (digest ?? type === 'symlink') unpacked.resolve(name, name, { followsLast: false }).set(node);
   }
   return unpacked.tree();
 }

@@ -44,7 +44,7 @@ export async function findLayout(job: PublishJob, setting: string | undefined): 
 }
 
 async function unpacked({ digest }: FileEntry, path: string, { element, store, network }: PublishJob): Promise<Tree> {
-  const file = await store.blobs.soundFile(digest);
+  const file = await store.blobs.verifiedFile(digest);
   return readArchive(file, {}, { store, signal: network.signal }).catch((error: unknown) => {
     if (diagnosticsOf(error)[0]?.code !== 'invalid-archive') throw error;
     throw failure('invalid-layout', `${quoted(path)} of ${element.name} is no OCI layout: ${messageOf(error)}`);
@@ -108,7 +108,7 @@ export class Layout implements ImageSource {
   blob(descriptor: Descriptor): BlobContent | undefined {
     if (descriptor.urls?.length && !resolveEntry(this.tree, pathOf(descriptor))) return undefined;
     const { digest } = this.fileOf(descriptor);
-    return blobInFile(descriptor, () => this.job.store.blobs.soundFile(digest));
+    return blobInFile(descriptor, () => this.job.store.blobs.verifiedFile(digest));
   }
 
   /**

@@ -5,7 +5,7 @@ import { failure } from '../../diagnostics/diagnostic.js';
 import { present } from '../../host/collections.js';
 import { NetworkFault } from '../../network/faults.js';
 import type { ImageName } from '../../network/image-name.js';
-import { objectFrom } from '../../network/json.js';
+import { parseJsonObject } from '../../network/json.js';
 import {
   type Annotations,
   type Descriptor,
@@ -16,11 +16,11 @@ import {
   platformName,
 } from '../../network/oci.js';
 import { copyContent, type ImageSource } from './copy.js';
-import { blobInFile, explained, type RemoteRepository } from './remote-repository.js';
+import { blobInFile, asPublishFailure, type RemoteRepository } from './remote-repository.js';
 import { sortedByName } from './settings.js';
 
 /** An image for the index, and the repository that has it. */
-export interface Member {
+export interface PlatformImage {
   readonly descriptor: Descriptor & { readonly platform: Platform };
   readonly repository: RemoteRepository;
 }
@@ -29,12 +29,12 @@ export interface Member {
  * Returns the images that `repository.name` refers to. For an index, these are its images without BuildKit's
  * attestations.
  */
-export async function membersOf(repository: RemoteRepository): Promise<Member[]> {
+export async function platformImagesOf(repository: RemoteRepository): Promise<PlatformImage[]> {
   const { name } = repository;
   try {
     const top = await requireManifest(repository, name.digest ?? name.tag ?? 'latest');
     const listed = top.manifests?.filter(({ platform }) => platform?.os !== 'unknown') ?? [top.descriptor];
-    const members: Member[] = [];
+    const members: PlatformImage[] = [];
     for (const { mediaType, digest, size, platform } of listed) {
       const own =
         platform ?? (await platformOf(repository, top.manifests ? await requireManifest(repository, digest) : top));
@@ -42,13 +42,13 @@ export async function membersOf(repository: RemoteRepository): Promise<Member[]>
     }
     return members;
   } catch (error) {
-    throw explained(error, 'read', fullName(name));
+    throw asPublishFailure(error, 'read', fullName(name));
   }
 }
 
 /** Builds the index. Images are sorted by platform, so that the index does not depend on which job finished first. */
-export function indexOf(members: readonly Member[], annotations: Annotations): Manifest {
-  const byPlatform = new Map<string, Member>();
+export function createIndex(members: readonly PlatformImage[], annotations: Annotations): Manifest {
+  const byPlatform = new Map<string, PlatformImage>();
   for (const member of members) {
     const platform = platformName(member.descriptor.platform);
     const other = byPlatform.get(platform);
@@ -69,8 +69,8 @@ export function indexOf(members: readonly Member[], annotations: Annotations): M
  * Copies an image into the index's repository, because an index can list only images of its own repository. Layers that
  * cannot be mounted are downloaded into `folder` first.
  */
-export async function copyMember(
-  { descriptor, repository }: Member,
+export async function copyPlatformImage(
+  { descriptor, repository }: PlatformImage,
   target: RemoteRepository,
   folder: string,
 ): Promise<void> {
@@ -102,7 +102,7 @@ async function requireManifest(repository: RemoteRepository, reference: string):
 
 async function platformOf(repository: RemoteRepository, { config }: Manifest): Promise<Platform> {
   const { architecture, os, variant }: Partial<Platform> = config
-    ? objectFrom((await repository.readBlob(config)).toString())
+    ? parseJsonObject((await repository.readBlob(config)).toString())
     : {};
   if (!architecture || !os) throw new NetworkFault('its configuration names no platform');
   return { architecture, os, variant };

@@ -1,4 +1,4 @@
-import { ANY_OWNER, runGitAsUser } from '../../sources/git/run-git.js';
+import { ANY_OWNER_FLAGS, runGitAsUser } from '../../sources/git/run-git.js';
 import { STAGED_TIME } from '../../store/blobs.js';
 
 /** Where an image comes from. The values are the same in every run on one commit, so the image stays reproducible. */
@@ -13,7 +13,7 @@ export interface Provenance {
 export async function provenanceOf(folder: string, env = process.env): Promise<Provenance> {
   const { GITHUB_SHA, GITHUB_SERVER_URL, GITHUB_REPOSITORY } = env;
   const show = async (commit: string) => {
-    const args = [...ANY_OWNER, 'show', '--no-patch', '--no-show-signature', '--format=%H %ct', commit, '--'];
+    const args = [...ANY_OWNER_FLAGS, 'show', '--no-patch', '--no-show-signature', '--format=%H %ct', commit, '--'];
     const { ok, stdout } = await runGitAsUser(args, folder);
     return ok ? stdout.trim().split(' ') : undefined;
   };

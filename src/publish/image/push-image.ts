@@ -12,11 +12,11 @@ import { DAMAGED } from '../../store/blobs.js';
 import type { PublishedPlace, PublishJob, PublishSettings } from '../publication.js';
 import type { SharedWork } from '../shared-work.js';
 import { copyContent } from './copy.js';
-import { type Layout, layoutPathsIn } from './layout.js';
 import { ImageBuilder } from './image-builder.js';
+import { type Layout, layoutPathsIn } from './layout.js';
 import { attachSbom } from './referrers.js';
-import { explained, RemoteRepository } from './remote-repository.js';
-import { accessTo, describeGivenSettings } from './settings.js';
+import { asPublishFailure, RemoteRepository } from './remote-repository.js';
+import { credentialsFor, describeGivenSettings } from './settings.js';
 import { pushUnderTag } from './tags.js';
 
 /** Pushes to each repository in turn. A repository that fails, or a tag that is refused, does not stop the others. */
@@ -33,13 +33,13 @@ export async function pushImage(
   const places: PublishedPlace[] = [];
   const orWarn = (name: string, work: () => Promise<void>) =>
     work().catch((error: unknown) => {
-      const diagnostics = diagnosticsOf(explained(error, 'push to', name));
+      const diagnostics = diagnosticsOf(asPublishFailure(error, 'push to', name));
       if (job.network.signal?.aborted || diagnostics.some(({ code }) => code === DAMAGED)) throw error;
       diagnostics.forEach(job.warn);
     });
 
   async function pushTo(names: readonly ImageName[], first: ImageName): Promise<void> {
-    const target = new RemoteRepository(first, job.network, accessTo(first, repositories[0]?.[0], settings));
+    const target = new RemoteRepository(first, job.network, credentialsFor(first, repositories[0]?.[0], settings));
     const keyTag = `bst-${job.key}`;
     const tags = [...names.flatMap(({ tag }) => tag ?? []), keyTag];
     const built = layout ? undefined : await builder.sendTo(target, tags, { isLast: names === repositories.at(-1) });

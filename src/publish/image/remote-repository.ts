@@ -3,12 +3,12 @@ import { failure } from '../../diagnostics/diagnostic.js';
 import { formatBytes } from '../../diagnostics/wording.js';
 import { jobLoginAt } from '../../github/runner.js';
 import { once } from '../../host/collections.js';
-import { type BufferedResponse, readResponse } from '../../network/buffered-response.js';
 import { type BlobContent, BlobUploader } from '../../network/blob-upload.js';
+import { type BufferedResponse, readResponse } from '../../network/buffered-response.js';
 import { AccessDenied, NetworkFault } from '../../network/faults.js';
 import { inChunks, type Request, requestWithBody } from '../../network/http.js';
 import type { ImageName } from '../../network/image-name.js';
-import { objectFrom } from '../../network/json.js';
+import { parseJsonObject } from '../../network/json.js';
 import { loginFor } from '../../network/netrc.js';
 import { type Descriptor, descriptorOf, type Manifest, parseManifest } from '../../network/oci.js';
 import { ACCEPT_MANIFESTS, Repository } from '../../network/registry.js';
@@ -26,7 +26,7 @@ export class RemoteRepository {
   private readonly uploader: BlobUploader;
   private readonly health = new ServerHealth();
 
-  /** The caller must make sure that `registryLogin` is meant for this registry. See `accessTo`. */
+  /** The caller must make sure that `registryLogin` is meant for this registry. See `credentialsFor`. */
   constructor(
     readonly name: ImageName,
     private readonly network: NetworkSettings,
@@ -86,7 +86,7 @@ export class RemoteRepository {
   /** Returns the first page of tags, or an empty list if the registry does not list them. */
   async firstPageOfTags(): Promise<string[]> {
     const read = async (): Promise<{ tags?: unknown }> =>
-      objectFrom((await this.call('tags/list?n=1000', [200])).body.toString());
+      parseJsonObject((await this.call('tags/list?n=1000', [200])).body.toString());
     const { tags } = (await read().catch(unlessUnreachable)) ?? {};
     return Array.isArray(tags)
       ? tags.filter((tag): tag is string => typeof tag === 'string' && /^\w[\w.-]*$/.test(tag))
@@ -165,7 +165,7 @@ function unlessUnreachable(error: unknown): undefined {
 }
 
 /** Turns a `NetworkFault` into a `publish-failed` error that names the operation. Returns any other error unchanged. */
-export function explained(error: unknown, verb: 'push to' | 'read', name: string): unknown {
+export function asPublishFailure(error: unknown, verb: 'push to' | 'read', name: string): unknown {
   if (!(error instanceof NetworkFault)) return error;
   const hint = error instanceof AccessDenied ? `give a login that may ${verb} it` : undefined;
   return failure('publish-failed', `cannot ${verb} ${name}: ${error.message}`, { hint });

@@ -1,7 +1,7 @@
 // Parses and validates the user's image settings, before anything is built.
 import { failure } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
-import { byCodePoint, remembered } from '../../host/collections.js';
+import { byCodePoint, getOrCreate } from '../../host/collections.js';
 import { canonicalArchitecture, ociArchitecture } from '../../host/platform.js';
 import { findProgram } from '../../host/programs.js';
 import { type ImageName, parseImageName, withDefaultRegistry } from '../../network/image-name.js';
@@ -35,7 +35,7 @@ export function namesByRepository(texts: readonly string[]): ImageName[][] {
     const name = parseImageName(withDefaultRegistry(text));
     if (name.digest !== undefined)
       throw failure('invalid-value', `${quoted(text)} has a digest, and an image is pushed under a tag`);
-    remembered(groups, name.address, () => []).push(name);
+    getOrCreate(groups, name.address, () => []).push(name);
   }
   return [...groups.values()];
 }
@@ -51,7 +51,11 @@ export function splitNames(texts: readonly string[]): string[] {
  * Returns the credentials for a registry. The user's login is for the first image's registry, and must not reach
  * another.
  */
-export function accessTo({ registry }: ImageName, first: ImageName | undefined, given: RegistryAccess): RegistryAccess {
+export function credentialsFor(
+  { registry }: ImageName,
+  first: ImageName | undefined,
+  given: RegistryAccess,
+): RegistryAccess {
   return {
     githubToken: given.githubToken,
     registryLogin: registry === first?.registry ? given.registryLogin : undefined,

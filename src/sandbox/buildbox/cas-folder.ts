@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { remembered } from '../../host/collections.js';
-import { namesOrNone, removeFolder } from '../../host/files.js';
+import { getOrCreate } from '../../host/collections.js';
+import { readdirOrEmpty, removeFolder } from '../../host/files.js';
 import { Pacer } from '../../host/pacer.js';
 import { type Digest, digestOf } from '../../store/digest.js';
 import type { Store } from '../../store/store.js';
@@ -50,14 +50,14 @@ export class CasFolder {
     for (const hash of this.staged.keys()) {
       if (folders.has(hash) || files.has(hash)) continue;
       this.drop(hash);
-      await pacer.pause();
+      await pacer.yieldIfDue();
     }
     for (const digest of [...folders.values(), ...files.values()]) {
       if (this.staged.has(digest.hash)) continue;
       // buildbox-casd looks at every folder again for each compile, which would be slow through FUSE.
       if (folders.has(digest.hash)) this.addCopy(digest);
       else await this.addLink(digest);
-      await pacer.pause();
+      await pacer.yieldIfDue();
     }
     fs.mkdirSync(path.join(this.cas, 'tmp'), { recursive: true });
   }
@@ -66,8 +66,8 @@ export class CasFolder {
   async verify(signal?: AbortSignal): Promise<void> {
     const pacer = new Pacer();
     for (const { name, digest } of this.staged.values()) {
-      if (name !== undefined) await this.store.blobs.soundFile(digest);
-      await pacer.pause();
+      if (name !== undefined) await this.store.blobs.verifiedFile(digest);
+      await pacer.yieldIfDue();
       signal?.throwIfAborted();
     }
   }
@@ -108,10 +108,10 @@ export class CasFolder {
         if (entry.type === 'file') this.moveFile(entry.digest, entry.executable);
         const oldChild = old?.type === 'directory' ? old.entries.get(name) : undefined;
         const moveChild = (child: Tree) =>
-          remembered(movedFolders, child.digest.hash, () => moveFolder(child, oldChild));
+          getOrCreate(movedFolders, child.digest.hash, () => moveFolder(child, oldChild));
         entries.set(name, entry.type === 'directory' ? await moveChild(entry) : entry);
       }
-      await pacer.pause();
+      await pacer.yieldIfDue();
       return Tree.of(entries);
     };
     return moveFolder(output, before);
@@ -127,7 +127,7 @@ export class CasFolder {
       }
     }
     const others = (folder: string, kept: string[]) =>
-      namesOrNone(folder).flatMap((name) => (kept.includes(name) ? [] : path.join(folder, name)));
+      readdirOrEmpty(folder).flatMap((name) => (kept.includes(name) ? [] : path.join(folder, name)));
     for (const file of [...others(this.folder, ['links', 'cas']), ...others(this.cas, ['objects'])]) {
       if (fs.lstatSync(file).isDirectory()) await removeFolder(file);
       else fs.unlinkSync(file);

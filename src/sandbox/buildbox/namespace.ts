@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { unlessMissing } from '../../host/files.js';
+import { shellQuoted } from '../../host/shell-words.js';
 import type { Digest } from '../../store/digest.js';
 import { decodeDigest, encodeDigest } from '../../store/protobuf.js';
-import { shellQuoted } from '../../host/shell-words.js';
 import { PRELUDE, STATUS_DESCRIPTOR } from '../script.js';
 import type { CasFolder } from './cas-folder.js';
 import type { BuildBoxPrograms } from './programs.js';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { systemCode } from '../../diagnostics/caught.js';
-import { installAdvice } from '../../host/packages.js';
+import { installAdvice } from '../../host/install-advice.js';
 import { findProgram } from '../../host/programs.js';
 import type { Store } from '../../store/store.js';
 import type { SandboxUnavailable } from '../sandbox.js';
@@ -26,7 +26,7 @@ export async function openBuildBox(
 }
 
 /** Returns the error code from opening the FUSE device, or undefined if it opens. */
-export function fuseRefusal(): string | undefined {
+export function fuseOpenError(): string | undefined {
   try {
     fs.closeSync(fs.openSync(FUSE_DEVICE, 'r+'));
     return undefined;
@@ -36,7 +36,7 @@ export function fuseRefusal(): string | undefined {
 }
 
 async function tryBuildBox(store: Store, bwrap: string): Promise<BuildBoxSandbox | SandboxUnavailable> {
-  const fuseError = fuseRefusal();
+  const fuseError = fuseOpenError();
   if (fuseError !== undefined) {
     const hint = fuseError === 'EACCES' ? `run \`sudo chmod 666 ${FUSE_DEVICE}\`` : FUSE_ADVICE;
     return { reason: `BuildBox cannot open ${FUSE_DEVICE} (${fuseError})`, hint };

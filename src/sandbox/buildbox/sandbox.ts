@@ -7,6 +7,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { failure } from '../../diagnostics/diagnostic.js';
+import { sum } from '../../host/collections.js';
 import { isInside, lastLines, removeFolder, unlessMissing } from '../../host/files.js';
 import { ACTION_RESULT, type ActionResult } from '../../remote/messages.js';
 import type { Digest } from '../../store/digest.js';
@@ -24,7 +25,6 @@ import type { Job, JobResult, RunContext } from '../sandbox.js';
 import { STATUS_DESCRIPTOR } from '../script.js';
 import { CasFolder } from './cas-folder.js';
 import { type BuildBoxTools, JobNamespace, SERVER_ADDRESS } from './namespace.js';
-import { sum } from '../../host/collections.js';
 
 /** How a job's commands ended. `outputAt` returns an output folder, whose files are not in the store yet. */
 interface JobOutcome {
@@ -41,12 +41,12 @@ export class BuildBoxSandbox {
     readonly tools: BuildBoxTools,
   ) {}
 
-  run(job: Job, { platform, log, signal, mostFailedBytes }: RunContext): Promise<JobResult> {
+  run(job: Job, { platform, log, signal, maxFailedRootBytes }: RunContext): Promise<JobResult> {
     const hasSocket = platform.remoteApisSocket !== undefined;
     const invocation = jobInvocation(job, platform, { twoStreams: hasSocket });
     return this.inNamespace(async (namespace, cas) => {
       const launchOptions = { log, signal, status: namespace.file('status') };
-      const run = { job, invocation, namespace, cas, launchOptions, readsFailedRoot: mostFailedBytes !== undefined };
+      const run = { job, invocation, namespace, cas, launchOptions, readsFailedRoot: maxFailedRootBytes !== undefined };
       const outcome = await (hasSocket ? this.runThroughServer(run) : this.runOnMount(run));
       const growthAt = (folder: string) =>
         (outcome.outputAt(folder)?.size ?? 0) - (folderAt(invocation.root, folder)?.size ?? 0);
@@ -60,7 +60,7 @@ export class BuildBoxSandbox {
           return collectedFrom(invocation.root, collect, outputs);
         },
         keepsFailedRoot: () =>
-          mostFailedBytes !== undefined && sum(writableFolders(job).map(growthAt)) <= mostFailedBytes(),
+          maxFailedRootBytes !== undefined && sum(writableFolders(job).map(growthAt)) <= maxFailedRootBytes(),
       });
     });
   }

@@ -2,7 +2,7 @@ import { failure } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
 import { globMatcher } from '../../document/glob.js';
 import { sorted } from '../../host/collections.js';
-import { MOST_DEPTH } from '../../store/tree.js';
+import { MAX_DEPTH } from '../../store/tree.js';
 
 /** Returns the prefix of the members to extract: the first folder that matches `base-dir`, with a slash at its end. */
 export function basePrefix(folders: Iterable<string>, pattern: string): string {
@@ -19,7 +19,7 @@ export function impliedFolders(names: readonly string[], isMember: (name: string
   const folders = new Set<string>();
   for (const name of names) {
     let end = name.indexOf('/');
-    for (let depth = 0; end >= 0 && depth < MOST_DEPTH; depth++, end = name.indexOf('/', end + 1))
+    for (let depth = 0; end >= 0 && depth < MAX_DEPTH; depth++, end = name.indexOf('/', end + 1))
       folders.add(name.slice(0, end));
   }
   return [...folders].filter((folder) => folder !== '.' && !isMember(folder));

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { PassThrough, pipeline, Readable } from 'node:stream';
-import { filteredBy } from '../../host/filter.js';
+import { pipeThrough } from '../../host/pipe-through.js';
 import { findProgram } from '../../host/programs.js';
 import { streamFile } from '../../store/digest.js';
 import { gunzip } from './gunzip.js';
@@ -41,7 +41,7 @@ export function decompressed(file: string): Chunks {
 export function decompressWith(name: FormatName, compressed: Chunks): Chunks {
   const { programs, library }: Format = FORMATS[name];
   const program = programs.map(findProgram).find(Boolean);
-  if (program) return filteredBy([program, '-d', '-c'], compressed, (stderr) => new Error(stderr));
+  if (program) return pipeThrough([program, '-d', '-c'], compressed, (stderr) => new Error(stderr));
   if (library) return library(compressed);
   throw new Error(`it needs ${programs.join(' or ')}, which is not installed`);
 }

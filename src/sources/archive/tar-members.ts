@@ -64,7 +64,7 @@ export async function readTarMembers(
         digest,
       });
       context.signal?.throwIfAborted();
-      await pacer.pause();
+      await pacer.yieldIfDue();
     }
     return members;
   } finally {

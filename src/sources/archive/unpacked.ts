@@ -5,7 +5,7 @@ import type { Digest } from '../../store/digest.js';
 import { diskAt } from '../../store/limits.js';
 import type { Store } from '../../store/store.js';
 import { MAX_LINKS_FOLLOWED } from '../../store/tree-paths.js';
-import { type LinkEntry, MOST_DEPTH, tooDeep, Tree } from '../../store/tree.js';
+import { type LinkEntry, MAX_DEPTH, tooDeep, Tree } from '../../store/tree.js';
 
 /** Hard links share one FileNode, so a later member that overwrites one link changes them all. */
 export interface FileNode {
@@ -44,14 +44,14 @@ export interface UnpackContext {
  * An in-memory file system that an archive is extracted into. No member's name is ever used as a path on disk, so a
  * hostile archive cannot write outside of the store.
  */
-export class Unpacked {
+export class ArchiveFileSystem {
   private readonly root: Folder = new Map();
 
   /**
    * Resolves `location`, following the archive's own symlinks, and throws if it leads outside. A symlink at the end is
    * followed only with `followsLast`. Missing folders are created only by `set`. `member` is the name for errors.
    */
-  slotAt(location: string, member: string, { followsLast }: { followsLast: boolean }): ResolvedPath {
+  resolve(location: string, member: string, { followsLast }: { followsLast: boolean }): ResolvedPath {
     const walked: { name: string; node: Node | undefined }[] = [];
     // A missing folder that the path enters and then leaves by `..` is still created.
     const exitedFolders: string[][] = [];
@@ -64,7 +64,7 @@ export class Unpacked {
       if (/^\.{0,2}$/.test(name)) continue;
       const node = here instanceof Map ? here.get(name) : undefined;
       if (!isSymlink(node) || (remaining.length === 0 && !followsLast)) {
-        if (walked.push({ name, node }) > MOST_DEPTH || exitedFolders.length > MOST_DEPTH) throw tooDeep(member);
+        if (walked.push({ name, node }) > MAX_DEPTH || exitedFolders.length > MAX_DEPTH) throw tooDeep(member);
       } else if (node.target.startsWith('/') || ++followed > MAX_LINKS_FOLLOWED) {
         throw unsafeMemberError(member, 'points outside the archive through a symlink');
       } else {
@@ -81,14 +81,14 @@ export class Unpacked {
 
   /** Creates a file, or overwrites an existing file in place, so that its hard links change too. */
   writeFile(location: string, member: string, digest: Digest, executable: boolean): void {
-    const slot = this.slotAt(location, member, { followsLast: true });
+    const slot = this.resolve(location, member, { followsLast: true });
     if (slot.node instanceof Map) throw unsafeMemberError(member, 'would replace a folder');
     if (slot.node) Object.assign(slot.node, { digest, executable });
     else slot.set({ type: 'file', digest, executable });
   }
 
   makeFolder(location: string, member: string): void {
-    const slot = this.slotAt(location, member, { followsLast: true });
+    const slot = this.resolve(location, member, { followsLast: true });
     if (!slot.node) slot.set(new Map());
     else if (!(slot.node instanceof Map)) throw unsafeMemberError(member, 'would replace a file');
   }

@@ -4,12 +4,12 @@
 import path from 'node:path';
 import { quoted } from '../../diagnostics/wording.js';
 import type { Matcher } from '../../document/glob.js';
-import { once, present, remembered } from '../../host/collections.js';
+import { once, present, getOrCreate } from '../../host/collections.js';
 import { MAX_LINKS_FOLLOWED } from '../../store/tree-paths.js';
 import type { Tree } from '../../store/tree.js';
 import { basePrefix, impliedFolders } from './base-dir.js';
 import { readTarMembers, type TarMember, withoutEndSlashes } from './tar-members.js';
-import { unsafeMemberError, type UnpackContext, Unpacked } from './unpacked.js';
+import { unsafeMemberError, type UnpackContext, ArchiveFileSystem } from './unpacked.js';
 
 /** The longest symlink target that Linux accepts. */
 const MAX_TARGET_BYTES = 4095;
@@ -50,7 +50,7 @@ function relativeTo(prefix: string, member: TarMember): PlacedMember {
 }
 
 class Extraction {
-  readonly unpacked = new Unpacked();
+  readonly unpacked = new ArchiveFileSystem();
 
   constructor(private readonly members: readonly PlacedMember[]) {}
 
@@ -58,7 +58,7 @@ class Extraction {
     const { name, location, type } = present(this.members[index]);
     if (type === 'skipped') return;
     // Throws if the path leads outside, even if only through a symlink that this member would replace.
-    this.unpacked.slotAt(location, name, { followsLast: true });
+    this.unpacked.resolve(location, name, { followsLast: true });
     this.place(index, location, name, 0);
   }
 
@@ -81,7 +81,7 @@ class Extraction {
     if (original !== undefined) this.place(original, location, name, depth + 1);
     if (type === 'symlink') return;
     const [node, source] = [location, normalized(member.target)].map(
-      (each) => this.unpacked.slotAt(each, name, { followsLast: true }).node,
+      (each) => this.unpacked.resolve(each, name, { followsLast: true }).node,
     );
     if (original === undefined && !source)
       throw unsafeMemberError(name, `links to ${quoted(member.target)}, which the archive lacks`);
@@ -89,7 +89,7 @@ class Extraction {
   }
 
   private symlink({ target }: PlacedMember, location: string, name: string): boolean {
-    const slot = this.unpacked.slotAt(location, name, { followsLast: false });
+    const slot = this.unpacked.resolve(location, name, { followsLast: false });
     if (slot.node instanceof Map || target === '' || Buffer.byteLength(target) > MAX_TARGET_BYTES) return false;
     slot.set({ type: 'symlink', target });
     return true;
@@ -97,10 +97,10 @@ class Extraction {
 
   private hardLink({ target }: PlacedMember, location: string, name: string): boolean {
     if (target.startsWith('/')) throw unsafeMemberError(name, 'points outside the archive');
-    const nodeAt = (place: string, followsLast: boolean) => this.unpacked.slotAt(place, name, { followsLast }).node;
+    const nodeAt = (place: string, followsLast: boolean) => this.unpacked.resolve(place, name, { followsLast }).node;
     const [source, original] = [true, false].map((followsLast) => nodeAt(normalized(target), followsLast));
     if (!source || !original || original instanceof Map || nodeAt(location, false)) return false;
-    this.unpacked.slotAt(location, name, { followsLast: false }).set(original);
+    this.unpacked.resolve(location, name, { followsLast: false }).set(original);
     return true;
   }
 
@@ -116,7 +116,7 @@ class Extraction {
   private readonly indexesByLocation = once(() => {
     const table = new Map<string, number[]>();
     for (const [index, { location }] of this.members.entries())
-      remembered(table, normalized(location), () => []).push(index);
+      getOrCreate(table, normalized(location), () => []).push(index);
     return table;
   });
 }

@@ -9,7 +9,7 @@ import type { Tree } from '../../store/tree.js';
 import { basePrefix, impliedFolders } from './base-dir.js';
 import { ByteReader } from './byte-reader.js';
 import { decompressWith } from './decompress.js';
-import { requireRoomFor, type UnpackContext, Unpacked } from './unpacked.js';
+import { requireRoomFor, type UnpackContext, ArchiveFileSystem } from './unpacked.js';
 import { ZipWindow } from './zip-window.js';
 
 const FLAGS = { encrypted: 0x1, lzmaEndMarker: 0x2, utf8: 0x800 };
@@ -32,7 +32,7 @@ export async function unzip(file: string, baseDir: string, { store, signal }: Un
     const members: { name: string; entry: Entry }[] = [];
     for await (const entry of zip.eachEntry()) members.push({ name: nameOf(entry), entry });
     const prefix = baseDir === '' ? '' : basePrefix(foldersOf(members.map(({ name }) => name)), baseDir);
-    const unpacked = new Unpacked();
+    const unpacked = new ArchiveFileSystem();
     for (const { name, entry } of members.filter((each) => each.name.startsWith(prefix))) {
       signal?.throwIfAborted();
       const location = name

@@ -3,7 +3,7 @@
 // git repository.
 import type { KeyInput } from '../../document/key-encoding.js';
 import type { Mapping } from '../../document/nodes.js';
-import type { ValueFields } from '../../document/values.js';
+import type { YamlFields } from '../../document/values.js';
 import { withoutLogin } from '../../network/faults.js';
 import type { Tree } from '../../store/tree.js';
 import { requiredAddress } from '../registries.js';
@@ -47,7 +47,7 @@ export class Vendoring {
   /**
    * Makes a new ref from the lock file. `refItemOf` gives a crate's item. Each crate keeps its existing `provenance`.
    */
-  async track(context: FetchContext, sources: Tree, refItemOf: (crate: Crate) => ValueFields): Promise<ValueFields> {
+  async track(context: FetchContext, sources: Tree, refItemOf: (crate: Crate) => YamlFields): Promise<YamlFields> {
     const { lockedCrates } = await import('./lock.js');
     const crates = await lockedCrates(sources, this.lockFile, this.registry, context);
     return { ref: crates.map((crate) => ({ ...refItemOf(crate), provenance: this.provenanceOf(crate)?.plain() })) };

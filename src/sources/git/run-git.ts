@@ -11,7 +11,7 @@ const FORMATS = { GIT_DEFAULT_HASH: 'sha1', GIT_DEFAULT_REF_FORMAT: 'files' };
  * Flags that let git read a checkout that another user owns, as is common in containers. They also keep git from
  * starting a file system monitor that the checkout's configuration names.
  */
-export const ANY_OWNER = ['-c', 'core.fsmonitor=false', '-c', 'safe.directory=*', '--no-optional-locks'];
+export const ANY_OWNER_FLAGS = ['-c', 'core.fsmonitor=false', '-c', 'safe.directory=*', '--no-optional-locks'];
 
 /** Runs git with the user's configuration, which has logins and proxies. Git never prompts for a password. */
 export function runGitAsUser(args: readonly string[], cwd: string, limits?: ProgramOptions): Promise<ProgramResult> {

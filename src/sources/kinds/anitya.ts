@@ -1,6 +1,6 @@
 import { quoted } from '../../diagnostics/wording.js';
 import type { Scalar } from '../../document/nodes.js';
-import { objectFrom } from '../../network/json.js';
+import { parseJsonObject } from '../../network/json.js';
 import { unpackRelease } from '../download.js';
 import { fileInfo } from '../info.js';
 import { requiredAddress } from '../registries.js';
@@ -19,7 +19,9 @@ export const anitya: SourceKind = (definition) => {
 
   async function track(context: FetchContext) {
     const query = Upstream.at(`${requiredAddress(definition, 'api-url')}versions/?project_id=${project}`);
-    const { stable_versions: [version] = [] }: { stable_versions?: string[] } = objectFrom(await context.text(query));
+    const { stable_versions: [version] = [] }: { stable_versions?: string[] } = parseJsonObject(
+      await context.text(query),
+    );
     if (version === undefined) throw config.error('track-failed', `the project ${project} has no stable version`);
     return { ref: { version, sha256sum: (await context.download(archiveOf(version))).digest.hash } };
   }

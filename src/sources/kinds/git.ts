@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { ValueFields } from '../../document/values.js';
+import type { YamlFields } from '../../document/values.js';
 import { checkOut, type Clone } from '../git/clone.js';
 import { History } from '../git/history.js';
 import { readAnyRef, parseRef } from '../git/refs.js';
@@ -30,7 +30,7 @@ export const git: SourceKind = (definition) => {
     annotated: tag.scalar('annotated').boolean('"annotated"'),
   }));
 
-  async function newest(history: History, branch: string): Promise<ValueFields> {
+  async function newest(history: History, branch: string): Promise<YamlFields> {
     const commit = await history.commitOf(branch);
     const found = config.boolean('track-tags') ? await tagsBehind(history, commit) : [];
     const described = config.oneOf('ref-format', ['sha1', 'git-describe']) === 'git-describe';

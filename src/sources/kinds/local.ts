@@ -13,7 +13,7 @@ import type { Source, SourceKind } from '../source.js';
 
 export const local: SourceKind = (definition) => {
   const node = definition.config.allowOnly(['path']).scalar('path');
-  return localSource(definition.projectPath(node), node.text, { shows: definition.shows });
+  return localSource(definition.projectPath(node), node.text, { includes: definition.isInProject });
 };
 
 /**

@@ -2,7 +2,7 @@ import { failure } from '../../diagnostics/diagnostic.js';
 import { quoted } from '../../diagnostics/wording.js';
 import { wildcardMatcher } from '../../document/glob.js';
 import type { Mapping } from '../../document/nodes.js';
-import { objectFrom } from '../../network/json.js';
+import { parseJsonObject } from '../../network/json.js';
 import { packageSource } from '../packages.js';
 import { pluginConstant } from '../registries.js';
 import type { SourceDefinition, SourceKind } from '../source.js';
@@ -40,7 +40,7 @@ export const pypi: SourceKind = (definition) => {
     extra: { ecosystem: 'PyPI' },
     async track(context, storage) {
       const page = indexPage(definition, name);
-      const { files = [] }: { files?: IndexFile[] } = objectFrom(await context.text(page, { accept: INDEX_TYPE }));
+      const { files = [] }: { files?: IndexFile[] } = parseJsonObject(await context.text(page, { accept: INDEX_TYPE }));
       const { url = '', hashes } = (await newestOf(files, config)) ?? {};
       if (!hashes?.sha256)
         throw failure('track-failed', `the index has no source release of ${quoted(name)} that fits`);

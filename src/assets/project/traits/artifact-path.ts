@@ -2,8 +2,8 @@
 import path from 'node:path';
 import { once, present } from '../../../host/collections.js';
 import { readElf } from '../../../image/elf.js';
+import { explainPath } from '../../../image/explanation.js';
 import { originOf } from '../../../image/origin.js';
-import { storyOf } from '../../../image/story.js';
 import { absolute, entryAt, resolveEntry } from '../../../store/tree-paths.js';
 import { sizeOf } from '../../../store/tree.js';
 import type { Compositor } from '../../compositor.js';
@@ -107,7 +107,7 @@ export class OriginTrait extends PathTrait {
 
   override readonly customData = once(() => {
     const { element, location, entry } = this.located;
-    return storyOf(element, location, entry !== undefined, originOf(element, location, this.run.artifactOf));
+    return explainPath(element, location, entry !== undefined, originOf(element, location, this.run.artifactOf));
   });
 }
 

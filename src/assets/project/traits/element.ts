@@ -80,10 +80,12 @@ export class SourcesTrait extends RunTrait {
   }
 
   override customData() {
-    const sources = this.element.sources.map(({ kind, source, pinning }) => {
+    const sources = this.element.sources.map(({ kind, source, tracking }) => {
       // `describe` may return nothing for a source without a ref, so fall back on the configured URL or path.
       const url =
-        source?.describe?.()[0]?.url ?? pinning?.config.optionalString('url') ?? pinning?.config.optionalString('path');
+        source?.describe?.()[0]?.url ??
+        tracking?.config.optionalString('url') ??
+        tracking?.config.optionalString('path');
       return { kind, url: url && withoutLogin(url), ref: source?.ref, pinned: source?.key !== undefined };
     });
     return { sources };

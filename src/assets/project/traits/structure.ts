@@ -55,8 +55,8 @@ export class JunctionTrait extends RunTrait {
   }
 
   override customData() {
-    const { name, mount } = present(this.run.subprojects.get(this.identifier));
-    const { options, overrides } = present(mount).settings;
+    const { name, junction } = present(this.run.subprojects.get(this.identifier));
+    const { options, overrides } = present(junction).settings;
     return {
       project: name,
       options: options.plain(),

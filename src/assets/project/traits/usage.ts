@@ -30,8 +30,8 @@ export class UsageTrait extends RunTrait {
   private pathsOf({ document, sources, project }: Element): string[] {
     const root = this.run.graph?.projects.find((each) => each === project)?.folder.root ?? '';
     const yamlFiles = postOrder<Node>([document], childrenOf).flatMap(({ span }) => span?.file.identity.path ?? []);
-    const localSources = sources.flatMap(({ source, pinning }) => {
-      const configuredPath = source?.ref === undefined ? pinning?.config.optionalString('path') : undefined;
+    const localSources = sources.flatMap(({ source, tracking }) => {
+      const configuredPath = source?.ref === undefined ? tracking?.config.optionalString('path') : undefined;
       return source?.folder ?? (configuredPath === undefined ? [] : path.resolve(root, configuredPath));
     });
     return [...new Set(yamlFiles), ...localSources];
