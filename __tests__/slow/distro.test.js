@@ -4,10 +4,10 @@ import path from 'node:path';
 import { dump, load } from 'js-yaml';
 import { executingCasd, giteaCache } from '../support/cache-servers.js';
 import { inspect, layersAt, listing, unpackImage } from '../support/images.js';
-import { action, CLI, cli, REPOSITORY, run } from '../support/processes.js';
+import { action, CLI, cli, run } from '../support/processes.js';
 import { temporaryFolder, TestProject, withStatus, writeFiles } from '../support/project.js';
 import { runStages, stagesOf } from '../support/shards.js';
-import { distroCopy, dockerRegistry, SHARED, TOOLS, withBst } from '../support/tools.js';
+import { distroCopy, dockerRegistry, shownByBoth, TOOLS, withBst } from '../support/tools.js';
 
 const MINUTES = 60_000;
 const env = withBst();
@@ -31,12 +31,9 @@ test(
   'all keys and artifact digests equal those of bst',
   async () => {
     expect(await run('bst', ['-C', distro, 'build'], { env })).toMatchObject({ code: 0 });
-    const compared = await run(
-      process.execPath,
-      [path.join(SHARED, 'conformance/compare.mjs'), '--', '-C', distro, 'show'],
-      { env, cwd: REPOSITORY },
-    );
-    expect(compared.stdout).toBe('15 of 15 keys equal, 0 differences in all\n');
+    const shown = await shownByBoth(['-C', distro], env);
+    expect(shown.bst.filter(({ artifactDigest }) => artifactDigest)).toHaveLength(15);
+    expect(shown.compositor).toEqual(shown.bst);
   },
   10 * MINUTES,
 );

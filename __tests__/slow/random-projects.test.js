@@ -1,8 +1,6 @@
-import path from 'node:path';
 import fc from 'fast-check';
-import { REPOSITORY, run } from '../support/processes.js';
 import { conf, junction, link, temporaryFolder, writeFiles } from '../support/project.js';
-import { SHARED, withBst } from '../support/tools.js';
+import { shownByBoth, withBst } from '../support/tools.js';
 
 const env = withBst();
 const SEEDS = Array.from({ length: Number(process.env.RANDOM_PROJECTS ?? 12) }, (_, index) => index + 1);
@@ -89,17 +87,7 @@ function randomProject(seed) {
 
 test.each(SEEDS)('random project %i loads as it does in bst', async (seed) => {
   const folder = writeFiles(temporaryFolder(), randomProject(seed));
-  const words = [
-    path.join(SHARED, 'conformance/compare.mjs'),
-    '--',
-    '-C',
-    folder,
-    '-o',
-    'debug',
-    String(seed % 2 === 0),
-    'show',
-  ];
-  expect((await run(process.execPath, words, { env, cwd: REPOSITORY })).stdout).toMatch(
-    /^(\d+) of \1 keys equal, 0 differences in all\n$/,
-  );
+  const { bst, compositor } = await shownByBoth(['-C', folder, '-o', 'debug', String(seed % 2 === 0)], env);
+  expect(bst).not.toEqual([]);
+  expect(compositor).toEqual(bst);
 });

@@ -2,14 +2,62 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { act, withAction } from '../support/act.js';
+import { sha256 } from '../support/archives.js';
 import { cli, run, withOnly } from '../support/processes.js';
-import { TestProject, writeFiles } from '../support/project.js';
+import { executable, TestProject, writeFiles } from '../support/project.js';
 import { plainFolder, TOOLS, withBst } from '../support/tools.js';
 
 const MINUTES = 60_000;
 const env = withBst();
-const directory = plainFolder();
-fs.cpSync(path.join(TOOLS, 'recc'), directory, { recursive: true });
+const sysroot = fs.readFileSync(path.join(TOOLS, 'recc/sysroot.tar.gz'));
+const SOCKET = '/tmp/casd.sock';
+const directory = writeFiles(plainFolder(), {
+  'project.conf': {
+    name: 'recc',
+    'min-version': '2.6',
+    aliases: { here: '%{toplevel-root-uri}/' },
+    variables: { 'strip-binaries': '' },
+    environment: {
+      PATH: '/opt/recc:/usr/bin',
+      RECC_SERVER: `unix:${SOCKET}`,
+      RECC_USE_LOCALCAS: '1',
+      RECC_DEPS_GLOBAL_PATHS: '1',
+      RECC_NO_PATH_REWRITE: '1',
+      RECC_LOG_LEVEL: 'info',
+    },
+    'environment-nocache': ['RECC_PASSTHROUGH', 'RECC_USE_LOCALCAS', 'RECC_LOG_LEVEL'],
+    sandbox: { 'remote-apis-socket': { path: SOCKET } },
+  },
+  'sysroot.tar.gz': sysroot,
+  'sysroot.bst': {
+    kind: 'import',
+    sources: [{ kind: 'tar', url: 'here:sysroot.tar.gz', 'base-dir': '', ref: sha256(sysroot) }],
+  },
+  'files/wrapper/gcc': executable('#!/bin/sh\nexec recc /usr/bin/gcc "$@"\n'),
+  'wrapper.bst': {
+    kind: 'import',
+    sources: [{ kind: 'local', path: 'files/wrapper' }],
+    config: { target: '/opt/recc' },
+  },
+  'files/src/greeting.c': 'const char *greeting(void) { return "Compiled through recc"; }\n',
+  'files/src/main.c':
+    '#include <stdio.h>\nconst char *greeting(void);\nint main(void) { return puts(greeting()) < 0; }\n',
+  'app.bst': {
+    kind: 'manual',
+    'build-depends': [
+      'wrapper.bst',
+      { filename: 'sysroot.bst', config: { 'digest-environment': 'RECC_REMOTE_PLATFORM_chrootRootDigest' } },
+    ],
+    sources: [{ kind: 'local', path: 'files/src' }],
+    config: {
+      'build-commands': [
+        'for name in main greeting; do gcc -O2 -c $name.c -o $name.o; done',
+        '/usr/bin/gcc main.o greeting.o -o app',
+      ],
+      'install-commands': ['install -D app %{install-root}/usr/bin/app'],
+    },
+  },
+});
 const project = Object.assign(new TestProject({}), { directory });
 
 let digest;
