@@ -13,7 +13,7 @@ const HISTORIES = {
 };
 
 const [folder, only] = [path.resolve(process.argv[2]), process.argv[3]];
-const bst = path.join(execFileSync('../shared/peer/install', { encoding: 'utf8' }).trim(), 'bst');
+const bst = path.join(execFileSync('scripts/install-bst', { encoding: 'utf8' }).trim(), 'bst');
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'compositor-affected-'));
 const git = (...args) => execFileSync('git', args, { encoding: 'utf8' }).trim();
 

@@ -16,7 +16,7 @@ function failures(args, env = process.env) {
   return failed;
 }
 
-const bin = execFileSync('../shared/peer/install', { encoding: 'utf8' }).trim();
+const bin = execFileSync('scripts/install-bst', { encoding: 'utf8' }).trim();
 const withBst = { ...process.env, PATH: `${bin}${path.delimiter}${process.env.PATH}` };
 
 let ours = [

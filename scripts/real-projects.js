@@ -24,7 +24,7 @@ export function enterOffline() {
   if (process.argv.length < 3) throw new Error('name the folder with the real projects');
   const folder = path.resolve(process.argv[2]);
   if (process.env.OFFLINE_INSIDE) return folder;
-  const bin = execFileSync('../shared/peer/install', { encoding: 'utf8' }).trim();
+  const bin = execFileSync('scripts/install-bst', { encoding: 'utf8' }).trim();
   // The `python3` of bst's environment also has the modules that plugins import.
   const env = { ...process.env, PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: path.join(folder, 'cache') };
   return process.exit(

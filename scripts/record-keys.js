@@ -1,5 +1,5 @@
 // Checks the native kinds against each release of the Python plugins, through the real bst. It then rewrites the list
-// of checked plugin files and the golden keys. It needs ../shared, pip, and git directories of the projects that keep
+// of checked plugin files and the golden keys. It needs pip, and git directories of the projects that keep
 // a plugin of their own:
 //   npm run bundle -- cli && node scripts/record-keys.js FREEDESKTOP_SDK_GIT GNOME_BUILD_META_GIT
 import { execFileSync } from 'node:child_process';
@@ -21,7 +21,7 @@ const TABLE = 'src/graph/checked-plugins.ts';
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'compositor-keys-'));
 const output = (program, args, options) =>
   execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', maxBuffer: 2 ** 28, ...options });
-const bin = output('../shared/peer/install', []).trim();
+const bin = output('scripts/install-bst', []).trim();
 // The plugins only check that these exist.
 writeFiles(
   scratch,
@@ -69,12 +69,16 @@ function* versions() {
   }
 }
 
-function keysOf(program, project, kinds) {
+/** The key and the weak key of each sample of these kinds, first from bst and then from Compositor. */
+function keysOf(project, kinds) {
   const targets = Object.keys(sampleProject()).filter((name) => kinds.some((kind) => name.startsWith(`${kind}-`)));
-  const { elements } = JSON.parse(
-    output(program[0], [...program.slice(1), '-C', project, 'show', ...targets, '--json'], { env }),
-  );
-  return Object.fromEntries(elements.map(({ name, key, weakKey }) => [name, `${key} ${weakKey}`]));
+  const show = ['--no-colors', '-C', project, 'show', ...targets];
+  const lines = output('scripts/bst-with-weak-keys', [...show, '--format', '%{name}=%{full-key} %{weak-key}'], { env });
+  const { elements } = JSON.parse(output(process.execPath, ['dist/cli/index.js', ...show, '--json'], { env }));
+  return [
+    Object.fromEntries(lines.match(/.+/g).map((line) => line.split('='))),
+    Object.fromEntries(elements.map(({ name, key, weakKey }) => [name, `${key} ${weakKey}`])),
+  ];
 }
 
 const checked = Object.fromEntries(NATIVE_KINDS.map((kind) => [kind, {}]));
@@ -114,9 +118,7 @@ try {
 
   const golden = {};
   for (const { release, project, kinds } of runs) {
-    const [theirs, ours] = [['../shared/peer/bst-json'], [process.execPath, 'dist/cli/index.js']].map((program) =>
-      keysOf(program, project, kinds),
-    );
+    const [theirs, ours] = keysOf(project, kinds);
     const different = Object.keys(theirs).filter((name) => theirs[name] !== ours[name]);
     if (different.length > 0) throw new Error(`with release ${release}, these keys differ: ${different.join(' ')}`);
     console.log(`${release}: ${Object.keys(theirs).length} keys equal`);

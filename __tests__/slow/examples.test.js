@@ -402,6 +402,8 @@ const tooLarge = [
   ['performance', 'simulate'],
 ];
 for (const [page, text] of tooLarge) example(page, text);
+// A diagram has nothing to run.
+example('architecture', 'flowchart');
 
 test('every example of the manual has a test', () => {
   expect([...untested]).toEqual([]);

@@ -6,7 +6,7 @@ import { figures, inTurns, measure } from './measure.js';
 
 export const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'compositor-bench-'));
 /** The folder with `bst` and its Python. */
-export const bin = execFileSync('../shared/peer/install', { encoding: 'utf8' }).trim();
+export const bin = execFileSync('scripts/install-bst', { encoding: 'utf8' }).trim();
 
 export const BST = { name: 'bst', command: [path.join(bin, 'bst')] };
 export const COMPOSITOR = { name: 'compositor', command: [process.execPath, path.resolve('dist/cli/index.js')] };
