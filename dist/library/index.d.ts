@@ -15,13 +15,13 @@ interface Place {
 }
 export interface Diagnostic extends Partial<Place> {
 	readonly severity: Severity;
-	/** Stable and searchable, such as `missing-file`. */
+	/** A stable name to search for, such as `missing-file`. docs/codes.md lists them all. */
 	readonly code: string;
 	readonly message: string;
 	readonly hint?: string;
 	/** Lines to show as they are: a list of files, or the end of a log. */
 	readonly details?: readonly string[];
-	/** The element whose build this is about. */
+	/** The element whose build the diagnostic is about. */
 	readonly element?: string;
 	/** For a failed command, the first real error in its output. */
 	readonly cause?: LogCause;
@@ -31,6 +31,8 @@ export interface Diagnostic extends Partial<Place> {
 	readonly alsoAt?: readonly Pick<Diagnostic, "file" | "path" | "line" | "element">[];
 	/** How many elements cannot be loaded or built because of it. */
 	readonly stops?: number;
+	/** For an `internal-error` or a `system-error`, where it was thrown, one line for each frame. */
+	readonly stack?: readonly string[];
 }
 interface LogCause extends Partial<Place> {
 	/** The line that states the error. */
@@ -43,27 +45,30 @@ declare class DiagnosticError extends Error {
 	readonly name = "DiagnosticError";
 	constructor(diagnostics: readonly Diagnostic[]);
 }
-/** Plain or async. `undefined` abstains, and leaves the answer to the other traits. */
+/** What a trait's method returns, directly or as a promise. `undefined` leaves the answer to the other traits. */
 export type Answer<T> = T | undefined | Promise<T | undefined>;
 export interface AssetAction {
 	readonly name: string;
-	/** What it returns is what `compositor assets run` prints. */
+	/** `compositor assets run` prints the return value. */
 	readonly run: (...args: string[]) => unknown;
 	readonly category?: string;
 	readonly icon?: string;
-	/** If so, it can be run but is not listed. */
+	/** A hidden action can be run, but is not listed. */
 	readonly hidden?: boolean;
 }
-/** By default it is a warning, with the trait's name as its code. */
+/** A diagnostic from a trait. The severity defaults to `warning`, and the code to the trait's name. */
 export type TraitDiagnostic = Partial<Diagnostic> & Pick<Diagnostic, "message">;
-/** One aspect of an asset. A subclass says what it binds to, and has the methods that it can answer. */
+/**
+ * One aspect of an asset. A subclass chooses its assets with a static `canBind`, and implements any of the optional
+ * methods below.
+ */
 export declare abstract class Trait {
 	readonly asset: Asset;
-	/** By default the name of the class. */
+	/** Defaults to the name of the class. */
 	static readonly traitName?: string;
-	/** The highest is asked first. By default 0. */
+	/** Traits with a higher importance are asked first. Defaults to 0. */
 	static readonly importance?: number;
-	/** Whether it binds to lightweight assets too. */
+	/** If true, the trait also binds when an asset is requested with `lightweight: true`, so it should be cheap. */
 	static readonly lightweight?: boolean;
 	constructor(asset: Asset);
 	get identifier(): string;
@@ -76,7 +81,7 @@ export declare abstract class Trait {
 	children?(): Answer<readonly string[]>;
 	actions?(): Answer<readonly AssetAction[]>;
 	diagnostics?(): Answer<readonly TraitDiagnostic[]>;
-	/** Brings the asset's content here, and says whether it did. */
+	/** Fetches the asset's content to this machine. Returns true if it fetched anything. */
 	pull?(): Answer<boolean>;
 	isVisible?(): Answer<boolean>;
 	isValid?(): Answer<boolean>;
@@ -90,13 +95,13 @@ export interface TraitClass<T extends Trait = Trait> {
 	canBind(identifier: string, compositor: Compositor): Answer<boolean>;
 	new (asset: Asset): T;
 }
-/** One way to find assets. */
+/** A search for assets. `Compositor.search` runs every discovery, and merges the results. */
 export declare abstract class Discovery {
 	readonly compositor: Compositor;
-	/** By default the name of the class. */
+	/** Defaults to the name of the class. */
 	static readonly discoveryName?: string;
 	constructor(compositor: Compositor);
-	/** Gives identifiers. `from` is the identifier to search below, if one was given. */
+	/** Returns the identifiers that match `query`. If `from` is given, the search is limited to what is below it. */
 	abstract search(query: string, from: string | undefined): Answer<readonly string[]>;
 }
 export interface DiscoveryClass {
@@ -104,7 +109,10 @@ export interface DiscoveryClass {
 	readonly discoveryName?: string;
 	new (compositor: Compositor): Discovery;
 }
-/** Tests a text against a query: as a whole if the query has `*`, `?` or choices in braces, and otherwise as a substring. */
+/**
+ * Returns a test for texts. A query with `*` or `?` must match the whole text. Any other query matches as a substring,
+ * or, if it has choices such as `{a,b}`, as a pattern for the whole text.
+ */
 export declare function queryMatcher(query: string): (text: string) => boolean;
 export interface ConfigurationSettings {
 	/** Folders, which are searched to any depth for `.js`, `.mjs` and `.cjs` files. */
@@ -112,11 +120,14 @@ export interface ConfigurationSettings {
 	readonly discoveryPaths?: readonly string[];
 	readonly traits?: readonly TraitClass[];
 	readonly discoveries?: readonly DiscoveryClass[];
-	/** Names, of built-in ones too. */
+	/** The names of the traits to leave out. Built-in traits can be disabled too. */
 	readonly disabledTraits?: readonly string[];
 	readonly disabledDiscoveries?: readonly string[];
 }
-/** What a `Compositor` has beside its built-in traits and discoveries, and what it leaves out. It reads this once. */
+/**
+ * The traits and discoveries that a `Compositor` adds to its built-in ones, and those that it disables. A `Compositor`
+ * reads its configuration once, on first use.
+ */
 export declare class Configuration implements ConfigurationSettings {
 	readonly traitPaths: string[];
 	readonly discoveryPaths: string[];
@@ -125,78 +136,89 @@ export declare class Configuration implements ConfigurationSettings {
 	readonly disabledTraits: string[];
 	readonly disabledDiscoveries: string[];
 	constructor(settings?: ConfigurationSettings);
-	/** Reads a JSON file. Its paths are relative to it. */
+	/** Reads a configuration from a JSON file. Paths in the file are relative to the file's folder. */
 	static load(file: string): Configuration;
-	/** Classes that were registered in code cannot be saved. It gives their names, and emits a process warning with them. */
+	/**
+	 * Writes the configuration as JSON. Classes that were registered in code cannot be saved: their names are returned,
+	 * and listed in a process warning.
+	 */
 	save(file: string): string[];
 }
 export interface AssetOptions {
-	/** Whether the lightweight traits are enough. An asset that was loaded fully stays so. */
+	/** If true, only the lightweight traits are bound. An asset that is already fully loaded keeps all its traits. */
 	readonly lightweight?: boolean;
 }
-/** Makes assets by offering their identifiers to every trait. */
+/** Creates assets: for each identifier, it asks every trait class whether to bind. */
 export declare class Compositor {
 	readonly configuration: Configuration;
-	/** About the traits and discoveries that failed to load, or threw. */
+	/** Warnings about the traits and discoveries that failed to load, or threw. */
 	readonly warnings: Diagnostic[];
-	/** What local paths are relative to. */
+	/** The folder that local paths are relative to. */
 	readonly directory: string;
 	private readonly builtInNames;
 	private readonly assets;
-	private readonly blamed;
+	private readonly reportedFailures;
 	constructor(configuration?: Configuration, { directory }?: {
 		readonly directory?: string;
 	});
-	/** There is one asset per identifier. */
+	/** Returns the asset for an identifier. The same identifier always gives the same object. */
 	get(identifier: string, { lightweight }?: AssetOptions): Promise<Asset>;
-	/** What any discovery finds, in the order of the identifiers. */
+	/** Runs every discovery, and returns the assets that they find, sorted by identifier. */
 	search(query: string, from?: string, options?: AssetOptions): Promise<Asset[]>;
 	private enabled;
 }
-/** An identifier with the traits that chose to bind to it. Each method composes their answers by its own rule. */
+/**
+ * An identifier, such as a path or an element's name, and the traits that are bound to it. Each method asks the traits
+ * and combines their answers.
+ */
 export declare class Asset {
-	/** By name, most important first. */
+	/** The bound traits by name, most important first. */
 	private bound;
-	private light?;
-	private full?;
-	/** The label for `toString`, which cannot wait for a trait, and the traits that gave it. */
-	private noted?;
+	private lightweightLoad?;
+	private fullLoad?;
+	/**
+	 * The label for `toString`, which cannot await a trait. `traits` is the map of bound traits that the label came from.
+	 */
+	private cachedLabel?;
 	readonly identifier: string;
 	readonly compositor: Compositor;
 	label(): Promise<string>;
-	/** Its label, as it was when the asset was loaded. */
+	/** Returns the label that the asset had when it was loaded. */
 	toString(): string;
 	info(): Promise<string | undefined>;
 	icon(): Promise<string | undefined>;
 	parent(): Promise<string | undefined>;
 	statusIcons(): Promise<string[]>;
 	children(): Promise<string[]>;
-	/** Of two with one name, that of the more important trait. */
+	/** If two actions have the same name, the more important trait's action wins. */
 	actions(): Promise<AssetAction[]>;
 	action(name: string): Promise<AssetAction | undefined>;
 	hasAction(name: string): Promise<boolean>;
-	/** A trait that calls the asset invalid, and gives no diagnostic, is named in one. */
+	/** If a trait calls the asset invalid but gives no diagnostic, a warning that names the trait is added. */
 	diagnostics(): Promise<Diagnostic[]>;
-	/** Every trait is asked, whatever the first ones say. */
+	/** Asks every trait to fetch the asset's content, even after one has succeeded. Returns true if any trait did. */
 	pull(): Promise<boolean>;
 	isVisible(): Promise<boolean>;
 	isValid(): Promise<boolean>;
-	/** Merged shallowly. The more important trait wins. */
+	/** Merges the traits' data shallowly. For a key that several traits set, the more important trait wins. */
 	customData(): Promise<Record<string, unknown>>;
 	traits(): Trait[];
 	traitNames(): string[];
-	/** A bound trait, by class or by name, for the methods and fields that it adds. */
+	/** Looks up a bound trait by class or by name, to reach the methods and fields that the trait adds. */
 	trait<T extends Trait>(wanted: TraitClass<T>): T | undefined;
 	trait(name: string): Trait | undefined;
-	/** Binds the traits that are not lightweight too. */
+	/** Binds the remaining traits: those that are not marked `lightweight`. */
 	fullyLoad(): Promise<this>;
 	private bind;
-	/** A trait may ask its own asset the question that it is answering. It then abstains, where it would never end. */
-	private unlessAsking;
-	private isAsking;
-	private first;
-	private all;
-	private answering;
+	/**
+	 * Runs `work`, unless the same call on this asset is already in progress, in which case it returns undefined. A
+	 * user's `label()` can therefore call `this.asset.label()` without endless recursion.
+	 */
+	private callUnlessRecursive;
+	private isInCall;
+	private firstAnswer;
+	private allAnswers;
+	private traitsImplementing;
 }
 /**
  * - `built`: in this run.
@@ -214,7 +236,7 @@ interface Span {
 	readonly start: number;
 	readonly end: number;
 }
-/** What a build tells while it runs. Elements are given by name. */
+/** An event that a build emits while it runs. Elements are given by name. */
 export type BuildEvent = {
 	readonly type: "planned";
 	readonly cached: number;
@@ -240,11 +262,11 @@ export type BuildEvent = {
 	readonly status: Status;
 	readonly seconds: number;
 };
-/** One input of a key that differs. */
+/** One difference in the inputs of a cache key. */
 export interface Reason extends Partial<Pick<Place, "file" | "path" | "line">> {
-	/** With `dependency`, only the key of something that is staged has changed. All others are root causes. */
+	/** `dependency` means that only the key of a staged dependency changed. Every other type is a root cause. */
 	readonly type: "new" | "variable" | "setting" | "source" | "ref" | "file" | "staging" | "dependency";
-	/** The variable, setting, file or element. */
+	/** The name of the variable, setting, source, file or element that changed. */
 	readonly name: string;
 	readonly message: string;
 	readonly before?: string;
@@ -286,35 +308,51 @@ declare class Mapping extends BaseNode {
 	boolean(key: string): boolean | undefined;
 	integer(key: string): number | undefined;
 	oneOf<const T extends string>(key: string, choices: readonly T[]): T | undefined;
-	/** The mapping under `key`, which is empty if there is none. */
+	/** Returns the mapping under `key`, or an empty mapping if the key is missing. */
 	mapping(key: string): Mapping;
-	/** The items of the list under `key`, which is empty if there is none. */
+	/** Returns the items of the list under `key`, or an empty list if the key is missing. */
 	list(key: string): readonly Node[];
 	scalars(key: string): Scalar[];
 	strings(key: string): string[];
 	mappings(key: string): Mapping[];
-	/** All entries, each of which must be a single value. */
+	/** Returns the entries as strings. Throws if a value is a list or a mapping. */
 	texts(): Readonly<Record<string, string>>;
 	allowOnly(keys: readonly string[]): this;
 	plain(): PlainMapping;
 }
+type KeyInput = string | number | boolean | null | Node | Encoded | readonly KeyInput[] | KeyFields;
+interface KeyFields {
+	readonly [name: string]: KeyInput | undefined;
+}
+declare class Encoded {
+	readonly json: string;
+	private constructor();
+	static of(input: KeyInput): Encoded;
+	/** Wraps JSON that is already in the form that `bst` hashes. */
+	static verbatim(json: string): Encoded;
+	/** A much faster `of`, for plain values whose fields are already sorted by name. */
+	static ofOrdered(input: unknown): Encoded;
+}
 declare class Variables {
-	private readonly below?;
+	private readonly parent?;
 	private readonly own;
 	private readonly values;
 	private readonly shared;
-	/** The names whose value may differ from the one below. */
+	/**
+	 * The names that this layer defines, and all names that refer to them. Only these can differ from the parent's
+	 * values.
+	 */
 	private readonly affected;
 	get(name: string): string | undefined;
-	/** Those that resolve. After `check` that is all of them. */
+	/** Returns the value of every variable that can be resolved. After `check` has passed, that is every variable. */
 	all(): Record<string, string>;
 	private expandNode;
-	/** For each name, the variables that mention it. */
-	private readonly users;
-	/** The names that only a layer above can complete, such as those that use `element-name`. */
+	/** For each name, the variables whose definitions refer to it. */
+	private readonly referrers;
+	/** The names that only a child layer can resolve, such as those that refer to `element-name`. */
 	private readonly unresolvable;
 	private known;
-	/** Keeps its own stack, as chains can be thousands of variables long. */
+	/** Resolves a variable with an explicit stack, because a chain of references can be thousands of variables long. */
 	private resolve;
 	private refuseUndefined;
 	private refuseCycle;
@@ -333,7 +371,7 @@ interface LinkEntry {
 	readonly target: string;
 }
 export type Entry = FileEntry | LinkEntry | Tree;
-/** A folder of the Merkle tree. It never changes; it is read when first looked into, and hashed when first named. */
+/** An immutable folder of the Merkle tree. Its entries are loaded, and its digest is computed, on first use. */
 export declare class Tree {
 	private readonly load;
 	private named?;
@@ -344,7 +382,7 @@ export declare class Tree {
 	get entries(): ReadonlyMap<string, Entry>;
 	get digest(): Digest;
 	get isEmpty(): boolean;
-	/** The bytes of all files below. */
+	/** The total size of all files in this folder and below, in bytes. */
 	get size(): number;
 	sortedEntries(): [
 		string,
@@ -356,18 +394,18 @@ interface Command {
 	/** A script for `sh -e`. */
 	readonly text: string;
 	readonly environment: Environment;
-	/** Where the project wrote it, for the error if it fails: the node of the configuration. */
+	/** The configuration node that holds the command. If the command fails, the error points there. */
 	readonly origin?: {
 		readonly place: Place | undefined;
 	};
 }
-interface Setting {
+interface SandboxLayout {
 	readonly root: Tree;
 	/** The folders that may change. `/` makes all of the root writable. */
 	readonly writable: readonly string[];
 	readonly workingDirectory: string;
 }
-interface Job extends Setting {
+interface Job extends SandboxLayout {
 	readonly commands: readonly Command[];
 	/** The folder whose content is the result. */
 	readonly collect: string;
@@ -380,50 +418,67 @@ declare const SANDBOX_MODES: readonly [
 type SandboxMode = (typeof SANDBOX_MODES)[number];
 interface ExecutionUse {
 	readonly name: string;
-	/** The jobs that ran, and those that its action cache answered. */
+	/** The number of jobs that ran. `cached` counts those that the action cache answered. */
 	readonly executed: number;
 	readonly cached: number;
 	readonly sentBytes: number;
 	readonly receivedBytes: number;
 }
-type KeyInput = string | number | boolean | null | Node | Encoded | readonly KeyInput[] | KeyFields;
-interface KeyFields {
-	readonly [name: string]: KeyInput | undefined;
+type YamlValue = string | boolean | readonly YamlValue[] | YamlFields;
+interface YamlFields {
+	readonly [key: string]: YamlValue | undefined;
 }
-declare class Encoded {
-	readonly json: string;
-	private constructor();
-	static of(input: KeyInput): Encoded;
-	/** JSON that is in `bst`'s form already. */
-	static verbatim(json: string): Encoded;
-	/** Much quicker, for plain values whose fields are in name order already. */
-	static ofOrdered(input: unknown): Encoded;
-}
-type Value = string | boolean | readonly Value[] | ValueFields;
-interface ValueFields {
-	readonly [key: string]: Value | undefined;
-}
-/** What kinds make and read trees with. A tree never changes: each method gives a new one. */
+/** The functions with which kinds make and read trees. A tree never changes, so `put` and `merge` return a new tree. */
 export interface Files {
 	readonly empty: Tree;
 	file(content: string | Uint8Array, executable?: boolean): FileEntry;
-	/** Follows symlinks as if the tree were the root. */
+	/** Returns the entry at a path, and follows symlinks as if the tree were the root. */
 	at(tree: Tree, location: string): Entry | undefined;
 	/** The content of the file at a path, read as UTF-8. */
 	text(tree: Tree, location: string): string | undefined;
-	/** Sets what is at a path, and makes the folders on the way. `undefined` removes it. */
+	/** Sets the entry at a path, and makes the folders on the way. `undefined` removes the entry. */
 	put(tree: Tree, location: string, entry: Entry | undefined): Tree;
 	/** Later trees go on top. */
 	merge(...trees: Tree[]): Tree;
 }
 declare class Upstream {
-	/** As the project writes it, with its alias. */
+	/** The URL as the project writes it, with its alias. */
 	readonly written: string;
-	/** With its alias expanded, and no mirror. */
+	/** The URL with its alias expanded, ignoring mirrors. */
 	get address(): string;
-	/** The same with text added to its end. */
+	/** Returns this URL with `suffix` appended, at every mirror too. */
 	below(suffix: string): Upstream;
 	private changed;
+}
+type PathKind = "file" | "linked file" | "folder";
+/** What a kind is given to make a source from. */
+export interface SourceDefinition {
+	/** The source's keys, with variables expanded, and without the keys that all kinds share. */
+	readonly config: Mapping;
+	/** Returns the absolute path of a file or folder in the project. Throws for a path outside of the project. */
+	projectPath(node: Scalar, expected?: PathKind): string;
+	/** Checks a URL's alias, and finds its mirrors. */
+	upstream(url: string): Upstream;
+}
+interface UnpackOptions {
+	/** By default `tar`, with any compression. */
+	readonly format?: "tar" | "zip";
+	/** A glob. Only the content of the first folder that matches is extracted. */
+	readonly baseDir?: string;
+	/** Globs for the members of a tar file to leave out. */
+	readonly exclude?: readonly string[];
+}
+/** The services that a source fetches and tracks with. Transfers use mirrors, proxies and `.netrc`, and are retried. */
+export interface FetchContext {
+	readonly files: Files;
+	readonly signal?: AbortSignal;
+	/** Downloads a file into the store. Without `sha256`, any content is accepted, and the file's digest has its hash. */
+	download(upstream: Upstream, sha256?: string): Promise<FileEntry>;
+	unpack(upstream: Upstream, sha256: string, options?: UnpackOptions): Promise<Tree>;
+	/** Downloads text that is not stored, such as an index of versions. */
+	text(upstream: Upstream, headers?: Readonly<Record<string, string>>): Promise<string>;
+	/** Writes `tree` to a temporary folder, runs `work` on it, and returns the folder's content afterwards. */
+	inFolder(tree: Tree, work: (folder: string) => Promise<unknown>): Promise<Tree>;
 }
 interface SourceInfo {
 	readonly url: string;
@@ -432,63 +487,35 @@ interface SourceInfo {
 	/** Such as `sha256` or `commit`. */
 	readonly versionType: string;
 	readonly version: string;
-	/** The version that people know it by. */
+	/** The human-readable version, such as `1.2.3`. */
 	readonly versionGuess?: string;
 	readonly extra?: Readonly<Record<string, string | undefined>>;
-	/** If it is not the source's own. */
+	/** Replaces the `provenance` that the source declares. */
 	readonly provenance?: Mapping;
 }
-type PathKind = "file" | "linked file" | "folder";
-/** What a kind is given to make a source from. */
-export interface SourceDefinition {
-	/** With its variables expanded, and without the keys that all kinds share. */
-	readonly config: Mapping;
-	/** The absolute path of something that the project holds. It fails for anything outside. */
-	projectPath(node: Scalar, expected?: PathKind): string;
-	/** Checks a URL's alias, and finds its mirrors. */
-	upstream(url: string): Upstream;
-}
-interface UnpackOptions {
-	/** By default `tar`, with any compression. */
-	readonly format?: "tar" | "zip";
-	/** A glob. The first folder that matches is taken in place of the whole. */
-	readonly baseDir?: string;
-	/** Globs for the members of a tar file to leave out. */
-	readonly exclude?: readonly string[];
-}
-/** What a source fetches and tracks with. Transfers use mirrors, proxies and `.netrc`, and are tried again. */
-export interface FetchContext {
-	readonly files: Files;
-	readonly signal?: AbortSignal;
-	/** Without a hash to expect, it takes what comes. The file's digest then has its SHA-256. */
-	download(upstream: Upstream, sha256?: string): Promise<FileEntry>;
-	unpack(upstream: Upstream, sha256: string, options?: UnpackOptions): Promise<Tree>;
-	/** An answer that is not kept, such as an index of versions. */
-	text(upstream: Upstream, headers?: Readonly<Record<string, string>>): Promise<string>;
-	/** Lends a folder that holds a tree, for a program of the host to work in, and gives what it holds afterwards. */
-	inFolder(tree: Tree, work: (folder: string) => Promise<unknown>): Promise<Tree>;
-}
 export interface Source {
-	/** What goes into cache keys. Absent if the source has no ref. */
+	/** The source's part of its element's cache key. Undefined if the source still needs a ref. */
 	readonly key: KeyInput | undefined;
-	/** What pins its content. A source that lies in the project has none. */
+	/** The commit or hash that pins the content. A source inside the project has none. */
 	readonly ref?: string;
-	/** Set if it changes what the sources before it gave. `fetch` then gets that, and its result replaces it. */
+	/**
+	 * True if the source changes the earlier sources' files. `fetch` then gets their tree, and its result replaces it.
+	 */
 	readonly rewrites?: boolean;
 	/** Absent if only the key is known: an element that needs the content must come from a cache. */
 	fetch?(context: FetchContext, previous: Tree): Tree | Promise<Tree>;
 	/**
-	 * Finds the newest ref, as the keys to set in the source. Nothing means that the ref stays.
-	 * `previous` fetches the sources before it.
+	 * Finds the newest ref, and returns the keys to set in the source, or undefined if the ref stays. `previous` fetches
+	 * the element's earlier sources.
 	 */
-	track?(context: FetchContext, previous: () => Promise<Tree>): Promise<ValueFields | undefined>;
-	/** Where its content comes from, for manifests. */
+	track?(context: FetchContext, previous: () => Promise<Tree>): Promise<YamlFields | undefined>;
+	/** Says where the content comes from, for manifests. */
 	describe?(): readonly SourceInfo[];
 }
 export type SourceKind = (definition: SourceDefinition) => Source | Promise<Source>;
 interface ElementSource {
 	readonly kind: string;
-	/** Where it goes, below the root of the element's sources. */
+	/** The folder that the source is staged in, below the root of the element's sources. */
 	readonly directory?: string;
 	/** Absent if the kind is a Python plugin that does not run and has no native version. */
 	readonly source: Source | undefined;
@@ -498,27 +525,27 @@ interface ProjectFacts {
 }
 interface Dependency {
 	readonly element: Element;
-	/** The name as the depending element wrote it. */
+	/** The dependency's name as the depending element wrote it. */
 	readonly path: string;
 	readonly build: boolean;
 	readonly runtime: boolean;
-	/** Whether a change in it rebuilds the element even in non-strict mode. */
+	/** True if a change in this dependency rebuilds the depending element even in non-strict mode. */
 	readonly strict: boolean;
-	/** One for each time that it is listed with `config`. */
+	/** One mapping for each time that the dependency is listed with a `config`. */
 	readonly configs: readonly Mapping[];
 }
 /** An element as its file and project define it, with everything composed and expanded. */
 export interface Definition {
-	/** The path from the top project, such as `sdk.bst:libs/zlib.bst`. */
+	/** The full name: the element path from the top project, such as `sdk.bst:libs/zlib.bst`. */
 	readonly name: string;
 	/** The name inside its own project. */
 	readonly localName: string;
 	readonly kind: string;
 	readonly description: string;
 	readonly project: ProjectFacts;
-	/** Its file, to place messages. */
+	/** The element's YAML, with includes and conditions applied. Use it to give a diagnostic a place. */
 	readonly document: Mapping;
-	/** In staging order, like the two lists after it. */
+	/** The direct dependencies in staging order. `buildDependencies` and `runtimeDependencies` keep that order. */
 	readonly dependencies: readonly Dependency[];
 	readonly buildDependencies: readonly Element[];
 	readonly runtimeDependencies: readonly Element[];
@@ -528,8 +555,71 @@ export interface Definition {
 	readonly config: Mapping;
 	readonly publicData: Mapping;
 }
-/** Plain data. Keys and build state live in tables beside it. */
+/** A loaded element. It is plain data: its keys and build state are kept in separate tables. */
 export interface Element extends Definition {
+}
+/** The implementation of an element's `kind`, such as `manual` or `compose`. */
+export interface ElementKind {
+	/**
+	 * The default `variables`, `config` and so on of the kind's elements. A YAML file beside the plugin replaces them.
+	 */
+	readonly defaults?: PlainMapping;
+	/** Part of the key of every element of this kind. Increment it when the same input gives a different result. */
+	readonly version?: number;
+	/** True if a change in any build dependency rebuilds the element, even in non-strict mode. */
+	readonly strict?: boolean;
+	readonly forbids?: readonly ("sources" | "runtime-dependencies" | "build-dependencies")[];
+	/** True if the element's dependencies may have a `config`. */
+	readonly configuresDependencies?: boolean;
+	/** Validates one element, and returns the recipe that builds it. */
+	configure(element: Definition): Recipe;
+}
+/** The key input and the build steps of one element. `ElementKind.configure` returns it. */
+export interface Recipe {
+	/** Every part of the element's configuration that can change the result. */
+	readonly key: KeyInput;
+	/** If true, the environment and the platform are part of the key. */
+	readonly runsCommands: boolean;
+	/**
+	 * Defaults to `runsCommands`. Set it to false if the build runs no command although the key must say that it does.
+	 * The element then builds on any machine.
+	 */
+	readonly needsSandbox?: boolean;
+	/** Returns the sandbox as it is before the first command, for `shell --build`. */
+	prepare?(workshop: Workshop): Promise<SandboxLayout & {
+		readonly environment: Environment;
+	}>;
+	/**
+	 * Builds the artifact. If it is absent, Compositor can only compute the key, and the artifact must come from a cache.
+	 */
+	assemble?(workshop: Workshop): Product | Promise<Product>;
+}
+/** The result of `Recipe.assemble`: the content of the artifact. */
+export interface Product {
+	readonly files: Tree;
+	/** Domains of public data that the build adds or replaces. */
+	readonly publicData?: PlainMapping | Mapping;
+}
+/** The operations that a recipe uses during a build: reading artifacts and sources, staging, and running commands. */
+export interface Workshop {
+	readonly files: Files;
+	artifactOf(dependency: Element): {
+		readonly files: Tree;
+		publicData(): Mapping;
+	};
+	sources(): Promise<Tree>;
+	/** Returns where the sources of any element come from, in the form of `sourceInfo` in the output of `show`. */
+	sourceInfo(element: Element): Promise<PlainMapping[]>;
+	/** Returns the elements and their transitive runtime dependencies, in staging order. */
+	withRuntime(elements: readonly Element[]): Element[];
+	/** Merges the artifacts of these elements, in order, and reports overlaps. */
+	stage(elements: readonly Element[]): Tree;
+	/** Runs the integration commands of these elements, in order, on a root that holds them. */
+	integrate(root: Tree, elements: readonly Element[]): Promise<Tree>;
+	/** Runs a job in the sandbox, and returns its `collect` folder. Throws if a command fails. */
+	run(job: Job): Promise<Tree>;
+	/** Reports a warning. Throws instead if the project lists the code under `fatal-warnings`. */
+	warn(warning: Omit<Diagnostic, "severity">): void;
 }
 declare const SCOPES: readonly [
 	"none",
@@ -538,59 +628,6 @@ declare const SCOPES: readonly [
 	"all"
 ];
 type Scope = (typeof SCOPES)[number];
-export interface ElementKind {
-	/** The `variables`, `config` and so on that elements start from, if no YAML file beside the plugin has them. */
-	readonly defaults?: PlainMapping;
-	/** Part of every key. */
-	readonly version?: number;
-	/** Whether a change in any build dependency rebuilds it, even in non-strict mode. */
-	readonly strict?: boolean;
-	readonly forbids?: readonly ("sources" | "runtime-dependencies" | "build-dependencies")[];
-	/** Whether its dependencies may have a `config`. */
-	readonly configuresDependencies?: boolean;
-	/** Checks one element, and says how to build it. */
-	configure(element: Definition): Recipe;
-}
-export interface Recipe {
-	/** Everything of the element's configuration that can change the result. */
-	readonly key: KeyInput;
-	/** If so, the environment and the platform are part of the key. */
-	readonly runsCommands: boolean;
-	/** Set to false if it runs none after all, and only its key says so. It then builds on any machine. */
-	readonly needsSandbox?: boolean;
-	/** The sandbox as the first command finds it, for `shell --build`. */
-	prepare?(workshop: Workshop): Promise<Setting & {
-		readonly environment: Environment;
-	}>;
-	/** Absent if only the key is known: the element must then come from a cache. */
-	assemble?(workshop: Workshop): Product | Promise<Product>;
-}
-export interface Product {
-	readonly files: Tree;
-	/** Domains of public data that the build adds or replaces. */
-	readonly publicData?: PlainMapping | Mapping;
-}
-/** What a recipe builds with. */
-export interface Workshop {
-	readonly files: Files;
-	artifactOf(dependency: Element): {
-		readonly files: Tree;
-		publicData(): Mapping;
-	};
-	sources(): Promise<Tree>;
-	/** Where the sources of any element come from, as `show` has it under `sourceInfo`. */
-	sourceInfo(element: Element): Promise<PlainMapping[]>;
-	/** The elements with all that they need at run time, in staging order. */
-	withRuntime(elements: readonly Element[]): Element[];
-	/** Merges the artifacts of these elements, in order, and reports overlaps. */
-	stage(elements: readonly Element[]): Tree;
-	/** Runs the integration commands of these elements, in order, on a root that holds them. */
-	integrate(root: Tree, elements: readonly Element[]): Promise<Tree>;
-	/** Gives the collected folder, and fails if a command does. */
-	run(job: Job): Promise<Tree>;
-	/** Fails instead if the project lists the code under `fatal-warnings`. */
-	warn(warning: Omit<Diagnostic, "severity">): void;
-}
 declare const ERROR_POLICIES: readonly [
 	"continue",
 	"quit",
@@ -602,7 +639,7 @@ declare const BUILD_TREE_POLICIES: readonly [
 	"always",
 	"never"
 ];
-interface Tuning {
+interface RunSettings {
 	/** How many elements build at once. */
 	readonly builders: number;
 	/** How many elements fetch at once. */
@@ -616,12 +653,14 @@ interface Tuning {
 	/** The seconds after which no further build starts. By default there is no limit. */
 	readonly timeBudget: number | undefined;
 	readonly networkRetries: number;
-	/** The seconds for which a transfer may stand still. */
+	/** The seconds for which a transfer may make no progress. */
 	readonly networkTimeout: number;
 	readonly onError: ErrorPolicy;
 	/** How many lines of a failed build's log to show. */
 	readonly errorLines: number;
-	/** With `never`, the tree of a failed build is not kept. That of a successful one never is. */
+	/**
+	 * With `never`, the build tree of a failed build is discarded. The tree of a successful build is always discarded.
+	 */
 	readonly cacheBuildtrees: (typeof BUILD_TREE_POLICIES)[number];
 }
 declare const PYTHON_MODES: readonly [
@@ -630,6 +669,58 @@ declare const PYTHON_MODES: readonly [
 	"never"
 ];
 type PythonMode = (typeof PYTHON_MODES)[number];
+interface AffectedElement {
+	readonly name: string;
+	readonly key: string | null;
+	/** The key in the base. Null if the element is new, or had no key. */
+	readonly keyBefore: string | null;
+	/** True if the store or a cache has an artifact under the new key. */
+	readonly isCached: boolean;
+	/** True if only dependencies changed, so that early cutoff skips the build if their files come out the same. */
+	readonly mayBeReused: boolean;
+	readonly reasons: readonly Reason[];
+}
+interface RootCause {
+	readonly name: string;
+	readonly reasons: readonly Reason[];
+	/** The number of elements whose keys change because of this one, including itself. */
+	readonly reach: number;
+}
+interface SizeChange {
+	readonly name: string;
+	/** Absent if neither the store nor a cache has the base's image. */
+	readonly bytesBefore?: number;
+	readonly bytes: number;
+	/** The elements whose contribution to the image changed most, each with its growth in bytes. */
+	readonly parts: readonly {
+		readonly element: string;
+		readonly bytes: number;
+	}[];
+}
+interface Affected {
+	/** The commit that the project was compared with. */
+	readonly base?: string;
+	/** The changed elements, dependencies first. */
+	readonly elements: readonly AffectedElement[];
+	/** The targets that changed, or that have a changed runtime dependency. */
+	readonly targets: readonly string[];
+	/** Sorted by `reach`, largest first. */
+	readonly causes: readonly RootCause[];
+	/** How the size of each affected image changed. Set only after a build. */
+	readonly images?: readonly SizeChange[];
+}
+/** The diagnostics in every command's result. A command succeeded if `errors` is empty. */
+export interface Findings {
+	readonly errors: readonly Diagnostic[];
+	/** Warnings and notices. */
+	readonly warnings: readonly Diagnostic[];
+}
+interface TraitReport {
+	readonly name: string;
+	readonly info?: string;
+	/** The trait's `customData`, after a round trip through JSON. */
+	readonly data: Readonly<Record<string, unknown>>;
+}
 interface DomainShare {
 	readonly domain: string;
 	readonly keptFiles: number;
@@ -645,7 +736,7 @@ interface ImagePart {
 }
 interface Traffic {
 	readonly artifacts: number;
-	/** The trees of sources, of junctions too. */
+	/** The number of source trees, including those of junctions. */
 	readonly sources: number;
 	readonly bytes: number;
 }
@@ -653,9 +744,9 @@ interface CacheUse {
 	readonly name: string;
 	readonly restored: Traffic;
 	readonly saved: Traffic;
-	/** Why it was not used in full, if it was not. */
+	/** Why the cache was not used in full, such as a fault or a full budget. */
 	readonly note?: string;
-	/** The names of the elements whose artifacts it should have got and did not, because of a fault. */
+	/** The names of the elements whose artifacts were not saved because of a fault. */
 	readonly unsaved?: readonly string[];
 }
 interface Login {
@@ -665,7 +756,7 @@ interface Login {
 interface RegistryOptions {
 	/** A repository of an OCI registry to use as a cache: `registry.example/owner/name`, or `url=ADDRESS,push=false`. */
 	readonly cacheRegistry?: string;
-	/** The login for it. By default the one that `docker login` or `.netrc` holds. */
+	/** The login for the cache registry. By default the login that `docker login` or `.netrc` holds. */
 	readonly cacheRegistryLogin?: Login;
 }
 declare const CREDENTIALS: readonly [
@@ -676,83 +767,36 @@ declare const CREDENTIALS: readonly [
 ];
 type Credential = (typeof CREDENTIALS)[number];
 interface RemoteOptions {
-	/** As `bst` takes them: an address, or pairs as in `url=ADDRESS,push=false`. They replace the user configuration's. */
+	/**
+	 * Each is an address, or pairs as in `url=ADDRESS,push=false`, as for `bst`. They replace the user configuration's
+	 * remotes.
+	 */
 	readonly artifactRemotes?: readonly string[];
 	readonly sourceRemotes?: readonly string[];
-	/** Whether to pass over the remotes that projects name. */
+	/** Whether to ignore the remotes that projects name. */
 	readonly ignoreProjectArtifactRemotes?: boolean;
 	readonly ignoreProjectSourceRemotes?: boolean;
-	/** The content of credentials for `artifactRemotes` and `sourceRemotes`, where they name no file. */
+	/**
+	 * Credentials for `artifactRemotes` and `sourceRemotes`, as text. A remote that names its own file uses that instead.
+	 */
 	readonly remoteCredentials?: Partial<Readonly<Record<Credential, string>>>;
-}
-interface SizeChange {
-	readonly name: string;
-	/** Absent if no cache has the image of the base. */
-	readonly bytesBefore?: number;
-	readonly bytes: number;
-	/** The elements whose share changed most. */
-	readonly parts: readonly {
-		readonly element: string;
-		readonly bytes: number;
-	}[];
-}
-interface AffectedElement {
-	readonly name: string;
-	readonly key: string | null;
-	/** Null if it is new. */
-	readonly keyBefore: string | null;
-	/** Whether the store or a cache has it under its new key. */
-	readonly isCached: boolean;
-	/** Whether only its dependencies have changed. Early cutoff then skips its build if they come out the same. */
-	readonly mayBeReused: boolean;
-	readonly reasons: readonly Reason[];
-}
-interface RootCause {
-	readonly name: string;
-	readonly reasons: readonly Reason[];
-	/** How many elements it changes, with itself. */
-	readonly reach: number;
-}
-interface Affected {
-	/** The commit that was compared with. */
-	readonly base?: string;
-	/** Dependencies first. */
-	readonly elements: readonly AffectedElement[];
-	/** Those that are affected, or need something at run time that is. */
-	readonly targets: readonly string[];
-	/** The widest first. */
-	readonly causes: readonly RootCause[];
-	/** After a build. */
-	readonly images?: readonly SizeChange[];
-}
-/** Every command's result has these. It succeeded if there are no errors. */
-export interface Findings {
-	readonly errors: readonly Diagnostic[];
-	/** Notices too. */
-	readonly warnings: readonly Diagnostic[];
-}
-interface TraitReport {
-	readonly name: string;
-	readonly info?: string;
-	/** Its `customData`, as JSON has it. */
-	readonly data: Readonly<Record<string, unknown>>;
 }
 interface ArtifactData {
 	readonly status: Status;
-	/** Spent on it in this run. */
+	/** The time that this run spent on the element. */
 	readonly seconds: number;
 	readonly spans: readonly Span[];
-	/** The size of its files. */
+	/** The total size of the artifact's files. */
 	readonly bytes?: number;
 	readonly artifactDigest?: string;
-	/** The sandbox that built it. Absent if it ran no command, or came from a remote of `bst`. */
+	/** The sandbox that built the artifact. Absent if no command ran, or if the artifact came from a `bst` remote. */
 	readonly sandbox?: "native" | "buildbox" | "remote";
-	/** With the status `reused`: the key of the earlier build, and the time that its commands took. */
+	/** Set if the status is `reused`: the key of the earlier build, and the time that its commands took. */
 	readonly reusedFrom?: string;
 	readonly savedSeconds?: number;
 }
 interface CompositeData {
-	/** The swaps that are in force. */
+	/** The active composites: each is an element whose sources are replaced by a local folder. */
 	readonly composites: readonly {
 		readonly element: string;
 		readonly folder: string;
@@ -762,32 +806,35 @@ interface ElementData {
 	readonly kind: string;
 	/** Null if a source has no ref, or a kind is unknown. */
 	readonly key: string | null;
-	/** Its file on disk. */
+	/** The path of the element's .bst file. */
 	readonly path: string | undefined;
 	readonly buildDependencies: readonly string[];
 	readonly runtimeDependencies: readonly string[];
 }
 interface ImageData {
-	/** What a compose element kept and dropped, largest domain first. Absent if it came from a remote of `bst`. */
+	/** What a compose element kept and dropped, largest domain first. Absent if the artifact came from a `bst` remote. */
 	readonly domains?: readonly DomainShare[];
-	/** What it kept, by element and domain. */
+	/** The kept files, totalled by element and domain. */
 	readonly parts?: readonly ImagePart[];
 }
 interface OverrideData {
-	/** The elements of subprojects that this one stands in for. */
+	/** The elements of subprojects that this element replaces. */
 	readonly overrides: readonly string[];
 }
 interface Shard {
-	/** Dependencies first. */
+	/** The names of the shard's elements, dependencies first. */
 	readonly elements: readonly string[];
-	/** The sum of their expected times. */
+	/** The sum of the elements' expected build times. */
 	readonly seconds: number;
 }
 interface ShardPlan {
 	readonly stages: readonly (readonly Shard[])[];
-	/** Its expected length, with the starts of the jobs. */
+	/** The expected duration of all stages, with the time to start their jobs. */
 	readonly seconds: number;
-	/** With one build at a time in each job, no plan is shorter: the critical path, or all work over the shards. */
+	/**
+	 * A lower bound for `seconds` with one build at a time in each job: the critical path, or all work divided by the
+	 * shards.
+	 */
 	readonly leastSeconds: number;
 }
 interface Plan extends ShardPlan {
@@ -799,22 +846,22 @@ interface Plan extends ShardPlan {
 	};
 }
 interface ShardProgress extends Shard {
-	/** The elements that no cache has. */
+	/** The shard's elements that no cache has. */
 	readonly left: readonly string[];
-	/** The sum of the recorded times of the others. */
+	/** The sum of the recorded build times of its other elements. */
 	readonly builtSeconds: number;
 }
 type OneOrMore = string | readonly string[];
 interface PublishTargets {
 	/** A folder that is empty or does not exist. */
 	readonly folder?: OneOrMore;
-	/** A tar file. Its ending says how it is compressed. */
+	/** A tar file. Its extension selects the compression. */
 	readonly tar?: OneOrMore;
 	/** The name of a workflow artifact. */
 	readonly artifact?: OneOrMore;
 	/** The tag of a release of this workflow's repository. */
 	readonly release?: OneOrMore;
-	/** As in `registry.example/owner/name:tag`. */
+	/** An image name, as in `registry.example/owner/name:tag`. */
 	readonly image?: OneOrMore;
 	/** The file for an SPDX document. */
 	readonly sbom?: OneOrMore;
@@ -824,29 +871,29 @@ declare const LAYER_COMPRESSIONS: readonly [
 	"zstd"
 ];
 interface RegistryAccess {
-	/** For the registry of the first image. By default the one that Docker's configuration or `.netrc` has. */
+	/** The login for the first image's registry. By default the login in Docker's configuration or `.netrc`. */
 	readonly registryLogin?: {
 		readonly user: string;
 		readonly password: string;
 	};
-	/** For a release, and for ghcr.io if that has no other login. By default `GITHUB_TOKEN`. */
+	/** The token for a release, and for GitHub's registry if it has no other login. By default `GITHUB_TOKEN`. */
 	readonly githubToken?: string;
 }
 interface ImageSettings {
-	/** The most layers that it is cut into, along its elements. By default 1. */
+	/** The maximum number of layers. Files are divided by the element that made them. By default 1. */
 	readonly layers?: number;
 	/** By default `gzip`. */
 	readonly layerCompression?: (typeof LAYER_COMPRESSIONS)[number];
-	/** The words that a container of the image runs. */
+	/** The command and arguments that a container of the image runs. */
 	readonly imageCommand?: readonly string[];
 	readonly imageEntrypoint?: readonly string[];
 	readonly imageEnv?: Readonly<Record<string, string>>;
 	readonly imageUser?: string;
 	readonly imageWorkdir?: string;
 	readonly imageLabels?: Readonly<Record<string, string>>;
-	/** A name may start with the levels that it is for, as in `manifest:NAME` or `manifest,index:NAME`. */
+	/** A name may start with the levels that it applies to, as in `manifest:NAME` or `manifest,index:NAME`. */
 	readonly imageAnnotations?: Readonly<Record<string, string>>;
-	/** As in `linux/arm64`. By default that of the element's sandbox. */
+	/** As in `linux/arm64`. By default the platform of the element's sandbox. */
 	readonly imagePlatform?: string;
 	/** The path of an OCI layout in the artifact. `PATH:NAME` picks one of its images. */
 	readonly imageLayout?: string;
@@ -867,13 +914,13 @@ interface ImageUpdate {
 }
 interface PublishedPlace {
 	readonly type: keyof PublishTargets;
-	/** A path, an address, or an image's name with its digest. */
+	/** A path, a URL, or an image's name with its digest. */
 	readonly location: string;
 	/** Set if nothing had to be uploaded. */
 	readonly wasThere?: boolean;
-	/** The rest is for an image. */
+	/** Only an image has `tag`, `update` and `sbom`. */
 	readonly tag?: string;
-	/** Absent if the tag is new, or had this image. */
+	/** Absent if the tag is new, or already pointed to this image. */
 	readonly update?: ImageUpdate;
 	/** The attached SBOM's manifest, as a name with a digest. */
 	readonly sbom?: string;
@@ -887,31 +934,34 @@ interface Publication {
 }
 interface CriticalPath {
 	readonly seconds: number;
-	/** In the order in which they waited for each other. */
+	/** In build order: each element waited for the one before it. */
 	readonly elements: readonly string[];
 }
 export interface ElementReport extends ElementData, Partial<ArtifactData & CompositeData & ImageData & OverrideData> {
 	readonly name: string;
 	readonly icons: readonly string[];
 	readonly info?: string;
-	/** Set if a trait says that it is not visible. */
+	/** Set if a trait says that the element is not visible. */
 	readonly isHidden?: true;
-	/** If its build has failed, the file in the store that has the whole log. It must not be changed. */
+	/** If the build failed, the path of the full log. The file is part of the store, and must not be modified. */
 	readonly log?: string;
-	/** What users' traits say of it. */
+	/** What users' traits say about the element. */
 	readonly traits?: readonly TraitReport[];
 }
-/** The result of a command that reports. Every rendering of it, and the Action's `report` file, is made from this. */
+/**
+ * The result of a command such as `build` or `check`. Every output format, and the Action's `report` file, is made from
+ * it.
+ */
 export interface Report extends Findings, CompositeData {
 	readonly version: 1;
 	readonly command: "build" | "check" | "affected" | "track" | "plan" | "report" | "publish-index";
 	readonly outcome: "success" | "failure";
-	/** Set in a run that publishes, once all is built. Its errors are then about publishing. */
+	/** Set in a run that publishes, once everything is built. Any errors are then about publishing. */
 	readonly isBuilt?: true;
 	/** Absent if the project did not load. */
 	readonly project?: string;
 	readonly seconds: number;
-	/** Those that the run used, or would have. */
+	/** The caches that the run used, or would have used. */
 	readonly caches: readonly CacheUse[];
 	readonly published?: Publication;
 	/** Where `publish-index` has pushed its index. */
@@ -928,26 +978,19 @@ export interface Report extends Findings, CompositeData {
 		readonly before: PlainMapping;
 		readonly after: PlainMapping;
 	}[];
-	/** After a check: the element files that have an error, or depend on one that has. */
+	/** Set by `check`: the element files that have an error, or depend on an element that has one. */
 	readonly unloadable?: readonly string[];
-	/** The addresses of what the Action wrote on GitHub. */
+	/** The URL of the comment that the Action wrote. */
 	readonly comment?: string;
+	/** The URL of the pull request that the Action opened or updated. */
 	readonly pullRequest?: string;
-	/** The address of the HTML page, if the Action uploaded one. */
+	/** The URL of the HTML page, if the Action uploaded one. */
 	readonly page?: string;
 	readonly criticalPath?: CriticalPath;
-	/** What users' traits say of the project. */
+	/** What users' traits say about the project. */
 	readonly traits?: readonly TraitReport[];
 	/** Dependencies first. */
 	readonly elements: readonly ElementReport[];
-}
-interface ExecutionOptions {
-	/** A server that executes, stores and caches actions, written like an artifact remote. It replaces the user configuration's. */
-	readonly remoteExecution?: string;
-	/** What a worker must have, beside the element's own platform. */
-	readonly platformProperties?: Readonly<Record<string, string>>;
-	/** The seconds for which a job may wait for a worker. By default 1,800. */
-	readonly queueTimeout?: number;
 }
 interface TraitOptions {
 	/** A folder of traits and discoveries, a JSON configuration, or one made in code. By default the project's `traits.json`. */
@@ -955,8 +998,8 @@ interface TraitOptions {
 	/** If false, the project's own traits and plugins are not run. By default true. */
 	readonly trustProjectCode?: boolean;
 }
-/** What every command takes. */
-export interface ProjectOptions extends Partial<Tuning>, RemoteOptions, RegistryOptions, ExecutionOptions, TraitOptions {
+/** The options that every command takes. */
+export interface ProjectOptions extends Partial<RunSettings>, RemoteOptions, RegistryOptions, ExecutionOptions, TraitOptions {
 	/** The project's folder, or one below it. By default the current one. */
 	readonly directory?: string;
 	/** A user configuration file in `bst`'s format. */
@@ -983,25 +1026,14 @@ export interface InspectOptions extends ProjectOptions {
 	/** Element names or wildcards. By default the project's default targets. */
 	readonly targets?: readonly string[];
 }
-export type ListedEntry = {
-	readonly path: string;
-} & ({
-	readonly type: "directory";
-} | {
-	readonly type: "file";
-	readonly size: number;
-	readonly executable: boolean;
-} | {
-	readonly type: "symlink";
-	readonly target: string;
-});
-export interface ContentsResult extends Findings {
-	readonly artifacts: readonly {
-		readonly name: string;
-		readonly entries: readonly ListedEntry[];
-	}[];
+interface ExecutionOptions {
+	/** A server that executes, stores and caches actions, written like an artifact remote. It replaces the user configuration's. */
+	readonly remoteExecution?: string;
+	/** What a worker must have, beside the element's own platform. */
+	readonly platformProperties?: Readonly<Record<string, string>>;
+	/** The seconds for which a job may wait for a worker. By default 1,800. */
+	readonly queueTimeout?: number;
 }
-export declare function listContents(options?: InspectOptions): Promise<ContentsResult>;
 interface ReportFiles {
 	/** A file to write the report to as an HTML page, after a failure too. */
 	readonly page?: string;
@@ -1013,10 +1045,10 @@ export interface AffectedOptions extends InspectOptions {
 	readonly base: string;
 }
 export type AffectedResult = Affected & Findings;
-/** The elements that are new or have another key than at the base. It builds nothing. */
+/** Lists the elements that are new, or have another key than at the base. It builds nothing. */
 export declare function affected(options: AffectedOptions): Promise<AffectedResult>;
 export interface ArtifactsOptions extends InspectOptions {
-	/** Which dependencies to take too. By default `none`. */
+	/** Which dependencies to include. By default `none`. */
 	readonly deps?: Scope;
 }
 export interface ArtifactsResult extends Findings {
@@ -1025,9 +1057,9 @@ export interface ArtifactsResult extends Findings {
 		readonly key: string | null;
 		/** `available` means that a remote or the storage service has it. */
 		readonly state: "cached" | "failed" | "available" | "not cached";
-		/** The size of its files, if it is here. */
+		/** The size of the artifact's files, if the local store has it. */
 		readonly bytes?: number;
-		/** The sandbox that built it, if that is known. */
+		/** The sandbox that built the artifact, if that is known. */
 		readonly sandbox?: "native" | "buildbox" | "remote";
 	}[];
 }
@@ -1039,15 +1071,18 @@ export declare function showArtifacts(options?: ArtifactsOptions): Promise<Artif
 /** Removes artifacts from the local store, with the names of their jobs and their build trees, and frees the space. */
 export declare function deleteArtifacts(options?: ArtifactsOptions): Promise<DeleteResult>;
 export interface AssetsResult<T> extends Findings {
-	/** What the work returned. Absent after an error. */
+	/** What `work` returned. Undefined after an error. */
 	readonly result?: T;
 }
-/** Lends the assets of a project: of its `targets`, or by default of all its elements. Outside a project there are local paths. */
+/**
+ * Calls `work` with a `Compositor` that has the assets of a project: of its `targets`, or by default of all its
+ * elements. Outside a project, the only assets are local paths.
+ */
 export declare function withAssets<T>(options: InspectOptions, work: (compositor: Compositor) => Promise<T>): Promise<AssetsResult<T>>;
 export interface BuildOptions extends ProjectOptions, ReportFiles {
 	/** Element names or wildcards. By default the project's default targets. */
 	readonly targets?: readonly string[];
-	/** Which dependencies must be there afterwards too. By default `run`. */
+	/** Which dependencies must be in the store afterwards too. By default `run`. */
 	readonly deps?: Scope;
 	/** A git commit. The report then says what is affected since, and how images have grown. */
 	readonly base?: string;
@@ -1059,6 +1094,7 @@ export interface BuildOptions extends ProjectOptions, ReportFiles {
 	/** Whether `onEvent` also gets the output of builds. */
 	readonly verbose?: boolean;
 }
+/** Builds the targets, and returns a report. */
 export declare function build(options?: BuildOptions): Promise<Report>;
 export interface CheckOptions extends ProjectOptions, ReportFiles {
 	/** Element names or wildcards. By default every element file, whether or not a target needs it. */
@@ -1082,21 +1118,21 @@ type Compression = (typeof COMPRESSIONS)[number];
 interface OutputOptions {
 	/** The folder to write. */
 	readonly destination?: string;
-	/** A tar file to write in its place, or `-` for standard output. */
+	/** A tar file to write instead of a folder, or `-` for standard output. */
 	readonly tar?: string;
-	/** By default the one that the tar file's name ends in. */
+	/** By default the compression that the tar file's extension implies. */
 	readonly compression?: Compression;
 	/** Whether to write into a folder that is not empty, or over a tar file. */
 	readonly force?: boolean;
 }
 export interface CheckoutOptions extends ProjectOptions, OutputOptions {
-	/** With no `destination`, it is written to a folder with this name, without `.bst`. */
+	/** The element. With no `destination`, its files go to a folder with this name, without `.bst`. */
 	readonly target: string;
 	/** Which dependencies to write too. By default `run`. */
 	readonly deps?: Scope;
 	/** Whether to run the integration commands first. By default true. */
 	readonly integrate?: boolean;
-	/** Whether to write the build tree of its last build, which has failed, in place of its artifact. */
+	/** Whether to write the tree of the element's last failed build, in place of its artifact. */
 	readonly useBuildtree?: boolean;
 }
 export interface CheckoutResult extends Findings {
@@ -1110,14 +1146,14 @@ export type CompositesEdit = {
 } | {
 	readonly action: "add";
 	readonly key: string;
-	/** Relative to the current folder. */
+	/** The checkout, relative to the current folder. */
 	readonly folder: string;
 } | {
 	readonly action: "remove";
 	readonly key: string;
 };
 export interface CompositesResult extends Findings {
-	/** Absent if there is no file. */
+	/** The path of composites.yml. Undefined if there is no such file. */
 	readonly path?: string;
 	readonly enabled: boolean;
 	readonly composites: readonly {
@@ -1134,19 +1170,22 @@ interface GraphData {
 		readonly kind: string;
 		readonly key: string | null;
 	}[];
-	/** From an element to one that it needs. */
+	/** Each edge leads from an element to one of its dependencies. */
 	readonly edges: readonly {
 		readonly from: string;
 		readonly to: string;
 		readonly build: boolean;
 		readonly runtime: boolean;
 	}[];
-	/** Set if the graph is that between two elements. */
+	/** Set if the graph was limited to the paths between two elements. */
 	readonly shortestPath?: readonly string[];
 }
 interface Dependent {
 	readonly name: string;
-	/** The dependencies that lead from it to the needed element, which is the last. Each says how the one before needs it. */
+	/**
+	 * The chain of dependencies from this dependent to the queried element, which comes last. Each step says how the
+	 * previous element depends on it.
+	 */
 	readonly path: readonly {
 		readonly name: string;
 		readonly build: boolean;
@@ -1162,10 +1201,10 @@ export interface DependentsOptions extends ProjectOptions {
 export interface DependentsResult extends Findings {
 	/** The name of `target`, with links and overrides followed. */
 	readonly element?: string;
-	/** The nearest first. */
+	/** The elements that need `target`, the nearest first. */
 	readonly dependents: readonly Dependent[];
 }
-/** The elements that need an element, each with its shortest path to it. */
+/** Lists the elements that need an element, each with its shortest path to it. */
 export declare function dependents(options: DependentsOptions): Promise<DependentsResult>;
 interface Owner {
 	/** The element's identity. */
@@ -1175,7 +1214,7 @@ interface Owner {
 interface FileChange extends Owner {
 	readonly path: string;
 	readonly change: "added" | "removed" | "changed";
-	/** By how much it grew. */
+	/** The growth in size. Negative if the file shrank or was removed. */
 	readonly bytes: number;
 }
 interface ChangeGroup extends Owner {
@@ -1186,7 +1225,7 @@ interface ChangeGroup extends Owner {
 }
 type Difference = Pick<FileChange, "path" | "change">;
 export interface DiffOptions extends ProjectOptions {
-	/** A key in the store or its first digits, or an element in its present form. */
+	/** Each of `before` and `after` is a key in the store, the first digits of one, or an element's name. */
 	readonly before: string;
 	readonly after: string;
 }
@@ -1206,35 +1245,38 @@ export declare function diffArtifacts(options: DiffOptions): Promise<DiffResult>
 interface MachineCheck {
 	readonly name: string;
 	readonly isFine: boolean;
-	/** Such as a version, or what is wrong. */
+	/** What the check found, such as a version or a fault. */
 	readonly found: string;
 }
 export interface DoctorResult extends Findings {
 	readonly checks: readonly MachineCheck[];
 }
-/** Tries what builds need of this machine. What stops every build is an error, and what stops some is a warning. */
+/**
+ * Checks that this machine has what builds need. A fault that stops every build is an error, and one that stops some is
+ * a warning.
+ */
 export declare function doctor(options?: Pick<ProjectOptions, "config">): Promise<DoctorResult>;
 interface SplitRule extends Partial<Pick<Place, "file" | "path" | "line">> {
 	readonly domain: string;
-	/** With its variables expanded. Without a `file` it is one of BuildStream's defaults. */
+	/** The pattern, with its variables expanded. A rule without a `file` is one of BuildStream's defaults. */
 	readonly pattern: string;
 }
-interface FileStory {
+interface FileExplanation {
 	readonly path: string;
 	readonly isPresent: boolean;
-	/** One sentence. */
+	/** The explanation, as one sentence. */
 	readonly reason: string;
-	/** The one that has the file. */
+	/** The element whose artifact provides the file. */
 	readonly element?: string;
 	readonly domains: readonly string[];
-	/** The compose or filter element that kept or dropped it. */
+	/** The compose or filter element that kept or dropped the file. */
 	readonly decidedBy?: string;
 	readonly rule?: SplitRule;
-	/** From the artifact's element down to the one that has the file. */
+	/** The chain of dependencies from the artifact's element to `element`. */
 	readonly dependencyPath: readonly string[];
-	/** What would bring it in. */
+	/** How to get a missing file into the artifact. */
 	readonly fix?: string;
-	/** Set if that is a split rule to add to `element`. */
+	/** The split rule to add to `element`, if the fix needs one. `isNew` is true if `element` lacks the domain. */
 	readonly addTo?: {
 		readonly domain: string;
 		readonly isNew: boolean;
@@ -1246,14 +1288,14 @@ export interface ExplainOptions extends ProjectOptions {
 	readonly path: string;
 }
 export interface ExplainResult extends Findings {
-	readonly file?: FileStory;
+	readonly file?: FileExplanation;
 }
-/** Why an artifact has a path, or lacks it. */
+/** Says why an artifact has a path, or lacks it. */
 export declare function explainFile(options: ExplainOptions): Promise<ExplainResult>;
 interface SourceOptions extends ProjectOptions {
-	/** Which dependencies to take too. By default `none`. */
+	/** Which dependencies to include. By default `none`. */
 	readonly deps?: Scope;
-	/** Leaves out these, and what only they lead to. */
+	/** Elements to leave out, with the dependencies that only they need. */
 	readonly except?: readonly string[];
 	readonly onEvent?: (event: BuildEvent) => void;
 }
@@ -1262,7 +1304,7 @@ export interface FetchOptions extends SourceOptions {
 	readonly targets?: readonly string[];
 }
 export interface FetchResult extends Findings {
-	/** Those that have sources. `sourcesDigest` is `hash/size` of their tree. */
+	/** The elements that have sources. `sourcesDigest` is `hash/size` of their tree. */
 	readonly elements: readonly {
 		readonly name: string;
 		readonly status: "fetched" | "cached";
@@ -1276,10 +1318,10 @@ export declare function fetchSources(options?: FetchOptions): Promise<FetchResul
 /** Writes each element's sources to a folder of its own, below one for each junction on the way to it. */
 export declare function checkoutSources(options: SourceCheckoutOptions): Promise<CheckoutResult>;
 export interface GraphOptions extends InspectOptions {
-	/** By default `all`. */
+	/** Which dependencies to include. By default `all`. */
 	readonly deps?: Scope;
 	readonly except?: readonly string[];
-	/** Keeps only what lies on a path between these two, whichever of them needs the other. */
+	/** Keeps only the elements on a path between these two, whichever of them needs the other. */
 	readonly between?: readonly [
 		string,
 		string
@@ -1294,7 +1336,7 @@ declare const TEMPLATE_NAMES: readonly [
 ];
 type TemplateName = (typeof TEMPLATE_NAMES)[number];
 export interface InitOptions {
-	/** By default the current folder. */
+	/** The project's folder. By default the current one. */
 	readonly directory?: string;
 	/** By default the folder's name. */
 	readonly projectName?: string;
@@ -1312,8 +1354,27 @@ export interface InitResult extends Findings {
 	readonly workflow?: string;
 }
 export declare function init(options?: InitOptions): InitResult;
+export type ListedEntry = {
+	readonly path: string;
+} & ({
+	readonly type: "directory";
+} | {
+	readonly type: "file";
+	readonly size: number;
+	readonly executable: boolean;
+} | {
+	readonly type: "symlink";
+	readonly target: string;
+});
+export interface ContentsResult extends Findings {
+	readonly artifacts: readonly {
+		readonly name: string;
+		readonly entries: readonly ListedEntry[];
+	}[];
+}
+export declare function listContents(options?: InspectOptions): Promise<ContentsResult>;
 interface StoredLog {
-	/** Of a very long log only the start and the end, with a line between them that says so. */
+	/** The log. A very long one has only its start and its end, with a line between them that says so. */
 	readonly text: string;
 	/** Set if `text` leaves something out: the files in the store that make up the whole log. They must not be changed. */
 	readonly files?: readonly string[];
@@ -1324,12 +1385,12 @@ export interface LogsResult extends Findings {
 		readonly succeeded: boolean;
 	})[];
 }
-/** The log of each target's build, of a failed one too. */
+/** Reads the log of each target's build, whether it succeeded or failed. */
 export declare function readLogs(options?: InspectOptions): Promise<LogsResult>;
 export interface PlanOptions extends ProjectOptions {
 	/** Element names or wildcards. By default the project's default targets. */
 	readonly targets?: readonly string[];
-	/** Which of their dependencies must be there afterwards too. By default `run`. */
+	/** Which of their dependencies must be in a cache afterwards too. By default `run`. */
 	readonly deps?: Scope;
 	/** The most jobs that run side by side. */
 	readonly shards: number;
@@ -1342,7 +1403,7 @@ export type PlanResult = Plan & Findings;
 /** Splits what no cache has into stages of jobs that run side by side. Each element is built once. */
 export declare function plan(options: PlanOptions): Promise<PlanResult>;
 export interface PruneOptions extends ProjectOptions {
-	/** The git commits, branches or tags whose artifacts stay. Those of the work tree always do. */
+	/** The git commits, branches or tags whose artifacts are kept. Those of the work tree are always kept. */
 	readonly keep: readonly string[];
 	/** What was saved within this many seconds stays too, since its job may still run. By default a day. */
 	readonly keepRecent?: number;
@@ -1355,7 +1416,7 @@ export interface PruneResult extends Findings {
 		readonly element: string;
 		readonly digest: string;
 		readonly tags: readonly string[];
-		/** Of its layers, which other manifests may share. */
+		/** The size of the manifest's layers, which other manifests may share. */
 		readonly bytes: number;
 		readonly isDeleted: boolean;
 	}[];
@@ -1383,7 +1444,7 @@ export interface PublishIndexOptions extends ProjectOptions, RegistryAccess, Pic
 export declare function publishIndex(options: PublishIndexOptions): Promise<Report>;
 type PushStatus = "pushed" | "local" | "skipped";
 export interface SourcePushResult extends Findings {
-	/** Those that have sources. */
+	/** The elements that have sources. */
 	readonly elements: readonly {
 		readonly name: string;
 		readonly status: PushStatus;
@@ -1396,7 +1457,7 @@ export type ReportOptions = InspectOptions & ReportFiles;
 /** Reports on what the store has of the targets. It builds nothing. */
 export declare function report(options?: ReportOptions): Promise<Report>;
 type ElementState = "no reference" | "junction" | "cached" | "failed" | "fetch needed" | "buildable" | "waiting";
-/** An element as `show` gives it. Variables are expanded, and every scalar is a string. */
+/** An element as `show` returns it. Variables are expanded, and every scalar is a string. */
 export interface ShownElement {
 	readonly name: string;
 	readonly kind: string;
@@ -1410,9 +1471,9 @@ export interface ShownElement {
 	readonly environment: Readonly<Record<string, string>>;
 	readonly config: PlainMapping;
 	readonly public: PlainMapping;
-	/** Where its sources come from, with the fields of BuildStream's source provenance. */
+	/** Where the element's sources come from, with the fields of BuildStream's source provenance. */
 	readonly sourceInfo: readonly PlainMapping[];
-	/** `hash/size` of its files, if the local store has them. */
+	/** The `hash/size` digest of the artifact's files. Null if the local store lacks them. */
 	readonly artifactDigest: string | null;
 }
 export interface ShowOptions extends ProjectOptions {
@@ -1420,7 +1481,7 @@ export interface ShowOptions extends ProjectOptions {
 	readonly targets?: readonly string[];
 	/** Which dependencies to list too. By default `all`. */
 	readonly deps?: Scope;
-	/** Leaves out these, and what only they lead to. */
+	/** Elements to leave out, with the dependencies that only they need. */
 	readonly except?: readonly string[];
 	/** By default `stage`: dependencies first. */
 	readonly order?: "stage" | "alpha";
@@ -1446,7 +1507,7 @@ export interface RefChange {
 export interface TrackResult extends Findings {
 	readonly changes: readonly RefChange[];
 }
-/** Finds the newest ref of each source, and writes it. An element's refs are saved as soon as all are known. */
+/** Finds the newest ref of each source, and writes it. An element's file is saved as soon as all of its refs are known. */
 export declare function trackRefs(options?: TrackOptions): Promise<TrackResult>;
 export interface TransferOptions extends ArtifactsOptions {
 	readonly onEvent?: (event: BuildEvent) => void;
@@ -1472,7 +1533,7 @@ interface Verification {
 	readonly status: "equal" | "different" | "failed";
 	readonly artifactDigest?: string;
 	readonly rebuiltDigest?: string;
-	/** From the artifact to the new build. */
+	/** The files in which the new build differs from the artifact. */
 	readonly files: readonly Difference[];
 	readonly publicDataDiffers?: boolean;
 }
@@ -1490,16 +1551,16 @@ export interface WhyResult extends Findings {
 	readonly element?: string;
 	readonly key?: string | null;
 	readonly keyBefore?: string | null;
-	/** Empty if its key is the same. */
+	/** What changed in the element itself. Empty if its key is the same. */
 	readonly reasons: readonly Reason[];
-	/** What changed in the dependencies, with the way to each. */
+	/** What changed in its dependencies, with the path to each. */
 	readonly causes: readonly {
 		readonly name: string;
 		readonly path: readonly string[];
 		readonly reasons: readonly Reason[];
 	}[];
 }
-/** Which inputs of an element's key have changed. */
+/** Says which inputs of an element's key have changed. */
 export declare function why(options: WhyOptions): Promise<WhyResult>;
 
 export {};

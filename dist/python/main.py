@@ -1,13 +1,13 @@
-"""The entry of the Python host."""
+"""The entry point of the Python host, which the engine starts. buildstream/_host/server.py does the work."""
 
 import os
 import sys
 
-LEAST_VERSION = (3, 10)
+MIN_VERSION = (3, 10)
 
 if __name__ == "__main__":
-    # This file keeps to syntax that any Python 3 reads, so that an old one gets as far as this message.
-    if sys.version_info < LEAST_VERSION:
+    # This file uses only syntax that any Python 3 can parse, so that an old version reaches this message.
+    if sys.version_info < MIN_VERSION:
         sys.exit("it is version " + sys.version.split()[0] + ", and plugins need 3.10 or later")
 
     # `buildstream` must be the package beside this file, also with PYTHONSAFEPATH or an installed BuildStream.

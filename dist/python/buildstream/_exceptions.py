@@ -4,10 +4,11 @@ from .exceptions import ErrorDomain
 
 
 class BstError(Exception):
-    """`reason` becomes the error's code. A `temporary` error of a fetch or a track is tried again."""
+    """The base of the API's errors. `reason` becomes the error's code. A `temporary` fetch or track is retried."""
 
     domain = ErrorDomain.PLUGIN
-    # Set if the engine raised the error. Its own diagnostic is then reported, should the plugin not catch it.
+    # The handle of the engine's error, if a callback failed. The engine reports that error unless the plugin catches
+    # it.
     engine_error: int | None = None
 
     def __init__(

@@ -21,7 +21,7 @@ class BuildElement(Element):
 
     def configure_dependencies(self, dependencies: Iterable[DependencyConfiguration]) -> None:
         self.__layout = DependencyGroups()
-        # By the environment variable that gets the digest of their files.
+        # Dependencies, grouped by the environment variable that gets the digest of their files.
         self.__digested = DependencyGroups()
         for dependency in dependencies:
             config = dependency.config or Node.from_dict({})
@@ -38,7 +38,7 @@ class BuildElement(Element):
             "command-subdir": self._command_subdir,
             "notparallel": bool(self.get_variable("notparallel")),
             "layout": any(location not in ("", "/") for location in self.__layout.names()) and self.__layout.key(),
-            # The spelling is part of `bst`'s keys.
+            # `bst` has this misspelling in its keys.
             "digest-enviornment": self.__digested.key(),
         }
         return {**self.__commands, **{name: value for name, value in optional.items() if value}}

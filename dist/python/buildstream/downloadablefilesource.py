@@ -14,7 +14,7 @@ from .sourceinfo import SourceInfo, SourceInfoMedium, SourceVersionType
 
 
 class DownloadableFileSource(Source):
-    """Subclasses read and set the attributes and the two private methods here, so those have BuildStream's names."""
+    """Subclasses use the attributes and the two private methods of this class, so they have BuildStream's names."""
 
     COMMON_CONFIG_KEYS = [*Source.COMMON_CONFIG_KEYS, "url", "ref", "version-guess-pattern", "version"]  # noqa: RUF012
 
@@ -33,7 +33,7 @@ class DownloadableFileSource(Source):
         """Downloading needs no program of the host."""
 
     def get_unique_key(self) -> Any:
-        # What decides the version in manifests is part of the key: the version itself, or else the pattern.
+        # The setting that decides the version in manifests is part of the key: the version, or else the pattern.
         versioning = [value for value in (self._version, self._guess_pattern_string) if value is not None]
         return [self.original_url, self.ref, *versioning[:1]]
 
@@ -71,7 +71,7 @@ class DownloadableFileSource(Source):
         return os.path.join(self._mirror_dir, sha or self.ref)
 
     def _ensure_mirror(self, activity_name: str) -> str:
-        """Downloads `url` to the mirror file of whatever comes, and gives its SHA-256."""
+        """Downloads `url` into the mirror folder, in a file named by its SHA-256, and returns that hash."""
         with self.timed_activity(activity_name), self.tempdir() as folder:
             download = os.path.join(folder, "download")
             if self.url.lower().startswith("ftp:"):
@@ -84,7 +84,7 @@ class DownloadableFileSource(Source):
 
 
 def _download_by_ftp(url: str, destination: str) -> None:
-    """The engine downloads everything else, with its proxies, logins and retries. It has no FTP client."""
+    """Downloads with urllib. Every other scheme goes through the engine, with its proxies, logins and retries."""
     from urllib.request import urlopen
 
     try:

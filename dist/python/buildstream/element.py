@@ -45,19 +45,19 @@ class Element(Plugin, ElementView):
         self.configure(self._host_config())
 
     def configure_dependencies(self, dependencies: Iterable[DependencyConfiguration]) -> None:
-        """Only a plugin that overrides this takes dependencies with a `config`."""
+        """Dependencies may have a `config` only if the plugin overrides this method."""
 
     def configure_sandbox(self, sandbox: Sandbox) -> None:
-        raise self._host_lacks("configure_sandbox")
+        raise self._host_not_implemented("configure_sandbox")
 
     def stage(self, sandbox: Sandbox) -> None:
-        raise self._host_lacks("stage")
+        raise self._host_not_implemented("stage")
 
     def assemble(self, sandbox: Sandbox) -> str | None:
-        raise self._host_lacks("assemble")
+        raise self._host_not_implemented("assemble")
 
     def generate_script(self) -> str:
-        raise self._host_lacks("generate_script")
+        raise self._host_not_implemented("generate_script")
 
     def get_public_data(self, domain: str) -> MappingNode[Any] | None:
         if domain not in self._host_public:
@@ -72,14 +72,14 @@ class Element(Plugin, ElementView):
         engine.call("stageSources", ElementError, tree=sandbox.get_virtual_directory().handle, location=directory)
 
     def run_cleanup_commands(self, sandbox: Sandbox) -> None:
-        """Empties the build root, unless the artifact's files may lie in it or it in them."""
+        """Empties the build root, unless the build root and the install root contain one another."""
         build_root, install_root = self.get_variable("build-root") or "", self.get_variable("install-root")
         if not install_root or not (install_root.startswith(build_root) or build_root.startswith(install_root)):
             sandbox._host_empty_folder(build_root)
 
     @contextmanager
     def subsandbox(self, sandbox: Sandbox) -> Iterator[Sandbox]:
-        """A second root to stage into. It runs no commands, but those of `sandbox` can fetch it by its digest."""
+        """Yields a second root to stage into. It runs no commands, but commands in `sandbox` can fetch it by digest."""
         inner = Sandbox(runs_commands=False)
         sandbox._host_companions.append(inner.get_virtual_directory().handle)
         yield inner

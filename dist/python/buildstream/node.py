@@ -160,10 +160,10 @@ class SequenceNode(Node, Generic[N]):
 
 
 class MappingNode(Node, Generic[N]):
-    """A getter with no default fails if its key is missing. It gives None only if that is its default."""
+    """A getter with no default raises if its key is missing. A getter returns None only if that is its default."""
 
     noun = "a mapping"
-    # A mapping has no length and cannot be iterated, so an empty one is true.
+    # A mapping has no length and cannot be iterated, so even an empty mapping is truthy.
     __iter__ = None
 
     def __init__(self, entries: dict[str, Any], route: Route | None) -> None:
@@ -249,7 +249,7 @@ class MappingNode(Node, Generic[N]):
 
 
 def node_of(value: object) -> Node:
-    """A node for a value that a plugin made. Every scalar becomes text, as if it had been read from a file."""
+    """Converts a plugin's value to a node. Every scalar becomes text, as if it had been read from a file."""
     if isinstance(value, Node):
         return value
     if isinstance(value, dict):
@@ -262,7 +262,7 @@ def node_of(value: object) -> Node:
 
 
 def received_mapping(document: dict[str, Any]) -> MappingNode[Any]:
-    """A mapping that the engine sent, with its `handle`. Mappings come as lists of `pairs`, which keep their order."""
+    """Converts a mapping that the engine sent with its `handle`. Mappings come as `pairs`, which keep their order."""
 
     def convert(value: Any, route: Route) -> Any:
         if isinstance(value, str):
@@ -276,7 +276,7 @@ def received_mapping(document: dict[str, Any]) -> MappingNode[Any]:
 
 
 def sent_node(node: Node | None) -> Any:
-    """A node in the form that `received_mapping` takes. The engine's nodes have no None, so that becomes empty text."""
+    """Converts a node for sending to the engine. The engine's nodes cannot hold None, so None becomes empty text."""
     if isinstance(node, MappingNode):
         return {"pairs": [(key, sent_node(child)) for key, child in node.items()]}
     if isinstance(node, SequenceNode):

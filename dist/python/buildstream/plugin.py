@@ -22,7 +22,7 @@ class Plugin:
     BST_PLUGIN_DEPRECATED = False
     BST_PLUGIN_DEPRECATION_MESSAGE: str | None = None
 
-    # Plugins add attributes of any name to their objects, so those that the host shares start with `_host_`.
+    # Plugins add attributes of any name to their instances, so the host's own attributes start with `_host_`.
     _host_noun = "plugin"
 
     def __init__(self, spec: engine.Message) -> None:
@@ -35,13 +35,13 @@ class Plugin:
         return f"{self.get_kind()} {self._host_noun} at {self._get_provenance()}"
 
     def configure(self, node: MappingNode[Any]) -> None:
-        raise self._host_lacks("configure")
+        raise self._host_not_implemented("configure")
 
     def preflight(self) -> None:
-        raise self._host_lacks("preflight")
+        raise self._host_not_implemented("preflight")
 
     def get_unique_key(self) -> Any:
-        raise self._host_lacks("get_unique_key")
+        raise self._host_not_implemented("get_unique_key")
 
     def get_kind(self) -> str:
         return str(self._host_spec["kind"])
@@ -84,7 +84,7 @@ class Plugin:
         detail: str | None = None,
         silent_nested: bool = False,
     ) -> T:
-        """Runs on the job's own thread: a cancel needs no second process here."""
+        """Runs `target` on the job's own thread. Cancelling a job interrupts that thread, so no process is needed."""
         Plugin.log(self, activity_name, detail=detail)
         try:
             return target(*args)
@@ -102,7 +102,7 @@ class Plugin:
         stdout: Any = None,
         stderr: Any = None,
     ) -> int:
-        """Runs a program of the host, and gives its exit code. With `fail`, a code other than 0 raises that message."""
+        """Runs a program, and returns its exit code. With `fail`, a code other than 0 raises that message."""
         options = {"cwd": cwd, "env": env, "stdin": stdin, "stdout": stdout, "stderr": stderr}
         return self.__run(args, fail, fail_temporarily, options)[0]
 
@@ -116,7 +116,7 @@ class Plugin:
         stdin: Any = None,
         stderr: Any = None,
     ) -> tuple[int, str]:
-        """Like `call`, and gives the standard output too."""
+        """Like `call`, and also returns the standard output."""
         from subprocess import PIPE
 
         options = {"cwd": cwd, "env": env, "stdin": stdin, "stdout": PIPE, "stderr": stderr}
@@ -128,7 +128,7 @@ class Plugin:
     def _host_config(self) -> MappingNode[Any]:
         return received_mapping(self._host_spec["config"])
 
-    def _host_lacks(self, method: str) -> BstError:
+    def _host_not_implemented(self, method: str) -> BstError:
         return ImplError(f'the {self._host_noun} kind "{self.get_kind()}" has no method `{method}`')
 
     def __run(self, args: Any, fail: str | None, is_temporary: bool, options: dict[str, Any]) -> tuple[int, str]:

@@ -37,7 +37,7 @@ class Sandbox:
         self.__work_directory = "/"
         self.__marked: list[str] = []
         self.__batch: _Batch | None = None
-        # The trees of subsandboxes, which commands may know by their digests.
+        # The trees of subsandboxes, which commands may refer to by their digests.
         self._host_companions: list[int] = []
 
     def get_virtual_directory(self) -> Directory:
@@ -62,7 +62,7 @@ class Sandbox:
         env: Mapping[str, str] | None = None,
         label: str | None = None,
     ) -> int | None:
-        """In a batch this only queues the command. Otherwise it gives the exit code, and a failure raises nothing."""
+        """In a batch, only queues the command. Otherwise runs it and returns the exit code, without raising."""
         words = [command] if isinstance(command, str) else [os.fspath(word) for word in command]
         entry = self.__command(_script_of(words), cwd, env)
         if self.__batch:
@@ -91,7 +91,7 @@ class Sandbox:
             queued.extend({**self.__command(text, "/", environment), "integrates": element} for text in commands)
 
     def _host_empty_folder(self, folder: str) -> None:
-        """Throws a folder's content away, so that it is not read back after the commands."""
+        """Discards a folder's content, so that the engine does not capture it after the commands."""
         if self.__batch is None:
             if self.__root.exists(folder.lstrip("/")):
                 self.__root.remove(folder.lstrip("/"), recursive=True)
@@ -101,7 +101,7 @@ class Sandbox:
             script = f"{{ rm -rf -- {shlex.quote(folder)}; mkdir -p {shlex.quote(first['cwd'])}; }} 2>/dev/null || :"
             self.__batch.commands.append({**last, "text": script, "isSilent": True})
 
-    def _host_setting(self) -> engine.Message:
+    def _host_state(self) -> engine.Message:
         return {
             "tree": self.__root.handle,
             "marked": self.__marked,
@@ -126,11 +126,11 @@ class Sandbox:
         for folder in self.__marked if batch.is_read_only else ["/"]:
             self.__root._detach(folder.lstrip("/"), with_top=False)
         job = {"commands": batch.commands, "isReadOnly": batch.is_read_only, "program": program}
-        return int(engine.call("runCommands", SandboxCommandError, setting=self._host_setting(), **job))
+        return int(engine.call("runCommands", SandboxCommandError, setting=self._host_state(), **job))
 
 
 def _script_of(words: list[str]) -> str:
-    """The engine runs each command of a batch as a script for `sh -e`. One that is a script already stays as it is."""
+    """Converts a command to a script, as the engine runs it with `sh -e`. `sh -e -c SCRIPT` becomes SCRIPT."""
     if len(words) == 4 and words[0] == "sh" and sorted(words[1:3]) == ["-c", "-e"]:
         return words[3]
     return shlex.join(words)

@@ -56,7 +56,7 @@ class ScriptElement(Element):
     def stage(self, sandbox: Sandbox) -> None:
         layout = self.__layout
         if not layout.names():
-            # With no layout of its own, all that the element is built with goes to the root.
+            # Without a layout, all build dependencies are staged at the root.
             layout = DependencyGroups()
             layout.add("/", self, self.name)
         stage_layout(self, sandbox, layout)

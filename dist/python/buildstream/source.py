@@ -71,19 +71,19 @@ class Source(Plugin):
         self.configure(self._host_config())
 
     def load_ref(self, node: MappingNode[Any]) -> None:
-        raise self._host_lacks("load_ref")
+        raise self._host_not_implemented("load_ref")
 
     def get_ref(self) -> SourceRef:
-        raise self._host_lacks("get_ref")
+        raise self._host_not_implemented("get_ref")
 
     def set_ref(self, ref: SourceRef, node: MappingNode[Any]) -> None:
-        raise self._host_lacks("set_ref")
+        raise self._host_not_implemented("set_ref")
 
     def is_resolved(self) -> bool:
         return self.get_ref() is not None
 
     def is_cached(self) -> bool:
-        raise self._host_lacks("is_cached")
+        raise self._host_not_implemented("is_cached")
 
     def validate_cache(self) -> None:
         """Runs before staging."""
@@ -92,16 +92,16 @@ class Source(Plugin):
         return None
 
     def fetch(self, **kwargs: Any) -> None:
-        raise self._host_lacks("fetch")
+        raise self._host_not_implemented("fetch")
 
     def get_source_fetchers(self) -> Iterable[SourceFetcher]:
         return []
 
     def stage(self, directory: str) -> None:
-        raise self._host_lacks("stage")
+        raise self._host_not_implemented("stage")
 
     def stage_directory(self, directory: Directory) -> None:
-        raise self._host_lacks("stage_directory")
+        raise self._host_not_implemented("stage_directory")
 
     def init_workspace(self, directory: str) -> None:
         self.stage(directory)
@@ -142,7 +142,7 @@ class Source(Plugin):
         return str(self._host_spec["projectFolder"])
 
     def get_mirror_directory(self) -> str:
-        """Sources of one kind share it for the run. What they stage is kept in the store, and this folder is not."""
+        """Returns the folder that sources of this kind share. It lasts for one run: only staged files are stored."""
         folder = os.path.join(engine.work_folder(), "mirrors", self.get_kind())
         os.makedirs(folder, exist_ok=True)
         return folder
@@ -175,24 +175,24 @@ class Source(Plugin):
         if not alias:
             return whole
         substitution = self.__substitution or alias_override
-        # A copy of the source stands for a mirror of one alias alone.
+        # A copy of the source applies its mirror only to the alias that it was made for.
         if substitution is None or (self.__substitution and substitution.alias != alias):
             return alias_prefix(self, alias) + path
         return substitution.translate(path, extra_data)
 
     def _host_fetcher_infos(self) -> list[SourceInfo]:
-        # Listing the fetchers can take a download, which is in vain for a plugin from before there was source info.
+        # Listing the fetchers can take a download, which is wasted if none of them has `get_source_info`.
         fetchers = self.get_source_fetchers() if _may_describe(SourceFetcher, type(self).__module__) else []
         return list(filter(None, (fetcher.get_source_info() for fetcher in fetchers)))
 
     @contextmanager
     def _cache_directory(self, digest: Digest | None = None) -> Iterator[Directory]:
-        """A new folder in the store, or the one with that digest. It is private in BuildStream, and plugins use it."""
+        """Yields a new folder in the store, or the folder with `digest`. Private in BuildStream, but plugins use it."""
         yield Directory.from_digest(digest) if digest else Directory.empty()
 
 
 def _may_describe(fetcher: type[SourceFetcher], module: str) -> bool:
-    """Whether any subclass of `fetcher` that the plugin in `module` can import has a `get_source_info` of its own."""
+    """True if any subclass of `fetcher` that the plugin in `module` can import overrides `get_source_info`."""
     package = fetcher.__module__.partition(".")[0]
     is_reachable = not package.startswith(PLUGIN_PACKAGE_PREFIX) or package == module.partition(".")[0]
     if is_reachable and fetcher.get_source_info is not SourceFetcher.get_source_info:

@@ -27,4 +27,4 @@ class SourceMirror(Plugin):
         self._host_aliases.extend(aliases)
 
     def translate_url(self, *, alias: str, alias_url: str, source_url: str, extra_data: dict[str, Any] | None) -> str:
-        raise self._host_lacks("translate_url")
+        raise self._host_not_implemented("translate_url")

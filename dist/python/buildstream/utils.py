@@ -44,7 +44,7 @@ class FileListResult:
     def __init__(self) -> None:
         self.files_written: list[str] = []
         self.overwritten: list[str] = []
-        # Files that were left out, as a folder with content has their name.
+        # Files that were left out, because a folder with content has their name.
         self.ignored: list[str] = []
         self.failed_attributes: list[str] = []
 
@@ -69,7 +69,7 @@ def url_directory_name(url: str) -> str:
 
 
 def guess_version(string: str, *, pattern: re.Pattern[str] | None = None) -> str | None:
-    """The first of the matches that fill the most groups, with dots between those."""
+    """Finds the first match that fills the most groups, and joins its groups with dots."""
     matches = re.finditer(pattern or r"(\d+)\.(\d+)(?:\.(\d+))?", string)
     versions = [[part for part in match.groups() or [match[0]] if part is not None] for match in matches]
     fullest: list[str] = max(versions, key=len, default=[])
@@ -77,7 +77,7 @@ def guess_version(string: str, *, pattern: re.Pattern[str] | None = None) -> str
 
 
 def glob(paths: Iterable[str], pattern: str) -> Iterator[str]:
-    """The paths that match a pattern in the dialect of split rules. A slash at the start of either means nothing."""
+    """Yields the paths that match a pattern in the syntax of split rules. A leading slash in either is ignored."""
     yield from engine.call("matchGlob", UtilError, paths=list(paths), pattern=pattern)
 
 
@@ -106,7 +106,7 @@ def list_relative_paths(directory: StrPath) -> Iterator[str]:
 
 
 def safe_remove(path: StrPath) -> bool:
-    """Removes a file, a link or an empty folder. It gives False for a folder with content."""
+    """Removes a file, a link or an empty folder. Returns False for a folder with content."""
     with _as_util_error(f"remove {path}"), suppress(FileNotFoundError):
         is_folder = stat.S_ISDIR(os.lstat(path).st_mode)
         if is_folder and os.listdir(path):
@@ -160,7 +160,7 @@ def move_atomic(source: StrPath, destination: StrPath, *, ensure_parents: bool =
 def save_file_atomic(
     filename: StrPath, mode: str = "w", *, tempdir: StrPath | None = None, **options: Any
 ) -> Iterator[IO[Any]]:
-    """Opens a file that gets its name only once it is whole. `options` are those of `open`."""
+    """Opens a file that gets its name only once it is complete. `options` are those of `open`."""
     with temporary_folder(tempdir or os.path.dirname(filename)) as folder:
         draft = os.path.join(folder, "draft")
         with open(draft, mode, **options) as file:
@@ -177,7 +177,7 @@ def temporary_folder(parent: StrPath) -> Iterator[str]:
     try:
         yield folder
     finally:
-        # Whatever cannot be removed here goes with the run's work folder.
+        # Anything that cannot be removed here is removed later with the run's work folder.
         shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -190,7 +190,7 @@ def _transfer(
     ignore_missing: bool = False,
     report_written: bool = False,
 ) -> FileListResult:
-    """Lays one folder's content over another's."""
+    """Copies or links the content of `src` over that of `dest`, with `transfer_file` for each file."""
     result = FileListResult()
     with _as_util_error(f"copy {src} to {dest}"):
         os.makedirs(dest, exist_ok=True)
@@ -216,7 +216,7 @@ def _transfer(
 
 
 def _make_real_folders(root: StrPath, path: str) -> None:
-    """A symlink on the way is refused, as it could lead outside of `root`."""
+    """Creates the folders of `path` below `root`. Refuses a symlink on the way, as it could lead outside."""
     folder = os.fspath(root)
     for name in filter(None, path.split("/")):
         folder = os.path.join(folder, name)

@@ -21,7 +21,7 @@ _prefixes: dict[tuple[int, str], str] = {}
 class AliasSubstitution:
     """One address of an alias: a `prefix`, or the handle of a `mirror` plugin that makes the URL.
 
-    Plugins only pass it on.
+    Plugins treat this object as opaque.
     """
 
     alias: str
@@ -43,15 +43,17 @@ def alias_of(url: str) -> str | None:
 
 
 def alias_prefix(source: Plugin, alias: str) -> str:
-    """What an alias stands for, without mirrors. The engine is asked once for all sources of a project."""
+    """Returns what an alias stands for, without mirrors. The engine is asked once for all sources of a project."""
     key = (source._host_spec["aliasScope"], alias)
     if key not in _prefixes:
         _prefixes[key] = engine.call("resolveUrl", plugin=source._host_handle, url=f"{alias}:")
     return _prefixes[key]
 
 
-def from_any(source: Plugin, alias: str | None, purpose: str, work: Callable[[AliasSubstitution | None], T]) -> T:
-    """Tries `work` with each address of an alias in turn, and raises the last one's error if none serves."""
+def from_any_mirror(
+    source: Plugin, alias: str | None, purpose: str, work: Callable[[AliasSubstitution | None], T]
+) -> T:
+    """Tries `work` with each address of an alias in turn. If all fail, raises the last error."""
     if not alias:
         return work(None)
     addresses = engine.call("aliasAddresses", plugin=source._host_handle, alias=alias, purpose=purpose)

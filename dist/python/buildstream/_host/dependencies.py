@@ -1,4 +1,4 @@
-"""What a plugin can do with its own element and with each dependency alike. The engine holds the graph."""
+"""The methods that a plugin's own element shares with its dependencies. The engine holds the graph."""
 
 from __future__ import annotations
 
@@ -38,13 +38,13 @@ class ElementView:
         self._host_element: int = identity["element"]
         self.__owner = owner
         self.__environment: dict[str, str] | None = None
-        # Plugins put dependencies in sets, so each has one object for its owner.
+        # Plugins put dependencies in sets, so an owner always gets the same object for the same dependency.
         self.__known: dict[int, Dependency] = {}
 
     def dependencies(
         self, selection: Sequence[ElementView] | None = None, *, recurse: bool = True
     ) -> Iterator[Dependency]:
-        """What the owner is built with, or what another element needs at run time, in staging order."""
+        """Lists in staging order the owner's build dependencies, or another element's runtime dependencies."""
         selected = [each._host_element for each in ([self] if selection is None else selection)]
         found = engine.call("dependencies", owner=self.__owner._host_element, selected=selected, recurse=recurse)
         return iter([self._host_dependency(identity) for identity in found])
@@ -53,25 +53,25 @@ class ElementView:
         return next((each for each in self.dependencies() if each.name == name), None)
 
     def sources(self) -> Iterator[Source]:
-        return iter([source_of(each) for each in self.__ask("sources")])
+        return iter([source_of(each) for each in self.__call_engine("sources")])
 
     def get_variable(self, varname: str) -> str | None:
-        value: str | None = self.__ask("variable", name=varname)
+        value: str | None = self.__call_engine("variable", name=varname)
         return value
 
     def get_environment(self) -> dict[str, str]:
-        """Always the same object, as plugins change it and expect the change to stay."""
+        """Always returns the same dict, because plugins change it and expect the change to last."""
         if self.__environment is None:
-            self.__environment = self.__ask("environment")
+            self.__environment = self.__call_engine("environment")
         return self.__environment
 
     def get_public_data(self, domain: str) -> MappingNode[Any] | None:
-        document = self.__ask("publicData", domain=domain)
+        document = self.__call_engine("publicData", domain=domain)
         return received_mapping(document) if document else None
 
     def get_artifact_name(self, key: str | None = None) -> str:
         name = re.sub(r"[^a-zA-Z0-9._-]", "_", self.normal_name)
-        return f"{self.project_name}/{name}/{key or self.__ask('cacheKey')}"
+        return f"{self.project_name}/{name}/{key or self.__call_engine('cacheKey')}"
 
     def node_subst_vars(self, node: ScalarNode) -> str:
         return str(node.as_str())
@@ -82,7 +82,7 @@ class ElementView:
     def compute_manifest(
         self, *, include: list[str] | None = None, exclude: list[str] | None = None, orphans: bool = True
     ) -> Iterator[str]:
-        paths: list[str] = self.__ask("artifactPaths", choice=_domain_choice(include, exclude, orphans))
+        paths: list[str] = self.__call_engine("artifactPaths", choice=_domain_choice(include, exclude, orphans))
         return iter(paths)
 
     def stage_artifact(self, sandbox: Sandbox, **options: Any) -> FileListResult:
@@ -105,7 +105,7 @@ class ElementView:
             known[identity["element"]] = Dependency(identity, self.__owner)
         return known[identity["element"]]
 
-    def __ask(self, method: str, **params: object) -> Any:
+    def __call_engine(self, method: str, **params: object) -> Any:
         return engine.call(method, ElementError, element=self._host_element, **params)
 
 

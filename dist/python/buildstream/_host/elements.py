@@ -1,4 +1,4 @@
-"""The engine's requests about elements. Each but the first has the `ElementSpec` of src/python/protocol.ts."""
+"""Handles the requests about elements. `spec` is the `ElementSpec` of src/python/protocol.ts."""
 
 from ..buildelement import BuildElement
 from ..element import DependencyConfiguration, Element, ElementError
@@ -9,7 +9,7 @@ from .engine import Message
 from .keys import encode_key
 from .loading import plugin_class
 
-# A plugin keeps its configuration in its object, so the one that gave the key also builds.
+# A plugin keeps its configuration in its instance, so the instance that gave the key must also build.
 _instances: dict[int, Element] = {}
 
 
@@ -37,7 +37,7 @@ def define(spec: Message) -> Message:
 
 
 def prepare(spec: Message) -> Message:
-    return _staged_sandbox(_instance_of(spec))._host_setting()
+    return _staged_sandbox(_instance_of(spec))._host_state()
 
 
 def assemble(spec: Message) -> Message:

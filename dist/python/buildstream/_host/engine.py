@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import subprocess
 
 DESCRIPTOR = 3
-MOST_LOGGED_BYTES = 2**20
+MAX_LOGGED_BYTES = 2**20
 
 Message = dict[str, Any]
 
@@ -37,7 +37,7 @@ class Cancelled(BaseException):
 
 
 class Job:
-    """One request of the engine, while it is worked on."""
+    """The state of one request from the engine, until it is answered."""
 
     def __init__(self, request: Message) -> None:
         self.id: int = request["job"]
@@ -49,14 +49,14 @@ class Job:
         self.open_calls = 0
         self.thread: threading.Thread | None = None
         self.programs: list[subprocess.Popen[Any]] = []
-        # The file that its programs write to, and how much of that is in the log.
+        # The file that the job's programs write to, and how many of its bytes have been sent to the log.
         self.output: IO[bytes] | None = None
         self.logged_bytes = 0
-        self.is_over = False
+        self.is_interrupted = False
 
 
 def messages() -> Iterator[Message]:
-    """What the engine sends, up to its end. Replies to `call` go to the threads that wait for them."""
+    """Yields the engine's messages until the connection closes. Replies to `call` go to the waiting threads instead."""
     os.set_inheritable(DESCRIPTOR, False)
     with open(DESCRIPTOR, "rb", closefd=False) as lines:
         for line in lines:
@@ -75,11 +75,11 @@ def send(message: Message) -> None:
 
 
 def call(method: str, raises: Callable[[str], BstError] = PluginError, /, **params: object) -> Any:
-    """Asks the engine, and waits for its answer. An error there is raised here as `raises`."""
+    """Runs a callback in the engine, and waits for its answer. If the callback fails, raises `raises`."""
     job = current_job()
     if os.getpid() != _host_pid:
         raise RuntimeError("the plugin API cannot be used in a forked process")
-    if job is None or job.is_over:
+    if job is None or job.is_interrupted:
         raise Cancelled
     call_id = next(_call_ids)
     replies = _replies[call_id] = queue.SimpleQueue()
@@ -111,7 +111,7 @@ def log(text: str, *, is_printed: bool = False) -> None:
 
 
 def program_output() -> IO[bytes]:
-    """The current job's file for the output of programs. It is in the work folder, so writing counts as progress."""
+    """Returns the current job's file for program output. It is in the work folder, so writing counts as progress."""
     job = current_job()
     if job is None:
         raise Cancelled
@@ -120,17 +120,17 @@ def program_output() -> IO[bytes]:
 
 
 def log_program_output(job: Job | None = None) -> None:
-    """Adds to a job's log what its programs have written since the last call, or the end of that."""
+    """Logs what a job's programs have written since the last call, or only the last MAX_LOGGED_BYTES of it."""
     job = job or current_job()
     if job and job.output:
         size = os.fstat(job.output.fileno()).st_size
-        start, job.logged_bytes = max(job.logged_bytes, size - MOST_LOGGED_BYTES), size
+        start, job.logged_bytes = max(job.logged_bytes, size - MAX_LOGGED_BYTES), size
         text = os.pread(job.output.fileno(), size - start, start).decode(errors="replace")
         send({"job": job.id, "log": text, "isPrinted": False})
 
 
 def current_job() -> Job | None:
-    """A forked process has none, because its messages would be mixed up with the host's."""
+    """Returns this thread's job. A forked process has none, because its messages would mix with the host's."""
     return getattr(threading.current_thread(), "compositor_job", None) if os.getpid() == _host_pid else None
 
 

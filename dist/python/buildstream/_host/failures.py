@@ -42,7 +42,7 @@ def of_stall(seconds: float, stack: StackSummary) -> Message:
 
 
 def _frames(stack: StackSummary) -> list[Message]:
-    """Outermost first, without those of the host and of Python's import system."""
+    """Converts a stack, outermost frame first, without the frames of the host and of Python's import system."""
     return [
         {"path": frame.filename, "line": frame.lineno or 1, "function": frame.name}
         for frame in stack
@@ -58,13 +58,13 @@ def _summary(error: BaseException) -> str:
 
 
 def _missing_module(error: BaseException) -> str | None:
-    """The top-level package that an import did not find, if installing one would help."""
+    """Returns the top-level package that an import did not find, or None if installing a package would not help."""
     name = error.name if isinstance(error, ModuleNotFoundError) else None
     return name if name and "." not in name else None
 
 
 def _is_unknown_api(error: BaseException) -> bool:
-    """Whether a name was looked for in this package, or in an object whose class comes from it."""
+    """True if the error is about a name missing from this package, or from an object whose class comes from it."""
     if isinstance(error, ImportError):
         owners = [error.name or ""]
     elif isinstance(error, AttributeError):

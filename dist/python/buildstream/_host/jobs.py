@@ -17,13 +17,13 @@ WATCH_SECONDS = 0.25
 
 
 class Jobs:
-    """The questions of a load are many and quick, so they queue for one thread. Every other job has its own."""
+    """The open jobs. The many quick requests of a load queue for one thread, and every other job has its own."""
 
     def __init__(self, handlers: Mapping[str, Callable[..., object]]) -> None:
         self.handlers = handlers
         self.open: dict[int, Job] = {}
         self.queued: queue.SimpleQueue[Job] = queue.SimpleQueue()
-        self.last_resort_lock = threading.Lock()
+        self.watchdog_lock = threading.Lock()
         # The caller runs `work_queue`. If a job hangs there, a new thread takes over.
         self.queue_thread = threading.current_thread()
         _start_thread(self.watch)
@@ -31,7 +31,7 @@ class Jobs:
     def start(self, job: Job, *, is_queued: bool) -> None:
         self.open[job.id] = job
         if len(self.open) == 1:
-            self.restart_last_resort()
+            self.restart_watchdog()
         if is_queued:
             self.queued.put(job)
         else:
@@ -53,12 +53,12 @@ class Jobs:
         job.last_active = time.monotonic()
         job.thread = threading.current_thread()
         engine.assign(job.thread, job)
-        if job.is_over:
+        if job.is_interrupted:
             return
         try:
             self.answer(job, {"result": self.handlers[job.method](**job.params)})
         except BaseException as error:
-            if not job.is_over:
+            if not job.is_interrupted:
                 self.answer(job, {"failure": failures.of_exception(error)})
 
     def answer(self, job: Job, outcome: engine.Message) -> None:
@@ -68,10 +68,13 @@ class Jobs:
             self.open.pop(job.id, None)
 
     def interrupt(self, job: Job) -> None:
-        """A thread cannot be killed. It gets an exception at its next statement, and nobody waits for that."""
+        """Stops a job and its programs. A thread cannot be killed, so it gets `Cancelled` at its next statement.
+
+        This method does not wait for the thread to end.
+        """
         import ctypes
 
-        job.is_over = True
+        job.is_interrupted = True
         for program in job.programs:
             if program.returncode is None:
                 programs.kill([*programs.descendants_of(program.pid), program.pid])
@@ -87,15 +90,16 @@ class Jobs:
             for job in running:
                 if _is_stalled(job):
                     self.report_stall(job)
-            self.restart_last_resort()
+            self.restart_watchdog()
             time.sleep(WATCH_SECONDS)
 
-    def restart_last_resort(self) -> None:
-        """Code that lets no other thread run, such as a regular expression, also stops `watch`.
+    def restart_watchdog(self) -> None:
+        """Restarts the timer after which Python's fault handler prints every stack and ends the process.
 
-        The fault handler runs even then: unless it is restarted in time, it prints every stack and ends the process.
+        Code that lets no other thread run, such as a regular expression, also stops `watch`. The fault handler runs
+        even then.
         """
-        with self.last_resort_lock:
+        with self.watchdog_lock:
             limits = [job.stall_seconds for job in list(self.open.values())]
             if limits:
                 faulthandler.dump_traceback_later(max(limits) + 4 * WATCH_SECONDS, exit=True, file=2)
@@ -109,7 +113,10 @@ class Jobs:
 
 
 def _is_stalled(job: Job) -> bool:
-    """A download can be silent for long, so a file that changes in the work folder counts as progress too."""
+    """True if the job has shown no progress for too long.
+
+    A download can be silent for long, so a file that changes in the work folder counts as progress too.
+    """
     if time.monotonic() - job.last_active < job.stall_seconds:
         return False
     job.last_active = max(job.last_active, time.monotonic() - _seconds_since_last_write())

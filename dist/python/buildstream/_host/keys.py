@@ -1,15 +1,15 @@
-"""Encodes what `get_unique_key` gives as the JSON that `bst` hashes."""
+"""Encodes the result of `get_unique_key` as the JSON that `bst` hashes."""
 
 import json
 import re
 
-# A string, or the exponent of a number.
+# Matches a JSON string, or a number's exponent that is padded with a zero.
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|e-0(\d)')
 _ESCAPE = re.compile(r"\\(u007f|.)")
 
 
 def encode_key(key: object) -> str:
-    """`bst` uses ujson. Unlike the standard library, that does not escape DEL, and pads no exponent with a zero."""
+    """Encodes as ujson, which `bst` uses. Unlike `json`, ujson does not escape DEL or pad exponents with a zero."""
     text = json.dumps(key, sort_keys=True, separators=(",", ":"))
     return _TOKEN.sub(_as_ujson, text) if "\\u007f" in text or "e-0" in text else text
 

@@ -7,7 +7,7 @@ from .dependencies import ElementView
 
 class DependencyGroups:
     def __init__(self) -> None:
-        # For each group, its members with the names that they were written under.
+        # Maps each group to its elements, each with its name as the depending element wrote it.
         self.members: dict[str, list[tuple[ElementView, str]]] = {}
 
     def add(self, group: str, element: ElementView, written: str) -> None:

@@ -25,7 +25,7 @@ _classes: dict[str, type[Plugin]] = {}
 
 
 def plugin_class(file: Message, base: type[P]) -> type[P]:
-    """The class that a plugin's `setup` gives. `file` is the `PluginFile` of src/python/protocol.ts."""
+    """Returns the class from a plugin's `setup`. `file` is the `PluginFile` of src/python/protocol.ts."""
     path = file["path"]
     found = _classes.get(path) or _load(path, file.get("packagesFolder"))
     name = os.path.basename(path)
@@ -67,7 +67,7 @@ def _load(path: str, packages_folder: str | None) -> type[Plugin]:
 
 
 def _package_of(folder: str) -> str:
-    """Each folder is a package of its own, so relative imports work and two projects can have a kind of one name."""
+    """Makes each folder a separate package, so that relative imports work and two projects can use one kind name."""
     with _packages_lock:
         if folder not in _packages:
             name = _packages[folder] = f"{PLUGIN_PACKAGE_PREFIX}{len(_packages)}"

@@ -1,4 +1,4 @@
-"""The engine's requests about mirrors. Each has the `PluginSpec` of src/python/protocol.ts."""
+"""Handles the requests about mirrors. `spec` is the `PluginSpec` of src/python/protocol.ts."""
 
 from typing import Any
 

@@ -25,19 +25,19 @@ def missing_modules(names: list[str]) -> engine.Message:
 
 
 def add_folder(folder: str) -> None:
-    """Lets imports find packages there. What the interpreter has by itself comes first."""
+    """Appends a folder to the import path. The interpreter's own packages take precedence."""
     if folder not in sys.path:
         sys.path.append(folder)
         importlib.invalidate_caches()
 
 
 def install_finder() -> None:
-    """The host's arguments name the modules that the engine can install on this machine."""
+    """Makes imports install missing modules. The host's arguments name those that the engine can install."""
     sys.meta_path.append(_InstallingFinder(sys.argv[1:]))
 
 
 class _InstallingFinder:
-    """The last of the import system's finders, so it is asked only for what is not installed."""
+    """Has the engine install a module on import. As the last finder, it is asked only for missing modules."""
 
     def __init__(self, installable: list[str]) -> None:
         self.installable = installable

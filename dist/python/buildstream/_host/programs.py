@@ -12,7 +12,7 @@ from . import engine
 
 
 def run_program(words: Sequence[Any], options: dict[str, Any]) -> tuple[int, str]:
-    """`options` are those of `subprocess.Popen`."""
+    """Runs a program, and returns its exit code and output. `options` are those of `subprocess.Popen`."""
     engine.log(f"+ {shlex.join(map(os.fsdecode, words))}\n")
     all_options: dict[str, Any] = {**options, "text": True}
     with subprocess.Popen(words, **all_options) as program:
@@ -22,7 +22,7 @@ def run_program(words: Sequence[Any], options: dict[str, Any]) -> tuple[int, str
 
 
 def attach_programs_to_jobs() -> None:
-    """Makes each new `Popen` belong to the current job. Output that it sends nowhere goes to the job's log."""
+    """Makes each new `Popen` belong to the current job. Output that is not redirected goes to the job's log."""
     start: Any = subprocess.Popen.__init__
 
     def start_in_job(program: subprocess.Popen[Any], *args: Any, **options: Any) -> None:
@@ -45,7 +45,7 @@ def kill(pids: Sequence[int]) -> None:
 
 
 def descendants_of(pid: int) -> list[int]:
-    """Also those that have a process group of their own, as `timeout` has. Without /proc it finds none."""
+    """Lists descendants, even those in a process group of their own, such as `timeout`. Finds none without /proc."""
     children: dict[int, list[int]] = {}
     for name in filter(str.isdigit, os.listdir("/proc") if os.path.isdir("/proc") else []):
         with contextlib.suppress(OSError), open(f"/proc/{name}/stat", "rb") as stat:

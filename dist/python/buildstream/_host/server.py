@@ -29,7 +29,7 @@ HANDLERS: dict[str, Callable[..., object]] = {
 
 
 def serve() -> None:
-    """Works until the engine closes the connection or dies. It then ends every program that plugins have started."""
+    """Serves until the engine closes the connection or dies, and then ends every program that plugins started."""
     jobs = Jobs(HANDLERS)
     threads.attach_threads_to_jobs()
     programs.attach_programs_to_jobs()

@@ -12,7 +12,7 @@ from .sources import keyed_instance_of
 
 
 def source_of(listed: engine.Message) -> Source:
-    """A source with a Python file is that plugin's own object, since other plugins read its attributes."""
+    """Returns an instance of the source's own plugin if it has a Python file, as other plugins read its attributes."""
     return keyed_instance_of(listed) if "file" in listed else BuiltInSource(listed)
 
 

@@ -1,4 +1,4 @@
-"""The engine's requests about sources. Each has the `SourceSpec` of src/python/protocol.ts."""
+"""Handles the requests about sources. `spec` is the `SourceSpec` of src/python/protocol.ts."""
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -13,12 +13,12 @@ from ..source import Source, SourceError
 from ..sourceinfo import SourceInfo
 from ..storage.directory import Directory
 from . import engine
-from .aliases import AliasSubstitution, from_any
+from .aliases import AliasSubstitution, from_any_mirror
 from .engine import Message
 from .keys import encode_key
 from .loading import plugin_class
 
-# A plugin may keep what it has learnt in its object, so the one that gave the key also fetches and stages.
+# A plugin may keep state in its instance, so the instance that gave the key must also fetch and stage.
 _instances: dict[int, Source] = {}
 _keying_lock = threading.Lock()
 _staging_locks: dict[tuple[str, str], threading.Lock] = {}
@@ -32,7 +32,10 @@ def instance_of(spec: Message) -> Source:
 
 
 def keyed_instance_of(spec: Message) -> Source:
-    """For a source whose key a native kind has made. A plugin such as `patch` learns its version with its key."""
+    """Like `instance_of`, for a source whose key came from a native kind.
+
+    It calls `get_unique_key` once, because a plugin such as `patch` finds its version only there.
+    """
     with _keying_lock:
         is_new = spec["handle"] not in _instances
         source = instance_of(spec)
@@ -59,7 +62,10 @@ def define(spec: Message) -> Message:
 
 
 def describe(spec: Message) -> list[Message]:
-    """Every `show --json` asks this, so a plugin that has no source info gives none, without the usual warning."""
+    """Returns the source's provenance records.
+
+    Every `show --json` asks for them, so a plugin without source info gives none, without the usual warning.
+    """
     source = instance_of(spec)
     # Plugins assume that they have a ref here, and `show` also lists sources that have none yet.
     if not source.is_resolved():
@@ -70,7 +76,7 @@ def describe(spec: Message) -> list[Message]:
 
 
 def fetch(spec: Message, key: str | None) -> int:
-    """Fetches and stages a source, and gives the handle of its tree. `key` is the one that `define` gave."""
+    """Fetches and stages a source, and returns the handle of its tree. `key` is the key that `define` returned."""
     source = instance_of(spec)
     if not source.is_cached():
         with _previous_sources(source, needed=source.BST_REQUIRES_PREVIOUS_SOURCES_FETCH) as arguments:
@@ -92,10 +98,12 @@ def fetch(spec: Message, key: str | None) -> int:
 
 
 def track(spec: Message) -> Message | None:
-    """The source's keys with the newest ref in them. Nothing if the ref stays."""
+    """Returns the source's keys `before` and `after` the newest ref is set, or None if the ref stays."""
     source = _create(spec)
     with _previous_sources(source, needed=source.BST_REQUIRES_PREVIOUS_SOURCES_TRACK) as arguments:
-        ref = from_any(source, source._host_alias, "track", lambda each: _at(source, each).track(**arguments))
+        ref = from_any_mirror(
+            source, source._host_alias, "track", lambda each: _for_mirror(source, each).track(**arguments)
+        )
     if ref is None or ref == source.get_ref():
         return None
     stored = spec.get("storedRef")
@@ -124,22 +132,25 @@ def _staging_lock(source: Source) -> threading.Lock:
     return _staging_locks.setdefault((source.get_kind(), url), lock) if isinstance(url, str) else lock
 
 
-def _at(source: Source, substitution: AliasSubstitution | None) -> Source:
-    """Plugins translate their URL when they are configured, so each mirror needs a copy of the source."""
+def _for_mirror(source: Source, substitution: AliasSubstitution | None) -> Source:
+    """Returns a copy of the source for one mirror, because plugins translate their URL when they are configured."""
     return _create(source._host_spec, substitution) if substitution else source
 
 
 def _download(source: Source, arguments: dict[str, Any]) -> None:
     fetchers = source.get_source_fetchers()
     if not fetchers:
-        from_any(source, source._host_alias, "fetch", lambda each: _at(source, each).fetch(**arguments))
-    # A generator may name a fetcher only once the one before it has run, as git's does for submodules.
+        from_any_mirror(source, source._host_alias, "fetch", lambda each: _for_mirror(source, each).fetch(**arguments))
+    # A generator may yield a fetcher only after the previous fetcher has run, as git's does for submodules.
     for fetcher in fetchers or []:
-        from_any(source, fetcher._host_alias, "fetch", fetcher.fetch)
+        from_any_mirror(source, fetcher._host_alias, "fetch", fetcher.fetch)
 
 
 def _source_infos(source: Source, method: Callable[[], Iterable[SourceInfo] | None]) -> list[SourceInfo] | None:
-    """A plugin may read its download to describe itself. Unlike `bst`, Compositor keeps none between runs."""
+    """Calls `method`. If that fails and the source is not downloaded yet, downloads it and calls `method` again.
+
+    A plugin may read its download to describe itself. Unlike `bst`, Compositor keeps no such download between runs.
+    """
 
     def collect() -> list[SourceInfo] | None:
         infos = method()
@@ -166,7 +177,10 @@ def _rewrites(source: Source) -> bool:
 
 
 def _check_unchanged(source: Source, key: str) -> None:
-    """A source with no ref hashes files of the project. A key that differs at every call is meant to."""
+    """Raises if the project files that a source without a ref hashes have changed since `key` was computed.
+
+    A plugin whose key differs at every call does that on purpose, and is not refused.
+    """
     first, second = (encode_key(source.get_unique_key()) for _ in range(2))
     if first == second != key:
         raise SourceError(
@@ -180,7 +194,7 @@ def _previous_tree() -> Directory:
 
 @contextmanager
 def _previous_sources(source: Source, *, needed: bool) -> Iterator[dict[str, Any]]:
-    """The keyword arguments that hand the sources before this one to `fetch` or `track`."""
+    """Yields the keyword arguments that pass the element's earlier sources to `fetch` or `track`."""
     if not needed:
         yield {}
     elif source.BST_STAGE_VIRTUAL_DIRECTORY:

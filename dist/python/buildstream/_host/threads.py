@@ -1,4 +1,4 @@
-"""Gives the threads that a plugin starts the job that it works on, so that they can log and ask the engine too."""
+"""Assigns the threads that a plugin starts to the plugin's job, so that they can log and call the engine too."""
 
 import threading
 from collections.abc import Callable
@@ -16,7 +16,7 @@ def attach_threads_to_jobs() -> None:
         start(thread)
 
     def submit_in_job(pool: ThreadPoolExecutor, work: Callable[..., Any], /, *args: Any, **named: Any) -> Future[Any]:
-        """A pool may outlive the job that started its threads."""
+        """Assigns the job for each task, because a pool may outlive the job that started its threads."""
         job = engine.current_job()
 
         def run() -> Any:

@@ -63,7 +63,7 @@ class MergeResult(FileListResult):
 
     @cached_property
     def files_written(self) -> list[str]:  # type: ignore[override]
-        return self.__in_order(set(self.__offered) - set(self.__merged["ignored"]))
+        return self.__in_order(set(self.__imported) - set(self.__merged["ignored"]))
 
     @cached_property
     def overwritten(self) -> list[str]:  # type: ignore[override]
@@ -74,15 +74,15 @@ class MergeResult(FileListResult):
         return self.__in_order(set(self.__merged["ignored"]))
 
     @cached_property
-    def __offered(self) -> list[str]:
+    def __imported(self) -> list[str]:
         paths = engine.call("listImported", tree=self.__merged["added"], location="/")
         return [path for path, is_folder in paths if not is_folder]
 
     def __in_order(self, paths: set[str]) -> list[str]:
-        return [path for path in self.__offered if path in paths] if paths else []
+        return [path for path in self.__imported if path in paths] if paths else []
 
 
-# The objects that plugins hold for folders below a root.
+# The `Directory` objects that plugins hold for folders below a root. `_detach` looks through them.
 _subfolders: weakref.WeakSet[Directory] = weakref.WeakSet()
 _subfolders_lock = threading.Lock()
 
@@ -105,23 +105,23 @@ class Directory:
 
     @classmethod
     def from_disk(cls, path: StrPath) -> Directory:
-        """The content of a folder of the host, or a folder that holds only the file at `path`."""
+        """Captures a folder on disk. If `path` is a file, returns a folder that holds only that file."""
         return cls(engine.call("captureTree", DirectoryError, path=os.path.abspath(path)))
 
     def __str__(self) -> str:
         return self.location
 
     def __iter__(self) -> Iterator[str]:
-        return iter(list(self.__ask("listNames")))
+        return iter(list(self.__call_engine("listNames")))
 
     def __len__(self) -> int:
-        return len(self.__ask("listNames"))
+        return len(self.__call_engine("listNames"))
 
     def list_relative_paths(self) -> Iterator[str]:
-        return (path for path, _ in self.__ask("listPaths"))
+        return (path for path, _ in self.__call_engine("listPaths"))
 
     def open_directory(self, path: str, *, create: bool = False, follow_symlinks: bool = False) -> Directory:
-        return Directory(self.handle, self.__ask("openFolder", path, create=create, follows=follow_symlinks))
+        return Directory(self.handle, self.__call_engine("openFolder", path, create=create, follows=follow_symlinks))
 
     def exists(self, path: str, *, follow_symlinks: bool = False) -> bool:
         return self.__find(path, follow_symlinks) is not None
@@ -147,12 +147,12 @@ class Directory:
 
     @contextmanager
     def open_file(self, path: str, *, mode: str = "r") -> Iterator[IO[Any]]:
-        """What is written enters the tree when the block ends, as a file that is not executable."""
+        """Opens a file. Written content enters the tree when the block ends, as a file that is not executable."""
         if mode.replace("b", "") not in ("r", "w", "w+", "x", "x+"):
             raise ValueError(f'a file cannot be opened with the mode "{mode}"')
         encoding = None if "b" in mode else "utf-8"
         if mode.startswith("r"):
-            with open(self.__ask("blobFile", path), mode, encoding=encoding) as file:
+            with open(self.__call_engine("blobFile", path), mode, encoding=encoding) as file:
                 yield file
             return
         parent, name = os.path.split(path)
@@ -163,13 +163,13 @@ class Directory:
             draft = os.path.join(drafts, name)
             with open(draft, mode, encoding=encoding) as file:
                 yield file
-            folder.__ask("storeFile", name, file=draft)
+            folder.__call_engine("storeFile", name, file=draft)
 
     def remove(self, path: str, *, recursive: bool = False) -> None:
         if self.__require(path)["type"] == "directory" and not recursive and len(self.open_directory(path)) > 0:
             raise DirectoryError(f"{os.path.join(self.location, path)} is not empty")
         self._detach(path, with_top=True)
-        self.__ask("removeEntry", path)
+        self.__call_engine("removeEntry", path)
 
     def rename(self, src: str, dest: str) -> None:
         self.__require(src)
@@ -177,7 +177,7 @@ class Directory:
         destination = os.path.join(self.open_directory(parent).location, name)
         for path in (src, dest):
             self._detach(path, with_top=True)
-        self.__ask("moveEntry", src, to=destination)
+        self.__call_engine("moveEntry", src, to=destination)
 
     def import_files(
         self,
@@ -189,16 +189,20 @@ class Directory:
         other = external_pathspec if isinstance(external_pathspec, Directory) else self.from_disk(external_pathspec)
         chosen = None
         if filter_callback:
-            chosen = [path for path, _ in other.__ask("listImported", into=self.__spot()) if filter_callback(path)]
-        merged = self.__ask("mergeTree", other=other.__spot(), chosen=chosen)
+            chosen = [
+                path
+                for path, _ in other.__call_engine("listImported", into=self.__tree_path())
+                if filter_callback(path)
+            ]
+        merged = self.__call_engine("mergeTree", other=other.__tree_path(), chosen=chosen)
         return MergeResult(merged) if collect_result else None
 
     def import_single_file(self, external_pathspec: StrPath) -> FileListResult:
         other = self.from_disk(external_pathspec)
-        return MergeResult(self.__ask("mergeTree", other=other.__spot()))
+        return MergeResult(self.__call_engine("mergeTree", other=other.__tree_path()))
 
     def export_to_tar(self, tarfile: TarFile, destination_dir: str, mtime: int = BST_ARBITRARY_TIMESTAMP) -> None:
-        """Members come by name, each folder before its content, with the owner root and the modes 644, 755 and 777."""
+        """Adds members sorted by name, each folder before its content, owned by root, with mode 644, 755 or 777."""
         from tarfile import DIRTYPE, SYMTYPE, TarInfo
 
         for path in sorted(self.list_relative_paths(), key=lambda each: each.split("/")):
@@ -226,27 +230,27 @@ class Directory:
             held = [each for each in _subfolders if each.handle == self.handle]
         for each in held:
             if os.path.commonpath([top, each.location]) == top and (with_top or each.location != top):
-                each.handle, each.location = each.__ask("copyTree"), "/"
+                each.handle, each.location = each.__call_engine("copyTree"), "/"
 
     def _get_digest(self) -> Digest:
-        digest = self.__ask("treeDigest")
+        digest = self.__call_engine("treeDigest")
         return Digest(digest["hash"], digest["size"])
 
     def _export_files(self, to_directory: StrPath, **hints: bool) -> None:
         """Writes copies of the content into a folder of the host."""
-        self.__ask("writeTree", folder=os.path.abspath(to_directory))
+        self.__call_engine("writeTree", folder=os.path.abspath(to_directory))
 
-    def __spot(self) -> engine.Message:
+    def __tree_path(self) -> engine.Message:
         return {"tree": self.handle, "location": self.location}
 
-    def __ask(self, method: str, path: StrPath = "", **params: object) -> Any:
+    def __call_engine(self, method: str, path: StrPath = "", **params: object) -> Any:
         if os.path.isabs(path):
             raise ValueError(f'a path in a Directory must be relative, and "{path}" is not')
         return engine.call(method, DirectoryError, tree=self.handle, location=f"{self.location}/{path}", **params)
 
     def __find(self, path: str, follows: bool) -> engine.Message | None:
-        entry: engine.Message | None = self.__ask("findEntry", path, follows=follows)
-        # A path that ends in no name, such as "" or "usr/", names no entry.
+        entry: engine.Message | None = self.__call_engine("findEntry", path, follows=follows)
+        # A path with no last name, such as "" or "usr/", does not count as an entry.
         return entry if os.path.basename(path) not in ("", ".", "..") else None
 
     def __has(self, path: str, entry_type: str, follows: bool) -> bool:
