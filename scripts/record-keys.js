@@ -18,6 +18,9 @@ const RELEASES = {
 const IN_PROJECTS = 'elements/collect_initial_scripts';
 const TABLE = 'src/graph/checked-plugins.ts';
 
+// Without both clones, the table would lose the plugin files that they have.
+if (process.argv.length !== 4) throw new Error('name the git directories of freedesktop-sdk and gnome-build-meta');
+
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'compositor-keys-'));
 const output = (program, args, options) =>
   execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', maxBuffer: 2 ** 28, ...options });

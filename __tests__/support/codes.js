@@ -23,6 +23,7 @@ const DECLARATIONS = new Set(
     .split(' ')
     .map((name) => ts.SyntaxKind[name]),
 );
+const SATISFIES = ts.SyntaxKind.SatisfiesExpression;
 const isDeclaration = (node) => DECLARATIONS.has(node.kind);
 const moduleOf = (imported) => ts.findAncestor(imported, ts.isImportDeclaration).moduleSpecifier.text;
 
@@ -45,6 +46,8 @@ class TypeScriptSource {
     // Under Jest, each look-up of a global or of a member of `ts` is slow, and this loop runs for every node.
     const { forEachChild, isCallOrNewExpression, isBinaryExpression, isIdentifier, isParameter } = ts;
     const visit = (node) => {
+      // A protobuf schema may have a field named `code`.
+      if (node.kind === SATISFIES && nameOf(node.type.typeName ?? node.type) === 'Schema') return;
       const name = node.name?.escapedText;
       if (isIdentifier(node)) this.identifiers.push(node);
       else if (name === 'code' || isCallOrNewExpression(node) || isBinaryExpression(node)) this.sites.push(node);

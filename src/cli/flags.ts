@@ -63,7 +63,7 @@ export function durationOrZero(word: string): number {
 
 function buildTreePolicy(word: string): string {
   const value = readChoice(word, BUILD_TREE_POLICIES);
-  return valueOf(value ? { value } : { advice: 'write auto or never' });
+  return valueOf(value ? { value } : { advice: 'write auto, always or never' });
 }
 
 function valueOf<T>(reading: ParseResult<T>): T {
@@ -107,8 +107,8 @@ export function addGlobalFlags(program: Command): void {
     .addOption(new Option('--sandbox <name>', 'the sandbox that builds here (default: auto)').choices(SANDBOX_MODES))
     .option('--cache-registry <address>', 'a repository of an OCI registry to use as a cache')
     .option('--remote-execution <remote>', 'build on a server, written like a remote')
-    .option('--platform-property <name value>', 'what its worker must have; can be repeated', pairs)
-    .option('--queue-timeout <time>', 'how long a job may wait for a worker there (default: 30m)', duration)
+    .option('--platform-property <name value>', 'what a remote worker must have; can be repeated', pairs)
+    .option('--queue-timeout <time>', 'how long a job may wait for a remote worker (default: 30m)', duration)
     .option('--network-timeout <time>', 'how long a transfer may stand still (default: 60s)', duration)
     .option('--network-retries <count>', 'how often a download is tried again (default: 2)', atLeast(0))
     .addOption(
@@ -120,7 +120,7 @@ export function addGlobalFlags(program: Command): void {
     .option('--verbose', 'print the output of builds as it comes')
     .option(
       '--cache-buildtrees <when>',
-      "with never, a failed build's tree is not kept (default: auto)",
+      "never, or auto or always, which both keep only a failed build's tree (default: auto)",
       buildTreePolicy,
     )
     .option('--strict', 'rebuild an element when a dependency changes (the default)')

@@ -6,6 +6,9 @@ import { LAYER_COMPRESSIONS } from '../publish/publication.js';
 import { atLeast, depsOption, registryLoginOf, repeated } from './flags.js';
 import { type Define, withRemotes } from './subcommands.js';
 
+/** A registry, a path and a tag, as in `ghcr.io/owner/name:1.0`. */
+const LOOKS_LIKE_IMAGE_NAME = /^[\w-]+[.:][\w.:-]+\/.*:[\w.-]+$/;
+
 /** The flags that the library has under another name. */
 interface ImageFlags {
   readonly layout?: string;
@@ -47,7 +50,7 @@ export function addPublishCommands(program: Command, define: Define): void {
     async ({ project, output, operands: [target = '', ...command], flags }) => {
       const { publish } = await import('../commands/publish.js');
       const [first = ''] = command;
-      if (/^[\w-]+[.:][\w.:-]+\/.*:[\w.-]+$/.test(first))
+      if (LOOKS_LIKE_IMAGE_NAME.test(first))
         throw failure('usage', `${quoted(first)} would be the image's command`, {
           hint: 'give each name an --image of its own',
         });
@@ -69,13 +72,13 @@ export function addPublishCommands(program: Command, define: Define): void {
     },
   );
 
-  const joining = program
+  const indexCommand = program
     .command('publish-index <images...>')
     .description('push one index over images of different platforms')
     .requiredOption('--image <name>', 'the name of the index; can be repeated', repeated)
     .option('--annotation <name=value>', 'an annotation of the index; can be repeated', repeated);
   define<Pick<PublishOptions, 'image'> & Pick<ImageFlags, 'annotation'>>(
-    joining,
+    indexCommand,
     async ({ project, output, operands, flags }) => {
       const { publishIndex } = await import('../commands/publish-index.js');
       const imageAnnotations = assignments(flags.annotation, '--annotation');

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, warning, withoutRepeats } from '../diagnostics/diagnostic.js';
-import { formatBytes, listed } from '../diagnostics/wording.js';
+import { counted, formatBytes, listed } from '../diagnostics/wording.js';
 import { installAdvice } from '../host/install-advice.js';
 import { findProgram, runProgram } from '../host/programs.js';
 import { loadUserConfig } from '../project/user-config.js';
@@ -135,7 +135,7 @@ async function examinePython(config: string | undefined): Promise<CheckOutcome> 
     if (report.missing.length === 0) return { found };
     const message = `some upstream plugins need modules that Python lacks: ${listed(report.missing)}`;
     return {
-      found,
+      found: `${found}, without ${counted(report.missing.length, 'module')}`,
       findings: [warning('missing-python-module', message, { hint: host.missingModules.installHint(report) })],
     };
   } finally {

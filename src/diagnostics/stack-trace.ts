@@ -23,9 +23,8 @@ function sourceFrameOf(frame: string): string | undefined {
   const { originalSource: source, originalLine = 0 } = entry as { originalSource?: string; originalLine?: number };
   if (!source?.startsWith('src/')) return undefined;
   // The Action is a checkout with src/ beside dist/. The npm package has only dist/.
-  const text = readOrUndefined(new URL(`../../${source}`, bundle))
-    ?.split('\n')
-    [originalLine]?.trim();
+  const lines = readOrUndefined(new URL(`../../${source}`, bundle))?.split('\n');
+  const text = lines?.[originalLine]?.trim();
   return `at ${source}:${originalLine + 1}${text ? `: ${text}` : ''}`;
 }
 

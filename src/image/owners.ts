@@ -7,7 +7,7 @@ import { walkTree } from '../store/tree-paths.js';
 import { type Entry, sameEntry } from '../store/tree.js';
 
 export interface Owner {
-  /** The element's identity. */
+  /** The element's identity: its project's name and its own, which do not depend on the junctions that lead to it. */
   readonly element: string;
   readonly domain: string;
 }
@@ -43,5 +43,6 @@ export class Owners {
 
 function ownerLookup(element: string, artifact: Artifact): (path: string) => Owner {
   const rules = once(() => new SplitRules(artifact.publicData()));
+  // A file may be in several domains. It counts under the first, so that sizes add up.
   return (path) => ({ element, domain: rules().domainsOf(path)[0] ?? NO_DOMAIN });
 }

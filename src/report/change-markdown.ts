@@ -51,10 +51,12 @@ export function renderComment(report: Report, names = new LinkedNames(report)): 
 
 /** Returns the body of a comment: the counts, the errors, and what the change rebuilds. */
 function commentBody(report: Report, names: LinkedNames, errors: readonly string[]): string[] {
-  const [first = '', ...change] = report.affected ? changeBlocks(report.affected, names) : [];
+  const [changeTally = '', ...change] = report.affected ? changeBlocks(report.affected, names) : [];
   const tally = `${tallyOf(report)}.`;
   return (
-    report.command === 'affected' ? [first || tally, ...errors, ...change] : [tally, ...errors, first, ...change]
+    report.command === 'affected'
+      ? [changeTally || tally, ...errors, ...change]
+      : [tally, ...errors, changeTally, ...change]
   ).filter(Boolean);
 }
 
@@ -62,6 +64,7 @@ function commentBody(report: Report, names: LinkedNames, errors: readonly string
 export function trackBlocks(refs: NonNullable<Report['tracked']>, names: LinkedNames): string[] {
   const version = (fields: Plain | undefined): string => {
     const { ref = fields } = fields as { ref?: Plain };
+    // A ref that is exactly a tag loses git-describe's `-0-gHASH`, and any other hash is cut to 12 digits.
     if (typeof ref === 'string')
       return code(ref.replace(/-0-g[0-9a-f]{40,64}$/, '').replace(/\b([0-9a-f]{12})[0-9a-f]{28,}$/, '$1'));
     return Array.isArray(ref)

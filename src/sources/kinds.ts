@@ -1,5 +1,5 @@
-// The tables of native source kinds. kinds/ has a file for each, and kinds/remote.ts is the simplest to start with. To
-// add a kind, write its file and list it here.
+// The tables of native source kinds. kinds/ has a file for each, and kinds/remote.ts is the simplest to start with.
+// docs/contributing.md has the steps for adding a kind.
 import { anitya } from './kinds/anitya.js';
 import { tar, zip } from './kinds/archive.js';
 import { cargo } from './kinds/cargo.js';
