@@ -103,7 +103,7 @@ export function executionSuite(server) {
     const { code, report } = await action(project, { targets: 'bad.bst', 'remote-execution': server() });
     expect([code, withStatus(report, 'failed')]).toEqual([1, ['bad.bst']]);
     const [here] = (await project.build('bad.bst')).errors;
-    expect(report.errors).toEqual([{ ...here, hint: expect.stringContaining(here.hint) }]);
+    expect(report.errors).toEqual([{ ...here, hint: expect.stringContaining('shell --build bad.bst') }]);
     await project.build('bad.bst', remotely());
     expect((await readLogs(project.options({ targets: ['bad.bst'] }))).logs[0].text).toMatch(/^one\n[^]*^two\n/m);
   });
