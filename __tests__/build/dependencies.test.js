@@ -1,0 +1,56 @@
+import { BUSYBOX, imports, runs, TestProject, withStatus } from '../support/project.js';
+
+const NEEDS_LIBRARY = {
+  ...BUSYBOX,
+  'tool.bst': imports('tool', { 'runtime-depends': ['library.bst'] }),
+  'tool/tool': 'tool',
+  'app.bst': runs('cp /library app', { 'build-depends': ['tool.bst'] }),
+};
+
+test('a build starts only once the run-time dependencies of its dependencies are built', async () => {
+  const project = new TestProject({ ...NEEDS_LIBRARY, 'library.bst': runs('echo 1 >library') });
+  const events = [];
+  const onEvent = ({ type, element, activity }) => activity === 'building' && events.push(`${type} ${element}`);
+  expect(await project.files('app.bst', { onEvent })).toEqual({ app: '1\n' });
+  expect(events.slice(-3)).toEqual(['ended library.bst', 'started app.bst', 'ended app.bst']);
+});
+
+test('a build is skipped if a run-time dependency of its dependency fails', async () => {
+  const project = new TestProject({ ...NEEDS_LIBRARY, 'library.bst': runs('false') });
+  const report = await project.build('app.bst', { onError: 'continue' });
+  expect([withStatus(report, 'failed'), withStatus(report, 'skipped')]).toEqual([['library.bst'], ['app.bst']]);
+});
+
+test('equal integration commands on different roots give each element its own root', async () => {
+  const user = (name) => ({
+    [`${name}.bst`]: runs('cp /integrated .', { 'build-depends': [`${name}-input.bst`] }),
+    [`${name}-input.bst`]: imports(name),
+    [`${name}/input`]: name,
+  });
+  const project = new TestProject({
+    ...BUSYBOX,
+    'base.bst': imports('busybox', { public: { bst: { 'integration-commands': ['cp /input /integrated'] } } }),
+    ...user('a'),
+    ...user('b'),
+  });
+  await project.build(['a.bst', 'b.bst']);
+  expect([await project.files('a.bst'), await project.files('b.bst')]).toEqual([
+    { integrated: 'a' },
+    { integrated: 'b' },
+  ]);
+});
+
+test('after a failed rebuild, non-strict mode still finds the last good build', async () => {
+  const project = new TestProject({
+    ...BUSYBOX,
+    'input.bst': imports('good'),
+    'good/good': 'one',
+    'bad/bad': 'two',
+    'app.bst': runs('cp /good app', { 'build-depends': ['input.bst'] }),
+  });
+  await project.build('app.bst');
+  expect(withStatus(await project.write({ 'input.bst': imports('bad') }).build('app.bst'), 'failed')).toEqual([
+    'app.bst',
+  ]);
+  expect(await project.files('app.bst', { strict: false })).toEqual({ app: 'one' });
+});
