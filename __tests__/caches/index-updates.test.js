@@ -77,6 +77,14 @@ test('a malformed listing is a miss, and the others of its index are used', asyn
   expect([report.warnings, withStatus(report, 'restored')]).toEqual([[], ['b.bst']]);
 });
 
+test('an index can name only earlier numbers as unread', async () => {
+  const cache = new FolderCache();
+  await cache.build(FILES, ['a.bst']);
+  cache.editIndex((index) => (index.unread = { 0: Date.now(), 9: Date.now(), x: Date.now() }));
+  await cache.build(FILES, ['b.bst']);
+  expect(cache.readIndex().unread).toEqual({});
+});
+
 test('a damaged index is looked past', async () => {
   const cache = new FolderCache();
   for (const target of BOTH) await cache.build(FILES, [target]);

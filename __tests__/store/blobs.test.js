@@ -69,6 +69,7 @@ test('a blob is only executable until it is also stored plain', () => {
   for (const isExecutable of [true, false])
     answers.push(blobs.isOnlyExecutable(blobs.addBytes(Buffer.from('a'), isExecutable)));
   expect(answers).toEqual([false, true, false]);
+  expect(modeOf(blobs.pathOf(blobs.addBytes(Buffer.from('plain by default'))))).toBe(0o644);
 });
 
 test('a look at part of a blob ends with the blob', () => {
@@ -110,6 +111,12 @@ test('a ref needs a well-formed key, and counts only while its blob is whole', (
   expect([store.keysOf('sources'), store.readRef('sources', digest.hash)]).toEqual([[digest.hash], digest]);
   fs.truncateSync(store.blobs.pathOf(digest), 3);
   expect(store.readRef('sources', digest.hash)).toBeUndefined();
+});
+
+test('a tree is saved with its folders, even if the store has a file with the bytes of its top folder', () => {
+  const tree = fixture.treeOf({ 'dir/file': 'text' });
+  fixture.store.blobs.addBytes(tree.encode());
+  expect(nextRun().tree(fixture.store.saveTree(tree)).size).toBe(4);
 });
 
 test('a repair removes a damaged blob and each ref that needs it, and nothing else', async () => {

@@ -62,6 +62,23 @@ describe('an eviction', () => {
     expect([...'ad'].map((digit) => fixture.store.claimRef('sources', digit.repeat(64)))).toEqual([false, true]);
   });
 
+  test("takes a failed build's tree first, however new it is", async () => {
+    const { store, treeOf } = fixture;
+    addUnleased('ab');
+    store.leases.without(() => saveFailedTree(store, 'e', { root: treeOf({ file: 'f'.repeat(10_000) }) }));
+    await evictionWith({ quota: { bytes: 28_000 } }).makeRoom();
+    expect([stored(), findFailedTree(store, 'e')]).toEqual(['ab', undefined]);
+  });
+
+  test('drops a ref that cannot be followed', async () => {
+    const { store } = fixture;
+    store.leases.without(() =>
+      store.writeRef('artifacts', 'a'.repeat(64), store.blobs.addBytes(Buffer.from('no record'))),
+    );
+    await evictionWith({}).sweep();
+    expect(store.keysOf('artifacts')).toEqual([]);
+  });
+
   test('makes room on the disk for work to come', async () => {
     addUnleased('abcd');
     pretendDisk(10_000, GIB);
@@ -164,7 +181,12 @@ describe('runs that share a store', () => {
   });
 
   test("remove a silent run's folder, and spare a recent one and other programs' files", async () => {
-    const names = ['compositor-00000000-1-recent', 'compositor-00000000-2-silent', 'not-compositor-00000000-3-silent'];
+    const names = [
+      'compositor-00000000-1-recent',
+      'compositor-00000000-2-silent',
+      'not-compositor-00000000-3-silent',
+      'compositor-00000000-4-silent.bak',
+    ];
     for (const name of names) {
       const folder = `${fixture.store.folder}/tmp/${name}`;
       fs.mkdirSync(folder, { recursive: true });
@@ -172,7 +194,19 @@ describe('runs that share a store', () => {
     }
     await fixture.store.scratch.join();
     await fixture.store.close();
-    expect(runFolders()).toEqual([names[0], names[2]]);
+    expect(runFolders()).toEqual([names[0], names[3], names[2]]);
+  });
+
+  test('know a silent run of another container to be alive by its socket', async () => {
+    const other = new Store(fixture.store.folder);
+    other.scratch.newPath();
+    const [tmp, name] = [`${other.folder}/tmp`, 'compositor-00000000-1-silent'];
+    fs.renameSync(`${tmp}/${runFolders()[0]}`, `${tmp}/${name}`);
+    fs.utimesSync(`${tmp}/${name}`, 0, 0);
+    await fixture.store.scratch.join();
+    expect(runFolders()).toContain(name);
+    await other.close();
+    expect(runFolders()).not.toContain(name);
   });
 
   test('leave no file open', async () => {

@@ -44,10 +44,11 @@ export class FolderCache {
     fs.writeFileSync(this.newestIndexFile(), JSON.stringify(index));
   }
 
-  /** Builds a project with an empty store and this cache. `settings` go to the cache. */
+  /** Builds with this cache. `files` is a `TestProject`, or the files of one with an empty store. `settings` go to the cache. */
   build(files, targets, { options, ...settings } = {}) {
     const usual = { transport: this, workingFolder: temporaryFolder(), refs: ['main'], budget: Infinity };
     const openCache = (store, warn) => new ActionsCache(store, { ...usual, ...settings }, warn);
-    return buildWith(new TestProject(files).options({ targets, ...options }), { openCache });
+    const project = files instanceof TestProject ? files : new TestProject(files);
+    return buildWith(project.options({ targets, ...options }), { openCache });
   }
 }

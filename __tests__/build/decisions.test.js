@@ -1,4 +1,5 @@
-import { BUSYBOX, imports, runs, TestProject, withStatus } from '../support/project.js';
+import fs from 'node:fs';
+import { BUSYBOX, imports, runs, stack, TestProject, withStatus } from '../support/project.js';
 
 const NEEDS_LIBRARY = {
   ...BUSYBOX,
@@ -19,6 +20,8 @@ test('a build is skipped if a run-time dependency of its dependency fails', asyn
   const project = new TestProject({ ...NEEDS_LIBRARY, 'library.bst': runs('false') });
   const report = await project.build('app.bst', { onError: 'continue' });
   expect([withStatus(report, 'failed'), withStatus(report, 'skipped')]).toEqual([['library.bst'], ['app.bst']]);
+  // The failed build's tree is kept by default.
+  expect(fs.readdirSync(`${project.store}/refs/failed-trees`)).toHaveLength(1);
 });
 
 test('equal integration commands on different roots give each element its own root', async () => {
@@ -53,4 +56,36 @@ test('after a failed rebuild, non-strict mode still finds the last good build', 
     'app.bst',
   ]);
   expect(await project.files('app.bst', { strict: false })).toEqual({ app: 'one' });
+});
+
+test('a time budget that is used up lets one build finish, and names those that are left', async () => {
+  const project = new TestProject({ 'a.bst': stack(), 'b.bst': stack('a.bst') });
+  const report = await project.build('b.bst', { timeBudget: 1e-6 });
+  expect([withStatus(report, 'built'), report.errors]).toMatchObject([
+    ['a.bst'],
+    [{ code: 'out-of-time', details: ['b.bst'] }],
+  ]);
+});
+
+test('what is in the store needs no sandbox', async () => {
+  const project = new TestProject({ ...BUSYBOX, 'old.bst': runs('true'), 'new.bst': runs(':') });
+  await project.build('old.bst');
+  const { PATH } = process.env;
+  process.env.PATH = project.home;
+  try {
+    expect((await project.build('old.bst')).errors).toEqual([]);
+    expect((await project.build('new.bst')).errors).toMatchObject([{ code: 'sandbox-unavailable' }]);
+  } finally {
+    process.env.PATH = PATH;
+  }
+});
+
+test('builds whose key has the number of jobs in a variable take turns at them', async () => {
+  const element = (command) => runs(command, { environment: { JOBS: '%{max-jobs}' } });
+  const project = new TestProject({ ...BUSYBOX, 'a.bst': element('true'), 'b.bst': element(':') });
+  const events = [];
+  const onEvent = ({ type, element, activity }) =>
+    activity === 'building' && element !== 'base.bst' && events.push(type);
+  await project.build(['a.bst', 'b.bst'], { builders: 2, maxJobs: 4, jobs: 4, onEvent });
+  expect(events).toEqual(['started', 'ended', 'started', 'ended']);
 });
