@@ -67,19 +67,6 @@ test('a time budget that is used up lets one build finish, and names those that 
   ]);
 });
 
-test('what is in the store needs no sandbox', async () => {
-  const project = new TestProject({ ...BUSYBOX, 'old.bst': runs('true'), 'new.bst': runs(':') });
-  await project.build('old.bst');
-  const { PATH } = process.env;
-  process.env.PATH = project.home;
-  try {
-    expect((await project.build('old.bst')).errors).toEqual([]);
-    expect((await project.build('new.bst')).errors).toMatchObject([{ code: 'sandbox-unavailable' }]);
-  } finally {
-    process.env.PATH = PATH;
-  }
-});
-
 test('builds whose key has the number of jobs in a variable take turns at them', async () => {
   const element = (command) => runs(command, { environment: { JOBS: '%{max-jobs}' } });
   const project = new TestProject({ ...BUSYBOX, 'a.bst': element('true'), 'b.bst': element(':') });

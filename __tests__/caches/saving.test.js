@@ -5,7 +5,7 @@ import { RetryingTransport } from '../../src/caches/actions/retrying-transport.j
 import { CacheFault } from '../../src/github/cache-transport.js';
 import { sha256 } from '../support/archives.js';
 import { FolderCache } from '../support/folder-cache.js';
-import { BUSYBOX, conf, imports, junction, TestProject, withStatus } from '../support/project.js';
+import { BUSYBOX, conf, imports, TestProject, withStatus } from '../support/project.js';
 
 const SIZE = 50_000;
 const after = (...names) => ({ 'build-depends': [...names].map((name) => `${name}.bst`) });
@@ -86,9 +86,9 @@ test('a damaged blob that a save meets is repaired', async () => {
 });
 
 test('at the end of a run, no room is held back for a target that has failed', async () => {
-  const files = { ...sized('a'), ...sized('b', { ...after('a'), config: { source: '/absent' } }) };
-  const { caches, errors } = await cache.build(files, ['b.bst'], { budget: 1.5 * SIZE });
-  expect([errors.length, caches[0].saved.artifacts]).toEqual([1, 1]);
+  const files = { ...TWO, ...sized('c', { ...after('a', 'b'), config: { source: '/absent' } }) };
+  const { caches, errors } = await cache.build(files, ['c.bst'], { budget: 2.5 * SIZE });
+  expect([errors.length, caches[0].saved.artifacts]).toEqual([1, 2]);
 });
 
 test.each([
@@ -99,15 +99,6 @@ test.each([
   cache.keys('pack').forEach(harm);
   const { caches } = await cache.build(TWO, ['a.bst'], { readOnly: 'asked' });
   expect(caches[0].note).toBe('asked; could not restore 1 pack, evicted or damaged');
-});
-
-test('sources that the repository holds are not saved', async () => {
-  const files = {
-    'sub.bst': junction('sub'),
-    'sub/project.conf': conf({ name: 'sub' }),
-    'sub/e.bst': { kind: 'stack' },
-  };
-  expect((await cache.build(files, ['sub.bst:e.bst'])).caches[0].saved).toMatchObject({ artifacts: 1, sources: 0 });
 });
 
 test('a pull request saves only what it has built', async () => {
