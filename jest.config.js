@@ -3,7 +3,8 @@ const shared = {
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   // Source files import each other by the name that they have once compiled.
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
-  roots: ['<rootDir>/__tests__'],
+  // With src/ among the roots, coverage also lists the files that no test loads.
+  roots: ['<rootDir>/__tests__', '<rootDir>/src'],
   testMatch: ['**/*.test.js'],
 };
 
@@ -12,6 +13,9 @@ export default {
   testTimeout: 60_000,
   // Most tests wait for programs, so a core is not kept free.
   maxWorkers: '100%',
+  // Coverage counts only code that runs in a test's own process, so not the bundles that the CLI and Action tests start.
+  collectCoverageFrom: ['src/**/*.ts'],
+  coverageReporters: ['text-summary', 'lcov'],
   projects: [
     { ...shared, displayName: 'quick', testPathIgnorePatterns: ['/__tests__/(slow|buildgrid)/'] },
     { ...shared, displayName: 'slow', testMatch: ['**/__tests__/slow/*.test.js'] },
