@@ -53,6 +53,9 @@ test('non-strict mode finds a restored artifact in the store by its weak key', a
 });
 
 test("a target's worth is a share of its build time for each of its bytes", async () => {
+  // On the real clock, an import can take 0 ms.
+  let now = Date.now();
+  jest.spyOn(Date, 'now').mockImplementation(() => now++);
   await cache.build(TWO, ['a.bst']);
   const [{ rating, bytes, timing }] = Object.values(cache.readIndex().listings);
   const share = (rating.worth * bytes) / timing.seconds;

@@ -91,6 +91,12 @@ async function tryMutant(copy, { id }, tests) {
   const failed = results.find(({ failure }) => failure !== undefined);
   if (!failed && coveredOnLoad) return { status: 'survived', testsNotRun: reaching.length - chosen.length };
   const { file, title, failure = 'the process ended' } = failed ?? chosen[results.length] ?? chosen.at(-1);
+  // A test that fails only now and then has caught nothing, so a failure has to repeat.
+  const catcher = failed && chosen[results.indexOf(failed)];
+  if (catcher && (await runTests(copy, [catcher], id)).results[0]?.failure === undefined) {
+    console.error(`Failed only once: ${file}: ${title}`);
+    return tryMutant(copy, { id }, tests.filter((each) => each !== catcher));
+  }
   return hasTimedOut ? { status: 'timed out', file, title } : { status: 'failed', file, title, failure };
 }
 
