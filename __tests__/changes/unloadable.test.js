@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { updateWith } from '../../src/commands/update.js';
+import { updateWith } from '../../.js';
 import { affected } from '../../src/index.js';
 import { sha256, tarOf } from '../support/archives.js';
 import { commit, imports, stack, temporaryFolder, TestProject } from '../support/project.js';
