@@ -1207,7 +1207,7 @@ export interface DependentsResult extends Findings {
 /** Lists the elements that need an element, each with its shortest path to it. */
 export declare function dependents(options: DependentsOptions): Promise<DependentsResult>;
 interface Owner {
-	/** The element's identity. */
+	/** The element's identity: its project's name and its own, which do not depend on the junctions that lead to it. */
 	readonly element: string;
 	readonly domain: string;
 }
