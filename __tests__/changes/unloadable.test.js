@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { updateWith } from '../../.js';
+import { trackWith } from '../../src/commands/track-report.js';
 import { affected } from '../../src/index.js';
 import { sha256, tarOf } from '../support/archives.js';
 import { commit, imports, stack, temporaryFolder, TestProject } from '../support/project.js';
@@ -39,6 +39,6 @@ test('an element that a tracked ref keeps from loading is not reported as rebuil
   commit(project.directory, {});
   await project.element('app.bst');
   await release('new.bst');
-  const report = await updateWith(project.options({ targets: ['sub.bst'] }), {});
+  const report = await trackWith(project.options({ targets: ['sub.bst'] }), {});
   expect([report.tracked.length, report.affected.elements]).toEqual([1, []]);
 });

@@ -19,3 +19,6 @@ export async function stagesOf(directory, inputs, env) {
   const given = { ...inputs, directory, command: 'plan', 'job-start': '1s' };
   return JSON.parse((await action(new TestProject({}), given, env)).outputs.stages);
 }
+
+/** The elements of each shard of a plan, by stage. */
+export const shapeOf = ({ stages }) => stages.map((stage) => stage.map(({ elements }) => elements.join(' ')).sort());

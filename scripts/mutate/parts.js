@@ -31,4 +31,4 @@ export const PARTS = {
 };
 
 /** These tests spend their time in the bundles of dist/, which hold no mutants. */
-export const SKIPPED_TESTS = ['build/shards.test.js', 'graph/script-plugins.test.js'];
+export const SKIPPED_TESTS = ['graph/script-plugins.test.js'];
