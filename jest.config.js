@@ -1,3 +1,5 @@
+import os from 'node:os';
+
 const shared = {
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
@@ -11,8 +13,8 @@ const shared = {
 export default {
   globalSetup: '<rootDir>/scripts/bundle-before-tests.js',
   testTimeout: 60_000,
-  // Most tests wait for programs, so a core is not kept free.
-  maxWorkers: '100%',
+  // Tests often wait for a server or a program, so one worker more than there are cores keeps all cores busy.
+  maxWorkers: os.availableParallelism() + 1,
   // Coverage counts only code that runs in a test's own process, so not the bundles that the CLI and Action tests start.
   collectCoverageFrom: ['src/**/*.ts'],
   coverageReporters: ['text-summary', 'lcov'],
