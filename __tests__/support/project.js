@@ -4,7 +4,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { removeFolder } from '../../src/host/files.js';
 import { build, checkout, show } from '../../src/index.js';
+import { inSession } from '../../src/session/in-session.js';
 import { readFiles, symlink, writeFiles } from './files.js';
+import './lazy-modules.js';
 
 export * from './files.js';
 
@@ -99,6 +101,14 @@ export class TestProject {
 
   show(targets, more) {
     return show(this.options({ targets: [targets].flat(), ...more }));
+  }
+
+  /** The loaded graph, for tests of the code that takes one. */
+  async graph(targets, more) {
+    const load = async (session) => ({ graph: (await session.loadReadOnly({ targets: [targets].flat() })).graph });
+    const { graph, errors } = await inSession(this.options(more), {}, load);
+    expect(errors).toEqual([]);
+    return graph;
   }
 
   /** The shown elements by name. */
