@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { FolderCache } from '../support/folder-cache.js';
 import { BUSYBOX, imports, runs, stack, TestProject, withStatus } from '../support/project.js';
 
 const NEEDS_LIBRARY = {
@@ -75,4 +76,33 @@ test('builds whose key has the number of jobs in a variable take turns at them',
     activity === 'building' && element !== 'base.bst' && events.push(type);
   await project.build(['a.bst', 'b.bst'], { builders: 2, maxJobs: 4, jobs: 4, onEvent });
   expect(events).toEqual(['started', 'ended', 'started', 'ended']);
+});
+
+test('the plan counts what is cached, restored and built, and each activity is announced and timed', async () => {
+  const files = { 'a.bst': stack(), 'b.bst': imports('b'), 'b/b': 'b', 'c.bst': imports('c'), 'c/c': 'c' };
+  const cache = new FolderCache();
+  await cache.build(files, ['b.bst']);
+  const project = new TestProject({ ...files, 'all.bst': stack('a.bst', 'b.bst', 'c.bst') });
+  await project.build('a.bst');
+  const events = [];
+  await cache.build(project, ['all.bst'], { options: { onEvent: (event) => events.push(event) } });
+  expect(events.filter(({ type }) => type === 'planned')).toMatchObject([{ cached: 1, toRestore: 1, toBuild: 2 }]);
+  const started = events.filter(({ type }) => type === 'started').map((each) => `${each.activity} ${each.element}`);
+  expect(started.sort()).toEqual(['building all.bst', 'building c.bst', 'fetching c.bst', 'restoring b.bst']);
+});
+
+test('each run under a time budget that is used up gets one build further', async () => {
+  const files = { 'a.bst': stack(), 'b.bst': stack('a.bst'), 'c.bst': stack('b.bst') };
+  const project = new TestProject(files);
+  await project.build('a.bst');
+  const { errors } = await project.build('c.bst', { timeBudget: 1e-6 });
+  expect(errors).toMatchObject([{ code: 'out-of-time', details: ['c.bst'] }]);
+  expect((await project.build('c.bst', { timeBudget: 1e-6 })).errors).toEqual([]);
+});
+
+test('a run that is cancelled beforehand starts nothing', async () => {
+  const events = [];
+  const options = { signal: AbortSignal.abort(), onEvent: (event) => events.push(event) };
+  const { errors } = await new TestProject({ 'a.bst': stack() }).build('a.bst', options);
+  expect([errors.map(({ code }) => code), events]).toEqual([['interrupted'], []]);
 });
