@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { CacheIndex } from '../../src/caches/actions/cache-index.js';
 import { IndexSeries } from '../../src/caches/actions/index-series.js';
@@ -127,6 +128,35 @@ describe('a series', () => {
     jest.spyOn(cache, 'settle').mockImplementationOnce(async () => put(2));
     await add('a');
     expect([cache.keys('').at(-1), await names()]).toEqual([keyOf(3), '2 a']);
+  });
+
+  test.each([
+    ['has merged it', () => {}],
+    ['could not see it yet', () => restore.mockResolvedValueOnce(undefined).mockResolvedValueOnce(undefined)],
+  ])('is not saved again after later jobs of which the first %s', async (_, hide) => {
+    jest.spyOn(cache, 'settle').mockImplementationOnce(async () => {
+      hide();
+      await add('b');
+      await add('c');
+    });
+    await add('a');
+    expect([cache.keys(''), await names()]).toEqual([[1, 2, 3].map(keyOf), 'a b c']);
+  });
+
+  test('of eight jobs that save at once takes eight numbers', async () => {
+    for (const method of ['save', 'settle']) {
+      const call = cache[method].bind(cache);
+      cache[method] = (...args) => call(...args).finally(() => setTimeout(5));
+    }
+    await Promise.all([...'abcdefgh'].map((name) => add(name)));
+    expect([cache.keys('').length, await names()]).toEqual([8, 'a b c d e f g h']);
+  });
+
+  test('names only the last 256 authors', async () => {
+    const includes = Array.from({ length: 256 }, (_, index) => `earlier ${index}`);
+    put(1, {}, JSON.stringify({ listings: {}, author: 'last', includes }));
+    await add('a');
+    expect(cache.readIndex().includes).toEqual([...includes.slice(1), 'last']);
   });
 
   test('after a lost race, goes on behind all that can be read', async () => {

@@ -19,12 +19,16 @@ const MAX_STEPS_BACK = 3;
 /** If an index is still not visible after this long, its upload is assumed to have been cut off. */
 const MAX_LAG_MS = 3_600_000;
 const READS_AT_ONCE = 4;
+/** Enough for the jobs that save at one time. A job whose id has dropped out of `includes` only saves once more. */
+const MAX_INCLUDED_AUTHORS = 256;
 
 /** The content of `index.json`. */
 interface IndexFile extends StoredIndex {
   readonly version: 1;
   /** A random id of the update that wrote this index. It lets a job recognise its own index when it reads it back. */
   readonly author: string;
+  /** The authors of the latest indexes that were merged into this one. */
+  readonly includes?: readonly string[];
   /** Earlier numbers that were taken but not yet visible, each with the time at which a job first noticed that. */
   readonly unread?: Readonly<Record<string, number>>;
 }
@@ -36,6 +40,7 @@ interface NumberedIndex {
   /** Undefined if the index is missing or damaged. */
   readonly index?: CacheIndex;
   readonly author?: string;
+  readonly includes?: IndexFile['includes'];
   readonly unread?: IndexFile['unread'];
 }
 
@@ -46,10 +51,13 @@ class MergedIndexes {
   last = 0;
   /** The numbers whose indexes may have listings that `index` lacks, each with the time since when it is unread. */
   readonly unread = new Map<number, number>();
+  /** The authors whose changes `index` has, oldest first. */
+  readonly authors = new Set<string>();
   private readonly mergedNumbers = new Set<number>();
 
-  add({ number, index, unread = {} }: NumberedIndex): void {
+  add({ number, index, author, includes = [], unread = {} }: NumberedIndex): void {
     if (index) this.index.merge(index);
+    for (const each of [...includes, author]) if (each !== undefined) this.authors.add(each);
     this.last = Math.max(this.last, number);
     this.mergedNumbers.add(number);
     this.unread.delete(number);
@@ -92,18 +100,21 @@ export class IndexSeries {
       const { index } = merged;
       change(index);
       const [number, unread] = [merged.last + 1, Object.fromEntries(merged.unread)];
-      const isSaved = await this.save(number, { version: 1, author, ...index.toJSON(), unread });
+      const includes = [...merged.authors].slice(-MAX_INCLUDED_AUTHORS);
+      const isSaved = await this.save(number, { version: 1, author, includes, ...index.toJSON(), unread });
       // GitHub lets only one job save a key. Other servers accept several uploads and keep any one of them, so wait for
       // competing uploads to end, and read back which index won.
       if (isSaved) await this.transport.settle();
       const readBack = await this.read(this.keyOf(number));
       const hasWon = readBack.number > 0 ? readBack.author === author : isSaved;
       merged.add({ ...readBack, number });
-      if (hasWon) this.saved = { number, index: new CacheIndex().merge(index), unread };
+      if (hasWon) this.saved = { number, index: new CacheIndex().merge(index), author, includes, unread };
       else if (readBack.number === 0) merged.unread.set(number, Date.now());
       // Skip the search for later indexes while stepping over invisible numbers: those would be invisible too.
-      if (hasWon || readBack.number > 0) await this.readFollowing(merged);
-      if (hasWon && merged.last === number) return;
+      const later = hasWon || readBack.number > 0 ? await this.readFollowing(merged) : undefined;
+      // A later index lacks this change if it was made from another upload of this number. Saving again in any other
+      // case would make the later job save again too, and so on.
+      if (hasWon && (!later || later.includes?.includes(author) || later.unread?.[number] !== undefined)) return;
     }
     throw new CacheFault(`the index could not be saved in ${MAX_SAVE_ATTEMPTS} attempts`);
   }
@@ -120,13 +131,18 @@ export class IndexSeries {
     return merged;
   }
 
-  /** Merges the indexes after `merged.last`. A server's newest entry may not have the highest number. */
-  private async readFollowing(merged: MergedIndexes, signal?: AbortSignal): Promise<void> {
+  /**
+   * Merges the indexes after `merged.last`, and returns the last of them. A server's newest entry may not have the
+   * highest number.
+   */
+  private async readFollowing(merged: MergedIndexes, signal?: AbortSignal): Promise<NumberedIndex | undefined> {
+    let last: NumberedIndex | undefined;
     while (merged.last > 0) {
       const next = await this.read(this.keyOf(merged.last + 1), signal);
-      if (next.number === 0) return;
-      merged.add(next);
+      if (next.number === 0) break;
+      merged.add((last = next));
     }
+    return last;
   }
 
   /** Tries each unread number once. A number that has been invisible for longer than `MAX_LAG_MS` is given up. */
@@ -151,7 +167,9 @@ export class IndexSeries {
         const unread = Object.entries(stored.unread ?? {}).filter(
           ([other, since]) => /^[1-9]\d*$/.test(other) && Number(other) < number && Number.isFinite(since),
         );
-        return { number, author: stored.author, index: CacheIndex.of(stored), unread: Object.fromEntries(unread) };
+        const { author } = stored;
+        const includes = Array.isArray(stored.includes) ? stored.includes.map(String) : [];
+        return { number, author, includes, index: CacheIndex.of(stored), unread: Object.fromEntries(unread) };
       } catch {
         return { number };
       }
