@@ -91,6 +91,12 @@ describe('a whole build is not reused after a change to', () => {
       script('echo $VALUE >%{install-root}/out', [], environment('new')),
       'new\n',
     ],
+    [
+      'which of the staged elements are direct dependencies',
+      { ...script(LIST, [at('s.bst', '/one'), at('b.bst', '/two')]), 's.bst': stack('a.bst') },
+      script(LIST, [at('a.bst', '/two'), at('s.bst', '/one'), at('b.bst', '/two')]),
+      '/one/a\n/two/a\n/two/b\n',
+    ],
     ["a dependency's files", script('cat /a >%{install-root}/out', ['a.bst']), { 'a/a': 'new' }, 'new'],
     [
       "the element's sources",

@@ -119,6 +119,37 @@ test('an artifact whose index could not be written is named as not saved', async
   expect(await saved(built())).toMatchObject({ saved: { artifacts: 0 }, unsaved: ['e.bst'] });
 });
 
+test('an artifact that needs an old pack and a new one is not listed if the new one fails', async () => {
+  const cache = open();
+  const files = fixture.treeOf({ large: 'x'.repeat(10_000) });
+  await cache.push(ELEMENT, built({ files }), true);
+  await cache.flush();
+  jest.spyOn(transport, 'save').mockRejectedValueOnce(new CacheFault('down'));
+  await cache.push({ ...ELEMENT, name: 'second.bst' }, built({ files, strong: OTHER }), true);
+  expect([(await cache.finish())[0].unsaved, await cache.has(ELEMENT, OTHER)]).toEqual([['second.bst'], false]);
+});
+
+test('a job that has changed nothing writes no index, though the budget is nearly full', async () => {
+  const { bytes } = (await saved(built())).saved;
+  const cache = open({ budget: bytes });
+  await cache.has(ELEMENT, STRONG);
+  await cache.finish();
+  expect(transport.keys('index')).toHaveLength(1);
+});
+
+test("a job does not bring back listings that another job has trimmed, or undo that job's own", async () => {
+  await saved(built());
+  const cache = open();
+  await cache.push(ELEMENT, built({ keys: { strong: OTHER, strict: OTHER, weak: OTHER } }), true);
+  transport.editIndex(({ listings }) => {
+    delete listings[STRONG];
+    listings[WEAK].bytes = 1;
+  });
+  await cache.finish();
+  const { listings } = transport.readIndex();
+  expect([Object.keys(listings), listings[WEAK].bytes]).toEqual([[WEAK, OTHER], 1]);
+});
+
 test('an artifact that has left the store is not uploaded', async () => {
   const [cache, artifact] = [open(), built()];
   await cache.push(ELEMENT, artifact, true);

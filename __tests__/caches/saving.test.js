@@ -5,7 +5,7 @@ import { RetryingTransport } from '../../src/caches/actions/retrying-transport.j
 import { CacheFault } from '../../src/github/cache-transport.js';
 import { sha256 } from '../support/archives.js';
 import { FolderCache } from '../support/folder-cache.js';
-import { BUSYBOX, conf, imports, TestProject, withStatus } from '../support/project.js';
+import { BUSYBOX, conf, imports, runs, TestProject, withStatus } from '../support/project.js';
 
 const SIZE = 50_000;
 const after = (...names) => ({ 'build-depends': [...names].map((name) => `${name}.bst`) });
@@ -164,6 +164,22 @@ describe('early cutoff on a new machine', () => {
       'a.bst': 'restored',
       'image.bst': 'built',
     });
+  });
+
+  test('gives a reused build the public data that the earlier one had added', async () => {
+    const version = (note) => ({
+      ...BUSYBOX,
+      [`${note}.bst`]: { kind: 'stack' },
+      'a/a': 'a',
+      'a.bst': imports('a', { ...after(note), public: { bst: { 'integration-commands': ['echo >/mark'] } } }),
+      'part.bst': { kind: 'filter', ...after('a'), config: { 'pass-integration': true } },
+      'user.bst': runs('cp /mark .', after('part')),
+    });
+    await cache.build(version('one'), ['part.bst']);
+    await cache.build(version('two'), ['a.bst']);
+    const project = new TestProject(version('two'));
+    expect(statuses(await cache.build(project, ['part.bst']))['part.bst']).toBe('reused');
+    expect(await project.files('user.bst')).toEqual({ mark: '\n' });
   });
 
   /** A kind that integrates, runs `first` on the whole root, and collects what `second` puts in /out. */

@@ -165,3 +165,11 @@ test('a second thread stores and copies blobs, and passes its errors on', async 
     await thread.close();
   }
 });
+
+test('a blob that is needed with the other mode is copied, unless it is damaged', async () => {
+  const { blobs, folder } = fixture.store;
+  const [sound, damaged] = ['sound', 'damaged'].map((text) => blobs.addBytes(Buffer.from(text)));
+  expect(fs.statSync(await blobs.verifiedFileWithMode(sound, true)).mode & 0o777).toBe(0o755);
+  fs.writeFileSync(blobs.pathOf(damaged), 'changed');
+  await expect(new Store(folder).blobs.verifiedFileWithMode(damaged, false)).rejects.toThrow('does not match');
+});

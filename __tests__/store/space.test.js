@@ -250,3 +250,12 @@ test("a failed build's tree outlives a sweep, and is found only while all of it 
   store.blobs.remove(filesIn(store.blobs).at(root, 'dir/file').digest, false);
   expect(findFailedTree(store, 'a')).toBeUndefined();
 });
+
+test("a failed build's tree in a later format is not read", () => {
+  const { store, treeOf } = fixture;
+  saveFailedTree(store, 'e', { root: treeOf({ file: 'text' }) });
+  const [key] = store.keysOf('failed-trees');
+  const record = JSON.parse(store.blobs.read(store.peekRef('failed-trees', key)));
+  store.writeRef('failed-trees', key, store.blobs.addBytes(Buffer.from(JSON.stringify({ ...record, version: 2 }))));
+  expect([record.version, findFailedTree(store, 'e')]).toEqual([1, undefined]);
+});

@@ -12,7 +12,7 @@ import { runTests } from './run-tests.js';
 const USAGE = `Usage: npm run mutate -- [options] [TEST...]
   --count N    The size of the sample (300)
   --seed TEXT  Chooses the sample (1)
-  --seconds N  The most test time for one mutant. Tests beyond it are not run. (4)
+  --seconds N  The most test time for one mutant. Tests beyond it are not run. (30)
   --again      Runs only the mutants that the last run did not catch. The source must be unchanged.
   TEST         Uses only these files or folders under __tests__/, such as store/store.test.js`;
 const RESULTS = path.join(REPOSITORY, 'coverage/mutants.json');
@@ -22,7 +22,7 @@ const { values: options, positionals: chosenTests } = parseArgs({
   options: {
     count: { type: 'string', default: '300' },
     seed: { type: 'string', default: '1' },
-    seconds: { type: 'string', default: '4' },
+    seconds: { type: 'string', default: '30' },
     again: { type: 'boolean' },
     help: { type: 'boolean' },
   },
@@ -95,7 +95,11 @@ async function tryMutant(copy, { id }, tests) {
   const catcher = failed && chosen[results.indexOf(failed)];
   if (catcher && (await runTests(copy, [catcher], id)).results[0]?.failure === undefined) {
     console.error(`Failed only once: ${file}: ${title}`);
-    return tryMutant(copy, { id }, tests.filter((each) => each !== catcher));
+    return tryMutant(
+      copy,
+      { id },
+      tests.filter((each) => each !== catcher),
+    );
   }
   return hasTimedOut ? { status: 'timed out', file, title } : { status: 'failed', file, title, failure };
 }
