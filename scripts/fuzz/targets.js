@@ -57,7 +57,7 @@ export const TARGETS = {
   },
 
   async conditions() {
-    const [{ holds }, syntax] = await Promise.all([
+    const [{ isSatisfied }, syntax] = await Promise.all([
       load('document/expression.js'),
       load('document/expression-syntax.js'),
     ]);
@@ -68,7 +68,7 @@ export const TARGETS = {
         "arch not in ['arm', ('x86', 1, -2.5)] and 1 < flags | length <= 2",
         'arch.startswith(("arm", "x86")) if missing is defined else arch ~ "-\\x41" == none',
       ),
-      run: (bytes) => holds(syntax.parseExpression(bytes.toString()), options),
+      run: (bytes) => isSatisfied(syntax.parseExpression(bytes.toString()), options),
       isExpected: (error) => error instanceof syntax.ExpressionError,
     };
   },
