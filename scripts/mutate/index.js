@@ -6,7 +6,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { filesOf, instrumentInto, REPOSITORY } from './instrument.js';
-import { PARTS, SKIPPED_TESTS } from './parts.js';
+import { PARTS, SKIPPED_TESTS, THREAD_STARTERS } from './parts.js';
 import { runTests } from './run-tests.js';
 
 const USAGE = `Usage: npm run mutate -- [options] [TEST...]
@@ -130,11 +130,16 @@ async function mutate(copy) {
     pending.map(({ part }) => [part, testFiles(PARTS[part].tests).filter((file) => allowed.includes(file))]),
   );
   const tests = await measure(copy, new Set([...filesByPart.values()].flat()));
+  const idsIn = (file) => mutants.filter((each) => fileOf(each) === file).map(({ id }) => id);
+  for (const [thread, starter] of Object.entries(THREAD_STARTERS)) {
+    const [inThread, inStarter] = [idsIn(thread), idsIn(starter)];
+    for (const { covered } of tests)
+      if (inStarter.some((id) => covered.has(id))) for (const id of inThread) covered.add(id);
+  }
   fs.mkdirSync(path.dirname(RESULTS), { recursive: true });
   for (const [index, mutant] of pending.entries()) {
     const own = tests.filter(({ file }) => filesByPart.get(mutant.part).includes(file));
-    const neighbours = mutants.filter((each) => fileOf(each) === fileOf(mutant)).map(({ id }) => id);
-    const outcome = await tryMutant(copy, mutant, ranked(own, neighbours));
+    const outcome = await tryMutant(copy, mutant, ranked(own, idsIn(fileOf(mutant))));
     // With fewer tests than the last run, a survivor may not be reached. It is still a survivor.
     if (outcome.status !== 'not reached' || !mutant.status) Object.assign(mutant, outcome);
     console.error(`${index + 1}/${pending.length} ${mutant.status}: ${mutant.place}`);

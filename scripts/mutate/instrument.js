@@ -33,6 +33,7 @@ export async function instrumentInto(copy) {
     const { code } = transformSync(fs.readFileSync(path.join(source, name), 'utf8'), SWC_OPTIONS);
     fs.writeFileSync(path.join(source, name.replace(/ts$/, 'js')), code);
   }
+  fs.writeFileSync(path.join(copy, 'dist/thread/index.js'), "import '../../src/store/thread.js';\n");
   // `@jest/globals` throws outside Jest.
   for (const name of filesOf(copy, ['__tests__'], '.js')) {
     const file = path.join(copy, name);

@@ -32,3 +32,6 @@ export const PARTS = {
 
 /** These tests spend their time in the bundles of dist/, which hold no mutants. */
 export const SKIPPED_TESTS = ['graph/script-plugins.test.js'];
+
+/** Another thread does not report which code it has run. Its mutants count as reached with the file that starts it. */
+export const THREAD_STARTERS = { 'src/store/thread.ts': 'src/store/blob-thread.ts' };
