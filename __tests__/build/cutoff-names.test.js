@@ -1,5 +1,5 @@
-import { isIntegration, jobFields, nameOf } from '../../src/build/cutoff/names.js';
-import { BUSYBOX, conf, imports, runs, stack, TestProject } from '../support/project.js';
+import { buildFields, isIntegration, jobFields, nameOf, recipeFields } from '../../src/build/cutoff/names.js';
+import { BUSYBOX, conf, imports, local, runs, stack, TestProject } from '../support/project.js';
 
 describe("a job's name", () => {
   const tree = (hash) => ({ digest: { hash } });
@@ -52,6 +52,50 @@ describe("a job's name", () => {
   test("a job with any command of the element's own is no integration", () => {
     const integrates = { integrator: elementNamed('lib.bst') };
     expect([[integrates], [integrates, {}]].map((commands) => isIntegration({ commands }))).toEqual([true, false]);
+  });
+});
+
+describe("a build's name", () => {
+  const FILES = {
+    'base.bst': stack(),
+    'lib.bst': { kind: 'stack', depends: ['base.bst'], environment: { A: '1' } },
+    'app.bst': runs('true', { 'build-depends': ['lib.bst'], 'runtime-depends': ['other.bst'], sources: local('src') }),
+    'other.bst': stack(),
+    'src/file': 'one',
+  };
+  async function fieldsOf(change, summary = { hash: 'files', mayIntegrate: false }) {
+    const { targets, keys } = await new TestProject({ ...FILES, ...change }).graph('app.bst');
+    const staged = new Map(targets[0].buildDependencies.map((each) => [each, summary]));
+    return [buildFields, recipeFields].map((fields) => fields(targets[0], staged, keys, 'native'));
+  }
+
+  test('has the build dependencies by position, with what each brings along', async () => {
+    const [fields] = await fieldsOf();
+    expect(fields).toMatchObject({
+      element: 'test/app.bst',
+      sandbox: 'native',
+      dependencies: [
+        [0, 'base.bst'],
+        [1, 'lib.bst'],
+      ],
+      staged: [
+        { element: 'test/base.bst', content: 'files', runtime: [], environment: undefined },
+        { element: 'test/lib.bst', content: 'files', runtime: [0], environment: undefined },
+      ],
+    });
+    const [{ staged }] = await fieldsOf({}, { hash: 'files', mayIntegrate: true });
+    expect(staged[1].environment[0]).toContainEqual(['A', '1']);
+  });
+
+  const app = (more) => ({ 'app.bst': { ...FILES['app.bst'], ...more } });
+  test.each([
+    ['sources', { 'src/file': 'two' }, false],
+    ['commands', app({ config: { 'install-commands': ['false'] } }), true],
+    ['build root', app({ variables: { 'build-root': '/other' } }), true],
+    ['sandbox settings', app({ sandbox: { 'build-uid': 1 } }), true],
+  ])('changes with the %s', async (_, change, startsClean) => {
+    const [before, after] = [await fieldsOf(), await fieldsOf(change)].map((both) => both.map(nameOf));
+    expect([before[0] !== after[0], before[1] !== after[1]]).toEqual([true, startsClean]);
   });
 });
 

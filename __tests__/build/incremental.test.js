@@ -43,6 +43,12 @@ async function stepsOf(project, options) {
 
 const CLEAN = ['CONFIGURE ran', 'CC src/a.c', 'CC src/b.c'];
 
+test('only the swapped element keeps a build tree', async () => {
+  const project = await builtOnce();
+  await project.build('app.bst');
+  expect(fs.readdirSync(`${project.store}/build-trees`)).toHaveLength(1);
+});
+
 test('an edit compiles one file, an added one is compiled, and a deleted one goes', async () => {
   const project = await builtOnce();
   expect(await stepsOf(project.write({ 'checkout/src/b.c': 'B' }))).toEqual(['CC src/b.c']);

@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { jest } from '@jest/globals';
 import { Caches } from '../../src/caches/caches.js';
+import { sourcesTreeKey } from '../../src/sources/gather.js';
 import { storePerTest, STRONG } from '../support/stores.js';
 
 const fixture = storePerTest();
@@ -61,6 +62,20 @@ test.each([
 ])('with the registry %j, pulling and pushing are configured: %j', (registry, expected) => {
   const caches = new Caches(fixture.store, { isConfigured: () => false }, registry);
   expect(['pull', 'push'].map((direction) => caches.isConfigured(ELEMENT, direction))).toEqual(expected);
+});
+
+test.each([
+  [true, ['service', 'remotes']],
+  [false, ['service']],
+])('downloaded sources, with sharing set to %s, go to %j', async (share, names) => {
+  const caches = open(['service']);
+  const sources = [{ source: { ref: 'ref', key: 'key' }, kind: 'tar' }];
+  const tree = fixture.treeOf({ file: 'text' });
+  fixture.store.writeRef('sources', sourcesTreeKey(sources), fixture.store.saveTree(tree));
+  for (const name in fakes) fakes[name].pushSources = async () => calls.push(name);
+  await caches.sources({ sources: [] }, { store: fixture.store }, { share });
+  expect(await caches.sources({ sources }, { store: fixture.store }, { share })).toBe(tree);
+  expect(calls).toEqual(names);
 });
 
 describe('a push', () => {

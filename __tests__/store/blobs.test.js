@@ -1,5 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import fs from 'node:fs';
+import path from 'node:path';
 import { BlobThread } from '../../src/store/blob-thread.js';
 import { Capture } from '../../src/store/capture.js';
 import { repair } from '../../src/store/repair.js';
@@ -172,4 +173,37 @@ test('a blob that is needed with the other mode is copied, unless it is damaged'
   expect(fs.statSync(await blobs.verifiedFileWithMode(sound, true)).mode & 0o777).toBe(0o755);
   fs.writeFileSync(blobs.pathOf(damaged), 'changed');
   await expect(new Store(folder).blobs.verifiedFileWithMode(damaged, false)).rejects.toThrow('does not match');
+});
+
+test('a blob is plain unless it is added as executable', async () => {
+  const { blobs } = fixture.store;
+  const digests = [blobs.addBytes(Buffer.from('one')), await blobs.addStream([Buffer.from('two')])];
+  expect(digests.map((digest) => blobs.isOnlyExecutable(digest))).toEqual([false, false]);
+});
+
+test('a draft reaches the disk only beyond its buffer', () => {
+  const { blobs, scratch } = fixture.store;
+  const folder = path.dirname(scratch.newPath());
+  const written = () =>
+    fs
+      .readdirSync(folder)
+      .filter((name) => /^\d+$/.test(name))
+      .map((name) => fs.statSync(`${folder}/${name}`).size);
+  const draft = blobs.draft(false, 4);
+  const sizes = ['abcd', 'e', 'fghi', 'j'].map((text) => {
+    draft.write(Buffer.from(text));
+    return written();
+  });
+  draft.discard();
+  expect([...sizes, written()]).toEqual([[], [5], [5], [10], []]);
+});
+
+test('additions go on record beyond 16 MiB, and the rest when the run ends', async () => {
+  const { store } = fixture;
+  store.usage.add(16 * 2 ** 20);
+  expect(new Store(store.folder).usage.bytes()).toBe(0);
+  store.blobs.addBytes(Buffer.from('a'));
+  store.blobs.addBytes(Buffer.from('bc'));
+  await store.close();
+  expect(fs.readFileSync(`${store.folder}/usage`, 'utf8')).toBe(`${16 * 2 ** 20 + 1}\n2\n`);
 });
