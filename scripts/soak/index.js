@@ -79,7 +79,9 @@ async function replay(title, run) {
     const { artifactDigest } = report.elements.find(({ name }) => name === flatName(TARGET));
     const costOf = (list) => `${list.length} (${hoursOf(list).toFixed(1)} h)`;
     const warnings = new Set(report.warnings.map((each) => each.code));
-    console.error(`${title}, commit ${number}: built ${costOf(names)} for ${costOf(unlimited(edited))}`, ...warnings);
+    const progress = `${title}, commit ${number}: built ${costOf(names)} for ${costOf(unlimited(edited))}`;
+    // The digest lets parts that ran in separate processes be compared.
+    console.error(`${progress}, digest ${artifactDigest?.slice(0, 12) ?? 'none'}`, ...warnings);
     for (const error of report.errors) console.error(error);
     failures.push(...new Set(report.errors.map((each) => each.code)));
     if (report.errors.length === 0 && artifactDigest !== (digests[number] ??= artifactDigest))
