@@ -30,8 +30,13 @@ export function choice<const T extends string>(name: string, choices: readonly [
   return readChoice(written, choices) ?? new Scalar(written).oneOf(choices, `the input ${quoted(name)}`);
 }
 
-export function flag(name: string, usual: boolean): boolean {
-  return read(name, readBoolean) ?? usual;
+/** Like `choice`, but returns undefined if the input is not set. */
+export function optionalChoice<const T extends string>(name: string, choices: readonly [T, ...T[]]): T | undefined {
+  return text(name) === undefined ? undefined : choice(name, choices);
+}
+
+export function flag(name: string, defaultValue: boolean): boolean {
+  return read(name, readBoolean) ?? defaultValue;
 }
 
 /** Reads an input that is a boolean or a name. Returns true, the name, or undefined for false. */
@@ -48,8 +53,8 @@ export function size(name: string): number | undefined {
   return read(name, readSize);
 }
 
-export function count(name: string, most: number): number | undefined {
-  return read(name, (written) => readCount(written, 1, most));
+export function count(name: string, max: number): number | undefined {
+  return read(name, (written) => readCount(written, 1, max));
 }
 
 export function location(name: string): string | undefined {
@@ -70,21 +75,19 @@ export function refuseInput(name: string, hint: string): never {
   throw failure('invalid-value', `the input ${quoted(name)} cannot be ${quoted(getInput(name))}`, { hint });
 }
 
+/** Reads one `NAME=VALUE`, `NAME: VALUE` or `NAME VALUE` from each line. */
 export function pairs(name: string): Record<string, string> {
-  const pairOf = (line: string) => {
-    const [, key, value] = /^([\w.-]+)(?:\s*[=:]\s*|\s+)(.*)$/.exec(line) ?? [];
-    if (key !== undefined && value !== undefined) return [key, value] as const;
-    throw failure('invalid-value', `the input ${quoted(name)} has the line ${quoted(line)}`, {
-      hint: 'write one NAME=VALUE on each line',
-    });
-  };
-  return Object.fromEntries(lines(name).map(pairOf));
+  return readPairs(name, (line) => /^([\w.-]+)(?:\s*[=:]\s*|\s+)(.*)$/.exec(line)?.slice(1) ?? []);
 }
 
 /** Reads one `NAME=VALUE` from each line. Unlike in `pairs`, the name may have any character but `=`. */
 export function assignments(name: string): Record<string, string> {
+  return readPairs(name, (line) => line.split(/\s*=(.*)/s));
+}
+
+function readPairs(name: string, split: (line: string) => string[]): Record<string, string> {
   const pairOf = (line: string) => {
-    const [key, value] = line.split(/\s*=(.*)/s);
+    const [key, value] = split(line);
     if (key && value !== undefined) return [key, value] as const;
     throw failure('invalid-value', `the input ${quoted(name)} has the line ${quoted(line)}`, {
       hint: 'write one NAME=VALUE on each line',

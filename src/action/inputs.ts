@@ -12,19 +12,20 @@ import { CREDENTIALS } from '../remote/spec.js';
 import { SANDBOX_MODES } from '../sandbox/sandbox.js';
 import type { ProjectOptions } from '../session/options.js';
 import {
+  choice,
   count,
   duration,
   flag,
   json,
   lines,
   location,
+  optionalChoice,
   pairs,
   refuseInput,
   secret,
   size,
   switchOrName,
   text,
-  choice,
 } from './input-values.js';
 import { cacheRegistryInputs, publishInputs, registryLogin } from './publish-inputs.js';
 
@@ -66,9 +67,10 @@ export function readInputs(): Inputs {
     flag('only-new', false),
   ];
   const comment = switchOrName('comment')?.toString();
-  const isReviewed = pullRequestOf(process.env) !== undefined && (command === 'check' || comment !== undefined);
-  const needsBase = command === 'affected' || onlyAffected || onlyNew || isReviewed;
-  const ignoresProjects = !flag('project-remotes', true);
+  const reportsOnPullRequest =
+    pullRequestOf(process.env) !== undefined && (command === 'check' || comment !== undefined);
+  const needsBase = command === 'affected' || onlyAffected || onlyNew || reportsOnPullRequest;
+  const ignoresProjectRemotes = !flag('project-remotes', true);
   const login = registryLogin();
   return {
     command,
@@ -83,7 +85,7 @@ export function readInputs(): Inputs {
       jobStart: duration('job-start'),
     },
     planned: plannedStages(),
-    deps: text('deps') === undefined ? undefined : choice('deps', SCOPES),
+    deps: optionalChoice('deps', SCOPES),
     githubToken: text('github-token'),
     project: {
       directory: location('directory') ?? '.',
@@ -96,7 +98,7 @@ export function readInputs(): Inputs {
       pythonPlugins: choice('python-plugins', PYTHON_MODES),
       sandbox: choice('sandbox', SANDBOX_MODES),
       earlyCutoff: flag('early-cutoff', true),
-      onError: text('on-error') === undefined ? undefined : choice('on-error', ERROR_POLICIES),
+      onError: optionalChoice('on-error', ERROR_POLICIES),
       elementTimeout: duration('element-timeout'),
       timeBudget: duration('time-budget'),
       remoteExecution: text('remote-execution'),
@@ -106,8 +108,8 @@ export function readInputs(): Inputs {
       ...cacheRegistryInputs(login),
       artifactRemotes: lines('artifact-remote'),
       sourceRemotes: lines('source-remote'),
-      ignoreProjectArtifactRemotes: ignoresProjects,
-      ignoreProjectSourceRemotes: ignoresProjects,
+      ignoreProjectArtifactRemotes: ignoresProjectRemotes,
+      ignoreProjectSourceRemotes: ignoresProjectRemotes,
       remoteCredentials: Object.fromEntries(
         CREDENTIALS.map((name) => [name, (name.endsWith('cert') ? text : secret)(`remote-${name}`)]),
       ),

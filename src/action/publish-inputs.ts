@@ -8,7 +8,7 @@ import { storedLogin } from '../network/stored-logins.js';
 import { splitNames } from '../publish/image/settings.js';
 import { type ImageSettings, LAYER_COMPRESSIONS, type PublishSettings } from '../publish/publication.js';
 import { PUBLISH_TYPES } from '../publish/publishers.js';
-import { assignments, count, flag, lines, secret, text, choice } from './input-values.js';
+import { assignments, count, flag, lines, optionalChoice, secret, text } from './input-values.js';
 
 /** The most layers that containers/storage, and so podman, takes in one image. */
 const MAX_LAYERS = 500;
@@ -67,8 +67,7 @@ function imageInputs(): ImageSettings {
   const words = (name: string) => (lines(name).length > 0 ? lines(name) : undefined);
   return {
     layers: count('image-layers', MAX_LAYERS),
-    layerCompression:
-      text('image-compression') === undefined ? undefined : choice('image-compression', LAYER_COMPRESSIONS),
+    layerCompression: optionalChoice('image-compression', LAYER_COMPRESSIONS),
     imageCommand: words('image-command'),
     imageEntrypoint: words('image-entrypoint'),
     imageEnv: assignments('image-env'),
