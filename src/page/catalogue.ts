@@ -94,7 +94,11 @@ function addDependents(items: ReadonlyMap<string, TreeItem>): void {
     const dependents = new Map<string, string[]>();
     for (const { identifier, traits } of items.values()) {
       const names = traits.find(({ name }) => name === 'element')?.fields.find((field) => field.key === needs)?.values;
-      for (const name of names ?? []) dependents.set(name, [...(dependents.get(name) ?? []), identifier]);
+      for (const name of names ?? []) {
+        const known = dependents.get(name);
+        if (known) known.push(identifier);
+        else dependents.set(name, [identifier]);
+      }
     }
     for (const [name, values] of dependents) {
       const item = items.get(name);

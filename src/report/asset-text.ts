@@ -1,8 +1,10 @@
 // Terminal output about assets and about the files of artifacts.
 import type { AssetDescription, AssetNode } from '../assets/description.js';
 import { counted, formatGrowth } from '../diagnostics/wording.js';
+import { getOrCreate, sum } from '../host/collections.js';
 import type { ChangeGroup, FileChange } from '../image/diff.js';
 import { describeRule, type FileExplanation, rulesToAdd } from '../image/explanation.js';
+import type { Owner } from '../image/owners.js';
 import { printable, valueText } from './text.js';
 
 const MARKS = { added: '+', removed: '-', changed: '~' };
@@ -68,13 +70,14 @@ export function explanationLines(explanation: FileExplanation): string[] {
 
 export function diffLines(groups: readonly ChangeGroup[], files: readonly FileChange[]): string[] {
   const signed = (bytes: number) => formatGrowth(bytes).padStart(9);
-  const total = groups.reduce((sum, { bytes }) => sum + bytes, 0);
+  const total = sum(groups.map(({ bytes }) => bytes));
+  const filesByOwner = new Map<string, FileChange[]>();
+  const filesOf = ({ element, domain }: Owner) => getOrCreate(filesByOwner, `${element}\0${domain}`, () => []);
+  for (const file of files) filesOf(file).push(file);
   return [
     ...groups.flatMap(({ element, domain, bytes }) => [
       `${signed(bytes)}  ${element}, ${domain}`,
-      ...files
-        .filter((file) => file.element === element && file.domain === domain)
-        .map((file) => `${signed(file.bytes)}    ${MARKS[file.change]} ${file.path}`),
+      ...filesOf({ element, domain }).map((file) => `${signed(file.bytes)}    ${MARKS[file.change]} ${file.path}`),
     ]),
     files.length > 0 ? `${signed(total)}  in ${counted(files.length, 'file')}` : 'The files are the same.',
   ].map(printable);
