@@ -6,7 +6,7 @@ import { findProgram } from '../host/programs.js';
 import { shellQuoted } from '../host/shell-words.js';
 import { MAY_SET_UP } from '../session/hosted-runner.js';
 
-/** Shell code for our `bst` script. If a later step installs the real `bst` further down PATH, the script runs that one. */
+/** Shell code that runs the real `bst` instead of ours, if a later step has installed it further down PATH. */
 const PREFER_OTHER_BST = `rest=$PATH:
 while [ -n "$rest" ]; do
   other=\${rest%%:*}/bst

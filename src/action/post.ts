@@ -7,7 +7,7 @@ import { cacheLine, printable } from '../report/text.js';
 import { Store } from '../store/store.js';
 import { cacheSettings, readPostStepState } from './services.js';
 
-/** The post step. It saves to the Actions cache what a killed main step had built and not saved. It never fails the job. */
+/** The post step: if the main step was killed, saves its builds to the Actions cache. It never fails the job. */
 export async function runPostStep(): Promise<number> {
   await saveWhatIsLeft().catch((error: unknown) => {
     core.warning(printable(`cannot save to the Actions cache: ${messageOf(error)}`));

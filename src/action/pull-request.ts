@@ -19,7 +19,7 @@ function apiFor({ githubToken = '', project }: Inputs, signal: AbortSignal) {
   return createApi(githubToken, project.networkTimeout ?? DEFAULT_NETWORK_TIMEOUT, signal);
 }
 
-/** Writes or updates the pull request comment, and returns the report with its address. A failure only adds a warning. */
+/** Writes or updates the pull request comment, and returns the report with its URL. A failure only adds a warning. */
 export async function withComment(
   report: Report,
   names: LinkedNames,
@@ -53,7 +53,7 @@ export async function withComment(
 }
 
 /** Opens or updates the pull request with the new refs, even if some sources could not be tracked. */
-export async function withProposal(report: Report, inputs: Inputs, signal: AbortSignal): Promise<Report> {
+export async function withPullRequest(report: Report, inputs: Inputs, signal: AbortSignal): Promise<Report> {
   const { tracked = [], affected } = report;
   const { env } = process;
   const files = tracked.map((each) => fs.realpathSync.native(each.path));
@@ -65,16 +65,16 @@ export async function withProposal(report: Report, inputs: Inputs, signal: Abort
   try {
     const repository = new Repository(top, { signal });
     // A scheduled job runs on the default branch, and may have checked out another.
-    const into =
+    const baseBranch =
       (await repository.branch()) ??
       /^refs\/heads\/(.*)/.exec(env.GITHUB_REF ?? '')?.[1] ??
       defaultBranchOf(env) ??
       'main';
-    if ([into, defaultBranchOf(env)].includes(inputs.trackBranch))
+    if ([baseBranch, defaultBranchOf(env)].includes(inputs.trackBranch))
       throw new Error(`\`track-branch\` is written over, so it cannot be ${inputs.trackBranch}`);
     const pullRequest = await openOrUpdatePullRequest(apiFor(inputs, signal), {
       branch: inputs.trackBranch,
-      base: { branch: into, commit: await repository.commitOf('HEAD') },
+      base: { branch: baseBranch, commit: await repository.commitOf('HEAD') },
       files: new Map(files.map((file) => [nameOf(file), file])),
       title: `Update the sources of ${elements.size === 1 ? [...elements].join('') : counted(elements.size, 'element')}`,
       body: [...trackBlocks(tracked, names), ...(affected ? changeBlocks(affected, names) : [])].join('\n\n'),

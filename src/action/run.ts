@@ -99,7 +99,7 @@ async function runCommand(
     if (line !== undefined) core.info(line);
   }, HEARTBEAT_POLL_MS).unref();
   if (inputs.command === 'track')
-    return (await import('./pull-request.js')).withProposal(
+    return (await import('./pull-request.js')).withPullRequest(
       await trackWith({ ...project, onEvent }, services),
       inputs,
       signal,

@@ -38,13 +38,13 @@ export function runnerServices(
     openCache(store, warn) {
       const state = { ...limits, store: store.folder };
       if (env.GITHUB_STATE) saveState(STATE, state);
-      const terms = {
+      const policy = {
         readOnly: readOnlyReason(cache, env),
         onlyNew: hasShortLivedRef(env),
         confirmsPacks: command === 'plan',
         signal,
       };
-      return new ActionsCache(store, { ...cacheSettings(state), ...terms }, warn);
+      return new ActionsCache(store, { ...cacheSettings(state), ...policy }, warn);
     },
   };
 }

@@ -4,7 +4,7 @@ import { repositoryRootOf } from '../project/location.js';
 import type { SourceLinks } from '../report/links.js';
 import { ANY_OWNER_FLAGS, runGitAsUser } from '../sources/git/run-git.js';
 
-/** Links to the files of the repository that holds `directory`, at the commit that is checked out. Untracked files get none. */
+/** Returns links to the tracked files of the repository that holds `directory`, at the commit that is checked out. */
 export async function sourceLinksFor(directory: string, env: NodeJS.ProcessEnv): Promise<SourceLinks | undefined> {
   const { GITHUB_SERVER_URL: server, GITHUB_REPOSITORY: ownRepository } = env;
   try {

@@ -4,6 +4,7 @@ const WINDOW_MS = 60_000;
 
 /** Limits how many calls start within any minute. */
 export class RateLimit {
+  /** The start times of the last `perMinute` calls, oldest first. A waiting call's time is in the future. */
   private readonly starts: number[] = [];
 
   constructor(private readonly perMinute: number) {}
@@ -11,10 +12,8 @@ export class RateLimit {
   /** Waits until another call may start. */
   async acquire(signal?: AbortSignal): Promise<void> {
     const now = Date.now();
-    const start = Math.max(
-      now,
-      (this.starts.length < this.perMinute ? -Infinity : (this.starts.shift() ?? 0)) + WINDOW_MS,
-    );
+    const oldest = this.starts.length < this.perMinute ? undefined : this.starts.shift();
+    const start = oldest === undefined ? now : Math.max(now, oldest + WINDOW_MS);
     this.starts.push(start);
     if (start > now) await setTimeout(start - now, undefined, { signal });
   }

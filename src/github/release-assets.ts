@@ -82,21 +82,25 @@ function upload(asset: ReleaseAsset, name: string, release: Release, uploader: U
     'content-type': 'application/gzip',
     'content-length': String(asset.digest.size),
   };
-  let last: 'cut' | 'name taken' | undefined;
+  let lastAttempt: 'cut off' | 'name taken' | undefined;
   return withRetries(network, async () => {
-    const listed = last && (await findAsset(name, release, uploader));
+    const listed = lastAttempt && (await findAsset(name, release, uploader));
     // An upload that was cut off may have left a partial asset, or may have succeeded with only its response lost.
-    const isOwnPart = last === 'cut' && listed !== undefined && !isUploaded(listed);
-    if (isOwnPart) await remove(listed, uploader);
-    const left = isOwnPart ? undefined : await waitForUpload(listed, release, uploader);
-    if (left && (hasSameContent(left, asset) || (last === 'cut' && !left.digest && left.size === asset.digest.size)))
-      return left;
-    if (left) throw lostRace();
-    last = 'cut';
+    const isOwnPartial = lastAttempt === 'cut off' && listed !== undefined && !isUploaded(listed);
+    if (isOwnPartial) await remove(listed, uploader);
+    const existing = isOwnPartial ? undefined : await waitForUpload(listed, release, uploader);
+    if (existing) {
+      // An older server gives no digest, so only the size can show that the previous attempt succeeded.
+      const isOwnUpload = lastAttempt === 'cut off' && !existing.digest && existing.size === asset.digest.size;
+      if (hasSameContent(existing, asset) || isOwnUpload) return existing;
+      throw lostRace();
+    }
+    // Until a response arrives, the attempt counts as cut off.
+    lastAttempt = 'cut off';
     const response = await send(url, { method: 'POST', headers, body: () => fs.createReadStream(asset.file) }, network);
     const answer = await readResponse(response, [200, 201]).catch((error: unknown) => {
       if (!(error instanceof NetworkFault && error.message.includes('already_exists'))) throw error;
-      last = 'name taken';
+      lastAttempt = 'name taken';
       throw new NetworkFault(error.message, 'passing');
     });
     return parseJsonObject(answer.body.toString()) as ListedAsset;

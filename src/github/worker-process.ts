@@ -59,6 +59,6 @@ export async function runWorker(
   };
 }
 
-export function secondsAllowed({ stallSeconds, bytes = 0 }: WorkerLimits): number {
+function secondsAllowed({ stallSeconds, bytes = 0 }: WorkerLimits): number {
   return Math.ceil(stallSeconds + bytes / MIN_BYTES_PER_SECOND);
 }
