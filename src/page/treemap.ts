@@ -3,11 +3,12 @@ import { counted, formatBytes, shortName } from '../diagnostics/wording.js';
 import type { PageImage, PagePart } from './data.js';
 import { button, h, panel, swatch, withArrowKeys } from './dom.js';
 
-const COLOURS = 8;
+const COLOUR_COUNT = 8;
 /** Listed first, so that BuildStream's standard domains have the same colours in every report. */
 const DEFAULT_DOMAINS = ['runtime', 'devel', 'debug', 'doc', 'locale'];
 const HEIGHT = 340;
-const TITLE = { height: 20, leastWidth: 40, wholeWidth: 320 };
+/** The title of an element's box, in pixels. A box wider than `fullNameWidth` shows the full name and the size. */
+const TITLE = { height: 20, minWidth: 40, fullNameWidth: 320 };
 
 /** A node of the treemap: the root, an element, or one split domain of an element. */
 interface Box {
@@ -23,7 +24,7 @@ export function sizePanel(images: readonly PageImage[], select: (identifier: str
   const named = new Set([...DEFAULT_DOMAINS, ...images.flatMap(({ parts }) => parts.map(({ domain }) => domain))]);
   const domains = [...named].filter((domain) => domain !== '(no domain)');
   const colourOf = (domain: string) =>
-    domains.includes(domain) ? `var(--colour-${domains.indexOf(domain) % COLOURS})` : 'var(--colour-none)';
+    domains.includes(domain) ? `var(--colour-${domains.indexOf(domain) % COLOUR_COUNT})` : 'var(--colour-none)';
   const chooser = h(
     'select',
     { 'aria-label': 'Image' },
@@ -68,7 +69,7 @@ function layOut(parts: readonly PagePart[], width: number): HierarchyRectangular
 }
 
 function hasTitle({ depth, x0, x1, y0, y1 }: HierarchyRectangularNode<Box>): boolean {
-  return depth === 1 && x1 - x0 >= TITLE.leastWidth && y1 - y0 >= 1.5 * TITLE.height;
+  return depth === 1 && x1 - x0 >= TITLE.minWidth && y1 - y0 >= 1.5 * TITLE.height;
 }
 
 function boxView(
@@ -91,7 +92,7 @@ function boxView(
       h(
         'div',
         { class: 'group', style: place },
-        x1 - x0 > TITLE.wholeWidth ? `${element} · ${formatBytes(value)}` : shortName(element),
+        x1 - x0 > TITLE.fullNameWidth ? `${element} · ${formatBytes(value)}` : shortName(element),
       )
     );
   const title = `${part.element}, ${part.domain}: ${formatBytes(part.bytes)} in ${counted(part.files, 'file')}`;

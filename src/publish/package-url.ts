@@ -25,19 +25,19 @@ export function packageOf(record: Mapping, { declaration }: ElementSource, isPub
   const extra = record.mapping('extra-data').texts();
   const config = declaration instanceof Mapping ? declaration : Mapping.EMPTY;
   const file = path.posix.basename(url).replace(ARCHIVE_EXTENSION, '');
-  const [, released = file, release = guess ?? pinned] = /^(.+)-v?(\d[^-]*)$/.exec(file) ?? [];
+  const [, nameInUrl = file, versionInUrl = guess ?? pinned] = /^(.+)-v?(\d[^-]*)$/.exec(file) ?? [];
 
   if (medium === 'remote-file' && /^cargo\d*$/.test(kind) && guess)
     return {
       type: 'cargo',
-      name: file.endsWith(`-${guess}`) ? file.slice(0, -guess.length - 1) : released,
+      name: file.endsWith(`-${guess}`) ? file.slice(0, -guess.length - 1) : nameInUrl,
       version: guess,
     };
   if (medium === 'pypi' && extra['package-name']) return { type: 'pypi', name: extra['package-name'], version: pinned };
-  if (kind === 'pypi') return { type: 'pypi', name: config.optionalString('name') ?? released, version: release };
+  if (kind === 'pypi') return { type: 'pypi', name: config.optionalString('name') ?? nameInUrl, version: versionInUrl };
   if (kind === 'cpan') {
     const author = /\/id\/\w\/\w\w\/([^/]+)\//.exec(url)?.[1];
-    return { type: 'cpan', name: author ? `${author}/${released}` : released, version: release };
+    return { type: 'cpan', name: author ? `${author}/${nameInUrl}` : nameInUrl, version: versionInUrl };
   }
   if (kind === 'go_module') {
     const ref = config.get('ref');
@@ -56,9 +56,9 @@ export function packageOf(record: Mapping, { declaration }: ElementSource, isPub
   if (medium === 'git' && host && repository)
     return { type: host.replace(/\..*/, ''), name: repository, version: pinned };
   if (!name) return undefined;
-  const where: Record<string, string> =
+  const qualifiers: Record<string, string> =
     medium === 'git' ? { vcs_url: `git+${url}@${pinned}` } : { download_url: url, checksum: `sha256:${pinned}` };
-  return { type: 'generic', name, version: guess ?? pinned, qualifiers: where };
+  return { type: 'generic', name, version: guess ?? pinned, qualifiers };
 }
 
 /** Returns the package URL (purl), or undefined if the name is not valid for the package's type. */

@@ -38,12 +38,13 @@ export async function sbomOf(
     relatedSpdxElement: to,
   });
   const name = `${element.project.name}-${flatName(element.localName)}`;
+  const contentHash = (imageDigest ?? files.digest.hash).replace(/.*:/, '').slice(0, 16);
   return {
     spdxVersion: 'SPDX-2.3',
     dataLicense: 'CC0-1.0',
     SPDXID: 'SPDXRef-DOCUMENT',
     name,
-    documentNamespace: `https://spdx.org/spdxdocs/${name.replace(/[^\w.-]/g, '_')}-${key}-${(imageDigest ?? files.digest.hash).replace(/.*:/, '').slice(0, 16)}`,
+    documentNamespace: `https://spdx.org/spdxdocs/${name.replace(/[^\w.-]/g, '_')}-${key}-${contentHash}`,
     creationInfo: { creators: [`Tool: compositor-${VERSION}`], created },
     packages: parts
       .flatMap(({ own, sources }) => [own, ...sources])

@@ -31,7 +31,8 @@ export class SharedWork {
       // An attached SBOM uses the image's time. With the current time, every run would attach a new document.
       const now = timestampOf(sourceDateEpoch() ?? Date.now() / 1000);
       const created = this.settings.attachSbom ? (await this.provenance()).created : now;
-      return `${JSON.stringify(await sbomOf(this.job, await this.contributors(image), created, image?.descriptor.digest), undefined, 2)}\n`;
+      const document = await sbomOf(this.job, await this.contributors(image), created, image?.descriptor.digest);
+      return `${JSON.stringify(document, undefined, 2)}\n`;
     });
   }
 

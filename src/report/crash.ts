@@ -1,7 +1,10 @@
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { renderDiagnostic, terminalStyle } from './terminal.js';
 
-/** Reports an error that no command has caught, always with its stack trace, and exits. Node itself would print a whole line of the bundle. */
+/**
+ * Installs a handler that prints an uncaught error with its stack trace, and exits. Node's own handler would also print
+ * a whole line of the bundle.
+ */
 export function reportCrashes(): void {
   Error.stackTraceLimit = 30;
   process.on('uncaughtException', (error) => {

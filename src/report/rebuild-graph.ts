@@ -5,7 +5,7 @@ import type { ElementReport, Report } from './report.js';
 import { STATUS_WORDS } from './text.js';
 
 /** A larger graph is unreadable. Mermaid's own limits are 500 edges and 50,000 characters. */
-const MOST = { nodes: 40, edges: 120, characters: 45_000 };
+const LIMITS = { nodes: 40, edges: 120, characters: 45_000 };
 
 /**
  * Draws a Mermaid graph of the elements that were built, failed or skipped. If there are too many, failures are kept
@@ -17,7 +17,7 @@ export function rebuildGraph({ elements, criticalPath }: Report): string[] {
   const rebuilt = elements.filter(({ status }) => status === 'built' || status === 'failed' || status === 'skipped');
   const priority = ({ name, status }: ElementReport) => (status === 'failed' ? 2 : Number(onPath.has(name)));
   const kept = new Set(
-    rebuilt.toSorted((a, b) => priority(b) - priority(a) || (b.seconds ?? 0) - (a.seconds ?? 0)).slice(0, MOST.nodes),
+    rebuilt.toSorted((a, b) => priority(b) - priority(a) || (b.seconds ?? 0) - (a.seconds ?? 0)).slice(0, LIMITS.nodes),
   );
   const nodes = rebuilt
     .filter((element) => kept.has(element))
@@ -29,9 +29,9 @@ export function rebuildGraph({ elements, criticalPath }: Report): string[] {
     });
   const lines = mermaidOf({
     nodes,
-    edges: edgesAmong(new Set(nodes.map(({ name }) => name)), elements).slice(0, MOST.edges),
+    edges: edgesAmong(new Set(nodes.map(({ name }) => name)), elements).slice(0, LIMITS.edges),
   });
-  if (nodes.length < 2 || lines.join('\n').length > MOST.characters) return [];
+  if (nodes.length < 2 || lines.join('\n').length > LIMITS.characters) return [];
   const rest = rebuilt.length - nodes.length;
   return [fenced(lines, 'mermaid'), ...(rest > 0 ? [`The graph leaves out ${counted(rest, 'quicker element')}.`] : [])];
 }

@@ -18,9 +18,9 @@ export interface LayerPart {
 }
 
 /**
- * Divides parts into at most `count` layers, the largest first. A hash of its name puts each element into one of `count
- * / 2` groups. The largest elements then leave their groups, and take the remaining layers for themselves. So a new
- * element changes its own layer, and at most the group that a displaced element returns to.
+ * Divides parts into at most `count` layers, the largest first. A hash of its name puts each element into one of
+ * `count / 2` groups. The largest elements then leave their groups, and take the remaining layers for themselves. So a
+ * new element changes its own layer, and at most the group that a displaced element returns to.
  */
 export function planLayers<Part extends LayerPart>(parts: readonly Part[], count: number): Part[][] {
   const ranked = parts.toSorted(byRank);

@@ -59,7 +59,7 @@ export class RemoteRepository {
    * lookups that merely save uploads.
    */
   manifestIfReadable(reference: string): Promise<Manifest | undefined> {
-    return this.manifest(reference).catch(unlessUnreachable);
+    return this.manifest(reference).catch(ignoreUnlessUnreachable);
   }
 
   /**
@@ -87,7 +87,7 @@ export class RemoteRepository {
   async firstPageOfTags(): Promise<string[]> {
     const read = async (): Promise<{ tags?: unknown }> =>
       parseJsonObject((await this.call('tags/list?n=1000', [200])).body.toString());
-    const { tags } = (await read().catch(unlessUnreachable)) ?? {};
+    const { tags } = (await read().catch(ignoreUnlessUnreachable)) ?? {};
     return Array.isArray(tags)
       ? tags.filter((tag): tag is string => typeof tag === 'string' && /^\w[\w.-]*$/.test(tag))
       : [];
@@ -156,10 +156,10 @@ export function blobInFile({ digest, size }: Descriptor, file: () => Promise<str
 }
 
 /**
- * The error handler for a lookup that a push can do without. Of network faults, it rethrows only that of an unreachable
- * registry.
+ * The error handler for an optional lookup. It ignores a refusal or an error response, and rethrows if the registry
+ * cannot be reached.
  */
-function unlessUnreachable(error: unknown): undefined {
+function ignoreUnlessUnreachable(error: unknown): undefined {
   if (error instanceof NetworkFault && (error.kind === 'lasting' || error.status !== undefined)) return undefined;
   throw error;
 }

@@ -14,7 +14,9 @@ export async function pushUnderTag(
   const isNew = previous?.descriptor.digest !== digest;
   if (isNew) await target.putManifest(tag ?? digest, manifest);
   const update = previous && isNew ? updateFrom(previous, manifest) : undefined;
-  const wasThere = !target.hasSentBlobs && !(isNew && (previous ?? manifest.manifests));
+  // A new tag for blobs that the registry has does not count as a change. Moving a tag, or adding an index, does.
+  const isChange = isNew && (previous !== undefined || manifest.manifests !== undefined);
+  const wasThere = !target.hasSentBlobs && !isChange;
   return { type: 'image', location: `${target.name.repository}@${digest}`, wasThere, tag, update };
 }
 
