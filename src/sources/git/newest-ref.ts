@@ -1,5 +1,5 @@
 import { wildcardMatcher } from '../../document/glob.js';
-import { byCodePoint } from '../../host/collections.js';
+import { byCodePoint, once } from '../../host/collections.js';
 import { NetworkFault } from '../../network/faults.js';
 import type { FetchContext } from '../source.js';
 import { History } from './history.js';
@@ -22,9 +22,11 @@ export async function newestRef(
   context: FetchContext,
 ): Promise<string> {
   const refs = await listRefs(address, context);
+  const isWanted = refMatcher(pattern);
+  const exclusions = exclude.map(refMatcher);
   const [name, commit] =
     [...refs]
-      .filter(([each]) => matches(each, pattern) && !exclude.some((unwanted) => matches(each, unwanted)))
+      .filter(([each]) => isWanted(each) && !exclusions.some((isExcluded) => isExcluded(each)))
       .sort(([a], [b]) => byVersion(a, b))
       .at(-1) ?? [];
   if (name === undefined || commit === undefined) throw new NetworkFault(`no branch or tag matches ${pattern}`);
@@ -63,9 +65,11 @@ function* newestFirst(start: string, listing: string): Iterable<string> {
   }
 }
 
-function matches(ref: string, pattern: string): boolean {
+/** Returns a test for whole refs. The pattern is compiled only once, because a server may list many thousands. */
+function refMatcher(pattern: string): (ref: string) => boolean {
   const whole = pattern.startsWith('refs/') ? [pattern] : [`refs/heads/${pattern}`, `${TAGS}${pattern}`];
-  return whole.some((each) => wildcardMatcher(each).test(ref));
+  const matchers = once(() => whole.map(wildcardMatcher));
+  return (ref) => matchers().some((each) => each.test(ref));
 }
 
 /** Compares names by their runs of letters and of digits. A word sorts below any number. */
