@@ -61,6 +61,7 @@ function childSlot({ node, isInFlow }: Slot, step: string | number): Slot | unde
   return entry && { node: entry.value, entry, isInFlow: isInFlow || (isMap(node) && node.flow === true) };
 }
 
+/** Changes an existing value. A mapping or a block list is edited piece by piece, so that its comments stay. */
 function changed(text: string, route: Route, slot: Slot, value: YamlValue): string {
   const { node } = slot;
   if (sameValue(node?.toJSON(), value)) return text;
@@ -106,6 +107,7 @@ function reordered(text: string, list: YAMLSeq.Parsed, items: readonly YamlValue
   return text.slice(0, start) + lines.join('\n') + text.slice(end);
 }
 
+/** Writes `value` in place of everything in the slot. */
 function replaced(text: string, { node, entry, isInFlow }: Slot, value: YamlValue): string {
   const isBlock = !isInFlow && typeof value === 'object' && Object.keys(value).length > 0;
   if (!entry && isBlank(node) && !isInFlow && (!node || node.range[0] === 0 || text[node.range[0] - 1] === '\n'))
@@ -129,14 +131,14 @@ function replaced(text: string, { node, entry, isInFlow }: Slot, value: YamlValu
 
 function withEntry(text: string, map: YAMLMap.Parsed, fields: YamlFields): string {
   const end = endOfLast(text, map);
-  if (map.flow) return splice(text, end, end, `, ${inline(fields, undefined, true).slice(1, -1)}`);
+  if (map.flow) return splice(text, end, end, `, ${flowContent(fields)}`);
   return withLines(text, end, columnOf(text, map.range[0]), fields);
 }
 
 /** Inserts `fields` before the entry at `index`. The comments above that entry stay with it. */
 function withEntryBefore(text: string, map: YAMLMap.Parsed, index: number, fields: YamlFields): string {
   const [before, start] = [map.items[index - 1], map.items[index]?.key.range[0] ?? 0];
-  if (map.flow) return splice(text, start, start, `${inline(fields, undefined, true).slice(1, -1)}, `);
+  if (map.flow) return splice(text, start, start, `${flowContent(fields)}, `);
   const indent = columnOf(text, start);
   if (before) return withLines(text, endOfEntry(text, before), indent, fields);
   return splice(text, start, start, `${block(fields, indent)}\n${' '.repeat(indent)}`);
@@ -144,7 +146,7 @@ function withEntryBefore(text: string, map: YAMLMap.Parsed, index: number, field
 
 function withItems(text: string, list: YAMLSeq.Parsed, items: readonly YamlValue[]): string {
   const end = endOfLast(text, list);
-  if (list.flow) return splice(text, end, end, `, ${inline(items, undefined, true).slice(1, -1)}`);
+  if (list.flow) return splice(text, end, end, `, ${flowContent(items)}`);
   return withLines(text, end, columnOf(text, list.range[0]), items);
 }
 
@@ -158,7 +160,7 @@ function withoutEntry(text: string, map: YAMLMap.Parsed, entry: Entry): string {
   const [before, after] = [map.items[index - 1], map.items[index + 1]];
   const [start, end] = [entry.key.range[0], endOfEntry(text, entry)];
   if (!map.flow && start > 0 && text.slice(lineStart(text, start), start).trim() === '')
-    return splice(text, lineStart(text, start), Math.min(text.indexOf('\n', end) + 1 || text.length, text.length), '');
+    return splice(text, lineStart(text, start), text.indexOf('\n', end) + 1 || text.length, '');
   return before ? splice(text, endOfEntry(text, before), end, '') : splice(text, start, after?.key.range[0] ?? end, '');
 }
 
@@ -206,6 +208,11 @@ function inline(value: YamlValue, style: string | undefined, isInFlow: boolean):
     defaultStringType,
   } as const;
   return isInFlow ? stringify([value], options).trim().slice(1, -1) : stringify(value, options).trim();
+}
+
+/** Formats entries or items for insertion into an existing `{}` or `[]`, so without brackets of their own. */
+function flowContent(collection: YamlFields | readonly YamlValue[]): string {
+  return inline(collection, undefined, true).slice(1, -1);
 }
 
 function nested(route: Route, value: YamlValue): YamlValue {
