@@ -40,8 +40,8 @@ export class BlobUploader {
   ) {}
 
   /**
-   * A refused request counts as "not there". A response to HEAD has no body, so the registry's reason is left for the
-   * upload that follows to report.
+   * True if the repository has the blob. A refusal gives false: a response to HEAD has no body, so only the upload that
+   * follows can report the registry's reason.
    */
   async hasBlob(digest: string): Promise<boolean> {
     const { status } = await this.repository.call(`blobs/${digest}`, [200, 400, 401, 403, 404, 405], {
@@ -51,7 +51,7 @@ export class BlobUploader {
     return status === 200;
   }
 
-  /** With `mountFrom`, the registry is first asked to mount the blob from that repository, which saves the upload. */
+  /** Uploads a blob. With `mountFrom`, first asks the registry to mount it from that repository instead. */
   async upload(blob: BlobContent, mountFrom?: string): Promise<void> {
     let retries = new Retries(this.settings, this.health);
     let session: Session | undefined;

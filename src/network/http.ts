@@ -222,7 +222,8 @@ function proxyAgentFor(url: URL, signal: AbortSignal): http.Agent | undefined {
 }
 
 /**
- * A host with several addresses fails with an `AggregateError`, which has an error for each and no message of its own.
+ * Returns the message of a connection error. A host with several addresses fails with an `AggregateError`, which has an
+ * error for each and no message of its own.
  */
 function reasonOf(error: unknown): string {
   return messageOf(error instanceof AggregateError ? error.errors[0] : error);

@@ -20,7 +20,8 @@ export interface ImageName {
 }
 
 /**
- * As in Docker, a registry on this machine defaults to `http`, and any other to `https`. The name may give a scheme.
+ * Parses a name such as `registry.example/owner/name:tag`, which may start with a scheme. As in Docker, a registry on
+ * this machine defaults to `http`, and any other to `https`.
  */
 export function parseImageName(text: string): ImageName {
   // A GitHub owner's name may have capitals, but a repository's name in a registry must not.
@@ -43,14 +44,12 @@ export function parseImageName(text: string): ImageName {
   };
 }
 
-/**
- * As in Docker, `owner/name` means Docker Hub. Docker Hub has no longer names, so a name with more parts is unchanged.
- */
+/** Puts `docker.io/` before `owner/name`, as Docker does. A name with more parts cannot be on Docker Hub. */
 export function withDefaultRegistry(text: string): string {
   return /^(?!localhost\/)[\w-]+\/[^/]+$/i.test(text) ? `docker.io/${text}` : text;
 }
 
-/** Docker Hub has three host names, but serves its API under only one. */
+/** Returns the host that serves a registry's API. Docker Hub has three host names, and only one of them does. */
 export function canonicalHost(registry: string): string {
   return /^(index\.)?docker\.io$/.test(registry) ? DOCKER_HUB : registry;
 }

@@ -55,7 +55,8 @@ export function descriptorOf(mediaType: string, bytes: Uint8Array): Descriptor {
 }
 
 /**
- * `givenType` is the media type that a registry or an index reported. Some tools leave the type out of the document.
+ * Parses a manifest or an index. Some tools leave the media type out of the document, so `givenType` is the type that a
+ * registry or an index reported for it.
  */
 export function parseManifest(bytes: Buffer, givenType?: string): Manifest {
   const fields: Partial<Record<'mediaType' | 'config' | 'layers' | 'manifests', unknown>> = parseJsonObject(
