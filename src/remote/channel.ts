@@ -46,7 +46,8 @@ export class Channel {
   }
 
   /**
-   * Also false after a failure to connect, as gRPC would refuse calls until its own next try, which has no time limit.
+   * False once the channel is closed or has failed to connect. After such a failure, gRPC would refuse calls until its
+   * own next try, which has no time limit.
    */
   get isUsable(): boolean {
     return (

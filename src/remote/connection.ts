@@ -27,8 +27,9 @@ interface Call {
 interface Watchdog {
   /** Restarts the time-out. */
   readonly refresh: () => void;
-  /** Throws the abort reason, or else the gRPC error as a `NetworkFault`. */
+  /** Stops watching, and cancels the call if it is still running. */
   readonly release: () => void;
+  /** Throws the abort reason, or else the gRPC error as a `NetworkFault`. */
   readonly rethrow: (error: unknown) => never;
 }
 
@@ -76,7 +77,8 @@ export class Connection {
     bytes = 0,
     signal = this.settings.signal,
   ): Promise<ResponseOf<M>> {
-    const [channel, { answered, callback }] = [this.channel(), pendingResponse<ResponseOf<M>>()];
+    const channel = this.channel();
+    const { answered, callback } = pendingResponse<ResponseOf<M>>();
     const call = channel.client.makeUnaryRequest(...grpcMethod(method), request, metadataFor(this.spec), callback);
     const watch = this.watch(channel, call, bytes, signal);
     const start = performance.now();
@@ -111,7 +113,8 @@ export class Connection {
 
   /** Makes a client-streaming call, with no retry. The server may answer before it has all messages. */
   async send<M extends Method>(method: M, requests: AsyncIterable<RequestOf<M>>): Promise<ResponseOf<M>> {
-    const [channel, { answered, callback }] = [this.channel(), pendingResponse<ResponseOf<M>>()];
+    const channel = this.channel();
+    const { answered, callback } = pendingResponse<ResponseOf<M>>();
     const call = channel.client.makeClientStreamRequest(...grpcMethod(method), metadataFor(this.spec), callback);
     // One waiter at a time: racing each wait against `answered` would keep a promise for every message.
     const progress: { hasEnded: boolean; wake?: () => void } = { hasEnded: false };

@@ -17,9 +17,9 @@ import { CANCEL_OPERATION, EXECUTE, WAIT_EXECUTION } from './methods.js';
 
 /** The value of `ExecutionStage` for an action that waits for a worker. */
 const QUEUED = 2;
-/** The gRPC status code. */
+/** The gRPC status code with which a server reports that it could not start a job. */
 const UNAVAILABLE = 14;
-/** A stopped run must end within seconds, also if the server does not answer. */
+/** How long to wait for the server to confirm a cancellation. A stopped run must end within seconds. */
 const CANCEL_MS = 2000;
 const RECONNECT_MS = 500;
 /**
@@ -61,7 +61,7 @@ export class Operation {
     private readonly options: OperationOptions,
   ) {}
 
-  /** If the run is aborted or gives up, the operation is cancelled on the server. */
+  /** Returns the action's result. If the run is aborted or gives up, the operation is cancelled on the server. */
   async run(): Promise<ActionResult> {
     const signal = AbortSignal.any([this.stop.signal, ...(this.options.signal ? [this.options.signal] : [])]);
     const done = await this.followToEnd(signal)
@@ -110,10 +110,7 @@ export class Operation {
     }
   }
 
-  /**
-   * UNAVAILABLE means that the server could not start the job. The error that is thrown then makes the caller send it
-   * again.
-   */
+  /** If the server could not start the job, throws a transient fault, so that `followToEnd` sends the action again. */
   private throwIfUnavailable(done: OperationUpdate): OperationUpdate {
     if (statusOf(done)?.code === UNAVAILABLE) {
       this.name = '';

@@ -19,7 +19,7 @@ import {
 import { TransferWindow } from './transfer-window.js';
 
 const QUERIES_AT_ONCE = 8;
-/** The limit for one artifact. The `TransferWindow` usually allows fewer. */
+/** The most transfers that one call of `receive` or `send` runs at once. The `TransferWindow` usually allows fewer. */
 const TRANSFERS_AT_ONCE = 48;
 /** The most bytes that one stream counts as in the `TransferWindow`. */
 const MAX_STREAM_BYTES = 12 * 2 ** 20;
@@ -258,10 +258,8 @@ export class RemoteStorage {
   }
 
   private async writeStream(blob: Digest): Promise<void> {
-    const [file, name] = [
-      await this.store.blobs.verifiedFile(blob),
-      this.resourceName(blob, `uploads/${randomUUID()}`),
-    ];
+    const file = await this.store.blobs.verifiedFile(blob);
+    const name = this.resourceName(blob, `uploads/${randomUUID()}`);
     async function* requests() {
       let offset = 0;
       for await (const chunk of streamFile(file)) {
