@@ -15,9 +15,8 @@ export async function readArchive(
 ): Promise<Tree> {
   try {
     if (format === 'zip') return await (await import('./archive/unzip.js')).unzip(file, baseDir, context);
-    return await (
-      await import('./archive/untar.js')
-    ).untar(file, baseDir, context, globMatcher(exclude.map(withLeadingSlash)));
+    const { untar } = await import('./archive/untar.js');
+    return await untar(file, baseDir, context, globMatcher(exclude.map(withLeadingSlash)));
   } catch (error) {
     context.signal?.throwIfAborted();
     if (error instanceof DiagnosticError || /^E[A-Z]+$/.test(systemCode(error) ?? '')) throw error;

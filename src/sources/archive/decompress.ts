@@ -6,7 +6,7 @@ import { streamFile } from '../../store/digest.js';
 import { gunzip } from './gunzip.js';
 import { parseHeader } from './tar-header.js';
 
-type Chunks = AsyncIterable<Uint8Array>;
+export type Chunks = AsyncIterable<Uint8Array>;
 
 interface Format {
   /** Matches the first bytes, in hexadecimal. */

@@ -75,7 +75,7 @@ export function parseText(field: Buffer): string {
  * Decodes a name as Python does: a byte that is not valid UTF-8 becomes a lone surrogate. Such a name can still be
  * compared, and is refused only if it ends up in the tree.
  */
-export function decodeName(bytes: Buffer): string {
+function decodeName(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
   let text = '';
   for (let at = 0; at < bytes.length;) {

@@ -53,12 +53,13 @@ export async function readTarMembers(
       const sparse = header.type === 'S' ? await readOldMap(block, reader) : await readPaxMap(records, reader);
       const type = TYPES[header.type] ?? 'unknown';
       const name = type === 'folder' ? withoutEndSlashes(header.name) : header.name;
-      const isKept = type === 'file' && !isUnwanted(name);
+      const isSkipped = isUnwanted(name);
+      const isKept = type === 'file' && !isSkipped;
       const hasContent = type === 'file' || type === 'unknown';
       const digest = hasContent ? await readContent(header, sparse, reader, isKept ? context : undefined) : undefined;
       members.push({
         name,
-        type: isUnwanted(name) ? 'skipped' : type,
+        type: isSkipped ? 'skipped' : type,
         executable: header.executable,
         target: header.target,
         digest,

@@ -5,6 +5,7 @@ import { BLOCK, parseNumber, type PaxRecord } from './tar-header.js';
 const NUMBER_BYTES = 12;
 /** Byte offsets in the oldest format: for the member's header, and for each block that continues the map. */
 const OLD_FORMAT = { header: { start: 386, continues: 482 }, more: { start: 0, continues: 504 }, size: 483 };
+const PAX_PREFIX = 'GNU.sparse.';
 const MAX_MAP_NUMBERS = 2 ** 22;
 const ZEROS = Buffer.alloc(2 ** 20);
 
@@ -35,7 +36,7 @@ export async function readOldMap(header: Buffer, reader: ByteReader): Promise<Sp
 /** Reads the map in any of the three pax formats. Returns undefined if the member is not sparse. */
 export async function readPaxMap(records: readonly PaxRecord[], reader: ByteReader): Promise<SparseMap | undefined> {
   const sparseRecords = records.flatMap(([key, value]) =>
-    key.startsWith('GNU.sparse.') ? [[key.slice(11), value] as const] : [],
+    key.startsWith(PAX_PREFIX) ? [[key.slice(PAX_PREFIX.length), value] as const] : [],
   );
   const { map, size, realsize, major, minor } = Object.fromEntries(sparseRecords);
   const whole = { size: Number(realsize ?? size), usedBytes: 0 };

@@ -114,7 +114,7 @@ export class ArchiveFileSystem {
   }
 }
 
-export function isSymlink(node: Node | undefined): node is LinkEntry {
+function isSymlink(node: Node | undefined): node is LinkEntry {
   return node !== undefined && !(node instanceof Map) && node.type === 'symlink';
 }
 

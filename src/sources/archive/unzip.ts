@@ -8,14 +8,12 @@ import { quoted } from '../../diagnostics/wording.js';
 import type { Tree } from '../../store/tree.js';
 import { basePrefix, impliedFolders } from './base-dir.js';
 import { ByteReader } from './byte-reader.js';
-import { decompressWith } from './decompress.js';
+import { type Chunks, decompressWith } from './decompress.js';
 import { requireRoomFor, type UnpackContext, ArchiveFileSystem } from './unpacked.js';
 import { ZipWindow } from './zip-window.js';
 
 const FLAGS = { encrypted: 0x1, lzmaEndMarker: 0x2, utf8: 0x800 };
 const METHODS = { stored: 0, deflate: 8, bzip2: 12, lzma: 14 };
-
-type Chunks = AsyncIterable<Uint8Array>;
 
 /**
  * Extracts a zip file as the Python plugin does: no member is executable, a symlink becomes a file that holds its
