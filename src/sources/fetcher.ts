@@ -149,7 +149,7 @@ export async function saveToFile(
 
 async function requireHash(chunks: AsyncIterable<Buffer>, expected: string | undefined): Promise<void> {
   const { hash } = await digestOfStream(chunks);
-  if (hash !== (expected ?? hash)) throw new ChecksumMismatch(`its SHA-256 is ${hash}`);
+  if (expected !== undefined && hash !== expected) throw new ChecksumMismatch(`its SHA-256 is ${hash}`);
 }
 
 async function addressOf(candidate: AddressCandidate): Promise<Address> {

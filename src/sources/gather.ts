@@ -26,10 +26,12 @@ export function sourcesTreeKey(sources: readonly ElementSource[]): string {
 }
 
 /**
- * Includes the hashes of Python plugins, because a fork of a plugin can stage other files under the same source key.
+ * Returns the input of `sourcesTreeKey`: the sources' keys, and the hashes of their Python plugins. A fork of a plugin
+ * can stage other files under the same source key.
  */
 function storeKey(sources: readonly ElementSource[]): KeyInput {
-  const [key, plugins] = [present(sourcesKeyInput(sources)), sources.flatMap(({ pluginHash }) => pluginHash ?? [])];
+  const key = present(sourcesKeyInput(sources));
+  const plugins = sources.flatMap(({ pluginHash }) => pluginHash ?? []);
   return plugins.length > 0 ? { sources: key, plugins } : key;
 }
 

@@ -43,8 +43,10 @@ export class SourceServers {
       failures.push({ ...target, ...outcome });
     }
     for (const failure of failures) {
-      const [health, { fault }] = [this.healthOf(failure), failure];
-      if (!(fault ? fault.kind === 'outage' && health.isWorthWaitingFor(network) : health.hasAnswered)) continue;
+      const { fault } = failure;
+      const health = this.healthOf(failure);
+      const mayRecover = fault ? fault.kind === 'outage' && health.isWorthWaitingFor(network) : health.hasAnswered;
+      if (!mayRecover) continue;
       const outcome = await this.attempt(failure, network, work, { waits: true });
       if ('result' in outcome) return outcome;
       failure.fault = outcome.fault;

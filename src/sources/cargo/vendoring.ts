@@ -36,8 +36,9 @@ export class Vendoring {
     return withoutLogin(this.registry.address);
   }
 
-  key(...refItems: KeyInput[]): KeyInput {
-    return [this.url, this.lockFile, this.folder, ...refItems];
+  /** Returns the source's key: the settings that both kinds share, and then `kindInputs`. */
+  key(...kindInputs: KeyInput[]): KeyInput {
+    return [this.url, this.lockFile, this.folder, ...kindInputs];
   }
 
   provenanceOf({ name }: Crate): Mapping | undefined {

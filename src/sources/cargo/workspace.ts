@@ -2,7 +2,7 @@ import path from 'node:path';
 import { failure } from '../../diagnostics/diagnostic.js';
 import { globMatcher } from '../../document/glob.js';
 import type { Files } from '../../store/files.js';
-import { absolute, folderAt } from '../../store/tree-paths.js';
+import { absolute, folderAt, segmentsOf } from '../../store/tree-paths.js';
 import type { Tree } from '../../store/tree.js';
 import { isTable, listIn, readToml, type Table, tableIn, textIn, writeToml } from './toml.js';
 
@@ -45,18 +45,15 @@ function nameOf(manifest: Table): string | undefined {
 }
 
 function foldersMatching(root: Tree, pattern: string): string[] {
-  return absolute(pattern)
-    .split('/')
-    .filter(Boolean)
-    .reduce(
-      (folders, segment) =>
-        folders.flatMap((folder) =>
-          [...(folderAt(root, folder)?.entries.keys() ?? [])]
-            .filter((name) => globMatcher([segment]).test(name))
-            .map((name) => path.posix.join(folder, name)),
-        ),
-      ['/'],
-    );
+  return segmentsOf(pattern).reduce(
+    (folders, segment) =>
+      folders.flatMap((folder) =>
+        [...(folderAt(root, folder)?.entries.keys() ?? [])]
+          .filter((name) => globMatcher([segment]).test(name))
+          .map((name) => path.posix.join(folder, name)),
+      ),
+    ['/'],
+  );
 }
 
 /** Replaces each `workspace = true` in `manifest` with the workspace's value. Changes `manifest` in place. */

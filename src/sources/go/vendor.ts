@@ -6,7 +6,7 @@ import type { Files } from '../../store/files.js';
 import { folderAt } from '../../store/tree-paths.js';
 import { Tree } from '../../store/tree.js';
 
-const LIST = 'vendor/modules.txt';
+const MODULES_TXT = 'vendor/modules.txt';
 
 export interface Module {
   readonly module: string;
@@ -23,17 +23,17 @@ export function vendored(sources: Tree, { module, version, files: content, expli
   const replacement = rows.findLast((words) => words[0] === 'replace' && words[4] === module && words[5] === version);
   const [, name = module, replacedVersion = version] = replacement ?? [];
   const folder = folderAt(tree, `vendor/${name}`) ?? Tree.EMPTY;
-  const language = /^go [^\r\n]*/m.exec(files.text(folder, 'go.mod') ?? '')?.[0];
+  const goDirective = /^go [^\r\n]*/m.exec(files.text(folder, 'go.mod') ?? '')?.[0];
   const isReplaced = name !== module || replacedVersion !== version;
   const heading =
     (explicit ?? rows.some((words) => words[0] === name && words[1]?.startsWith('v')))
       ? [
           `# ${isReplaced ? `${name} ${replacedVersion} => ` : ''}${module} ${version}`,
-          `## explicit${language ? `; ${language}` : ''}`,
+          `## explicit${goDirective ? `; ${goDirective}` : ''}`,
         ]
       : [`# ${module}`];
   const added = [...heading, ...packagesIn(folder, name)].map((line) => `${line}\n`).join('');
-  return files.put(tree, LIST, files.file((files.text(tree, LIST) ?? '') + added));
+  return files.put(tree, MODULES_TXT, files.file((files.text(tree, MODULES_TXT) ?? '') + added));
 }
 
 function rowsOfGoMod(text: string | undefined): string[][] {

@@ -13,13 +13,14 @@ export const docker: SourceKind = (definition) => {
   if (url === undefined ? image === undefined : image !== undefined || config.get('registry-url')) {
     throw config.error('invalid-value', 'this source needs either `url`, or `image` with an optional `registry-url`');
   }
-  const written = definition.upstream(url ?? requiredAddress(definition, 'registry-url'));
-  const upstream = image === undefined ? written : written.map((address) => `${address.replace(/\/$/, '')}/${image}`);
+  const configured = definition.upstream(url ?? requiredAddress(definition, 'registry-url'));
+  const upstream =
+    image === undefined ? configured : configured.map((address) => `${address.replace(/\/$/, '')}/${image}`);
   const digest = `sha256:${ref ?? ''}`;
 
   const base: Source = {
     key: ref && [
-      written.written,
+      configured.written,
       ...(image === undefined ? [] : [image]),
       digest,
       ...(version === undefined ? [] : [version]),
@@ -29,7 +30,7 @@ export const docker: SourceKind = (definition) => {
       const [, registry = '', name = ''] = /^(.*?\/\/[^/]*)\/*(.*)/.exec(upstream.address) ?? [];
       const about = { medium: 'oci-image', versionType: 'oci-digest', version: digest, versionGuess: version };
       return [
-        { url: image === undefined ? registry : written.address, ...about, extra: { 'image-name': image ?? name } },
+        { url: image === undefined ? registry : configured.address, ...about, extra: { 'image-name': image ?? name } },
       ];
     },
   };

@@ -27,13 +27,10 @@ export const gitModule: SourceKind = (definition) => {
     describe: () => [gitTagInfo(upstream, ref, config)],
   };
 
-  async function fetch(context: FetchContext): Promise<Tree> {
-    const module = await checkOut(
-      { upstream, ref: ref ?? '', wholeHistory: needsWholeHistory(ref ?? '', config) },
-      context,
-    );
+  const fetch = async (context: FetchContext) => {
+    const module = await checkOut({ upstream, ref, wholeHistory: needsWholeHistory(ref, config) }, context);
     return context.files.put(context.files.empty, location, module);
-  }
+  };
 
   return usesLfs ? { ...source, delegatedToPlugin: ['fetch'] } : { ...source, fetch };
 };
