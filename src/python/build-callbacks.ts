@@ -30,7 +30,7 @@ interface StagingRequest extends TreePath {
 }
 
 interface CommandBatch {
-  readonly setting: SandboxState;
+  readonly sandbox: SandboxState;
   readonly commands: readonly SandboxCommand[];
   readonly isReadOnly: boolean;
   /** The arguments of a single command outside of a batch. If it fails, the plugin gets the exit code and no error. */
@@ -107,11 +107,11 @@ function stageArtifacts({ elements, choice, onOverlap, ...treePath }: StagingReq
   return merged;
 }
 
-async function runCommands({ setting, commands, isReadOnly, program }: CommandBatch, build: PluginBuild) {
+async function runCommands({ sandbox, commands, isReadOnly, program }: CommandBatch, build: PluginBuild) {
   const { trees, workshop, definition } = build;
-  const { tree, marked } = setting;
+  const { tree, marked } = sandbox;
   const [first] = commands;
-  const workingDirectory = first?.cwd ?? setting.cwd;
+  const workingDirectory = first?.cwd ?? sandbox.cwd;
   const writable = isReadOnly ? marked : ['/'];
   trees.addFolders(tree, [workingDirectory, ...MOUNT_POINTS, '/tmp', ...marked]);
   const written = new Map(scalarsIn(definition.config).map((scalar) => [scalar.text, scalar]));
@@ -121,7 +121,7 @@ async function runCommands({ setting, commands, isReadOnly, program }: CommandBa
     writable,
     workingDirectory,
     program: program ?? undefined,
-    companions: setting.companions.map((handle) => trees.root(handle)),
+    companions: sandbox.companions.map((handle) => trees.root(handle)),
     commands: commands.map(({ text, cwd, environment, integrates, isSilent }) => ({
       text,
       environment,

@@ -11,7 +11,7 @@ import { elementIdentity, graphCallbacks } from './graph-callbacks.js';
 import { receivedNode } from './handles.js';
 import type { PythonHost } from './host.js';
 import type { Request } from './job.js';
-import { deprecationWarning, fileOf } from './plugin-file.js';
+import { fileOf, warnOfDeprecation } from './plugin-file.js';
 import type { ElementSpec, Handle, SandboxState, SentNode } from './protocol.js';
 import type { JobTrees } from './trees.js';
 
@@ -39,7 +39,7 @@ export async function pythonElementKind(
     isQuick: true,
     warn: project.warn,
   });
-  if (deprecation !== null) deprecationWarning(plugin, deprecation, project);
+  if (deprecation !== null) warnOfDeprecation(plugin, deprecation, project);
   return {
     ...rules,
     version: Encoded.verbatim(version),

@@ -8,7 +8,7 @@ export function fileOf({ path, packagesFolder }: PinnedPlugin): PluginFile {
 }
 
 /** Warns that a plugin is marked as deprecated, unless its declaration has `allow-deprecated`. */
-export function deprecationWarning(plugin: PinnedPlugin, advice: string, { warn }: PluginProject): void {
+export function warnOfDeprecation(plugin: PinnedPlugin, advice: string, { warn }: PluginProject): void {
   if (plugin.allowsDeprecated) return;
   const message = `the kind ${quoted(plugin.declaration.text)} is deprecated`;
   warn(warning('deprecated-plugin', message, { ...plugin.declaration.place, hint: advice || undefined }));

@@ -11,7 +11,7 @@ import { TemporaryError } from './failures.js';
 import type { PythonHost } from './host.js';
 import type { Request } from './job.js';
 import { downloadCallback } from './plugin-callbacks.js';
-import { deprecationWarning, fileOf } from './plugin-file.js';
+import { fileOf, warnOfDeprecation } from './plugin-file.js';
 import type { Handle, SourceSpec } from './protocol.js';
 import type { JobTrees } from './trees.js';
 
@@ -29,7 +29,7 @@ interface DefinedSource {
 export async function pythonSource(host: PythonHost, definition: SourceDefinition): Promise<Source> {
   const source = new PythonSource(host, definition);
   const { key, ref, isDownloaded, rewrites, deprecation } = await source.define();
-  if (deprecation !== null) deprecationWarning(present(definition.plugin), deprecation, definition.site.project);
+  if (deprecation !== null) warnOfDeprecation(present(definition.plugin), deprecation, definition.site.project);
   return {
     key: key === null ? undefined : Encoded.verbatim(key),
     ref: ref ?? undefined,
