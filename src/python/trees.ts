@@ -107,7 +107,7 @@ export class JobTrees {
         const real = { ...treePath, location: this.resolved(treePath) };
         if (treePath.create || entryAt(this.root(real.tree), real.location))
           this.addFolders(real.tree, [real.location]);
-        this.folder(real);
+        this.folder(real); // Throws if the folder is missing.
         return real.location;
       },
       blobFile: ({ tree, location }: TreePath) => {

@@ -30,7 +30,7 @@ class DownloadableFileSource(Source):
         self._mirror_dir = os.path.join(self.get_mirror_directory(), utils.url_directory_name(self.original_url))
 
     def preflight(self) -> None:
-        """Downloading needs no program of the host."""
+        """Downloading needs no program on this machine."""
 
     def get_unique_key(self) -> Any:
         # The setting that decides the version in manifests is part of the key: the version, or else the pattern.
