@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CLI, cli, REPOSITORY, run, startCli, until } from '../support/processes.js';
+import { CLI, cli, cliCommand, REPOSITORY, run, startCli, until } from '../support/processes.js';
 import {
   BUSYBOX,
   conf,
@@ -52,18 +52,7 @@ describe('on a built project', () => {
   test('checkout integrates, with the same modes under any umask, and keeps out of a folder with files', async () => {
     const folder = temporaryFolder();
     const words = ['artifact', 'checkout', 'app.bst', '--hardlinks', '--directory', folder];
-    await run('sh', [
-      '-c',
-      'umask 077; exec "$@"',
-      'sh',
-      process.execPath,
-      CLI,
-      '-c',
-      project.config,
-      '-C',
-      project.directory,
-      ...words,
-    ]);
+    await run('sh', ['-c', 'umask 077; exec "$@"', 'sh', ...cliCommand(project, ...words)]);
     expect(readFiles(path.join(folder, 'etc'))).toEqual({ word: 'a\n', integrated: 'yes\n' });
     expect(['etc', 'etc/word', 'bin/busybox'].map((name) => fs.statSync(path.join(folder, name)).mode & 0o777)).toEqual(
       [0o755, 0o644, 0o755],
@@ -123,7 +112,9 @@ describe('on a built project', () => {
 
 test('on a terminal, progress is drawn live', async () => {
   const project = new TestProject(FILES);
-  const command = [process.execPath, CLI, '-c', project.config, 'build'].map((word) => `'${word}'`).join(' ');
+  const command = cliCommand(project, 'build')
+    .map((word) => `'${word}'`)
+    .join(' ');
   const { stdout } = await run('script', ['-qec', `stty cols 80 rows 24; ${command}`, '/dev/null'], {
     cwd: project.directory,
     env: { ...process.env, TERM: 'xterm' },

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { checkout } from '../../src/index.js';
-import { CLI, run } from '../support/processes.js';
+import { cliCommand, run } from '../support/processes.js';
 import { executable, imports, readFiles, symlink, temporaryFolder, TestProject } from '../support/project.js';
 
 const LONG = 'long/'.repeat(60);
@@ -34,19 +34,7 @@ test.each([
 });
 
 test('a tar file goes to standard output', async () => {
-  const words = [
-    process.execPath,
-    CLI,
-    '-c',
-    project.config,
-    '-C',
-    project.directory,
-    'artifact',
-    'checkout',
-    '--tar',
-    '-',
-    'e.bst',
-  ];
+  const words = cliCommand(project, 'artifact', 'checkout', '--tar', '-', 'e.bst');
   expect((await run('sh', ['-c', '"$@" | tar -xO ./run', 'sh', ...words])).stdout).toBe('run');
 });
 

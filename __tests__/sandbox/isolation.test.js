@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { CLI, run } from '../support/processes.js';
+import { cliCommand, run } from '../support/processes.js';
 import { BUSYBOX, imports, local, runs, temporaryFolder, TestProject, writeFiles } from '../support/project.js';
 
 const filesOf = (element, more) => new TestProject({ ...BUSYBOX, 'e.bst': element, ...more }).files('e.bst');
@@ -142,7 +142,7 @@ test.each([
     secret: 'of the host',
     'e.bst': element('ls /proc/self/fd/ >open; cat /proc/*/fd/200 >seen || :'),
   });
-  const words = [process.execPath, CLI, '-c', project.config, '--sandbox', 'native', 'build', 'e.bst'];
+  const words = cliCommand(project, '--sandbox', 'native', 'build', 'e.bst');
   const { code } = await run('bash', ['-c', 'exec "$@" 200<secret', 'bash', ...words], { cwd: project.directory });
   // The fourth is the folder that `ls` reads.
   expect({ code, ...(await project.files('e.bst')) }).toEqual({ code: 0, open: '0\n1\n2\n3\n', seen: '' });

@@ -175,7 +175,7 @@ describe.each(WAYS)('%s', (_, settings) => {
       'mkdir "$0" && mount -t tmpfs -o size=20m none "$0" && exec "$@"',
       cache,
     ];
-    const build = [process.execPath, CLI, '-c', project.config, ...IN_BUILDBOX, 'build', 'e.bst', '--json'];
+    const build = cliCommand(project, ...IN_BUILDBOX, 'build', 'e.bst', '--json');
     const { stdout } = await run('unshare', [...onSmallDisk, ...build], { cwd: project.directory, env });
     expect(JSON.parse(stdout).errors).toMatchObject([{ code: 'disk-full' }]);
   });
@@ -206,7 +206,7 @@ describe.each(WAYS)('%s', (_, settings) => {
     const shared = writeFiles(plainFolder(), { note: 'of the host\n' });
     const command = ['sh', '-c', 'cat - /shared/note; ls /tmp; stat -f -c %T /; exit 7'];
     const words = [...IN_BUILDBOX, 'shell', '--build', '--mount', shared, '/shared', 'e.bst', '--', ...command];
-    const piped = ['-c', 'echo typed | "$@"', 'sh', process.execPath, CLI, '-c', project.config, ...words];
+    const piped = ['-c', 'echo typed | "$@"', 'sh', ...cliCommand(project, ...words)];
     const { code, stdout } = await run('sh', piped, { cwd: project.directory, env });
     expect(code).toBe(7);
     expect(stdout).toMatch(new RegExp(`^typed\nof the host\n${settings === SOCKET ? 'casd.sock\n' : ''}.+\n$`));

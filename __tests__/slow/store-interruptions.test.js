@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { CLI, cli, run, startCli } from '../support/processes.js';
+import { CLI, cli, cliCommand, run, startCli } from '../support/processes.js';
 import { imports, temporaryFolder, TestProject, writeFiles } from '../support/project.js';
 import { digestOf, expectRightBuild, FILES, MEMBERS, milliseconds, right } from '../support/store-project.js';
 
@@ -47,19 +47,7 @@ test.each([1, 9, 16, 22])(
     const disk = path.dirname(project.store);
     fs.mkdirSync(disk);
     const script = `mount -t tmpfs -o size=${megabytes}m tmpfs "$0"; "$@" build --json; mount -o remount,size=200m "$0"; "$@" show --json; "$@" build --json`;
-    const { stdout } = await run('unshare', [
-      '-Urm',
-      'sh',
-      '-c',
-      script,
-      disk,
-      process.execPath,
-      CLI,
-      '-c',
-      project.config,
-      '-C',
-      project.directory,
-    ]);
+    const { stdout } = await run('unshare', ['-Urm', 'sh', '-c', script, disk, ...cliCommand(project)]);
     const [full, shown, roomy] = stdout
       .trim()
       .split('\n')

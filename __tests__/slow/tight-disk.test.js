@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { sha256, tarOf } from '../support/archives.js';
 import { resultsService } from '../support/github.js';
-import { CLI, REPOSITORY, run } from '../support/processes.js';
+import { cliCommand, REPOSITORY, run } from '../support/processes.js';
 import { BUSYBOX, runs, temporaryFolder, TestProject, withStatus } from '../support/project.js';
 
 const writes = (file, megabytes) => `dd if=/dev/urandom of=${file} bs=1M count=${megabytes}`;
@@ -16,7 +16,7 @@ const numbers = (count) => Array.from({ length: count }, (_, index) => index);
 function onSmallDisk(project, script, env) {
   const disk = path.dirname(project.store);
   fs.mkdirSync(disk, { recursive: true });
-  const command = [process.execPath, CLI, '-c', project.config, '-C', project.directory, '--sandbox', 'native'];
+  const command = cliCommand(project, '--sandbox', 'native');
   const mounted = `mount -t tmpfs -o size=30m tmpfs "$0"; ${script}`;
   return run('unshare', ['-Urm', 'sh', '-c', mounted, disk, ...command], { env: { ...process.env, ...env } });
 }

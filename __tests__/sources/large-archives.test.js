@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { DOWNLOADS, sha256 } from '../support/archives.js';
-import { CLI, run } from '../support/processes.js';
+import { cliCommand, run } from '../support/processes.js';
 import { conf, temporaryFolder, TestProject, writeFiles } from '../support/project.js';
 
 test.each([
@@ -19,7 +19,7 @@ test.each([
     'e.bst': { kind: 'import', sources: [{ kind, url: 'here:packed', ref: sha256(bytes) }] },
   });
   const onSmallDisk = ['-Urm', 'sh', '-c', 'mkdir "$0" && mount -t tmpfs -o size=8m tmpfs "$0" && exec "$@"'];
-  const build = [process.execPath, CLI, '-c', project.config, '--python-plugins', 'never', 'build', '--json'];
+  const build = cliCommand(project, '--python-plugins', 'never', 'build', '--json');
   const words = [...onSmallDisk, path.dirname(project.store), ...build];
   const { stdout } = await run('unshare', words, { cwd: project.directory });
   expect(JSON.parse(stdout).errors).toMatchObject([

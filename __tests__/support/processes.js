@@ -27,6 +27,11 @@ export function start(program, args, options = {}) {
 
 export const run = (...args) => start(...args).done;
 
+/** The CLI's command line for a project, for a test that runs it inside another program. It works from any folder. */
+export function cliCommand(project, ...words) {
+  return [process.execPath, CLI, '-c', project.config, '-C', project.directory, ...words];
+}
+
 export function startCli(project, words, options) {
   return start(process.execPath, [CLI, '-c', project.config, ...words], { cwd: project.directory, ...options });
 }
