@@ -6,7 +6,7 @@ import { buildScope, identityOf } from '../elements/scope.js';
 import { faultsOf } from '../image/faults.js';
 import type { FailedJob, Job, SandboxName } from '../sandbox/sandbox.js';
 import type { Artifact } from '../store/artifact.js';
-import { MACHINE_FAULTS } from '../store/blobs.js';
+import { MACHINE_FAULTS } from '../store/damage.js';
 import { streamFile } from '../store/digest.js';
 import type { ImageFault } from '../store/facts.js';
 import { type FailedTree, removeFailedTree, saveFailedTree } from '../store/failed-trees.js';

@@ -8,7 +8,7 @@ import type { Element } from '../elements/element.js';
 import { getOrCreate } from '../host/collections.js';
 import { storedSources } from '../sources/gather.js';
 import type { Artifact } from '../store/artifact.js';
-import { DAMAGED } from '../store/blobs.js';
+import { DAMAGED } from '../store/damage.js';
 import { restore, restoreWithoutFiles } from './availability.js';
 import { downloadAndRegister, buildElement } from './build-element.js';
 import { BuildInputs, type InputSupplier } from './build-inputs.js';

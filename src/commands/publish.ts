@@ -7,7 +7,7 @@ import { PUBLISH_TYPES, publishersFor } from '../publish/publishers.js';
 import type { Report } from '../report/report.js';
 import { stagedRoot, workshopFor } from '../session/staging.js';
 import { onlyTarget } from '../session/targets.js';
-import { DAMAGED } from '../store/blobs.js';
+import { isDamage } from '../store/damage.js';
 import { formatDigest } from '../store/digest.js';
 import { type BuildOptions, buildWith, type PublishStep } from './build.js';
 
@@ -57,7 +57,7 @@ export function publishing(
         try {
           places.push(...(await publisher(job, shared)));
         } catch (error) {
-          if (signal?.aborted || diagnosticsOf(error).some(({ code }) => code === DAMAGED)) throw error;
+          if (signal?.aborted || isDamage(error)) throw error;
           diagnosticsOf(error).forEach(warn);
         }
       }

@@ -7,7 +7,6 @@ import { publicDataOf } from '../build/new-artifact.js';
 import { errorsAt } from '../build/run-record.js';
 import { Slots } from '../build/slots.js';
 import { Workshops } from '../build/workshop.js';
-import { diagnosticsOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { counted } from '../diagnostics/wording.js';
 import { encodeKeyInput } from '../document/key-encoding.js';
@@ -22,7 +21,7 @@ import type { InspectOptions } from '../session/options.js';
 import type { LoadedProject } from '../session/session.js';
 import { restoreMissing } from '../session/staging.js';
 import { buildableTargets } from '../session/targets.js';
-import { DAMAGED } from '../store/blobs.js';
+import { isDamage } from '../store/damage.js';
 import { formatDigest } from '../store/digest.js';
 
 export interface VerifyOptions extends InspectOptions {
@@ -60,7 +59,7 @@ export function verify(options: VerifyOptions = {}): Promise<VerifyResult> {
       try {
         return await store.leases.during(() => compare(element, workshops, loaded, jobs));
       } catch (error) {
-        if (signal?.aborted || diagnosticsOf(error).some(({ code }) => code === DAMAGED)) throw error;
+        if (signal?.aborted || isDamage(error)) throw error;
         // The usual hint is dropped. It points to the stored log, which is that of the artifact and not of this build.
         for (const each of errorsAt(element, error))
           warn(each.code === 'command-failed' ? { ...each, hint: undefined } : each);

@@ -8,7 +8,7 @@ import { once, present } from '../host/collections.js';
 import type { NetworkSettings } from '../network/retries.js';
 import { Fetcher } from '../sources/fetcher.js';
 import type { MirrorLookup } from '../sources/upstream.js';
-import { MACHINE_FAULTS } from '../store/blobs.js';
+import { MACHINE_FAULTS } from '../store/damage.js';
 import type { Store } from '../store/store.js';
 import { errorOfExit, errorOfFailure, printedNotice } from './failures.js';
 import { HandleTable, NodeTable } from './handles.js';

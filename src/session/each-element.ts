@@ -4,7 +4,7 @@ import { diagnosticsOf } from '../diagnostics/caught.js';
 import { placed } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { mapLimited } from '../host/collections.js';
-import { DAMAGED } from '../store/blobs.js';
+import { isDamage } from '../store/damage.js';
 import type { LoadedProject } from './session.js';
 
 export interface ElementWork {
@@ -31,7 +31,7 @@ export async function forEachElement<T>(
       return await work(element);
     } catch (error) {
       const diagnostics = diagnosticsOf(error).map((diagnostic) => ({ ...diagnostic, element: element.name }));
-      if (signal?.aborted || diagnostics.some(({ code }) => code === DAMAGED)) throw error;
+      if (signal?.aborted || isDamage(error)) throw error;
       hasFailed = true;
       placed(diagnostics, placeOf(element)).forEach(warn);
       return [];

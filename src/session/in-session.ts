@@ -4,7 +4,7 @@ import { mergeByCause } from '../diagnostics/merge.js';
 import { counted } from '../diagnostics/wording.js';
 import { withOlderFormatHint } from '../project/older-format-hints.js';
 import { type Findings, splitFindings } from '../report/findings.js';
-import { DAMAGED } from '../store/blobs.js';
+import { DAMAGED } from '../store/damage.js';
 import type { ProjectOptions } from './options.js';
 import { type FrontServices, Session } from './session.js';
 

@@ -1,11 +1,10 @@
-import { diagnosticsOf } from '../diagnostics/caught.js';
 import { failure } from '../diagnostics/diagnostic.js';
 import { Mapping } from '../document/nodes.js';
 import { parseDocument } from '../document/parse.js';
 import { TextFile } from '../document/text-file.js';
 import { once } from '../host/collections.js';
 import { type ArtifactKeys, encodeArtifact, type ArtifactMessageContent, decodeArtifact } from './artifact-message.js';
-import { DAMAGED } from './blobs.js';
+import { DAMAGED, isDamage } from './damage.js';
 import { type Digest, hashOfText, SHA256, uniqueBlobs } from './digest.js';
 import type { ArtifactFacts } from './facts.js';
 import { ARTIFACT } from './messages.js';
@@ -89,7 +88,7 @@ export class Artifact {
       return artifact?.cutoffNames.includes(name) && artifact.claim() ? artifact : undefined;
     } catch (error) {
       // Earlier releases do not know the `jobs` table, so they evict an artifact's blobs and leave this ref.
-      if (store.blobs.isDamaged || diagnosticsOf(error)[0]?.code !== DAMAGED) throw error;
+      if (store.blobs.isDamaged || !isDamage(error)) throw error;
       return undefined;
     }
   }

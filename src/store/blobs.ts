@@ -2,16 +2,11 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { failure } from '../diagnostics/diagnostic.js';
 import { isMissing, readSmallFile, unlessMissing } from '../host/files.js';
+import { DAMAGED } from './damage.js';
 import { type Digest, digestOf, digestOfStream, hashFile, STREAM_CHUNK, streamFile } from './digest.js';
 import type { Leases } from './leases.js';
 import type { Scratch } from './scratch.js';
 import type { Usage } from './usage.js';
-
-/** The code of the error after which a command repairs the store, and starts again. */
-export const DAMAGED = 'damaged-store';
-
-/** The codes of errors that are the machine's fault, and not that of an element or a plugin. */
-export const MACHINE_FAULTS = ['disk-full', DAMAGED];
 
 /** The time that every staged file shows, as with `bst`: 2011-11-11 11:11:11 UTC. */
 export const STAGED_TIME = 1321009871;

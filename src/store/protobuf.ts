@@ -2,6 +2,7 @@
 // messages.ts, here and in remote/. Protobuf libraries allocate too much for a message per file of a tree.
 import { failure } from '../diagnostics/diagnostic.js';
 import { present, getOrCreate } from '../host/collections.js';
+import { DAMAGED } from './damage.js';
 import { type Digest, SHA256 } from './digest.js';
 
 interface ScalarTypes {
@@ -120,7 +121,7 @@ export function decodeDigest(bytes: Buffer): Digest {
 }
 
 export function requireDigest(digest: Digest | undefined): Digest {
-  if (!digest) throw failure('damaged-store', 'a stored message lacks a digest');
+  if (!digest) throw failure(DAMAGED, 'a stored message lacks a digest');
   return digest;
 }
 
@@ -229,10 +230,10 @@ function parserOf(type: Exclude<FieldType, 'int' | 'bool'>): (wire: WireMessage,
 function digestIn(wire: WireMessage): Digest {
   const hash = wire.text(wire.last(DIGEST.hash[0], DELIMITED));
   // The hash becomes a file name, so it must not be able to hold a path.
-  if (!SHA256.test(hash)) throw failure('damaged-store', 'a stored message holds a malformed digest');
+  if (!SHA256.test(hash)) throw failure(DAMAGED, 'a stored message holds a malformed digest');
   return { hash, size: wire.int(DIGEST.sizeBytes[0]) };
 }
 
 function malformed(): Error {
-  return failure('damaged-store', 'a stored message is malformed');
+  return failure(DAMAGED, 'a stored message is malformed');
 }

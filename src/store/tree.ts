@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { failure } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { byCodePoint } from '../host/collections.js';
+import { DAMAGED } from './damage.js';
 import { type Digest, digestOf } from './digest.js';
 import { DIRECTORY } from './messages.js';
 import { decode, encode } from './protobuf.js';
@@ -112,7 +113,7 @@ function decodeDirectory(bytes: Uint8Array, subtree: (digest: Digest) => Tree): 
     const name = utf8Field(node, 'name');
     // A tree may come from a cache, and must not be able to write outside its folder.
     if (/^\.{0,2}$|[/\0]/.test(name) || entries.has(name)) {
-      throw failure('damaged-store', `a stored folder holds the illegal or repeated name ${quoted(name)}`);
+      throw failure(DAMAGED, `a stored folder holds the illegal or repeated name ${quoted(name)}`);
     }
     entries.set(name, entry);
   };

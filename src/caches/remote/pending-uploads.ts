@@ -1,7 +1,6 @@
-import { diagnosticsOf } from '../../diagnostics/caught.js';
 import { mapLimited, once, sorted } from '../../host/collections.js';
 import { isMissing } from '../../host/files.js';
-import { DAMAGED } from '../../store/blobs.js';
+import { isDamage } from '../../store/damage.js';
 
 const UPLOADS_AT_ONCE = 8;
 
@@ -70,7 +69,7 @@ export class PendingUploads {
     await this.send(id, upload).catch((error: unknown) => {
       // The store may have evicted the blobs since the first try. The store is not damaged then, and the upload stays
       // unsaved.
-      const isEvicted = isMissing(error) || diagnosticsOf(error)[0]?.code === DAMAGED;
+      const isEvicted = isMissing(error) || isDamage(error);
       if (!isEvicted && !this.signal?.aborted) throw error;
     });
   }

@@ -8,7 +8,7 @@ import { present } from '../../host/collections.js';
 import { NetworkFault } from '../../network/faults.js';
 import type { ImageName } from '../../network/image-name.js';
 import type { Manifest } from '../../network/oci.js';
-import { DAMAGED } from '../../store/blobs.js';
+import { isDamage } from '../../store/damage.js';
 import type { PublishedPlace, PublishJob, PublishSettings } from '../publication.js';
 import type { SharedWork } from '../shared-work.js';
 import { copyContent } from './copy.js';
@@ -34,7 +34,7 @@ export async function pushImage(
   const orWarn = (name: string, work: () => Promise<void>) =>
     work().catch((error: unknown) => {
       const diagnostics = diagnosticsOf(asPublishFailure(error, 'push to', name));
-      if (job.network.signal?.aborted || diagnostics.some(({ code }) => code === DAMAGED)) throw error;
+      if (job.network.signal?.aborted || isDamage(error)) throw error;
       diagnostics.forEach(job.warn);
     });
 
