@@ -38,8 +38,7 @@ export function openBuildLog(
       warn(warning('log-not-written', `cannot write a build log in ${logFolder}: ${reason}`));
     }
   }
-  const file = store.scratch.newPath();
-  fs.writeFileSync(file, '');
+  const file = store.scratch.newFile();
   return {
     file,
     close: () => {

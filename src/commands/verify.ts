@@ -96,8 +96,7 @@ async function compare(
     );
   }
   await eviction.makeRoom();
-  const log = store.scratch.newPath();
-  fs.writeFileSync(log, '');
+  const log = store.scratch.newFile();
   const product = await assemble(element, workshops, loaded, { jobs, log }).finally(() => {
     fs.rmSync(log);
   });

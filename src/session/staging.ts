@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { restore } from '../build/availability.js';
 import { runNeedsOf } from '../build/sandbox-needs.js';
 import { type RunOptions, Workshops } from '../build/workshop.js';
@@ -14,8 +13,7 @@ export function workshopFor(
   loaded: LoadedProject,
   options: Partial<Pick<RunOptions, 'needs' | 'toleratesFailedIntegration'>> = {},
 ): Workshop {
-  const log = loaded.store.scratch.newPath();
-  fs.writeFileSync(log, '');
+  const log = loaded.store.scratch.newFile();
   return new Workshops(loaded).open(element, { needs: runNeedsOf(element), ...options, log, signal: loaded.signal });
 }
 

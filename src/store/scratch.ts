@@ -28,6 +28,13 @@ export class Scratch {
     return `${this.folder.path}/${this.count++}`;
   }
 
+  /** Returns the path of a new, empty file. */
+  newFile(): string {
+    const file = this.newPath();
+    fs.writeFileSync(file, '');
+    return file;
+  }
+
   /** Registers this run with the store, and waits while another run is evicting. From then on no other run evicts. */
   async join(signal?: AbortSignal): Promise<void> {
     if (!fs.existsSync(this.parent)) return;
