@@ -42,14 +42,14 @@ export class FetchWindow {
   }
 
   noteReady(element: Element): void {
-    const place = this.waiting.get(element) ?? this.inside.get(element);
-    if (place) place.isReady = true;
+    const entry = this.waiting.get(element) ?? this.inside.get(element);
+    if (entry) entry.isReady = true;
     this.admitSoon();
   }
 
   noteFetched(element: Element, bytes: number): void {
-    const place = this.inside.get(element);
-    if (place) place.bytes = bytes;
+    const entry = this.inside.get(element);
+    if (entry) entry.bytes = bytes;
     this.fetched.count++;
     this.fetched.bytes += bytes;
     this.admitSoon();
@@ -75,22 +75,22 @@ export class FetchWindow {
   private admit(): void {
     const { count, bytes } = this.fetched;
     const usualBytes = count > 0 ? bytes / count : GUESSED_BYTES;
-    const places = [...this.inside.values()];
-    let room = this.capacity() * MAX_SHARE - sum(places.map((place) => place.bytes ?? usualBytes));
-    let ready = places.filter(({ isReady }) => isReady).length;
+    const entries = [...this.inside.values()];
+    let room = this.capacity() * MAX_SHARE - sum(entries.map((entry) => entry.bytes ?? usualBytes));
+    let ready = entries.filter(({ isReady }) => isReady).length;
     const queue = [...this.waiting].sort(
       ([, a], [, b]) => Number(b.isReady) - Number(a.isReady) || b.priority - a.priority,
     );
-    for (const [element, place] of queue) {
-      const hasPlace = place.isReady
+    for (const [element, entry] of queue) {
+      const hasSlot = entry.isReady
         ? ready < this.size
         : this.inside.size - ready < this.size && this.inside.size < 2 * this.size;
-      if (!(hasPlace && usualBytes <= room) && !(place.isReady && ready === 0)) continue;
+      if (!(hasSlot && usualBytes <= room) && !(entry.isReady && ready === 0)) continue;
       room -= usualBytes;
-      if (place.isReady) ready++;
+      if (entry.isReady) ready++;
       this.waiting.delete(element);
-      this.inside.set(element, place);
-      place.enter(true);
+      this.inside.set(element, entry);
+      entry.enter(true);
     }
   }
 }

@@ -24,9 +24,10 @@ export async function checkWith(options: CheckOptions, services: FrontServices):
     reportBuilder.unloadable = unloadableIn(loaded.graph);
     filter = (found) => found.flatMap((each) => checkRun.settings.applyTo(each));
     (await checkRun.findings(loaded.graph, {}, session.diagnostics)).forEach(session.warn);
-    const judged = filter;
-    const compared = options.base === undefined ? undefined : await checkRun.compareWithBase(options.base, loaded);
-    if (compared) filter = (found) => compared(judged(found));
+    const applySettings = filter;
+    const compareWithBase =
+      options.base === undefined ? undefined : await checkRun.compareWithBase(options.base, loaded);
+    if (compareWithBase) filter = (found) => compareWithBase(applySettings(found));
     return {};
   }
 

@@ -24,10 +24,10 @@ export function explainFile(options: ExplainOptions): Promise<ExplainResult> {
     const loaded = await session.load({ targets: [options.target] });
     const { artifacts, warn } = loaded;
     const [element, path] = [onlyTarget(loaded), absolute(options.path)];
-    const givers = allProvidersOf(element);
-    await restoreMissing([element, ...givers], loaded);
+    const providers = allProvidersOf(element);
+    await restoreMissing([element, ...providers], loaded);
     const isPresent = entryAt(artifacts.get(element).files, path) !== undefined;
-    const absent = givers.filter((each) => !artifacts.find(each)).map(({ name }) => name);
+    const absent = providers.filter((each) => !artifacts.find(each)).map(({ name }) => name);
     if (absent.length > 0) {
       const hint = `run \`compositor build --deps all ${element.name}\``;
       warn(warning('dependencies-absent', `the answer may be wrong, as the store lacks ${listed(absent)}`, { hint }));

@@ -50,14 +50,14 @@ export function shell(options: ShellOptions): Promise<Findings & { exitCode?: nu
     if (options.isolate && options.mounts.length > 0)
       session.warn(warning('ignored-flag', 'an isolated shell mounts nothing'));
     const needs = options.build || options.useBuildtree ? buildNeedsOf(element) : runNeedsOf(element);
-    const setting = options.useBuildtree
+    const layout = options.useBuildtree
       ? requireFailedTree(element, loaded)
-      : await settingOf(element, loaded, needs, options.build);
+      : await layoutOf(element, loaded, needs, options.build);
     const exitCode = await loaded.sandbox.shell(
       {
-        ...setting,
+        ...layout,
         environment: {
-          ...setting.environment,
+          ...layout.environment,
           PS1: `[${element.name}:$PWD]$ `,
           ...(!options.isolate && settings.environment),
         },
@@ -71,7 +71,7 @@ export function shell(options: ShellOptions): Promise<Findings & { exitCode?: nu
   });
 }
 
-async function settingOf(element: Element, loaded: LoadedProject, needs: SandboxNeeds, forBuild: boolean) {
+async function layoutOf(element: Element, loaded: LoadedProject, needs: SandboxNeeds, forBuild: boolean) {
   const workshop = workshopFor(element, loaded, { needs, toleratesFailedIntegration: true });
   const elements = inScope([element], forBuild ? 'build' : 'run');
   await restoreMissing(elements, loaded);

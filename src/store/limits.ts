@@ -37,9 +37,9 @@ export interface StoreCapacity {
 /** Computes the limits for a store of `used` bytes, if work is about to take `expected` more bytes of its disk. */
 export function capacityFor(folder: string, used: number, limits: StoreLimits, expected = 0): StoreCapacity {
   const { free, total } = diskAt(folder);
-  const reserve = bytesOf(limits.reserve, total) ?? Math.min(total * DEFAULT_RESERVE.share, DEFAULT_RESERVE.maxBytes);
+  const reserve = inBytes(limits.reserve, total) ?? Math.min(total * DEFAULT_RESERVE.share, DEFAULT_RESERVE.maxBytes);
   const onDisk = used + free - reserve - expected;
-  const maxBytes = Math.min(bytesOf(limits.quota, total) ?? Infinity, onDisk);
+  const maxBytes = Math.min(inBytes(limits.quota, total) ?? Infinity, onDisk);
   const watermark = limits.lowWatermark ?? DEFAULT_LOW_WATERMARK;
   return {
     maxBytes,
@@ -52,13 +52,13 @@ export function capacityFor(folder: string, used: number, limits: StoreLimits, e
 /** Returns lines about the store's size and quota, for the details of a diagnostic. */
 export function describeSpace(folder: string, used: number, { quota }: StoreLimits): string[] {
   const { free, total } = diskAt(folder);
-  const maxBytes = bytesOf(quota, total);
+  const maxBytes = inBytes(quota, total);
   return [
     `the store ${folder} holds ${formatBytes(used)}, and its disk has ${formatBytes(free)} free`,
     maxBytes === undefined ? 'it has no quota' : `its quota is ${formatBytes(maxBytes)}`,
   ];
 }
 
-function bytesOf(amount: Amount | undefined, total: number): number | undefined {
+function inBytes(amount: Amount | undefined, total: number): number | undefined {
   return amount && ('bytes' in amount ? amount.bytes : amount.share * total);
 }

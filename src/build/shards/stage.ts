@@ -18,21 +18,21 @@ export function fillStage(
   limit: number,
 ): { groups: TaskGroup[]; rest: number[] } {
   const groups = new DisjointSets(tasks.length);
-  const isLeft = new Uint8Array(tasks.length);
+  const isDeferred = new Uint8Array(tasks.length);
   const rest: number[] = [];
   let room = shards * limit;
   for (const position of waiting) {
     const { seconds, needs } = present(tasks[position]);
-    const joined = needs.some((need) => isLeft[need]) ? undefined : groups.around(needs);
+    const joined = needs.some((need) => isDeferred[need]) ? undefined : groups.holding(needs);
     if (joined && seconds <= room && joined.reduce((total, group) => total + group.seconds, seconds) <= limit) {
       groups.join(position, seconds, joined);
       room -= seconds;
     } else {
-      isLeft[position] = 1;
+      isDeferred[position] = 1;
       rest.push(position);
     }
   }
-  return { groups: groups.loads(waiting), rest };
+  return { groups: groups.taskGroups(waiting), rest };
 }
 
 /**
@@ -71,7 +71,7 @@ class DisjointSets {
   }
 
   /** The groups that hold any of these tasks. */
-  around(positions: readonly number[]): Group[] {
+  holding(positions: readonly number[]): Group[] {
     const found: Group[] = [];
     for (const position of positions) {
       const group = this.of(position);
@@ -80,6 +80,7 @@ class DisjointSets {
     return found;
   }
 
+  /** Adds a task, and merges it with these groups into one. */
   join(position: number, seconds: number, [group = { seconds: 0 }, ...others]: readonly Group[]): void {
     for (const other of others) {
       group.seconds += other.seconds;
@@ -89,13 +90,14 @@ class DisjointSets {
     this.first[position] = group;
   }
 
-  loads(positions: readonly number[]): TaskGroup[] {
-    const loads = new Map<Group, TaskGroup>();
+  /** Lists the groups with their members, which keep the order of `positions`. */
+  taskGroups(positions: readonly number[]): TaskGroup[] {
+    const taskGroups = new Map<Group, TaskGroup>();
     for (const position of positions) {
       const group = this.of(position);
-      if (group) getOrCreate(loads, group, () => ({ members: [], seconds: group.seconds })).members.push(position);
+      if (group) getOrCreate(taskGroups, group, () => ({ members: [], seconds: group.seconds })).members.push(position);
     }
-    return [...loads.values()];
+    return [...taskGroups.values()];
   }
 
   private of(position: number): Group | undefined {
