@@ -6,7 +6,7 @@ import { ProjectCompositor } from '../assets/project/compositor.js';
 import { PROJECT, Run, splitArtifactPath } from '../assets/project/run.js';
 import { storedOutcomes } from '../build/stored-outcomes.js';
 import { messageOf } from '../diagnostics/caught.js';
-import { failure, warning } from '../diagnostics/diagnostic.js';
+import { failure } from '../diagnostics/diagnostic.js';
 import { choiceHint, quoted } from '../diagnostics/wording.js';
 import type { TargetName } from '../graph/targets.js';
 import { present } from '../host/collections.js';
@@ -17,6 +17,7 @@ import { inSession } from '../session/in-session.js';
 import type { InspectOptions } from '../session/options.js';
 import type { ProjectOptions } from '../session/options.js';
 import type { Session } from '../session/session.js';
+import { partlyLoaded } from '../session/targets.js';
 import { traitConfiguration } from '../session/traits.js';
 
 export interface AssetsResult<T> extends Findings {
@@ -131,10 +132,7 @@ async function ofProject(
     // A load of only the named elements throws their errors, if they have any.
     if (options.targets || isElement(loaded.graph.project))
       await session.loadReadOnly({ targets: options.targets ?? [subject] });
-    else
-      session.warn(
-        warning('partly-loaded', 'some elements do not load, and are left out', { hint: 'run `compositor check`' }),
-      );
+    else session.warn(partlyLoaded());
   }
   const { graph, artifacts, caches, warn } = loaded;
   caches.setGraph(graph);

@@ -1,4 +1,4 @@
-import { failure, warning } from '../diagnostics/diagnostic.js';
+import { failure } from '../diagnostics/diagnostic.js';
 import type { Element } from '../elements/element.js';
 import { fullScope } from '../elements/scope.js';
 import { expandTarget } from '../graph/targets.js';
@@ -8,6 +8,7 @@ import type { Findings } from '../report/findings.js';
 import type { Dependent } from '../report/graph-text.js';
 import { inSession } from '../session/in-session.js';
 import type { ProjectOptions } from '../session/options.js';
+import { partlyLoaded } from '../session/targets.js';
 
 export interface DependentsOptions extends ProjectOptions {
   /** The element that is needed. */
@@ -37,10 +38,7 @@ export function dependents(options: DependentsOptions): Promise<DependentsResult
     // A load of only this element throws the error that kept it from loading.
     if (!needed) await session.loadReadOnly({ targets: [target] });
     if (!needed || other) throw failure('usage', 'this command takes one element, and the pattern matches several');
-    if (graph.errors.length > 0)
-      session.warn(
-        warning('partly-loaded', 'some elements do not load, and are left out', { hint: 'run `compositor check`' }),
-      );
+    if (graph.errors.length > 0) session.warn(partlyLoaded());
     return { element: needed.name, dependents: dependentsAmong(fullScope(graph.targets), needed) };
   });
 }

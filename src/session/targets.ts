@@ -1,4 +1,4 @@
-import { failure } from '../diagnostics/diagnostic.js';
+import { type Diagnostic, failure, warning } from '../diagnostics/diagnostic.js';
 import { counted } from '../diagnostics/wording.js';
 import type { Element } from '../elements/element.js';
 import type { GraphRequest } from '../graph/graph.js';
@@ -19,4 +19,9 @@ export function onlyTarget({ graph }: LoadedProject): Element {
  */
 export function buildableTargets({ graph }: LoadedProject, { targets = [] }: Pick<GraphRequest, 'targets'>): Element[] {
   return graph.targets.filter(({ kind }) => kind !== 'junction' || targets.length > 0);
+}
+
+/** The warning of a command that has loaded all element files, and goes on without the broken ones. */
+export function partlyLoaded(): Diagnostic {
+  return warning('partly-loaded', 'some elements do not load, and are left out', { hint: 'run `compositor check`' });
 }

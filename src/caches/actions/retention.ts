@@ -95,7 +95,7 @@ export class Retention {
     // Only a non-strict job looks up weak keys, so the requested keys tell which mode the job is in.
     const isStrict = !elements.some((element) => {
       const weak = keys?.weak(element);
-      return weak !== undefined && weak !== keys?.strict(element) && this.requestedKeys.has(weak);
+      return weak !== undefined && this.requestedKeys.has(weak);
     });
     return ({ listings }, element) =>
       [this.pushedKeys.get(element), keys?.strict(element), isStrict ? undefined : keys?.weak(element)]

@@ -246,8 +246,7 @@ function actionResultOf(namespace: JobNamespace): ActionResult | undefined {
  * not hash their files. Only the outermost are listed, as a build cannot have replaced their parents with a symlink to
  * the host's files.
  */
-function droppedFolders(job: Job, { writable }: Invocation): string[] {
+function droppedFolders(job: Job, invocation: Invocation): string[] {
   const overlaps = (a: string, b: string) => isInside(a, b) || isInside(b, a);
-  const isOutermost = (folder: string) => !writable.some((other) => other !== folder && isInside(other, folder));
-  return writable.filter((folder) => isOutermost(folder) && !outputFolders(job).some((each) => overlaps(folder, each)));
+  return writableFolders(invocation).filter((folder) => !outputFolders(job).some((each) => overlaps(folder, each)));
 }
