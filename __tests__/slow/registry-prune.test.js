@@ -66,6 +66,15 @@ test('it deletes what no kept commit needs, and a dry run only lists that', asyn
   ]);
 });
 
+test.each([',push=true', ', push=true', ',push=True'])('a registry that is named with "%s" is pruned', async (push) => {
+  await buildCommit({});
+  await buildCommit({ 'app/file': 'second' });
+  expect(await prune(['main'], { cacheRegistry: `url=${repository.cacheRegistry}${push}` })).toMatchObject({
+    errors: [],
+    unneeded: [{ element: 'app.bst', isDeleted: true }],
+  });
+});
+
 test('what was saved in the last day stays, as its job may still run', async () => {
   await buildCommit({});
   await buildCommit({ 'app/file': 'second' });

@@ -1,6 +1,6 @@
 import type { RegistryClient } from '../caches/registry/client.js';
 import { listEntries, type StoredEntry } from '../caches/registry/inventory.js';
-import { type RegistrySettings, registrySettings } from '../caches/registry/settings.js';
+import { type RegistrySettings, registrySettings, withoutPush } from '../caches/registry/settings.js';
 import { type Variant, variantOf } from '../caches/registry/variant.js';
 import { type Diagnostic, failure, warning } from '../diagnostics/diagnostic.js';
 import { counted, quoted } from '../diagnostics/wording.js';
@@ -47,9 +47,7 @@ export async function pruneCache(options: PruneOptions): Promise<PruneResult> {
   const unneeded: StoredEntry[] = [];
   const deleted = new Set<StoredEntry>();
   // The sessions only read the registry. Otherwise loading a commit would push the sources of its junctions.
-  const cacheRegistry =
-    options.cacheRegistry && `${options.cacheRegistry.replace(/,push=(true|false)$/, '')},push=false`;
-  const reading = { ...options, cacheRegistry };
+  const reading = { ...options, cacheRegistry: options.cacheRegistry && withoutPush(options.cacheRegistry) };
 
   async function work(session: Session): Promise<object> {
     const { keepRecent = DEFAULT_RECENT_SECONDS, dryRun } = options;

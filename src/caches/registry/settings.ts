@@ -31,6 +31,11 @@ export function registrySettings(options: RegistryOptions, env = process.env): R
   };
 }
 
+/** Returns the `cacheRegistry` option with `push=false`, in place of any `push` that it has. */
+export function withoutPush(text: string): string {
+  return `${text.replace(/, *push=\w+$/, '')},push=false`;
+}
+
 export function parseCacheRegistry(text: string): { name: ImageName; push: boolean } {
   const [, address = '', written = 'true'] = /^(?:url=)?([^,]*)(?:, *push=(\w+))?$/.exec(text) ?? [];
   const [name, push] = [imageNameOrNone(address), readBoolean(written)];
