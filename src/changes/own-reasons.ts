@@ -59,11 +59,12 @@ class InputComparison {
     return changedNames(before, after).flatMap((name) => {
       const [old, now] = [before[name], after[name]];
       const variables = this.variableReasons(now);
-      const isRewritten = !same(old?.written ?? old?.value, now?.written ?? now?.value);
       const type = prefix !== '' && /^ref(\.|$)/.test(name) ? 'ref' : 'setting';
       return [
         ...variables.reasons,
-        ...(isRewritten || !variables.explains ? [this.valueReason(type, name, prefix + name, old, now)] : []),
+        ...(isRewritten(old, now) || !variables.explains
+          ? [this.valueReason(type, name, prefix + name, old, now)]
+          : []),
       ];
     });
   }
@@ -96,9 +97,8 @@ class InputComparison {
     old: KeyedValue | undefined,
     now: KeyedValue | undefined,
   ): Reason {
-    const isRewritten = !same(old?.written ?? old?.value, now?.written ?? now?.value);
     const [oldItems = [], newItems = []] = [old, now].map((each) =>
-      isRewritten ? (each?.written ?? each?.value) : each?.value,
+      isRewritten(old, now) ? (each?.written ?? each?.value) : each?.value,
     );
     const [removed, added] = [
       oldItems.filter((item) => !newItems.includes(item)),
@@ -182,6 +182,11 @@ class InputComparison {
 
 function same(a: readonly string[] | undefined, b: readonly string[] | undefined): boolean {
   return JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** True if a setting's text changed, and not only the values of the variables that it refers to. */
+function isRewritten(old: KeyedValue | undefined, now: KeyedValue | undefined): boolean {
+  return !same(old?.written ?? old?.value, now?.written ?? now?.value);
 }
 
 function changedNames(before: KeyedValues, after: KeyedValues): string[] {

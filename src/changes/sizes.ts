@@ -2,8 +2,8 @@ import type { BuildServices } from '../build/services.js';
 import type { Element } from '../elements/element.js';
 import { identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
-import { getOrCreate } from '../host/collections.js';
 import { Artifact } from '../store/artifact.js';
+import type { ImagePart } from '../store/facts.js';
 import type { Affected, SizeChange } from './affected.js';
 
 const MAX_PARTS = 5;
@@ -24,28 +24,28 @@ export async function sizeChanges(
   const changes: SizeChange[] = [];
   for (const image of graph.elements.filter(({ name, kind }) => kind === 'compose' && keys.has(name))) {
     const after = artifacts.lastKnown(image)?.facts;
-    const old = after && (await baseArtifact(image, keys.get(image.name)));
+    if (!after) continue;
+    const old = await baseArtifact(image, keys.get(image.name));
     const before = old?.succeeded ? old.facts : undefined;
-    const growth = new Map<string, { element: string; bytes: number }>();
-    for (const [sign, parts] of before?.parts && after?.parts
-      ? ([
-          [-1, before.parts],
-          [1, after.parts],
-        ] as const)
-      : [])
-      for (const { element, bytes } of parts)
-        getOrCreate(growth, element, () => ({ element: names.get(element) ?? element, bytes: 0 })).bytes +=
-          sign * bytes;
-    const parts = [...growth.values()]
-      .filter(({ bytes }) => bytes !== 0)
-      .sort((a, b) => Math.abs(b.bytes) - Math.abs(a.bytes));
-    if (after)
-      changes.push({
-        name: image.name,
-        bytesBefore: before?.bytes,
-        bytes: after.bytes,
-        parts: parts.slice(0, MAX_PARTS),
-      });
+    const parts = before?.parts && after.parts ? largestChanges(before.parts, after.parts) : [];
+    changes.push({
+      name: image.name,
+      bytesBefore: before?.bytes,
+      bytes: after.bytes,
+      parts: parts.map(({ element, bytes }) => ({ element: names.get(element) ?? element, bytes })),
+    });
   }
   return changes;
+}
+
+/** Returns the elements whose contribution to an image changed most, each with its growth in bytes. */
+function largestChanges(before: readonly ImagePart[], after: readonly ImagePart[]): SizeChange['parts'] {
+  const growth = new Map<string, number>();
+  for (const { element, bytes } of before) growth.set(element, (growth.get(element) ?? 0) - bytes);
+  for (const { element, bytes } of after) growth.set(element, (growth.get(element) ?? 0) + bytes);
+  return [...growth]
+    .map(([element, bytes]) => ({ element, bytes }))
+    .filter(({ bytes }) => bytes !== 0)
+    .sort((a, b) => Math.abs(b.bytes) - Math.abs(a.bytes))
+    .slice(0, MAX_PARTS);
 }

@@ -17,7 +17,7 @@ export interface GlobalFlags extends Omit<ProjectOptions, 'options' | 'signal'>,
 }
 
 /** Joins the two values of a flag. No command-line argument can hold this character. */
-const PAIR_SEPARATOR = '\0';
+export const PAIR_SEPARATOR = '\0';
 /** The flags that take `NAME=VALUE` as well as `NAME VALUE`, as the Action's inputs do. */
 const SETTING_FLAGS = ['-o', '--option', '--platform-property'];
 export const PAIR_FLAGS = [...SETTING_FLAGS, '--mount', '--between'];

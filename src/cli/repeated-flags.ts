@@ -2,7 +2,7 @@ import type { Command, Option } from 'commander';
 import { type Diagnostic, warning } from '../diagnostics/diagnostic.js';
 import { quoted } from '../diagnostics/wording.js';
 import { withoutLogin } from '../network/faults.js';
-import { pairs, repeated } from './flags.js';
+import { PAIR_SEPARATOR, pairs, repeated } from './flags.js';
 
 /** The flags whose value starts with a name. One of these is repeated only if the same name is given twice. */
 const NAMING_FLAGS = ['--option', '--platform-property', '--env', '--label', '--annotation'];
@@ -21,7 +21,7 @@ export function watchRepeatedFlags(program: Command): Diagnostic[] {
         const subject = subjectOf(option, isList, value);
         if (subject === undefined) return;
         const words = withoutLogin(
-          [option.long, value?.replace('\0', ' ')].filter((each) => each !== undefined).join(' '),
+          [option.long, value?.replace(PAIR_SEPARATOR, ' ')].filter((each) => each !== undefined).join(' '),
         );
         const earlier = given.get(subject) ?? words;
         if (earlier !== words) warnings.push(warning('repeated-flag', `${quoted(words)} replaces ${quoted(earlier)}`));

@@ -39,13 +39,13 @@ export function withRemotes(command: Command, contents = ['artifact', 'source'])
 }
 
 /** Adds the commands of `bst` that Compositor lacks. Each fails with a hint on what to use instead. */
-export function addMissingCommands(parent: Command, advice: Readonly<Record<string, string>>): void {
+export function addMissingCommands(program: Command, advice: Readonly<Record<string, string>>): void {
   for (const [name, instead] of Object.entries(advice)) {
-    parent
+    program
       .command(`${name} [words...]`, { hidden: true })
       .allowUnknownOption()
       .action(() => {
-        throw unsupported(parent.parent ? `${parent.name()} ${name}` : name, instead);
+        throw unsupported(name, instead);
       });
   }
 }

@@ -31,7 +31,7 @@ export interface ElementFile {
 export class ElementFiles {
   private readonly files = new Map<Project, Map<string, ElementFile>>();
 
-  /** `reference` is where the name is written. It is undefined for a name from the command line. */
+  /** Returns an element's file. `reference` is where `name` is written, or undefined for the command line. */
   get(project: Project, name: string, reference: Scalar | undefined): ElementFile {
     const known = getOrCreate(this.files, project, () => new Map<string, ElementFile>());
     return getOrCreate(known, name, () => {
@@ -74,7 +74,7 @@ function missing(project: Project, localName: string, reference: Scalar | undefi
   const [names, subject] = [project.elementNames(), project.prefix + localName];
   if (names.includes(localName)) {
     const place = reference?.place ?? {
-      file: project.prefix + localName,
+      file: subject,
       path: path.join(project.staticConf.elementFolder, localName),
       line: 1,
     };

@@ -43,20 +43,15 @@ export function collectOverrides(
   }
 
   const overrides = new Map<ElementFile, Override[]>();
+  const add = (file: ElementFile, override: Override) => getOrCreate(overrides, file, () => []).push(override);
   for (const [{ project: owner }, subproject] of subprojects) {
     const entries = [...(subproject.junction?.settings.overrides ?? [])].map(([path, replacement]) => ({
       override: { owner, replacement },
       named: filesAt(subproject, path, replacement, []),
     }));
     // An override that names a file directly wins over an override that names a link to the file.
-    for (const [start, end] of [
-      [0, 1],
-      [1, Infinity],
-    ]) {
-      for (const { override, named } of entries) {
-        for (const file of named.slice(start, end)) getOrCreate(overrides, file, () => []).push(override);
-      }
-    }
+    for (const { override, named } of entries) for (const file of named.slice(0, 1)) add(file, override);
+    for (const { override, named } of entries) for (const file of named.slice(1)) add(file, override);
   }
   return overrides;
 }

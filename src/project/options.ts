@@ -77,8 +77,9 @@ export function resolveOptions(
     if (!options.has(name)) throw node.error('unknown-option', ...unknown(name));
   }
   for (const name of choices.allowsUnknown ? [] : Object.keys(choices.commandLine)) {
+    if (options.has(name)) continue;
     const [message, hint] = unknown(name);
-    if (!options.has(name)) throw failure('unknown-option', message, { hint });
+    throw failure('unknown-option', message, { hint });
   }
   return options;
 }

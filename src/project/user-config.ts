@@ -109,14 +109,14 @@ export function loadUserConfig(file: string | undefined, overrides: Partial<RunS
   for (const name of projects.entries.keys()) projects.mapping(name).allowOnly(PROJECT_KEYS);
   const [scheduler, build, logging] = [config.mapping('scheduler'), config.mapping('build'), config.mapping('logging')];
   const cores = os.availableParallelism();
-  const maxJobs = (overrides.maxJobs ?? count(build, 'max-jobs', 0) ?? 0) || Math.min(cores, 8);
+  const maxJobs = (overrides.maxJobs ?? count(build, 'max-jobs') ?? 0) || Math.min(cores, 8);
   return {
     storeFolder: storeFolderOf(config),
     storeLimits: storeLimitsOf(config.mapping('cache')),
     logFolder: logFolderOf(config),
     builders: overrides.builders ?? limit(scheduler, 'builders') ?? 4,
     fetchers: overrides.fetchers ?? limit(scheduler, 'fetchers') ?? 10,
-    networkRetries: overrides.networkRetries ?? count(scheduler, 'network-retries', 0) ?? 2,
+    networkRetries: overrides.networkRetries ?? count(scheduler, 'network-retries') ?? 2,
     onError: overrides.onError ?? scheduler.oneOf('on-error', ERROR_POLICIES) ?? 'quit',
     maxJobs,
     jobs: overrides.jobs ?? Math.max(maxJobs, cores),
@@ -126,12 +126,12 @@ export function loadUserConfig(file: string | undefined, overrides: Partial<RunS
     buildScope: build.oneOf('dependencies', SCOPES) ?? 'run',
     fetchFrom: config.mapping('fetch').oneOf('source', ADDRESS_POLICIES) ?? 'all',
     trackFrom: config.mapping('track').oneOf('source', ADDRESS_POLICIES) ?? 'aliases',
-    errorLines: overrides.errorLines ?? count(logging, 'error-lines', 0) ?? 20,
+    errorLines: overrides.errorLines ?? count(logging, 'error-lines') ?? 20,
     cacheBuildtrees:
       overrides.cacheBuildtrees ??
       readChoice(config.mapping('cache').optionalString('cache-buildtrees') ?? '', BUILD_TREE_POLICIES) ??
       'auto',
-    keyLength: count(logging, 'key-length', 0) ?? 8,
+    keyLength: count(logging, 'key-length') ?? 8,
     elementFormat: logging.optionalString('element-format') ?? '%{state: >12} %{full-key} %{name}',
     document: config,
     forProject: (name) => projects.mapping(name),
@@ -197,12 +197,12 @@ function storeLimitsOf(cache: Mapping): StoreLimits {
 
 /** As in `bst`, 0 means that there is no limit. */
 function limit(section: Mapping, key: string): number | undefined {
-  const value = count(section, key, 0);
+  const value = count(section, key);
   return value === 0 ? Infinity : value;
 }
 
-function count(section: Mapping, key: string, min: number): number | undefined {
+function count(section: Mapping, key: string): number | undefined {
   const value = section.integer(key);
-  if (value === undefined || value >= min) return value;
-  throw section.required(key).error('invalid-value', `"${key}" must be ${min} or more`);
+  if (value === undefined || value >= 0) return value;
+  throw section.required(key).error('invalid-value', `"${key}" must be 0 or more`);
 }
