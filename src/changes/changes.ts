@@ -31,7 +31,7 @@ export function changesOf(
   earlierState: EarlierState,
 ): Map<Element, Change> {
   const changes = new Map<Element, Change>();
-  const nameOf = once(() => new Map(graph.elements.map((each) => [identityOf(each), each.name])));
+  const namesByIdentity = once(() => new Map(graph.elements.map((each) => [identityOf(each), each.name])));
 
   for (const element of elements) {
     const earlier = earlierState(element);
@@ -43,13 +43,13 @@ export function changesOf(
     const [inputs, staging] = [earlier?.inputs(), earlier?.staging()];
     const root = present(graph.projects.find((each) => each === element.project)).folder.root;
     const staged = staging ? buildScope(element) : [];
-    const keys = new Map(staging?.map(({ identity, key }) => [identity, key]));
+    const keysBefore = new Map(staging?.map(({ identity, key }) => [identity, key]));
     const rebuilt = staged.filter(
-      (each) => keys.has(identityOf(each)) && keys.get(identityOf(each)) !== graph.keys.strict(each),
+      (each) => keysBefore.has(identityOf(each)) && keysBefore.get(identityOf(each)) !== graph.keys.strict(each),
     );
     const found = [
       ...(inputs && inputs !== 'same' ? ownReasons(element, inputs, root) : []),
-      ...(staging ? stagingReasons(element, staged, staging, nameOf) : []),
+      ...(staging ? stagingReasons(element, staged, staging, namesByIdentity) : []),
       ...dependencyReasons(element, rebuilt),
     ];
     const fallback = earlier
@@ -84,13 +84,13 @@ function stagingReasons(
   element: Element,
   staged: readonly Element[],
   before: StagedKeys,
-  names: () => ReadonlyMap<string, string>,
+  namesByIdentity: () => ReadonlyMap<string, string>,
 ): Reason[] {
   const [stagedBefore, stagedNow] = [new Set(before.map(({ identity }) => identity)), new Set(staged.map(identityOf))];
   const added = staged.filter((each) => !stagedBefore.has(identityOf(each)));
   const removed = before
     .filter(({ identity }) => !stagedNow.has(identity))
-    .map(({ identity, name }) => name ?? names().get(identity) ?? identity);
+    .map(({ identity, name }) => name ?? namesByIdentity().get(identity) ?? identity);
   const elementPlace = placeFields({ ...element.document.place, line: undefined });
   const reasons = [
     // Skip an element that is staged only because another newly staged element needs it.

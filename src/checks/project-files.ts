@@ -73,8 +73,8 @@ export class ProjectFiles {
   });
 
   private readonly sourcePaths = once(() => {
-    const recipes = this.texts().filter(({ name }) => YAML.test(name));
-    const paths = recipes.flatMap(({ text }) =>
+    const yamlFiles = this.texts().filter(({ name }) => YAML.test(name));
+    const paths = yamlFiles.flatMap(({ text }) =>
       [...text.matchAll(/(?<![\w-])path["']?: *["']?((?:%\{[\w-]+\}|[^\r\n"',#}])+)/g)].map(([, each = '']) =>
         each.trim(),
       ),

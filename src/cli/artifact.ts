@@ -5,7 +5,7 @@ import type { ListedEntry } from '../commands/list-contents.js';
 import { diffLines, explanationLines } from '../report/asset-text.js';
 import { printable } from '../report/text.js';
 import { depsOption, ignoreFlags } from './flags.js';
-import { addOutputFlags, type OutputFlags } from './source.js';
+import { addCheckoutFlags, type CheckoutFlags } from './source.js';
 import { type Define, withRemotes } from './subcommands.js';
 
 export function addArtifactCommands(artifact: Command, define: Define): void {
@@ -17,8 +17,8 @@ export function addArtifactCommands(artifact: Command, define: Define): void {
     .option('--no-integrate', 'do not run them')
     .option('--use-buildtree', 'write the build tree of its last build, which has failed');
   // A checkout is always a copy, as a hard link would let an edit change the store.
-  ignoreFlags(withRemotes(addOutputFlags(checkingOut), ['artifact']), '--hardlinks');
-  define<Pick<CheckoutOptions, 'deps' | 'integrate' | 'useBuildtree'> & OutputFlags>(
+  ignoreFlags(withRemotes(addCheckoutFlags(checkingOut), ['artifact']), '--hardlinks');
+  define<Pick<CheckoutOptions, 'deps' | 'integrate' | 'useBuildtree'> & CheckoutFlags>(
     checkingOut,
     async ({ project, output, operands, flags }) => {
       const { checkout } = await import('../commands/checkout.js');

@@ -10,9 +10,10 @@ import { depsOption, exceptOption, refuseFlags } from './flags.js';
 import { type Define, withRemotes } from './subcommands.js';
 
 type Selection = Pick<FetchOptions, 'deps' | 'except'>;
-export type OutputFlags = Omit<OutputOptions, 'destination'> & { readonly directory?: string };
+export type CheckoutFlags = Omit<OutputOptions, 'destination'> & { readonly directory?: string };
 
-export function addOutputFlags(command: Command): Command {
+/** Adds the flags that `artifact checkout` and `source checkout` share. */
+export function addCheckoutFlags(command: Command): Command {
   return command
     .option('--directory <folder>', "the folder to write (default: the target's name without .bst)")
     .option('--tar <file>', 'write a tar file instead; - is standard output')
@@ -62,11 +63,11 @@ export function addSourceCommands(source: Command, define: Define): void {
     },
   );
 
-  const checkingOut = addOutputFlags(
+  const checkingOut = addCheckoutFlags(
     withRemotes(selecting('checkout <target>', "write an element's sources to a folder"), ['source']),
   );
   refuseFlags(checkingOut, 'use `compositor shell --build`', '--include-build-scripts');
-  define<Selection & OutputFlags>(checkingOut, async ({ project, output, operands: [target = ''], flags }) => {
+  define<Selection & CheckoutFlags>(checkingOut, async ({ project, output, operands: [target = ''], flags }) => {
     const { checkoutSources } = await import('../commands/fetch.js');
     const { directory: destination, ...rest } = flags;
     return output.result(

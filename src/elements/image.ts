@@ -23,16 +23,19 @@ type DomainTotals = { -readonly [Field in keyof DomainShare]: DomainShare[Field]
  */
 export function filterImage(
   root: Tree,
-  parts: readonly DependencyFile[],
+  artifacts: readonly DependencyFile[],
   choice: DomainChoice,
   image: string,
 ): { files: Tree; domains: DomainShare[]; parts: ImagePart[] } {
-  const shares = new Map<string, ImagePart>();
+  const parts = new Map<string, ImagePart>();
   const totalsByDomain = new Map<string, DomainTotals>();
 
   function count(entry: Entry, { domain, keep }: Decision, element = image): void {
-    const { files = 0, bytes = 0 } = shares.get(`${element}\0${domain}`) ?? {};
-    if (keep) shares.set(`${element}\0${domain}`, { element, domain, files: files + 1, bytes: bytes + sizeOf(entry) });
+    if (keep) {
+      const key = `${element}\0${domain}`;
+      const { files = 0, bytes = 0 } = parts.get(key) ?? {};
+      parts.set(key, { element, domain, files: files + 1, bytes: bytes + sizeOf(entry) });
+    }
     const totals = getOrCreate(totalsByDomain, domain, () => ({
       domain,
       keptFiles: 0,
@@ -62,11 +65,11 @@ export function filterImage(
     return Tree.of(kept);
   }
 
-  const files = filterFolder(root, parts, '');
+  const files = filterFolder(root, artifacts, '');
   const total = ({ keptBytes, droppedBytes }: DomainTotals) => keptBytes + droppedBytes;
   return {
     files,
-    parts: [...shares.values()].sort((a, b) => b.bytes - a.bytes),
+    parts: [...parts.values()].sort((a, b) => b.bytes - a.bytes),
     domains: [...totalsByDomain.values()].sort((a, b) => total(b) - total(a) || byCodePoint(a.domain, b.domain)),
   };
 }

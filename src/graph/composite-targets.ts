@@ -64,10 +64,10 @@ class TargetFinder {
   }
 
   async find({ keys, place }: CompositeEntry): Promise<ElementFile> {
-    const pieces = nameSegments(...keys);
-    let paths = await this.pathsFor(pieces, this.top, '');
+    const segments = nameSegments(...keys);
+    let paths = await this.pathsFor(segments, this.top, '');
     // Finding a project by name opens every junction, so it is the last resort.
-    if (paths.length === 0) paths = await this.pathsByProjectName(pieces);
+    if (paths.length === 0) paths = await this.pathsByProjectName(segments);
     const exact = paths.filter((each) => each === elementPathOf(keys));
     const files = new Set<ElementFile>();
     for (const each of exact.length > 0 ? exact : paths) files.add(await this.tree.element(this.top, each));
@@ -79,21 +79,21 @@ class TargetFinder {
           ...place,
           hint: 'write the element path of the one that you mean',
         })
-      : failure('unknown-composite', `${key} names no element`, { ...place, hint: this.suggestionsFor(pieces) });
+      : failure('unknown-composite', `${key} names no element`, { ...place, hint: this.suggestionsFor(segments) });
   }
 
-  private async pathsFor(pieces: readonly string[], project: Project, prefix: string): Promise<string[]> {
+  private async pathsFor(segments: readonly string[], project: Project, prefix: string): Promise<string[]> {
     const paths: string[] = [];
     for (const name of project.elementNames()) {
       this.seen.add(prefix + name);
       const own = nameSegments(name);
-      if (!own.every((piece, index) => piece === pieces[index])) continue;
-      if (own.length === pieces.length) {
+      if (!own.every((segment, index) => segment === segments[index])) continue;
+      if (own.length === segments.length) {
         paths.push(prefix + name);
       } else if ((await this.tree.element(project, name)).kind === 'junction') {
         paths.push(
           ...(await this.pathsFor(
-            pieces.slice(own.length),
+            segments.slice(own.length),
             await this.tree.subproject(project, name),
             `${prefix}${name}:`,
           )),
@@ -118,10 +118,10 @@ class TargetFinder {
     return paths;
   }
 
-  private suggestionsFor(pieces: readonly string[]): string | undefined {
+  private suggestionsFor(segments: readonly string[]): string | undefined {
     const spellings = new Map([...this.seen].map((each) => [nameSegments(each).join('.'), each]));
-    const near = nearest(pieces.join('.'), spellings.keys(), 3);
-    const sameEnding = [...spellings.keys()].filter((spelling) => spelling.endsWith(`.${pieces.at(-1) ?? ''}`));
+    const near = nearest(segments.join('.'), spellings.keys(), 3);
+    const sameEnding = [...spellings.keys()].filter((spelling) => spelling.endsWith(`.${segments.at(-1) ?? ''}`));
     return didYouMean([...new Set([...near, ...sameEnding])].slice(0, 3).flatMap((each) => spellings.get(each) ?? []));
   }
 }

@@ -44,15 +44,15 @@ export interface FoundSourceKind {
  */
 export class Plugins {
   private readonly files: PluginFiles;
-  private readonly kinds: PythonKinds;
+  private readonly pythonKinds: PythonKinds;
 
   constructor(
     tree: ProjectTree,
     private readonly python: Python,
     private readonly warn: Warn,
   ) {
-    this.kinds = new PythonKinds(python);
-    this.files = new PluginFiles(tree, (wanted) => this.kinds.locate(wanted));
+    this.pythonKinds = new PythonKinds(python);
+    this.files = new PluginFiles(tree, (wanted) => this.pythonKinds.locate(wanted));
   }
 
   async element(project: Project, kind: Scalar): Promise<FoundElementKind> {
@@ -61,10 +61,10 @@ export class Plugins {
     const native = PLUGIN_ELEMENT_KINDS.get(kind.text);
     if (!file) {
       const buildSystem = BUILD_SYSTEMS.get(kind.text);
-      const own = buildSystem ? { ...manual, defaults: buildSystem } : native;
+      const substitute = buildSystem ? { ...manual, defaults: buildSystem } : native;
       const loadedKind = origin
-        ? this.fallBackToNative(origin.declaration, own, NOT_INSTALLED)
-        : undeclared(project, 'elements', kind, CORE_ELEMENT_KINDS, own);
+        ? this.fallBackToNative(origin.declaration, substitute, NOT_INSTALLED)
+        : undeclared(project, 'elements', kind, CORE_ELEMENT_KINDS, substitute);
       return { loadedKind, defaults: mappingOf(loadedKind?.defaults ?? {}), isUnchecked: origin !== undefined };
     }
     if (file.script !== undefined) {
@@ -77,11 +77,11 @@ export class Plugins {
     const scope = project.forPlugins();
     if (checked && (await this.prefersNative()))
       return {
-        loadedKind: checked === manual ? manual : this.kinds.elementKindWithFallback(checked, file, scope),
+        loadedKind: checked === manual ? manual : this.pythonKinds.elementKindWithFallback(checked, file, scope),
         defaults,
       };
-    const unavailable = await this.kinds.whyUnavailable();
-    if (!unavailable) return { loadedKind: await this.kinds.elementKind(file, scope), defaults };
+    const unavailable = await this.pythonKinds.whyUnavailable();
+    if (!unavailable) return { loadedKind: await this.pythonKinds.elementKind(file, scope), defaults };
     return {
       loadedKind: this.fallBackToNative(origin.declaration, native, unavailable, file),
       defaults,
@@ -96,9 +96,10 @@ export class Plugins {
     const plugin = await this.files.find(project, origin, 'sources');
     if (plugin?.script !== undefined) return { make: await loadSourceKind(this.trusted(plugin.script, kind)) };
     const checked = plugin && ifChecked(native, plugin);
-    if (checked && (await this.prefersNative())) return { make: this.kinds.sourceKindWithFallback(checked), plugin };
-    const unavailable = plugin ? await this.kinds.whyUnavailable() : NOT_INSTALLED;
-    if (!unavailable) return { make: await this.kinds.sourceKind(), plugin, isPython: true };
+    if (checked && (await this.prefersNative()))
+      return { make: this.pythonKinds.sourceKindWithFallback(checked), plugin };
+    const unavailable = plugin ? await this.pythonKinds.whyUnavailable() : NOT_INSTALLED;
+    if (!unavailable) return { make: await this.pythonKinds.sourceKind(), plugin, isPython: true };
     return { make: this.fallBackToNative(origin.declaration, native, unavailable, plugin), plugin, isUnchecked: true };
   }
 
@@ -116,14 +117,14 @@ export class Plugins {
     if (!origin) throw notDeclared(project, 'source-mirrors', kind, ['default']);
     declaration.allowOnly(['name', 'kind', 'config']);
     const file = await this.files.find(project, origin, 'source-mirrors');
-    if (file) return this.kinds.mirror(file, declaration, project.forPlugins(), warnSkipped);
+    if (file) return this.pythonKinds.mirror(file, declaration, project.forPlugins(), warnSkipped);
     warnSkipped(NOT_INSTALLED);
     return undefined;
   }
 
   private async prefersNative(): Promise<boolean> {
     if (this.python.settings.mode !== 'always') return true;
-    const unavailable = await this.kinds.whyUnavailable();
+    const unavailable = await this.pythonKinds.whyUnavailable();
     if (unavailable)
       this.warn(
         warning('python-unavailable', `no Python plugin runs, as ${unavailable.reason}`, { hint: unavailable.hint }),
@@ -140,21 +141,21 @@ export class Plugins {
   /** Returns the native version of a Python plugin that cannot run. Warns that it may differ, or that there is none. */
   private fallBackToNative<Kind>(
     declaration: Scalar,
-    own: Kind | undefined,
+    native: Kind | undefined,
     unavailable: PythonUnavailable,
     file?: PluginFile,
   ): Kind | undefined {
     const name = quoted(declaration.text);
     const why = `${file ? path.basename(file.path) : 'its plugin'} does not run, as ${unavailable.reason}`;
     const extras = { ...declaration.place, hint: unavailable.hint };
-    if (own) {
+    if (native) {
       const message = `Compositor's own version of the kind ${name} stands in, and was not checked against this plugin: ${why}`;
       const details = ["What it builds is not pushed to bst's caches."];
       this.warn(warning('unchecked-plugin', message, { ...extras, details }));
     } else {
       this.warn(warning('unsupported-plugin', `elements that use the kind ${name} have no key: ${why}`, extras));
     }
-    return own;
+    return native;
   }
 }
 
@@ -176,18 +177,23 @@ function undeclared<Kind>(
   type: PluginType,
   kind: Scalar,
   core: ReadonlyMap<string, Kind>,
-  own: Kind | undefined,
+  native: Kind | undefined,
 ): Kind {
   const builtIn = core.get(kind.text);
   if (builtIn) return builtIn;
-  if (own && project.olderFormat) {
+  if (native && project.olderFormat) {
     project.olderFormat.noteUndeclared(kind.text);
-    return own;
+    return native;
   }
-  throw notDeclared(project, type, kind, own ? undefined : [...core.keys(), ...(type === 'elements' ? ['link'] : [])]);
+  throw notDeclared(
+    project,
+    type,
+    kind,
+    native ? undefined : [...core.keys(), ...(type === 'elements' ? ['link'] : [])],
+  );
 }
 
-/** With `builtIn`, the hint suggests a kind with a similar name. */
+/** Returns the error for an undeclared kind. If `builtIn` is given, the hint may suggest a similar name. */
 function notDeclared(project: Project, type: PluginType, kind: Scalar, builtIn?: readonly string[]): Error {
   const similar = builtIn && didYouMean(nearest(kind.text, [...builtIn, ...project.plugins[type].keys()]));
   const message = `the project has no ${type.slice(0, -1).replace('-', ' ')} kind ${quoted(kind.text)}`;

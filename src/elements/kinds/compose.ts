@@ -34,13 +34,13 @@ export const compose: ElementKind = {
         const staged = stage(workshop, new Map([['/', scope]]), {
           isDropped: (artifact, path) => !isChosen(rules(artifact).domainsOf(path), choice),
         });
-        const parts = scope.map((dependency) => {
+        const artifacts = scope.map((dependency) => {
           const artifact = workshop.artifactOf(dependency);
           return { element: identityOf(dependency), entry: artifact.files, rules: rules(artifact) };
         });
         return filterImage(
           integrate ? await workshop.integrate(staged, scope) : staged,
-          parts,
+          artifacts,
           choice,
           identityOf(element),
         );
