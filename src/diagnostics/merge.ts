@@ -1,13 +1,13 @@
 import type { Diagnostic } from './diagnostic.js';
 
-/** Returns a text that is equal for errors that one change would mend. */
+/** Returns a key for grouping errors. Errors that a single fix would remove have the same key. */
 export function causeOf({ code, subject, message, path, line }: Diagnostic): string {
   return JSON.stringify(subject === undefined ? [code, message, path, line] : [code, subject]);
 }
 
 /**
- * Leaves the first of the diagnostics that have one `subject`, with the places of the others under `alsoAt`. With `acrossBuilds`,
- * it also merges an error that several builds share, such as that of an integration command.
+ * Merges diagnostics with the same code and `subject` into the first, which lists the other places under `alsoAt`. With
+ * `acrossBuilds`, it also merges an error that several builds share, such as that of an integration command.
  */
 export function mergeByCause(diagnostics: readonly Diagnostic[], { acrossBuilds = false } = {}): Diagnostic[] {
   const groups = new Map<unknown, Diagnostic[]>();

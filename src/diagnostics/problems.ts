@@ -11,7 +11,7 @@ export class Problems {
 
   constructor(private readonly signal?: AbortSignal) {}
 
-  /** `owner` is what the error keeps from loading. */
+  /** Records an error. `owner` is the element file that cannot load because of it. */
   add(error: unknown, owner?: object): void {
     this.signal?.throwIfAborted();
     for (const diagnostic of diagnosticsOf(error)) {
@@ -31,7 +31,7 @@ export class Problems {
     }
   }
 
-  /** Gives each error the number of elements that it stops. `count` gets that from the owners of its cause. */
+  /** Sets `stops` on each error. `count` returns how many elements cannot load if the given owners cannot. */
   countStopped(count: (owners: ReadonlySet<object>) => number): void {
     for (const [cause, owners] of this.owners) this.stopped.set(cause, count(owners));
   }

@@ -40,7 +40,7 @@ export function choiceHint(typed: string, choices: readonly string[]): string | 
   return didYouMean(nearest(typed, choices)) ?? all;
 }
 
-/** An element's file name without its ending. */
+/** Returns an element's name without junctions, folders and `.bst`: `sdk.bst:libs/zlib.bst` becomes `zlib`. */
 export function shortName(element: string): string {
   return element.replace(/.*[:/]|\.bst$/g, '');
 }
@@ -64,7 +64,7 @@ export function formatSeconds(seconds: number): string {
   return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** Cuts a message at the backticks that mark code. Those in double quotes belong to a user's text, and stay. */
+/** Splits a message into prose and code at its backticks. Backticks in double quotes are a user's text, and stay. */
 export function splitAtCode(message: string): { text: string; isCode: boolean }[] {
   const parts = message.match(/`[^`]+`|(?:"(?:[^"\\]|\\.)*"|[^`])+|`/g) ?? [];
   return parts.map((part) =>
@@ -72,7 +72,7 @@ export function splitAtCode(message: string): { text: string; isCode: boolean }[
   );
 }
 
-/** The codes whose message is a project's own text, in which a backtick marks nothing. */
+/** True if messages with this code are a project's own text, in which backticks do not mark code. */
 export function isVerbatim(code: string): boolean {
   return code === 'command-failed' || code === 'user-assertion';
 }

@@ -32,8 +32,8 @@ interface KindDefaults {
 /** An element whose definition has started. Its sources may still be waiting for the Python host. */
 export interface StartedElement {
   /**
-   * If a dependency is missing, the kind is not asked to configure the element, because it would only repeat that
-   * error.
+   * Completes the element with its dependencies. If a dependency is missing, the kind is not asked to configure the
+   * element, because it would only repeat that error.
    */
   finish(
     dependencies: readonly { entry: DependencyEntry; element: Element }[],

@@ -30,7 +30,7 @@ export interface LoadContext extends Omit<ProjectContext, 'findSubproject'>, Pro
   junctionFolder(junction: Element): Promise<string>;
 }
 
-/** One load of a project and its subprojects, with one set of composites. */
+/** Loads a project, its subprojects and their elements, with one set of composites. */
 export class Loader {
   readonly tree = new ProjectTree((junction, reference) => this.openJunction(junction, reference));
   readonly incomplete = new Set<Element>();

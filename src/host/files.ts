@@ -7,7 +7,8 @@ import { systemCode } from '../diagnostics/caught.js';
 import { Pacer } from './pacer.js';
 
 /**
- * `removeFolder` moves a folder up once its path is this much longer than the root's. Well below the system's limit.
+ * `removeFolder` moves a folder up to the root once its path is this much longer than the root's, so that no path
+ * reaches the system's length limit.
  */
 const DEEP_PATH_BYTES = 2000;
 const MAX_TAIL_BYTES = 16 * 2 ** 20;
