@@ -72,10 +72,12 @@ export class RemoteStorage {
       maxBytes,
       (batch) => this.readBatch(batch),
       (blob) => this.readStream(blob),
-    );
+    ).finally(() => {
+      // This must not wait for the other downloads: a caller that asks again would find the failed download forever.
+      for (const { hash } of missing) this.downloading.delete(hash);
+    });
     for (const { hash } of missing) this.downloading.set(hash, own);
     const [mine] = await Promise.allSettled([own, ...others]);
-    for (const { hash } of missing) this.downloading.delete(hash);
     if (mine.status === 'rejected') throw mine.reason;
     // Another artifact's transfer may have failed on an unrelated blob, before it got the shared blobs.
     const left = others.size > 0 ? unique.filter((blob) => !this.store.blobs.has(blob)) : [];
