@@ -38,16 +38,8 @@ export class Destination {
     if (tar !== undefined && destination !== undefined)
       throw failure('usage', 'a checkout goes to a folder or to a tar file, not to both');
     if (tar === undefined && compression) throw failure('usage', 'only a tar file can be compressed');
-    const location = (this.location =
-      tar === STANDARD_OUTPUT ? tar : path.resolve(tar ?? destination ?? defaultFolder));
-    if (location === STANDARD_OUTPUT || !fs.existsSync(location)) return;
-    if (isDirectory(location) === (tar !== undefined))
-      throw destinationConflict(`${location} is a ${tar === undefined ? 'file' : 'folder'}`);
-    if (force || (tar === undefined && fs.readdirSync(location).length === 0)) return;
-    throw destinationConflict(
-      `${location} ${tar === undefined ? 'is not empty' : 'exists'}`,
-      'remove it or choose another place; on the command line, --force writes over it',
-    );
+    this.location = tar === STANDARD_OUTPUT ? tar : path.resolve(tar ?? destination ?? defaultFolder);
+    if (tar !== STANDARD_OUTPUT) requireWritable(this.location, { isFolder: tar === undefined, force });
   }
 
   /** `label` becomes a comment in the tar file's global header. */
@@ -100,6 +92,17 @@ export class Destination {
       fs.rmSync(draft, { force: true });
     }
   }
+}
+
+/** Throws if writing a file or a folder there would replace something of the user's, unless `force` allows that. */
+export function requireWritable(location: string, { isFolder, force }: { isFolder: boolean; force?: boolean }): void {
+  if (!fs.existsSync(location)) return;
+  if (isDirectory(location) !== isFolder) throw destinationConflict(`${location} is a ${isFolder ? 'file' : 'folder'}`);
+  if (force || (isFolder && fs.readdirSync(location).length === 0)) return;
+  throw destinationConflict(
+    `${location} ${isFolder ? 'is not empty' : 'exists'}`,
+    'remove it or choose another place; on the command line, --force writes over it',
+  );
 }
 
 /**

@@ -7,11 +7,15 @@ import path from 'node:path';
 import { failure, warning } from '../diagnostics/diagnostic.js';
 import { listed, quoted } from '../diagnostics/wording.js';
 import { flatName } from '../elements/scope.js';
+import { unlessMissing } from '../host/files.js';
 import { digestOfStream, formatDigest, streamFile } from '../store/digest.js';
 import { checkImageSettings, describeGivenSettings, namesByRepository } from './image/settings.js';
-import { Destination } from './output.js';
+import { Destination, requireWritable } from './output.js';
 import type { PublishedPlace, PublishJob, PublishSettings, PublishTargets } from './publication.js';
 import type { SharedWork } from './shared-work.js';
+
+const LABEL = /^element=.* key=\w+ digest=\w+\/\d+\n$/;
+const MAX_LABEL_BYTES = 8192;
 
 /** Validates a target before anything is built, and returns the function that publishes to it. */
 type Publisher = (
@@ -22,10 +26,12 @@ type Publisher = (
 const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
   folder(target, { force }) {
     const destination = new Destination({ force }, target);
+    // The key file goes beside the folder, so that the folder holds only the published files.
+    const keyFile = `${destination.location}.key`;
+    if (!isLabelFile(keyFile)) requireWritable(keyFile, { isFolder: false, force });
     return async (job) => {
       await destination.write(job.files, job.store, job.network);
-      // The key file goes beside the folder, so that the folder holds only the published files.
-      fs.writeFileSync(`${destination.location}.key`, `${labelOf(job)}\n`);
+      fs.writeFileSync(keyFile, `${labelOf(job)}\n`);
       return { location: destination.location };
     };
   },
@@ -39,7 +45,8 @@ const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
   },
 
   sbom(target, { force }) {
-    const { location } = new Destination({ tar: path.resolve(target), force }, '');
+    const location = path.resolve(target);
+    requireWritable(location, { isFolder: false, force });
     return async (_, shared) => {
       const document = await shared.sbom();
       fs.mkdirSync(path.dirname(location), { recursive: true });
@@ -128,6 +135,12 @@ function imagePublisher(targets: readonly string[], settings: PublishSettings): 
 
 function labelOf({ element, key, files }: PublishJob): string {
   return `element=${element.name} key=${key} digest=${formatDigest(files.digest)}`;
+}
+
+/** True for the key file of an earlier publication, which may be replaced. Another `.key` file may be a private key. */
+function isLabelFile(file: string): boolean {
+  const stats = unlessMissing(() => fs.lstatSync(file));
+  return stats?.isFile() === true && stats.size < MAX_LABEL_BYTES && LABEL.test(fs.readFileSync(file, 'utf8'));
 }
 
 function withTarball<T>(job: PublishJob, name: string, work: (file: string) => Promise<T>): Promise<T> {
