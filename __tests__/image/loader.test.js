@@ -120,6 +120,8 @@ test('symlinks are followed inside the image, and a file that is no library does
 test.each([
   ['#!/bin/busybox true\n', undefined],
   ['#! /bin/env true\n', undefined],
+  ['#!/bin/env -S -u NAME --chdir /tmp A=b true\n', undefined],
+  ['#!/bin/env -S -iu NAME perl\n', 'the interpreter perl is missing'],
   ['#!/text\n', '/text is not executable'],
   ['#!/bin/sh\n', 'the interpreter /bin/sh is missing'],
   ['#!/bin/true\r\n', 'a script has CRLF line endings after #!/bin/true'],

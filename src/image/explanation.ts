@@ -120,7 +120,7 @@ function explainDecision(
 /** Chooses a domain that the compose or filter element keeps, preferring `runtime`. */
 function domainToJoin(holder: Element, { include, exclude }: DomainChoice): { domain: string; isNew: boolean } {
   const kept = (include.length > 0 ? include : ['runtime', 'kept']).filter((domain) => !exclude.includes(domain));
-  const domain = kept.includes('runtime') ? 'runtime' : (kept[0] ?? present(include[0]));
+  const domain = kept.includes('runtime') ? 'runtime' : (kept[0] ?? include[0] ?? 'runtime');
   return { domain, isNew: !splitRulesOf(holder).get(domain) };
 }
 

@@ -15,6 +15,9 @@ const DEBUG_SYMBOLS = /\/lib\/debug\/|\.debug$/;
 /** The kernel reads only this much of a script's `#!` line. */
 const SHEBANG_BYTES = 256;
 
+/** The options of `env` whose value is the next word. */
+const ENV_OPTIONS_WITH_VALUE = /^(-[iv0]*[uCa]|--unset|--chdir|--argv0)$/;
+
 type Need = ImageFault['need'];
 
 export interface UnmetNeed extends Pick<ImageFault, 'need' | 'name'> {
@@ -51,7 +54,7 @@ class ImageScan {
   ) {}
 
   run(): UnmetNeed[] {
-    const { image, context } = this;
+    const { image } = this;
     const libraries: LoadedObject[] = [];
     const pathsByName = new Map<string, string>();
     let interpreter = '';
@@ -63,7 +66,7 @@ class ImageScan {
       if (entry.type !== 'file' || !(entry.executable || SHARED_LIBRARY.test(location))) continue;
       const elf = image.elf(entry);
       if (!elf && entry.executable) this.checkScript(location, entry);
-      if (elf === undefined || (context.machine !== undefined && elf.machine !== context.machine)) continue;
+      if (!this.isForImage(elf)) continue;
       if (elf.interpreter && entry.executable) this.checkProgram(location, elf, (interpreter = elf.interpreter));
       else libraries.push({ elf, path: location });
     }
@@ -77,10 +80,14 @@ class ImageScan {
         unmet.need === 'library' && unmet.missingPaths.length === 0
           ? image.file(pathsByName.get(unmet.name) ?? '')
           : undefined;
-      return elsewhere && image.elf(elsewhere.entry)?.machine === context.machine
+      return elsewhere && this.isForImage(image.elf(elsewhere.entry))
         ? { ...unmet, need: 'unsearched', name: elsewhere.path }
         : unmet;
     });
+  }
+
+  private isForImage(elf: Elf | undefined): elf is Elf {
+    return elf !== undefined && elf.machine === (this.context.machine ?? elf.machine);
   }
 
   /** Returns true if the symlink resolves. A dangling symlink is recorded as an unmet need. */
@@ -99,7 +106,7 @@ class ImageScan {
       /^#![ \t]*(\/[^ \t\n]+)([^\n]*)/.exec(this.image.readStart(entry, SHEBANG_BYTES).toString()) ?? [];
     if (program === undefined) return;
     this.checkExecutable('interpreter', program, location, (root) => root.file(program));
-    const command = program.endsWith('/env') && rest.split(/[ \t]/).find((word) => /^[^-][^=]*$/.test(word));
+    const command = program.endsWith('/env') && commandOfEnv(rest);
     if (!command) return;
     const paths = command.includes('/')
       ? [command]
@@ -194,4 +201,10 @@ class ImageScan {
       missingPaths.length > 0 && missingPaths.every((each) => covered.has(each));
     return [...needs, ...all.filter((unmet) => unmet.need === 'target' && !isRedundant(unmet))];
   }
+}
+
+/** Returns the first of the arguments of `env` that is no option, no option's value and no assignment. */
+function commandOfEnv(text: string): string | undefined {
+  const words = text.split(/[ \t]+/);
+  return words.find((word, index) => /^[^-][^=]*$/.test(word) && !ENV_OPTIONS_WITH_VALUE.test(words[index - 1] ?? ''));
 }
