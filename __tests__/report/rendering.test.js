@@ -1,6 +1,7 @@
 import markdownIt from 'markdown-it';
 import { formatBytes, formatSeconds } from '../../src/diagnostics/wording.js';
 import { annotationsOf } from '../../src/report/annotations.js';
+import { renderComment } from '../../src/report/change-markdown.js';
 import { criticalPathOf } from '../../src/report/critical-path.js';
 import { renderSummary } from '../../src/report/summary.js';
 import { renderDiagnostic, renderReport, terminalStyle } from '../../src/report/terminal.js';
@@ -173,4 +174,11 @@ test('what a cache did not get is named right below the verdict of a run that su
     'cut: restored nothing, saved nothing, could not save 12 artifacts',
     line,
   ]);
+});
+
+test('a plan whose shards have left work is marked as failed in the summary and in the comment', () => {
+  const shards = [[{ elements: ['a.bst'], seconds: 1, left: ['a.bst'], builtSeconds: 0 }]];
+  const report = { ...REPORT, command: 'plan', outcome: 'success', shards };
+  expect(renderSummary(report, '/')).toMatch(/^## ❌ Build incomplete/);
+  expect(renderComment(report)).toMatch(/^### ❌ Build incomplete/);
 });

@@ -9,6 +9,7 @@ import { forDisplay } from '../report/findings.js';
 import type { SourceLinks } from '../report/links.js';
 import type { Report } from '../report/report.js';
 import { renderSummary } from '../report/summary.js';
+import { isGreen } from '../report/text.js';
 import { copyFailedLogs } from './failed-logs.js';
 import type { Inputs } from './inputs.js';
 import { writeLaunchers } from './launchers.js';
@@ -51,7 +52,7 @@ export function writeOutputs(report: Report, { folder, workspace, links, summary
     if (value !== undefined) setOutput(name, value);
 
   const { GITHUB_STEP_SUMMARY } = process.env;
-  const isWanted = summary === 'always' || (summary === 'on-failure' && report.outcome === 'failure');
+  const isWanted = summary === 'always' || (summary === 'on-failure' && !isGreen(report));
   if (GITHUB_STEP_SUMMARY && isWanted)
     fs.appendFileSync(GITHUB_STEP_SUMMARY, renderSummary(forDisplay(report), workspace, links));
 

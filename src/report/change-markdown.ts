@@ -7,7 +7,7 @@ import { findingBlocks } from './finding-markdown.js';
 import { LinkedNames } from './links.js';
 import { code, collapsed, list, row, table, text } from './markdown.js';
 import type { Report } from './report.js';
-import { tallyOf, verdictOf, withShortHashes } from './text.js';
+import { isGreen, tallyOf, verdictOf, withShortHashes } from './text.js';
 
 /** In bytes. GitHub limits a comment or a pull request's description to 65,536 characters. */
 const BYTE_BUDGETS = { refs: 20_000, causes: 20_000, sizes: 5000, names: 15_000 };
@@ -44,7 +44,7 @@ export function changeBlocks(affected: Affected, names: LinkedNames): string[] {
 }
 
 export function renderComment(report: Report, names = new LinkedNames(report)): string {
-  const head = `### ${report.outcome === 'success' ? '✅' : '❌'} ${verdictOf(report)}${report.project === undefined ? '' : `: ${text(report.project)}`}`;
+  const head = `### ${isGreen(report) ? '✅' : '❌'} ${verdictOf(report)}${report.project === undefined ? '' : `: ${text(report.project)}`}`;
   const errors = findingBlocks(report.errors, names, COMMENT_ERRORS);
   return [head, ...commentBody(report, names, errors)].join('\n\n');
 }

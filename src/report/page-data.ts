@@ -15,6 +15,7 @@ import type { ElementReport, Report } from './report.js';
 import {
   cacheLine,
   extentOf,
+  isGreen,
   positionOf,
   publishedLines,
   STATUS_WORDS,
@@ -39,7 +40,7 @@ export async function pageDataOf(report: Report, compositor: ProjectCompositor):
   const images = report.elements.filter(({ kind, bytes }) => kind === 'compose' && bytes !== undefined);
   return {
     title: report.project ?? 'Compositor',
-    isSuccess: report.outcome === 'success',
+    isSuccess: isGreen(report),
     verdict: report.command === 'report' ? undefined : `${verdictOf(report)} in ${formatSeconds(report.seconds)}`,
     tally: tallyOf(report),
     notes: [

@@ -13,7 +13,7 @@ import {
   cacheLine,
   cutoffLines,
   executionLines,
-  isIncomplete,
+  isGreen,
   publishedLines,
   STATUS_WORDS,
   tallyOf,
@@ -40,7 +40,7 @@ const BAR_WIDTH = 20;
 
 /** Renders the job summary in GitHub's Markdown: first the outcome, then what needs action, and last the details. */
 export function renderSummary(report: Report, workspace: string, links?: SourceLinks): string {
-  const icon = report.outcome === 'success' && !isIncomplete(report) ? '✅' : '❌';
+  const icon = isGreen(report) ? '✅' : '❌';
   const names = new LinkedNames(report, workspace, links);
   const [warnings = [], notices = []] = ['warning', 'notice'].map((wanted) =>
     report.warnings.filter(({ severity }) => severity === wanted),

@@ -10,6 +10,7 @@ import {
   cacheLine,
   criticalPathLines,
   cutoffLines,
+  isGreen,
   extentOf,
   logLinesOf,
   executionLines,
@@ -80,7 +81,7 @@ function excerptOf(
 /** Renders the output at the end of a run. The verdict comes last, so that it stays on the screen. */
 export function renderReport(report: Report, style: TerminalStyle): string {
   const { colors } = style;
-  const paint = report.outcome === 'success' ? colors.green : colors.red;
+  const paint = isGreen(report) ? colors.green : colors.red;
   const blocks = [
     ...(report.affected ? [affectedLines(report.affected).join('\n')] : []),
     ...(report.plan ? [planLines(report.plan).join('\n')] : []),

@@ -80,8 +80,13 @@ export function criticalPathLines({ criticalPath }: Report): string[] {
   return elements.length > 1 ? [`Critical path, ${formatSeconds(seconds)}: ${names.join(' -> ')}`] : [];
 }
 
+/** True if a report is shown as good news. A `plan` succeeds even if it finds the build incomplete. */
+export function isGreen(report: Report): boolean {
+  return report.outcome === 'success' && !isIncomplete(report);
+}
+
 /** True if a `plan` run found elements that the shards of an earlier plan left unbuilt. */
-export function isIncomplete({ command, shards = [] }: Report): boolean {
+function isIncomplete({ command, shards = [] }: Report): boolean {
   return command === 'plan' && shards.flat().some(({ left }) => left.length > 0);
 }
 
