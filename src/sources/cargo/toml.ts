@@ -4,7 +4,12 @@ import { failure } from '../../diagnostics/diagnostic.js';
 import type { Files } from '../../store/files.js';
 import type { Tree } from '../../store/tree.js';
 
-type TomlValue = string | number | bigint | boolean | Date | TomlValue[] | Table;
+type TomlValue = string | number | bigint | boolean | DateTime | TomlValue[] | Table;
+
+/** A date, a time or both. It stays text, as a `Date` would turn a local time into one of this machine's zone. */
+class DateTime {
+  constructor(readonly written: string) {}
+}
 
 export interface Table {
   [key: string]: TomlValue;
@@ -14,7 +19,7 @@ export interface Table {
 const NUMBER_KEY_MARK = '\0';
 
 export function isTable(value: TomlValue | undefined): value is Table {
-  return typeof value === 'object' && !Array.isArray(value) && !(value instanceof Date);
+  return typeof value === 'object' && !Array.isArray(value) && !(value instanceof DateTime);
 }
 
 /** Returns the table under `key`. If there is none, returns an empty table that is not added to `owner`. */
@@ -63,7 +68,8 @@ function addPairs(table: Table, pairs: readonly AST.TOMLKeyValue[]): Table {
 function valueOf(node: AST.TOMLContentNode): TomlValue {
   if (node.type === 'TOMLArray') return node.elements.map(valueOf);
   if (node.type === 'TOMLInlineTable') return addPairs(newTable(), node.body);
-  return node.kind === 'integer' ? node.bigint : node.value;
+  if (node.kind === 'integer') return node.bigint;
+  return 'datetime' in node ? new DateTime(node.datetime) : node.value;
 }
 
 /** Returns the table at `route`, and creates missing tables on the way. A number is an index into a list of tables. */
@@ -121,11 +127,32 @@ function keyOf(markedKey: string): string {
 
 function inline(value: TomlValue): string {
   if (typeof value === 'string') return JSON.stringify(value).replaceAll('\x7f', '\\u007f');
-  if (typeof value === 'number') return Number.isInteger(value) ? value.toFixed(1) : String(value);
+  if (typeof value === 'number') return formatFloat(value);
   if (Array.isArray(value)) return `[${value.map(inline).join(', ')}]`;
-  if (value instanceof Date) return value.toISOString().replace('.000', '');
+  if (value instanceof DateTime) return formatDateTime(value);
   if (!isTable(value)) return String(value);
   return `{${Object.entries(value)
     .map(([key, each]) => `${keyOf(key)} = ${inline(each)}`)
     .join(', ')}}`;
+}
+
+/** Writes a float as Python does: with an exponent of two digits or more below 1e-4 and from 1e16 on, and else with a point. */
+function formatFloat(value: number): string {
+  if (Number.isNaN(value)) return 'nan';
+  const [sign, size] = [value < 0 || Object.is(value, -0) ? '-' : '', Math.abs(value)];
+  if (size === Infinity) return `${sign}inf`;
+  if (size !== 0 && (size < 1e-4 || size >= 1e16)) return sign + size.toExponential().replace(/(?<=e[+-])\d$/, '0$&');
+  return sign + (Number.isInteger(size) ? `${size}.0` : String(size));
+}
+
+/** Python keeps six digits of a fraction of a second. tomlkit drops their final zeros only if there is no date. */
+function formatDateTime({ written }: DateTime): string {
+  const text = written
+    .toUpperCase()
+    .replace(' ', 'T')
+    .replace(/[+-]00:00$/, 'Z');
+  return text.replace(/\.\d+/, (fraction) => {
+    const microseconds = fraction.slice(0, 7).padEnd(7, '0');
+    return microseconds.replace(text.includes('T') ? /^\.0+$/ : /\.?0*$/, '');
+  });
 }
