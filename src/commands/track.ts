@@ -1,12 +1,13 @@
 import { failure } from '../diagnostics/diagnostic.js';
 import type { PlainMapping } from '../document/nodes.js';
+import { plainOf } from '../document/values.js';
 import type { Element } from '../elements/element.js';
 import { inScope } from '../elements/scope.js';
 import { type Graph, select } from '../graph/graph.js';
 import type { Findings } from '../report/findings.js';
 import { forEachElement } from '../session/each-element.js';
 import { inSession } from '../session/in-session.js';
-import { plainFields, trackSources } from '../sources/tracking.js';
+import { trackSources } from '../sources/tracking.js';
 import type { FetchOptions } from './fetch.js';
 
 export interface TrackOptions extends FetchOptions {
@@ -49,7 +50,7 @@ export function trackRefs(options: TrackOptions = {}): Promise<TrackResult> {
           source: index,
           path: paths[position] ?? '',
           before: Object.fromEntries(old),
-          after: plainFields(fields),
+          after: plainOf(fields),
         };
       });
     });

@@ -1,5 +1,5 @@
-import { Mapping, nodeOf, type Plain } from '../document/nodes.js';
-import { sameValue, type YamlValue, type YamlFields } from '../document/values.js';
+import { Mapping, nodeOf } from '../document/nodes.js';
+import { plainOf, sameValue, type YamlFields } from '../document/values.js';
 import { folderAt } from '../store/tree-paths.js';
 import { Tree } from '../store/tree.js';
 import { placeErrorsAt, gatherSources, PYTHON_PLUGIN_HINT, sourcesKeyInput } from './gather.js';
@@ -55,12 +55,6 @@ export async function trackSources(
 }
 
 function withFields(config: Mapping, fields: YamlFields): Mapping {
-  const added = Object.entries(plainFields(fields)).map(([key, value]) => [key, nodeOf(value)] as const);
+  const added = Object.entries(plainOf(fields)).map(([key, value]) => [key, nodeOf(value)] as const);
   return new Mapping(new Map([...config.without(...Object.keys(fields)).entries, ...added]), config.span);
-}
-
-/** Converts `fields` to the values that reading them back from YAML would give: booleans become strings. */
-export function plainFields(fields: YamlFields): Record<string, Plain> {
-  const asText = (_: string, value: YamlValue) => (typeof value === 'boolean' ? String(value) : value);
-  return JSON.parse(JSON.stringify(fields, asText)) as Record<string, Plain>;
 }
