@@ -159,6 +159,28 @@ test('it sees into a junction that is a submodule', async () => {
   expect((await affected(options)).causes).toMatchObject([{ name: 'sub.bst:x.bst', reach: 2 }]);
 });
 
+test.each(['one', 'two'])('`why` tells junction %s from another junction of the same project', async (changed) => {
+  const sub = (name) => ({ [`${name}/project.conf`]: conf({ name: 'sub' }), [`${name}/x.bst`]: imports('x') });
+  const made = committed({
+    'project.conf': conf({ junctions: { duplicates: { sub: ['one.bst', 'two.bst'] } } }),
+    'one.bst': junction('one'),
+    'two.bst': junction('two'),
+    ...sub('one'),
+    ...sub('two'),
+    'one/x/one': '',
+    'two/x/two': '',
+    'all.bst': stack('one.bst:x.bst', 'two.bst:x.bst'),
+  });
+  await made.build('all.bst');
+  made.write({ [`${changed}/x/${changed}`]: 'new' });
+  const name = `${changed}.bst:x.bst`;
+  for (const base of ['HEAD', undefined])
+    expect(await why(made.options({ target: 'all.bst', base }))).toMatchObject({
+      reasons: [{ type: 'dependency', name }],
+      causes: [{ name, reasons: [{ message: `the file x/${changed} changed` }] }],
+    });
+});
+
 test('a base that is broken gives a warning, and one that is unknown an error', async () => {
   const made = committed({ ...FILES, 'app.bst': 'kind: [' }).write({ 'app.bst': FILES['app.bst'] });
   expect(await affected(made.options({ base: 'HEAD' }))).toMatchObject({

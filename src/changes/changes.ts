@@ -5,7 +5,7 @@ import type { Element } from '../elements/element.js';
 import { buildScope, identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
 import type { StagedKeys } from '../graph/key-inputs.js';
-import { once, present } from '../host/collections.js';
+import { getOrCreate, once, present } from '../host/collections.js';
 import type { EarlierState } from './earlier-state.js';
 import { ownReasons } from './own-reasons.js';
 import { isRootCause, placeFields, type Reason } from './reason.js';
@@ -43,10 +43,7 @@ export function changesOf(
     const [inputs, staging] = [earlier?.inputs(), earlier?.staging()];
     const root = present(graph.projects.find((each) => each === element.project)).folder.root;
     const staged = staging ? buildScope(element) : [];
-    const keysBefore = new Map(staging?.map(({ identity, key }) => [identity, key]));
-    const rebuilt = staged.filter(
-      (each) => keysBefore.has(identityOf(each)) && keysBefore.get(identityOf(each)) !== graph.keys.strict(each),
-    );
+    const rebuilt = withOtherKeys(staged, staging ?? [], graph);
     const found = [
       ...(inputs && inputs !== 'same' ? ownReasons(element, inputs, root) : []),
       ...(staging ? stagingReasons(element, staged, staging, namesByIdentity) : []),
@@ -64,6 +61,14 @@ export function changesOf(
     changes.set(element, { element, before: earlier?.key, reasons, causes });
   }
   return changes;
+}
+
+/** Returns those of `staged` that were staged before too, and had another key then. */
+function withOtherKeys(staged: readonly Element[], before: StagedKeys, { keys }: Graph): Element[] {
+  // A project that is loaded through two junctions has two elements, and so two keys, for each identity.
+  const keysBefore = new Map<string, (string | undefined)[]>();
+  for (const { identity, key } of before) getOrCreate(keysBefore, identity, () => []).push(key);
+  return staged.filter((each) => keysBefore.get(identityOf(each))?.includes(keys.strict(each)) === false);
 }
 
 /**

@@ -1,8 +1,9 @@
 // The earlier state that `changesOf` compares a project with: another commit, or the last build in the store.
 import type { Element } from '../elements/element.js';
-import { identityOf } from '../elements/scope.js';
+import { fullScope, identityOf } from '../elements/scope.js';
 import { type Graph, touchedByComposites } from '../graph/graph.js';
 import { type KeyInputs, keyInputsOf, type StagedKeys, stagedKeysOf } from '../graph/key-inputs.js';
+import { getOrCreate, once } from '../host/collections.js';
 import { Artifact } from '../store/artifact.js';
 import type { Store } from '../store/store.js';
 
@@ -13,6 +14,12 @@ export interface EarlierElement {
   inputs(): KeyInputs | 'same' | undefined;
   /** Returns the dependencies that were staged for the build, or undefined if they are unknown. */
   staging(): StagedKeys | undefined;
+}
+
+/** An earlier build of an element. `artifact` is undefined if the store no longer has it. */
+interface EarlierBuild {
+  readonly key: string;
+  readonly artifact: Artifact | undefined;
 }
 
 /** Looks up an element in the earlier state. Returns undefined if the element was not part of it. */
@@ -40,19 +47,43 @@ export function earlierStateOfStore(subject: Element, graph: Graph, store: Store
     ? Artifact.latest(store, identityOf(subject), true)
     : undefined;
   const latest = withComposite ?? Artifact.latest(store, identityOf(subject));
-  const known = new Map<string, { key: string; artifact: Artifact | undefined }>();
-  if (latest) known.set(identityOf(subject), { key: latest.keys.strong, artifact: latest });
-  for (const { artifact } of known.values())
-    for (const { identity, key } of artifact?.buildDependencies ?? [])
-      if (!known.has(identity)) known.set(identity, { key, artifact: Artifact.find(store, key) });
+  if (!latest) return () => undefined;
+  const builds = buildsBehind(latest, store);
+  const currentKeys = once(() => new Set(fullScope([subject]).map((each) => graph.keys.strict(each))));
+
+  /** A project that is loaded through two junctions has two builds for each identity. Their keys tell them apart. */
+  function buildOf(element: Element): EarlierBuild | undefined {
+    const candidates = builds.get(identityOf(element)) ?? [];
+    return (
+      candidates.find(({ key }) => key === graph.keys.strict(element)) ??
+      candidates.find(({ key }) => !currentKeys().has(key)) ??
+      candidates[0]
+    );
+  }
+
   return (element) => {
-    const { key, artifact } = known.get(identityOf(element)) ?? {};
-    return key === undefined
-      ? undefined
-      : {
-          key,
-          inputs: () => artifact?.keyInputs() as KeyInputs | undefined,
-          staging: () => artifact?.buildDependencies,
-        };
+    const build = element === subject ? { key: latest.keys.strong, artifact: latest } : buildOf(element);
+    return (
+      build && {
+        key: build.key,
+        inputs: () => build.artifact?.keyInputs() as KeyInputs | undefined,
+        staging: () => build.artifact?.buildDependencies,
+      }
+    );
   };
+}
+
+/** Returns the builds that went into `last`, directly or not, by the identity of their element. */
+function buildsBehind(last: Artifact, store: Store): Map<string, EarlierBuild[]> {
+  const builds = new Map<string, EarlierBuild[]>();
+  const pending = [last];
+  for (const { buildDependencies } of pending)
+    for (const { identity, key } of buildDependencies) {
+      const known = getOrCreate(builds, identity, () => []);
+      if (known.some((each) => each.key === key)) continue;
+      const artifact = Artifact.find(store, key);
+      known.push({ key, artifact });
+      if (artifact) pending.push(artifact);
+    }
+  return builds;
 }
