@@ -19,12 +19,15 @@ export const docker: SourceKind = (definition) => {
   const digest = `sha256:${ref ?? ''}`;
 
   const base: Source = {
-    key: ref && [
-      configured.written,
-      ...(image === undefined ? [] : [image]),
-      digest,
-      ...(version === undefined ? [] : [version]),
-    ],
+    key:
+      ref === undefined
+        ? undefined
+        : [
+            configured.written,
+            ...(image === undefined ? [] : [image]),
+            digest,
+            ...(version === undefined ? [] : [version]),
+          ],
     ref,
     describe() {
       const [, registry = '', name = ''] = /^(.*?\/\/[^/]*)\/*(.*)/.exec(upstream.address) ?? [];
