@@ -57,6 +57,7 @@ export const cargo2: SourceKind = (definition) => {
 
   const isPinned = crates.every((crate) => crate.kind === 'git' || crate.sha !== undefined);
   return {
+    // The letter is the plugin's own revision, which its authors change to give all sources new keys.
     key: isPinned ? vendoring.key(keyOf(crates), 'a') : undefined,
     track: async (context, previous) =>
       vendoring.track(context, await previous(), (crate) =>

@@ -59,6 +59,7 @@ export const git: SourceKind = (definition) => {
   }
 
   if (written === undefined) return { key: undefined, track };
+  // The plugin cuts any ref at its last `-g`, also a name such as `v1-gamma`, and its key has what is left.
   const ref = written.split('-g').at(-1) ?? written;
   const keyedTags = Object.fromEntries(tags.map(({ name, commit, annotated }) => [name, [commit, annotated]]));
   return {
