@@ -117,7 +117,11 @@ export class Clone {
    */
   private async cutHistoryAt(tag: string | undefined): Promise<void> {
     if (tag === undefined) return;
-    const listing = await runGit(['rev-list', '--parents', 'HEAD', '--not', `refs/tags/${tag}^@`], this.folder);
+    const listing = await runGit(
+      ['rev-list', '--parents', 'HEAD', '--not', `refs/tags/${tag}^@`],
+      this.folder,
+      this.context.signal,
+    );
     const rows = listing.stdout.split('\n').map((line) => line.split(' '));
     const kept = new Set(rows.map(([commit]) => commit));
     this.markShallow(
@@ -173,7 +177,11 @@ export class Clone {
       ];
       await runRemoteGit(args, this.folder, this.context);
       for (const name of commit === undefined ? [ref, `origin/${ref}`] : [commit]) {
-        const found = await runGit(['rev-parse', '--verify', '--end-of-options', `${name}^{commit}`], this.folder);
+        const found = await runGit(
+          ['rev-parse', '--verify', '--end-of-options', `${name}^{commit}`],
+          this.folder,
+          this.context.signal,
+        );
         if (found.ok) return found.stdout.trim();
       }
       throw new NetworkFault(`it has no commit ${ref}`);
