@@ -1,22 +1,9 @@
-import { once } from 'node:events';
-import net from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { ftpContent } from '../../src/network/ftp.js';
 import { get, textOf } from '../../src/network/http.js';
+import { ftpServer, listen } from '../support/servers.js';
 
 const NETWORK = { retries: 0, stallSeconds: 10 };
-const servers = [];
-
-afterAll(() => {
-  for (const server of servers) server.close();
-});
-
-async function listen(onConnection) {
-  const server = net.createServer((socket) => onConnection(socket.on('error', () => undefined))).listen(0, '127.0.0.1');
-  servers.push(server);
-  await once(server, 'listening');
-  return server.address().port;
-}
 
 /** A server that sends these very bytes for each request. Gives what was downloaded, and the requests' heads. */
 async function download(target, answerFor) {
@@ -76,26 +63,6 @@ test.each([
 });
 
 describe('FTP', () => {
-  /** It has one file, for the anonymous user. */
-  const ftpServer = () =>
-    listen((control) => {
-      let data;
-      const say = (line) => control.write(`${line}\r\n`);
-      say('220 Ready');
-      control.on('data', async (line) => {
-        const command = String(line).trim();
-        if (command === 'EPSV') {
-          data = new Promise((connected) => listen(connected).then((port) => say(`229 Passive (|||${port}|)`)));
-        } else if (command === 'RETR pub/a b') {
-          say('150 Sending');
-          (await data).end('content', () => say('226 Done'));
-        } else
-          say(
-            { 'USER anonymous': '230 Hello', 'TYPE I': '200 Binary', QUIT: '221 Bye' }[command] ?? '550 No such file',
-          );
-      });
-    });
-
   test('can be where a redirect leads', async () => {
     const address = `ftp://127.0.0.1:${await ftpServer()}/pub/a%20b`;
     expect((await download('/', () => `HTTP/1.1 302 Found\r\nLocation: ${address}\r\n\r\n`)).text).toBe('content');

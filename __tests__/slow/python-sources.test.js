@@ -4,7 +4,7 @@ import { fetchSources, trackRefs } from '../../src/index.js';
 import { sha256 } from '../support/archives.js';
 import { conf, junction, local, readFiles, stack, TestProject } from '../support/project.js';
 import { sourcePlugin, subclassPlugin, withSourcePlugin } from '../support/python.js';
-import { serve, serveFiles } from '../support/servers.js';
+import { ftpServer, serve, serveFiles } from '../support/servers.js';
 
 const track = (project) => trackRefs(project.options({ targets: ['e.bst'] }));
 const textOf = (project, name) => fs.readFileSync(path.join(project.directory, name), 'utf8');
@@ -149,6 +149,12 @@ describe('downloads', () => {
     const settings = { aliases: { up: right }, mirrors: [{ name: 'm', aliases: { up: [wrong] } }] };
     const project = withSourcePlugin(DOWNLOAD, { url: 'up:a', ref: sha256('right') }, { settings });
     expect(await project.files('e.bst')).toEqual({ download: 'right' });
+  });
+
+  test('an address may be one of FTP', async () => {
+    const settings = { aliases: { up: `ftp://127.0.0.1:${await ftpServer()}/pub/` } };
+    const project = withSourcePlugin(DOWNLOAD, { url: 'up:a%20b', ref: sha256('content') }, { settings });
+    expect(await project.files('e.bst')).toEqual({ download: 'content' });
   });
 
   test('a slow one does not hold up another', async () => {

@@ -13,7 +13,7 @@ const servers = [];
 const daemons = [];
 
 afterAll(() => {
-  for (const server of servers) server.close().closeAllConnections();
+  for (const server of servers) server.close().closeAllConnections?.();
   for (const child of daemons) child.kill('SIGKILL');
 });
 
@@ -23,6 +23,34 @@ export async function serve(handler) {
   servers.push(server);
   await once(server, 'listening');
   return `http://127.0.0.1:${server.address().port}/`;
+}
+
+/** Accepts TCP connections on a free loopback port, and gives the port. */
+export async function listen(onConnection) {
+  const server = net.createServer((socket) => onConnection(socket.on('error', () => undefined))).listen(0, '127.0.0.1');
+  servers.push(server);
+  await once(server, 'listening');
+  return server.address().port;
+}
+
+/** An FTP server with one file, `pub/a b`, for the anonymous user. Gives its port. */
+export function ftpServer() {
+  return;
+  listen((control) => {
+    let data;
+    const say = (line) => control.write(`${line}\r\n`);
+    say('220 Ready');
+    control.on('data', async (line) => {
+      const command = String(line).trim();
+      if (command === 'EPSV') {
+        data = new Promise((connected) => listen(connected).then((port) => say(`229 Passive (|||${port}|)`)));
+      } else if (command === 'RETR pub/a b') {
+        say('150 Sending');
+        (await data).end('content', () => say('226 Done'));
+      } else
+        say({ 'USER anonymous': '230 Hello', 'TYPE I': '200 Binary', QUIT: '221 Bye' }[command] ?? '550 No such file');
+    });
+  });
 }
 
 /** The Actions cache's protocol v1. The slow tests use act's real one; this one can be given faults. */
