@@ -126,6 +126,20 @@ test('what is in no key affects nothing', async () => {
   expect((await cli(made, ['why', 'app.bst', '--base', 'main'])).stdout).toBe('app.bst has the same key.\n');
 });
 
+test('an element that has no key, and had none, is not passed off as unchanged', async () => {
+  const untracked = (url) => ({ 'library.bst': library({ sources: [{ kind: 'tar', url }] }) });
+  const made = committed({ ...FILES, ...untracked('up:a.tar') }).write(untracked('up:b.tar'));
+  expect((await affected(made.options({ base: 'HEAD' }))).warnings).toMatchObject([
+    {
+      code: 'no-key',
+      message: '2 elements cannot be compared, for lack of a key',
+      details: ['library.bst has a source with no ref, or needs a plugin that does not run'],
+    },
+  ]);
+  const { stdout, stderr } = await cli(made, ['why', 'app.bst', '--base', 'HEAD']);
+  expect([stdout, stderr]).toEqual(['app.bst has no key.\n', expect.stringContaining('no-key')]);
+});
+
 test('it says what is new and what is cached, in words too, and leaves the checkout alone', async () => {
   const made = committed().write({ 'src/main.c': 'two', 'new.bst': stack() });
   git(made.directory, 'add', 'src');

@@ -1,6 +1,8 @@
 // Finds the elements whose cache keys changed since a commit or an earlier build, and explains why.
 // Start with `changesOf` here. earlier-state.ts provides the earlier state, own-reasons.ts compares one element's own inputs,
 // and affected.ts summarises the result for reports.
+import { type Warn, warning } from '../diagnostics/diagnostic.js';
+import { counted } from '../diagnostics/wording.js';
 import type { Element } from '../elements/element.js';
 import { buildScope, identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
@@ -11,6 +13,7 @@ import { ownReasons } from './own-reasons.js';
 import { isRootCause, placeFields, type Reason } from './reason.js';
 
 const MAX_STAGING_REASONS = 10;
+const MAX_NAMED_ELEMENTS = 5;
 
 export interface Change {
   readonly element: Element;
@@ -61,6 +64,22 @@ export function changesOf(
     changes.set(element, { element, before: earlier?.key, reasons, causes });
   }
   return changes;
+}
+
+/** Warns of the elements that have a key neither now nor earlier, since `changesOf` cannot see their changes. */
+export function warnOfMissingKeys(
+  elements: readonly Element[],
+  changes: ReadonlyMap<Element, Change>,
+  { keys }: Graph,
+  warn: Warn,
+): void {
+  const keyless = elements.filter((each) => !changes.has(each) && keys.strict(each) === undefined);
+  if (keyless.length === 0) return;
+  const details = keyless
+    .filter((each) => keys.ownInputs(each) === undefined)
+    .slice(0, MAX_NAMED_ELEMENTS)
+    .map(({ name }) => `${name} has a source with no ref, or needs a plugin that does not run`);
+  warn(warning('no-key', `${counted(keyless.length, 'element')} cannot be compared, for lack of a key`, { details }));
 }
 
 /** Returns those of `staged` that were staged before too, and had another key then. */

@@ -58,9 +58,9 @@ export function addChangeCommands(program: Command, define: Define): void {
   );
 }
 
-function whyLines({ element, reasons, causes }: WhyResult): string[] {
+function whyLines({ element, key, reasons, causes }: WhyResult): string[] {
   if (element === undefined) return [];
-  if (reasons.length === 0) return [printable(`${element} has the same key.`)];
+  if (reasons.length === 0) return [printable(`${element} has ${key === null ? 'no' : 'the same'} key.`)];
   return [
     printable(element),
     ...reasonLines(reasons),

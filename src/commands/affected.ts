@@ -1,6 +1,6 @@
 import { availableAmong } from '../build/availability.js';
 import { type Affected, affectedOf } from '../changes/affected.js';
-import { changesOf } from '../changes/changes.js';
+import { changesOf, warnOfMissingKeys } from '../changes/changes.js';
 import { earlierStateOfGraph } from '../changes/earlier-state.js';
 import { unloadableIn, withDependents } from '../checks/coverage.js';
 import { downgradeOldErrors, fingerprintOf } from '../checks/new-errors.js';
@@ -61,11 +61,11 @@ export async function findAffected(
     (each) => !graph.errors.some((own) => fingerprintOf(own) === fingerprintOf(each)),
   );
   if (incomplete.length > 0) loaded.warn(incompleteBase(incomplete));
-  const changes = changesOf(
-    fullScope(graph.targets).filter((element) => element.kind !== 'junction' && !unloadable.has(element)),
-    graph,
-    earlierStateOfGraph(before.graph, graph),
+  const compared = fullScope(graph.targets).filter(
+    (element) => element.kind !== 'junction' && !unloadable.has(element),
   );
+  const changes = changesOf(compared, graph, earlierStateOfGraph(before.graph, graph));
+  warnOfMissingKeys(compared, changes, graph, loaded.warn);
   const cached = await availableAmong([...changes.keys()], loaded);
   return {
     base: earlier.commit,

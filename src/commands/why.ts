@@ -1,4 +1,4 @@
-import { changesOf } from '../changes/changes.js';
+import { changesOf, warnOfMissingKeys } from '../changes/changes.js';
 import { earlierStateOfStore } from '../changes/earlier-state.js';
 import { isRootCause, type Reason } from '../changes/reason.js';
 import { failure } from '../diagnostics/diagnostic.js';
@@ -44,7 +44,9 @@ export function why(options: WhyOptions): Promise<WhyResult> {
       throw failure('never-built', `the store has no build of ${element.name} to compare with`, {
         hint: 'name a commit with --base',
       });
-    const changes = changesOf(fullScope([element]), graph, past);
+    const compared = fullScope([element]);
+    const changes = changesOf(compared, graph, past);
+    warnOfMissingKeys(compared, changes, graph, loaded.warn);
     const { reasons = [], causes = [] } = changes.get(element) ?? {};
     return {
       element: element.name,
