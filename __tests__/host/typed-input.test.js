@@ -1,6 +1,6 @@
 import os from 'node:os';
 import { readInputs } from '../../src/action/inputs.js';
-import { acceptOtherSpellings } from '../../src/cli/flags.js';
+import { acceptOtherSpellings, joinPairs } from '../../src/cli/flags.js';
 import { programOf } from '../../src/cli/program.js';
 import { readSize, readTime } from '../../src/host/typed-input.js';
 import { compressionOf } from '../../src/publish/compression.js';
@@ -97,6 +97,12 @@ describe('every typed flag takes its usual spellings', () => {
         expect([written, option.parseArg(written)]).toEqual([written, option.parseArg(plain)]);
     },
   );
+});
+
+test.each(['-o a b=c', '-o a=b=c', '--option a=b=c', '--option=a=b=c'])('%s sets an option', (words) => {
+  const program = programOf(() => undefined);
+  program.parseOptions(joinPairs(words.split(' ')));
+  expect(program.opts().option).toEqual([['a', 'b=c']]);
 });
 
 test('times and sizes have their values', () => {

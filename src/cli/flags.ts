@@ -28,7 +28,10 @@ export function joinPairs(words: readonly string[]): string[] {
   for (let index = 0; index < words.length; index++) {
     const word = words[index] ?? '';
     if (word === '--') return [...joined, ...words.slice(index)];
-    joined.push(word);
+    const [, flag = '', name = '', value = ''] = /^([^=]+)=([^=]+)=(.*)$/s.exec(word) ?? [];
+    joined.push(
+      SETTING_FLAGS.includes(flag) && flag.startsWith('--') ? `${flag}=${name}${PAIR_SEPARATOR}${value}` : word,
+    );
     const next = words[index + 1] ?? '';
     if (SETTING_FLAGS.includes(word) && next.includes('=')) {
       joined.push(next.replace('=', PAIR_SEPARATOR));
