@@ -87,6 +87,7 @@ describe('every typed flag takes its usual spellings', () => {
   );
   const spellingsOf = ({ flags, argChoices }) =>
     argChoices?.map(cased) ??
+    (flags.startsWith('--traits') ? [PATH] : undefined) ??
     { time: [TIME], count: [COUNT], file: [PATH], folder: [PATH] }[/<(\w+)>/.exec(flags)?.[1]] ??
     [];
 

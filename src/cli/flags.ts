@@ -130,7 +130,7 @@ export function addGlobalFlags(program: Command): void {
     .option('--no-strict', 'rebuild an element only when it changes itself')
     .option('--no-early-cutoff', 'build an element even if an earlier build had the same inputs')
     .option('--default-mirror <name>', 'the mirror to try first')
-    .option('--traits <path>', 'a folder of traits, or their configuration (default: traits.json)')
+    .option('--traits <path>', 'a folder of traits, or their configuration (default: traits.json)', readPath)
     .addOption(
       new Option('--python-plugins <when>', "when a project's Python plugins run (default: auto)").choices(
         PYTHON_MODES,
