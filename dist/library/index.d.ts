@@ -6,7 +6,7 @@ interface Place {
 	readonly path?: string;
 	readonly line?: number;
 	readonly column?: number;
-	/** The column after the last one. */
+	/** The column just after the text that the place marks. */
 	readonly endColumn?: number;
 	/** The text of `line`. */
 	readonly excerpt?: string;
@@ -25,11 +25,11 @@ export interface Diagnostic extends Partial<Place> {
 	readonly element?: string;
 	/** For a failed command, the first real error in its output. */
 	readonly cause?: LogCause;
-	/** What is at fault, such as a missing file, if many places can report that. They are then one error. */
+	/** What is at fault, such as a missing file. Diagnostics with the same code and subject are shown as one. */
 	readonly subject?: string;
 	/** The other places that have this error. */
 	readonly alsoAt?: readonly Pick<Diagnostic, "file" | "path" | "line" | "element">[];
-	/** How many elements cannot be loaded or built because of it. */
+	/** How many elements cannot be loaded or built because of this error. */
 	readonly stops?: number;
 	/** For an `internal-error` or a `system-error`, where it was thrown, one line for each frame. */
 	readonly stack?: readonly string[];
@@ -37,7 +37,7 @@ export interface Diagnostic extends Partial<Place> {
 interface LogCause extends Partial<Place> {
 	/** The line that states the error. */
 	readonly message: string;
-	/** That line, with those around it that belong to it. */
+	/** The line in `message`, with the neighbouring lines that belong to the same error. */
 	readonly lines: readonly string[];
 }
 declare class DiagnosticError extends Error {

@@ -31,7 +31,7 @@ class BuildElement(Element):
                 self.__digested.add(config.get_str("digest-environment"), dependency.element, dependency.path)
 
     def preflight(self) -> None:
-        """The commands run in the sandbox, and need nothing of the host."""
+        """The commands run in the sandbox, and need no program on this machine."""
 
     def get_unique_key(self) -> Any:
         optional = {

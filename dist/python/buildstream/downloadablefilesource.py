@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 from collections.abc import Iterable
 from typing import Any
 
@@ -30,7 +29,7 @@ class DownloadableFileSource(Source):
         self._mirror_dir = os.path.join(self.get_mirror_directory(), utils.url_directory_name(self.original_url))
 
     def preflight(self) -> None:
-        """Downloading needs no program of the host."""
+        """Downloading needs no program on this machine."""
 
     def get_unique_key(self) -> Any:
         # The setting that decides the version in manifests is part of the key: the version, or else the pattern.
@@ -74,21 +73,7 @@ class DownloadableFileSource(Source):
         """Downloads `url` into the mirror folder, in a file named by its SHA-256, and returns that hash."""
         with self.timed_activity(activity_name), self.tempdir() as folder:
             download = os.path.join(folder, "download")
-            if self.url.lower().startswith("ftp:"):
-                _download_by_ftp(self.url, download)
-            else:
-                engine.call("download", SourceError, url=self.url, file=download, usesBearer=self.bearer_auth)
+            engine.call("download", SourceError, url=self.url, file=download, usesBearer=self.bearer_auth)
             sha256 = utils.sha256sum(download)
             utils.move_atomic(download, os.path.join(self._mirror_dir, sha256))
         return sha256
-
-
-def _download_by_ftp(url: str, destination: str) -> None:
-    """Downloads with urllib. Every other scheme goes through the engine, with its proxies, logins and retries."""
-    from urllib.request import urlopen
-
-    try:
-        with urlopen(url) as response, open(destination, "wb") as file:
-            shutil.copyfileobj(response, file)
-    except OSError as error:
-        raise SourceError(f'cannot fetch "{url}": {error}', reason="download-failed", temporary=True) from error

@@ -72,7 +72,7 @@ class Element(Plugin, ElementView):
         engine.call("stageSources", ElementError, tree=sandbox.get_virtual_directory().handle, location=directory)
 
     def run_cleanup_commands(self, sandbox: Sandbox) -> None:
-        """Empties the build root, unless the build root and the install root contain one another."""
+        """Empties the build root, unless its path starts with the install root's or the reverse, as in `bst`."""
         build_root, install_root = self.get_variable("build-root") or "", self.get_variable("install-root")
         if not install_root or not (install_root.startswith(build_root) or build_root.startswith(install_root)):
             sandbox._host_empty_folder(build_root)

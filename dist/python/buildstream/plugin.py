@@ -1,4 +1,4 @@
-"""What sources, elements and mirrors have in common: messages, project paths, and programs of the host."""
+"""What sources, elements and mirrors have in common: messages, project paths, and programs on this machine."""
 
 from __future__ import annotations
 

@@ -126,7 +126,7 @@ class Sandbox:
         for folder in self.__marked if batch.is_read_only else ["/"]:
             self.__root._detach(folder.lstrip("/"), with_top=False)
         job = {"commands": batch.commands, "isReadOnly": batch.is_read_only, "program": program}
-        return int(engine.call("runCommands", SandboxCommandError, setting=self._host_state(), **job))
+        return int(engine.call("runCommands", SandboxCommandError, sandbox=self._host_state(), **job))
 
 
 def _script_of(words: list[str]) -> str:

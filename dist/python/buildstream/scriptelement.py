@@ -37,7 +37,7 @@ class ScriptElement(Element):
         self.__groups[group_name] = command_list
 
     def preflight(self) -> None:
-        """The commands run in the sandbox, and need nothing of the host."""
+        """The commands run in the sandbox, and need no program on this machine."""
 
     def get_unique_key(self) -> Any:
         return {

@@ -1,4 +1,4 @@
-"""Helpers for plugins: files on the host, globs, and versions."""
+"""Helpers for plugins: files on disk, globs, and versions."""
 
 from __future__ import annotations
 

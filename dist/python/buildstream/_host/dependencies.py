@@ -30,6 +30,8 @@ class ElementError(BstError):
 
 
 class ElementView:
+    """An element as a plugin sees it: the base of the plugin's own `Element`, and of each `Dependency`."""
+
     def __init__(self, identity: engine.Message, owner: ElementView) -> None:
         """`identity` is the `ElementIdentity` of src/python/protocol.ts. `owner` is the element whose plugin runs."""
         self.name: str = identity["name"]

@@ -7,7 +7,7 @@ from ..sandbox import Sandbox
 from ..scriptelement import ScriptElement
 from .engine import Message
 from .keys import encode_key
-from .loading import plugin_class
+from .loading import deprecation_of, plugin_class
 
 # A plugin keeps its configuration in its instance, so the instance that gave the key must also build.
 _instances: dict[int, Element] = {}
@@ -27,7 +27,7 @@ def describe_kind(file: Message) -> Message:
         "configuresDependencies": _configures_dependencies(kind),
         "isCommandElement": issubclass(kind, BuildElement | ScriptElement),
         "isScript": issubclass(kind, ScriptElement),
-        "deprecation": (kind.BST_PLUGIN_DEPRECATION_MESSAGE or "") if kind.BST_PLUGIN_DEPRECATED else None,
+        "deprecation": deprecation_of(kind),
     }
 
 

@@ -35,6 +35,11 @@ def plugin_class(file: Message, base: type[P]) -> type[P]:
     return found
 
 
+def deprecation_of(plugin: Plugin | type[Plugin]) -> str | None:
+    """Returns a deprecated plugin's advice, which may be empty. Returns None if the plugin is not deprecated."""
+    return (plugin.BST_PLUGIN_DEPRECATION_MESSAGE or "") if plugin.BST_PLUGIN_DEPRECATED else None
+
+
 def locate_plugin(package: str, group: str, kind: str) -> Message | None:
     """Finds a kind in a package as pip has installed it for this interpreter, also in editable form."""
     from importlib import metadata

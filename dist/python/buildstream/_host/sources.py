@@ -16,7 +16,7 @@ from . import engine
 from .aliases import AliasSubstitution, from_any_mirror
 from .engine import Message
 from .keys import encode_key
-from .loading import plugin_class
+from .loading import deprecation_of, plugin_class
 
 # A plugin may keep state in its instance, so the instance that gave the key must also fetch and stage.
 _instances: dict[int, Source] = {}
@@ -27,6 +27,7 @@ _staging_locks: dict[tuple[str, str], threading.Lock] = {}
 def instance_of(spec: Message) -> Source:
     if spec["handle"] not in _instances:
         source = _instances[spec["handle"]] = _create(spec)
+        # Other plugins call this method directly, so the instance itself must download on demand.
         vars(source)["collect_source_info"] = partial(_source_infos, source, source.collect_source_info)
     return _instances[spec["handle"]]
 
@@ -57,7 +58,7 @@ def define(spec: Message) -> Message:
         "ref": ref if isinstance(ref, str) else None,
         "isDownloaded": ref is not None or type(source).track is not Source.track,
         "rewrites": _rewrites(source),
-        "deprecation": (source.BST_PLUGIN_DEPRECATION_MESSAGE or "") if source.BST_PLUGIN_DEPRECATED else None,
+        "deprecation": deprecation_of(source),
     }
 
 

@@ -237,7 +237,7 @@ class Directory:
         return Digest(digest["hash"], digest["size"])
 
     def _export_files(self, to_directory: StrPath, **hints: bool) -> None:
-        """Writes copies of the content into a folder of the host."""
+        """Writes copies of the content into a folder on disk."""
         self.__call_engine("writeTree", folder=os.path.abspath(to_directory))
 
     def __tree_path(self) -> engine.Message:
