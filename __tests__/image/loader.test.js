@@ -120,8 +120,6 @@ test('symlinks are followed inside the image, and a file that is no library does
 test.each([
   ['#!/bin/busybox true\n', undefined],
   ['#! /bin/env true\n', undefined],
-  ['#!/bin/env -S -u NAME --chdir /tmp A=b true\n', undefined],
-  ['#!/bin/env -S -iu NAME perl\n', 'the interpreter perl is missing'],
   ['#!/text\n', '/text is not executable'],
   ['#!/bin/sh\n', 'the interpreter /bin/sh is missing'],
   ['#!/bin/true\r\n', 'a script has CRLF line endings after #!/bin/true'],
@@ -133,6 +131,18 @@ test.each([
     'bin/env': symlink('busybox'),
   };
   expect(await examined({ ...busybox, text: '', 'bin/main': executable(text) })).toEqual(verdict(missing));
+});
+
+test.each([
+  ['-S -u NAME --chdir /bin A=b true', undefined],
+  ['-S -iu NAME perl', 'the interpreter perl is missing'],
+])("the values of GNU env's options in %j are not taken for the interpreter", async (words, missing) => {
+  const coreutils = {
+    ...runtimeOf('/usr/bin/env'),
+    'bin/env': executable(fs.readFileSync('/usr/bin/env')),
+    'bin/true': executable(fs.readFileSync('/bin/true')),
+  };
+  expect(await examined({ ...coreutils, 'bin/main': executable(`#!/bin/env ${words}\n`) })).toEqual(verdict(missing));
 });
 
 test('a link may lead to what a running system mounts, and not in a circle', async () => {

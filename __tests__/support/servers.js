@@ -35,8 +35,7 @@ export async function listen(onConnection) {
 
 /** An FTP server with one file, `pub/a b`, for the anonymous user. Gives its port. */
 export function ftpServer() {
-  return;
-  listen((control) => {
+  return listen((control) => {
     let data;
     const say = (line) => control.write(`${line}\r\n`);
     say('220 Ready');
