@@ -15,6 +15,8 @@ export default {
   testTimeout: 60_000,
   // Tests often wait for a server or a program, so one worker more than there are cores keeps all cores busy.
   maxWorkers: os.availableParallelism() + 1,
+  // A worker keeps the modules of every file that it has run, and a large process is slow to fork. So it is restarted.
+  workerIdleMemoryLimit: '250MB',
   // Coverage counts only code that runs in a test's own process, so not the bundles that the CLI and Action tests start.
   collectCoverageFrom: ['src/**/*.ts'],
   coverageReporters: ['text-summary', 'lcov'],
