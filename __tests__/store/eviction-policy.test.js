@@ -80,6 +80,13 @@ describe('with a running build', () => {
     ]);
   });
 
+  test('an eviction that fell short is repeated if a lease ended while it ran', async () => {
+    const { neededRefs } = eviction.build;
+    jest.spyOn(eviction.build, 'neededRefs').mockImplementation((level) => endLease().then(() => neededRefs(level)));
+    await callsOf(eviction.makeRoom());
+    expect(await callsOf(eviction.makeRoom())).toEqual(BOTH);
+  });
+
   test('an eviction that made room does not hold up the next', async () => {
     leaves = [50];
     await callsOf(eviction.makeRoom());
@@ -169,6 +176,15 @@ describe('a collection', () => {
     addSources('abcd');
     expect(await collect(target, diskTarget, needed)).toEqual([kept, 4 - kept.length]);
     expect(Math.floor(fixture.store.usage.bytes() / 10_000)).toBe(kept.length);
+  });
+
+  test.each([
+    ['that no ref leads to yet', 'e', 'd'],
+    ['that a ref leads to', 'd', 'cd'],
+  ])('counts a leased blob %s once', async (_, digit, kept) => {
+    addSources('abcd');
+    fixture.store.blobs.addBytes(Buffer.from(digit.repeat(10_000)));
+    expect(await collect(25_000, 25_000)).toEqual([kept, 4 - kept.length]);
   });
 
   test('keeps a ref that fits exactly, and one that adds no blob', async () => {

@@ -55,6 +55,8 @@ export class Eviction {
     return this.enqueue(async () => {
       if (!this.isOver(expected) || this.shouldSkip(expected)) return;
       const start = performance.now();
+      // A lease that ends during this eviction keeps its blobs through it, so it is a reason for the next one.
+      const endedLeases = this.store.leases.endedCount;
       const targetsFor = (used: number) => this.capacityWith(used, expected);
       if (!(await this.evict(targetsFor, 'unneeded'))) return;
       // An eviction that ends just below the limit would be needed again for the next build.
@@ -64,7 +66,7 @@ export class Eviction {
       }
       const took = performance.now() - start;
       const cooldownUntil = took < QUICK_MS ? 0 : performance.now() + COOLDOWN_FACTOR * took;
-      this.shortfall = this.isOver(expected) ? { endedLeases: this.store.leases.endedCount, cooldownUntil } : undefined;
+      this.shortfall = this.isOver(expected) ? { endedLeases, cooldownUntil } : undefined;
       if (this.isOver(0)) this.warnOnce();
     });
   }
@@ -108,7 +110,7 @@ export class Eviction {
     return used > 0 && used > share * this.capacityWith(used, expected).maxBytes;
   }
 
-  /** True if the last eviction fell short, and either no lease has ended since or its cooldown still runs. */
+  /** True if the last eviction fell short, and either no lease has ended since it began or its cooldown still runs. */
   private shouldSkip(expected: number): boolean {
     if (!this.shortfall) return false;
     const { endedLeases, cooldownUntil } = this.shortfall;

@@ -58,12 +58,16 @@ async function mark(store: Store, sizes: ReadonlyMap<string, number>, targets: E
   const rankOf = (ref: StoredRef) => (mustStay(ref) ? -1 : (ranks.get(idOf(ref)) ?? ranks.size));
   const refs = refsIn(store).map((ref) => ({ ref, rank: rankOf(ref) }));
 
+  const bytesOf = (hashes: Iterable<string>) => sum([...hashes].map((hash) => sizes.get(hash) ?? 0));
+  // Leased blobs stay even if no ref leads to them, as for an output that is being stored. So they are counted first.
+  const leased = new Set([...sizes.keys()].filter((hash) => store.leases.isHeld(hash)));
+
   const pacer = new Pacer();
   const kept = new Set<string>();
-  let [bytes, removed] = [0, 0];
+  let [bytes, removed] = [bytesOf(leased), 0];
   for (const { ref } of refs.sort((a, b) => a.rank - b.rank)) {
     const added = ref.needs(kept)?.filter((hash) => !kept.has(hash));
-    bytes += sum((added ?? []).map((hash) => sizes.get(hash) ?? 0));
+    bytes += bytesOf(added?.filter((hash) => !leased.has(hash)) ?? []);
     const fits = bytes <= (needed.has(idOf(ref)) ? targets.diskTarget : targets.target);
     if (added && (fits || added.length === 0 || mustStay(ref))) {
       for (const hash of added) kept.add(hash);
