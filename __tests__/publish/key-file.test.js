@@ -17,6 +17,13 @@ test("a key file that is the user's own is replaced only with force", async () =
   expect(readFiles(parent)['server.key']).toContain('element=e.bst key=');
 });
 
+test('a key file that is a dangling symlink is not written through', async () => {
+  const parent = temporaryFolder();
+  fs.symlinkSync('private', path.join(parent, 'server.key'));
+  expect((await publishIn(parent)).errors).toMatchObject([{ code: 'destination-not-empty' }]);
+  expect(fs.readdirSync(parent)).toEqual(['server.key']);
+});
+
 test('the key file of an earlier publication is replaced', async () => {
   const parent = temporaryFolder();
   await publishIn(parent);

@@ -14,6 +14,7 @@ import { Destination, requireWritable } from './output.js';
 import type { PublishedPlace, PublishJob, PublishSettings, PublishTargets } from './publication.js';
 import type { SharedWork } from './shared-work.js';
 
+/** Matches the content of a key file: the line that `labelOf` returns. */
 const LABEL = /^element=.* key=\w+ digest=\w+\/\d+\n$/;
 const MAX_LABEL_BYTES = 8192;
 
@@ -28,7 +29,8 @@ const PUBLISHERS: Record<Exclude<keyof PublishTargets, 'image'>, Publisher> = {
     const destination = new Destination({ force }, target);
     // The key file goes beside the folder, so that the folder holds only the published files.
     const keyFile = `${destination.location}.key`;
-    if (!isLabelFile(keyFile)) requireWritable(keyFile, { isFolder: false, force });
+    if (force) requireWritable(keyFile, { isFolder: false, force });
+    else refuseForeignKeyFile(keyFile);
     return async (job) => {
       await destination.write(job.files, job.store, job.network);
       fs.writeFileSync(keyFile, `${labelOf(job)}\n`);
@@ -137,10 +139,13 @@ function labelOf({ element, key, files }: PublishJob): string {
   return `element=${element.name} key=${key} digest=${formatDigest(files.digest)}`;
 }
 
-/** True for the key file of an earlier publication, which may be replaced. Another `.key` file may be a private key. */
-function isLabelFile(file: string): boolean {
+/** Throws if the file exists and is not the key file of an earlier publication. It may be a private key. */
+function refuseForeignKeyFile(file: string): void {
   const stats = unlessMissing(() => fs.lstatSync(file));
-  return stats?.isFile() === true && stats.size < MAX_LABEL_BYTES && LABEL.test(fs.readFileSync(file, 'utf8'));
+  if (!stats || (stats.isFile() && stats.size < MAX_LABEL_BYTES && LABEL.test(fs.readFileSync(file, 'utf8')))) return;
+  throw failure('destination-not-empty', `${file} exists, and Compositor has not written it`, {
+    hint: "a folder's cache key is recorded in that file, so publish to a folder of another name",
+  });
 }
 
 function withTarball<T>(job: PublishJob, name: string, work: (file: string) => Promise<T>): Promise<T> {
