@@ -100,10 +100,24 @@ describe('every typed flag takes its usual spellings', () => {
   );
 });
 
-test.each(['-o a b=c', '-o a=b=c', '--option a=b=c', '--option=a=b=c'])('%s sets an option', (words) => {
-  const program = programOf(() => undefined);
-  program.parseOptions(joinPairs(words.split(' ')));
-  expect(program.opts().option).toEqual([['a', 'b=c']]);
+test.each(['-o a b=c', '-o a=b=c', '-oa b=c', '--option a=b=c', '--option=a b=c', '--option=a=b=c'])(
+  '%s sets an option',
+  (words) => {
+    const program = programOf(() => undefined);
+    program.parseOptions(joinPairs(words.split(' ')));
+    expect(program.opts().option).toEqual([['a', 'b=c']]);
+  },
+);
+
+test('a flag with two values may have the first attached, but not in a command after --', () => {
+  expect(joinPairs(['--mount=a=b', 'c', '--', 'cc', '-oout', 'a.c'])).toEqual([
+    '--mount',
+    'a=b\0c',
+    '--',
+    'cc',
+    '-oout',
+    'a.c',
+  ]);
 });
 
 test('times and sizes have their values', () => {

@@ -23,15 +23,14 @@ const SETTING_FLAGS = ['-o', '--option', '--platform-property'];
 export const PAIR_FLAGS = [...SETTING_FLAGS, '--mount', '--between'];
 
 /** Joins the two values of a flag into one word, since Commander has no option with exactly two values. */
-export function joinPairs(words: readonly string[]): string[] {
+export function joinPairs(typed: readonly string[]): string[] {
+  const end = typed.includes('--') ? typed.indexOf('--') : typed.length;
+  const words = [...typed.slice(0, end).flatMap(splitAttachedValue), ...typed.slice(end)];
   const joined: string[] = [];
   for (let index = 0; index < words.length; index++) {
     const word = words[index] ?? '';
     if (word === '--') return [...joined, ...words.slice(index)];
-    const [, flag = '', name = '', value = ''] = /^([^=]+)=([^=]+)=(.*)$/s.exec(word) ?? [];
-    joined.push(
-      SETTING_FLAGS.includes(flag) && flag.startsWith('--') ? `${flag}=${name}${PAIR_SEPARATOR}${value}` : word,
-    );
+    joined.push(word);
     const next = words[index + 1] ?? '';
     if (SETTING_FLAGS.includes(word) && next.includes('=')) {
       joined.push(next.replace('=', PAIR_SEPARATOR));
@@ -40,6 +39,12 @@ export function joinPairs(words: readonly string[]): string[] {
       joined.push([words[++index], words[++index]].join(PAIR_SEPARATOR));
   }
   return joined;
+}
+
+/** Splits `--option=NAME` and `-oNAME` into the flag and its first value. Other words stay whole. */
+function splitAttachedValue(word: string): string[] {
+  const [, flag = '', value = ''] = /^(--[^=]+)=(.*)$/s.exec(word) ?? /^(-[^-])(.+)$/s.exec(word) ?? [];
+  return PAIR_FLAGS.includes(flag) ? [flag, value] : [word];
 }
 
 export function pairs(word: string, earlier: readonly Pair[] = []): Pair[] {
