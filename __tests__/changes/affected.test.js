@@ -140,6 +140,13 @@ test('an element that has no key, and had none, is not passed off as unchanged',
   expect([stdout, stderr]).toEqual(['app.bst has no key.\n', expect.stringContaining('no-key')]);
 });
 
+test('the warning names five elements that lack a key, and counts the rest', async () => {
+  const untracked = { kind: 'import', sources: [{ kind: 'tar', url: 'up:a.tar' }] };
+  const made = committed({ ...FILES, ...Object.fromEntries([...'abcdefg'].map((name) => [`${name}.bst`, untracked])) });
+  const [{ details, hint }] = (await affected(made.options({ base: 'HEAD', targets: ['?.bst'] }))).warnings;
+  expect([details.length, details.at(-1), hint]).toEqual([6, 'and 2 more', expect.stringContaining('source track')]);
+});
+
 test('it says what is new and what is cached, in words too, and leaves the checkout alone', async () => {
   const made = committed().write({ 'src/main.c': 'two', 'new.bst': stack() });
   git(made.directory, 'add', 'src');

@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { counted, formatSeconds } from '../diagnostics/wording.js';
+import { counted, formatSeconds, truncated } from '../diagnostics/wording.js';
 
 const MAX_NAMED = 20;
 
@@ -31,12 +31,11 @@ export class TimeBudget {
   }
 
   outOfTimeError(left: readonly string[]): Diagnostic {
-    const more = left.length > MAX_NAMED ? [`and ${left.length - MAX_NAMED} more`] : [];
     return {
       severity: 'error',
       code: 'out-of-time',
       message: `the time budget of ${formatSeconds(this.seconds ?? 0)} leaves ${counted(left.length, 'element')} for the next run`,
-      details: [...left.slice(0, MAX_NAMED), ...more],
+      details: truncated(left, MAX_NAMED),
       hint: 'what was built is kept: run it again',
     };
   }

@@ -2,7 +2,7 @@
 // Start with `changesOf` here. earlier-state.ts provides the earlier state, own-reasons.ts compares one element's own inputs,
 // and affected.ts summarises the result for reports.
 import { type Warn, warning } from '../diagnostics/diagnostic.js';
-import { counted } from '../diagnostics/wording.js';
+import { counted, truncated } from '../diagnostics/wording.js';
 import type { Element } from '../elements/element.js';
 import { buildScope, identityOf } from '../elements/scope.js';
 import type { Graph } from '../graph/graph.js';
@@ -46,7 +46,7 @@ export function changesOf(
     const [inputs, staging] = [earlier?.inputs(), earlier?.staging()];
     const root = present(graph.projects.find((each) => each === element.project)).folder.root;
     const staged = staging ? buildScope(element) : [];
-    const rebuilt = withOtherKeys(staged, staging ?? [], graph);
+    const rebuilt = withChangedKeys(staged, staging ?? [], graph);
     const found = [
       ...(inputs && inputs !== 'same' ? ownReasons(element, inputs, root) : []),
       ...(staging ? stagingReasons(element, staged, staging, namesByIdentity) : []),
@@ -75,15 +75,19 @@ export function warnOfMissingKeys(
 ): void {
   const keyless = elements.filter((each) => !changes.has(each) && keys.strict(each) === undefined);
   if (keyless.length === 0) return;
-  const details = keyless
+  const causes = keyless
     .filter((each) => keys.ownInputs(each) === undefined)
-    .slice(0, MAX_NAMED_ELEMENTS)
     .map(({ name }) => `${name} has a source with no ref, or needs a plugin that does not run`);
-  warn(warning('no-key', `${counted(keyless.length, 'element')} cannot be compared, for lack of a key`, { details }));
+  warn(
+    warning('no-key', `${counted(keyless.length, 'element')} cannot be compared, for lack of a key`, {
+      details: truncated(causes, MAX_NAMED_ELEMENTS),
+      hint: 'they count as unchanged; `compositor source track` gives a source its ref',
+    }),
+  );
 }
 
 /** Returns those of `staged` that were staged before too, and had another key then. */
-function withOtherKeys(staged: readonly Element[], before: StagedKeys, { keys }: Graph): Element[] {
+function withChangedKeys(staged: readonly Element[], before: StagedKeys, { keys }: Graph): Element[] {
   // A project that is loaded through two junctions has two elements, and so two keys, for each identity.
   const keysBefore = new Map<string, (string | undefined)[]>();
   for (const { identity, key } of before) getOrCreate(keysBefore, identity, () => []).push(key);

@@ -10,6 +10,11 @@ export function listed(items: Iterable<string>, conjunction = 'and'): string {
   return all.length < 2 ? all.join('') : `${all.slice(0, -1).join(', ')} ${conjunction} ${all.at(-1) ?? ''}`;
 }
 
+/** Keeps the first `most` lines, and adds one that counts the rest. */
+export function truncated(lines: readonly string[], most: number): string[] {
+  return lines.length > most ? [...lines.slice(0, most), `and ${lines.length - most} more`] : [...lines];
+}
+
 /** Formats a number as in 12,345. `toLocaleString` takes 15 ms at its first call, a twentieth of a no-op build. */
 export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');

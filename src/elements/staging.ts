@@ -1,5 +1,5 @@
 import { failure, warning } from '../diagnostics/diagnostic.js';
-import { counted, listed } from '../diagnostics/wording.js';
+import { counted, listed, truncated } from '../diagnostics/wording.js';
 import { globMatcher, type Matcher } from '../document/glob.js';
 import { byCodePoint, getOrCreate, sorted } from '../host/collections.js';
 import { type Clash, mergeTrees } from '../store/merge.js';
@@ -108,6 +108,5 @@ function describe(clashes: readonly Clash<Placement>[], relation: string): strin
 
 /** Truncates a list of files for the details of a warning, and says how many were left out. */
 export function truncateFileList(lines: readonly string[]): string[] {
-  const rest = lines.length - MAX_FILES_LISTED;
-  return rest > 0 ? [...lines.slice(0, MAX_FILES_LISTED), `and ${rest} more`] : [...lines];
+  return truncated(lines, MAX_FILES_LISTED);
 }

@@ -4,6 +4,7 @@ import { type EarlierState, earlierStateOfGraph } from '../changes/earlier-state
 import { Repository } from '../changes/repository.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, failure, warning } from '../diagnostics/diagnostic.js';
+import { truncated } from '../diagnostics/wording.js';
 import { mergeByCause } from '../diagnostics/merge.js';
 import type { Graph } from '../graph/graph.js';
 import { expandTarget } from '../graph/targets.js';
@@ -90,8 +91,8 @@ export function incompleteBase(errors: readonly Diagnostic[]): Diagnostic {
 
 /** Returns one line for each of the first few errors. */
 export function firstErrors(errors: readonly Diagnostic[]): string[] {
-  const lines = errors.slice(0, MAX_DETAILS).map(({ file = 'project.conf', message }) => `${file}: ${message}`);
-  return errors.length > MAX_DETAILS ? [...lines, `and ${errors.length - MAX_DETAILS} more`] : lines;
+  const lines = errors.map(({ file = 'project.conf', message }) => `${file}: ${message}`);
+  return truncated(lines, MAX_DETAILS);
 }
 
 function expandedIn(project: Project, name: string) {
