@@ -10,7 +10,7 @@ export abstract class Discovery {
 
   constructor(readonly compositor: Compositor) {}
 
-  /** Returns the identifiers that match `query`. If `from` is given, the search is limited to what is below it. */
+  /** Returns the identifiers that match `query`. With `from`, only those below the asset with that identifier. */
   abstract search(query: string, from: string | undefined): Answer<readonly string[]>;
 }
 
@@ -31,6 +31,7 @@ export function nameOfDiscovery({ discoveryName, name }: DiscoveryClass): string
  */
 export function queryMatcher(query: string): (text: string) => boolean {
   if (/[*?]/.test(query)) {
+    // A text matches by minimatch's rules, or with wildcards that also cross `/`.
     const pattern = pathFilter([query], wildcardMatcher(query));
     return (text) => pattern.test(text);
   }

@@ -30,7 +30,7 @@ export function repairNextHead(socket: Socket): void {
 
 /**
  * Rebuilds a head from the first occurrence of each well-formed header. Of `Transfer-Encoding` and `Content-Length`, at
- * most one is kept, and only with a valid value.
+ * most one is kept, and only with a valid value. The result always says HTTP/1.1 and `Connection: close`.
  */
 function repairHead(head: string): string {
   const [first = '', ...lines] = head.replace(/\r?\n[ \t]+/g, ' ').split('\n');

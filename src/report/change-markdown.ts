@@ -3,7 +3,7 @@ import type { Reason } from '../changes/reason.js';
 import { formatBytes, formatCount, formatGrowth } from '../diagnostics/wording.js';
 import type { Plain } from '../document/nodes.js';
 import { affectedNote, affectedTally, reasonPosition } from './change-text.js';
-import { findingBlocks } from './finding-markdown.js';
+import { findingBlocks, type FindingLimits } from './finding-markdown.js';
 import { LinkedNames } from './links.js';
 import { code, collapsed, list, row, table, text } from './markdown.js';
 import type { Report } from './report.js';
@@ -11,9 +11,12 @@ import { isGreen, tallyOf, verdictOf, withShortHashes } from './text.js';
 
 /** In bytes. GitHub limits a comment or a pull request's description to 65,536 characters. */
 const BYTE_BUDGETS = { refs: 20_000, causes: 20_000, sizes: 5000, names: 15_000 };
-const COMMENT_ERRORS = { inFull: 3, bytes: 15_000, restBytes: 5000 };
+const COMMENT_ERRORS: FindingLimits = { inFull: 3, bytes: 15_000, restBytes: 5000 };
 
-/** Returns Markdown blocks that say what a change rebuilds, why, and how the sizes of images change. */
+/**
+ * Returns Markdown blocks that say what a change rebuilds, why, and how the sizes of images change. The first block is
+ * a sentence with the counts, which a caller may place apart from the others.
+ */
 export function changeBlocks(affected: Affected, names: LinkedNames): string[] {
   const reasonCell = (reason: Reason) =>
     `${text(withShortHashes(reason.message))}${reasonPosition(reason) && ` <sub>${text(reasonPosition(reason))}</sub>`}`;
@@ -63,12 +66,13 @@ function commentBody(report: Report, names: LinkedNames, errors: readonly string
 /** Returns a Markdown table of the refs that tracking changed. */
 export function trackBlocks(refs: NonNullable<Report['tracked']>, names: LinkedNames): string[] {
   const version = (fields: Plain | undefined): string => {
+    // A source with no `ref` key, such as cpan, keeps its ref in other fields.
     const { ref = fields } = fields as { ref?: Plain };
     // A ref that is exactly a tag loses git-describe's `-0-gHASH`, and any other hash is cut to 12 digits.
     if (typeof ref === 'string')
       return code(ref.replace(/-0-g[0-9a-f]{40,64}$/, '').replace(/\b([0-9a-f]{12})[0-9a-f]{28,}$/, '$1'));
     return Array.isArray(ref)
-      ? `${ref.length} entries`
+      ? `${ref.length} ${ref.length === 1 ? 'entry' : 'entries'}`
       : Object.values(ref ?? {})
           .map(version)
           .join(' ');

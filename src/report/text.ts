@@ -80,7 +80,7 @@ export function criticalPathLines({ criticalPath }: Report): string[] {
   return elements.length > 1 ? [`Critical path, ${formatSeconds(seconds)}: ${names.join(' -> ')}`] : [];
 }
 
-/** True if a report is shown as good news. A `plan` succeeds even if it finds the build incomplete. */
+/** True if a report is shown as a success. False for a `plan` that found unbuilt elements, whatever its outcome. */
 export function isGreen(report: Report): boolean {
   return report.outcome === 'success' && !isIncomplete(report);
 }

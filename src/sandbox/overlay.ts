@@ -61,6 +61,7 @@ export class Overlay {
   ): Promise<T> {
     const holder = launch([this.tools.unshare, ...this.unshareArguments(RUN_AND_HOLD, command)], launchOptions, {
       cwd: this.folder,
+      hasControlPipe: true,
     });
     const control = holder.stdio[4] as Duplex;
     const ended = exitCodeOf(holder);

@@ -9,7 +9,7 @@ const O_CLOEXEC = 0o2000000;
 
 export interface LaunchOptions {
   readonly log: string;
-  /** The file for the script's status line. */
+  /** The file for the sandbox's descriptor 3, on which the job's shell script reports how its commands ended. */
   readonly status: string;
   readonly signal?: AbortSignal;
 }
@@ -18,19 +18,19 @@ type Stream = number | 'ignore' | 'inherit' | 'pipe';
 
 /**
  * Starts a sandbox in a session of its own, so that it has no terminal to type into. It gets none of this process's
- * environment, which it could read from /proc. With `controlled`, its descriptor 4 is a pipe to this process.
+ * environment, which it could read from /proc. With `hasControlPipe`, its descriptor 4 is a pipe to this process.
  */
 export function launch(
   command: readonly string[],
   { log, status, signal }: LaunchOptions,
-  controlled?: { readonly cwd: string },
+  { cwd, hasControlPipe = false }: { readonly cwd?: string; readonly hasControlPipe?: boolean } = {},
 ): ChildProcess {
   signal?.throwIfAborted();
   const output = fs.openSync(log, 'a');
   const statusFile = fs.openSync(status, 'w');
   try {
-    const streams: Stream[] = ['ignore', output, output, statusFile, controlled ? 'pipe' : 'ignore'];
-    const child = spawnWithOnly(streams, command, { cwd: controlled?.cwd, detached: true });
+    const streams: Stream[] = ['ignore', output, output, statusFile, hasControlPipe ? 'pipe' : 'ignore'];
+    const child = spawnWithOnly(streams, command, { cwd, detached: true });
     const stop = () => {
       ignoreSystemErrors(() => child.pid !== undefined && process.kill(-child.pid, 'SIGKILL'));
     };
