@@ -1,9 +1,14 @@
 // With RECORD=1 this writes the record that the quick tests compare with.
 import fs from 'node:fs';
+import path from 'node:path';
+import { CHECKED_PLUGINS } from '../../src/graph/checked-plugins.js';
+import { readWithImports } from '../../src/project/python-plugins.js';
+import { NATIVE_KINDS } from '../graph/golden/samples.js';
 import { outcomeOf, RECORDED, sampleProject, UNTRACKED } from '../sources/golden/samples.js';
 import { pushImage, upstreams } from '../sources/golden/upstreams.js';
+import { sha256 } from '../support/archives.js';
 import { dockerRegistry } from '../support/tools.js';
-import { expectSameSample, outcomeWithBst, outcomeWithCompositor, pluginsOf } from './python/beside-bst.js';
+import { expectSameSample, outcomeWithBst, outcomeWithCompositor, pluginsOf, RELEASES } from './python/beside-bst.js';
 
 /** No release has this kind. Projects keep a copy of their own, and this variable can name one. */
 const INITIAL_SCRIPTS = process.env.COLLECT_INITIAL_SCRIPTS;
@@ -45,6 +50,16 @@ test('bst tracks the refs and builds the digests that are recorded', () => {
   if (process.env.RECORD)
     fs.writeFileSync(RECORDED, `${JSON.stringify({ ...readRecord(), ...judged }, undefined, 2)}\n`);
   expect(readRecord()).toMatchObject(judged);
+});
+
+test('each native kind knows its plugin in the installed releases, with the modules that it imports', () => {
+  const modules = RELEASES.flatMap((folder) =>
+    NATIVE_KINDS.map((each) => each.split('/')).flatMap(([type, kind]) =>
+      [...readWithImports(path.join(folder, type), kind)].map(([name, text]) => [`${type}/${name}`, sha256(text)]),
+    ),
+  );
+  expect(modules.map(([name]) => name)).toEqual(expect.arrayContaining(['sources/cargo', 'sources/_utils']));
+  expect(modules.filter(([name, hash]) => !CHECKED_PLUGINS[name]?.[hash])).toEqual([]);
 });
 
 describe.each(['auto', 'always'])('with python-plugins set to %s', (mode) => {

@@ -122,6 +122,12 @@ export const CHECKED_PLUGINS: Readonly<Record<string, Readonly<Record<string, st
     '7554fef5471b6ad6be68cd0fa46747f4841a25f1725c81b71bcfea38a6d76f1b': '2.2.0',
     '3bf6d9b292abe07bb02c8e60f50eee114431876e23b17bddcbb4bc712fd4ba6d': '2.4.0',
   },
+  'sources/_utils': {
+    '07c2cb1b2ed1fb1822e8a76b699e40a28377a2d0aea3ac9d481f97bae4923efd': '2.5.0',
+    '16e47d189e6e4da6f5434958c4ec7d452a4884cd31cc71922be1bbfef23db409': '2.2.0',
+    '730c3169aac7e6e0c0ed86c412cceb09e38d3751c6a0e5c33c88b1430a1c13fa': '2.3.2',
+    '16ec50e1abed8067cea35333db8f8f538b228e44a08939ac5e24c00c97623f61': '2.4.0',
+  },
   'sources/_git_utils': {
     '6de43e7f522ab5da86d8f714f7adbbd24e5bc0a6f5139dbcd31d7cc8ddf3e4d8': '2.2.0',
     d835b933729fdb2612c86131f8a8bc3348768121d05ef2d78e3f7ecb2cea85c6: '2.3.0',
@@ -129,10 +135,7 @@ export const CHECKED_PLUGINS: Readonly<Record<string, Readonly<Record<string, st
     f64172ad6df2516660c5d6b78114438d4a79607cd5ed32f285613379b468757b: '2.3.2',
     '6a29dc6c2f79be685af593434bb3de9b25576f970c3496fcf2db868e54b7cf8f': '2.4.0',
   },
-  'sources/_utils': {
-    '16e47d189e6e4da6f5434958c4ec7d452a4884cd31cc71922be1bbfef23db409': '2.2.0',
-    '730c3169aac7e6e0c0ed86c412cceb09e38d3751c6a0e5c33c88b1430a1c13fa': '2.3.2',
-    '16ec50e1abed8067cea35333db8f8f538b228e44a08939ac5e24c00c97623f61': '2.4.0',
+  'sources/_go_utils': {
+    '157494188dec1c912ea80a1385b9d9dd91942bc7b09b66d37290113573e7574b': '2.4.0',
   },
-  'sources/_go_utils': { '157494188dec1c912ea80a1385b9d9dd91942bc7b09b66d37290113573e7574b': '2.4.0' },
 };
