@@ -2,7 +2,7 @@
 // of checked plugin files and the golden keys. It needs pip, and git directories of the projects that keep
 // a plugin of their own:
 //   npm run bundle -- cli && node scripts/record-keys.js FREEDESKTOP_SDK_GIT GNOME_BUILD_META_GIT
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
@@ -16,14 +16,26 @@ const RELEASES = {
   'buildstream-plugins-community': ['2.2.0', '2.3.0', '2.3.1', '2.3.2', '2.3.3', '2.4.0'],
 };
 const IN_PROJECTS = 'elements/collect_initial_scripts';
+const TOOLS_FOLDER = path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache'), 'compositor-dev');
 const TABLE = 'src/graph/checked-plugins.ts';
 
 // Without both clones, the table would lose the plugin files that they have.
 if (process.argv.length !== 4) throw new Error('name the git directories of freedesktop-sdk and gnome-build-meta');
 
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'compositor-keys-'));
-const output = (program, args, options) =>
-  execFileSync(program, args, { encoding: 'utf8', stdio: 'pipe', maxBuffer: 2 ** 28, ...options });
+process.on('exit', () => fs.rmSync(scratch, { recursive: true }));
+
+/** Returns what a program prints. If it fails, the error has its standard error. */
+function output(program, args, options) {
+  const { status, stdout, stderr, error } = spawnSync(program, args, {
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+    ...options,
+  });
+  if (status !== 0) throw error ?? new Error(`${program} failed:\n${stderr}`);
+  return stdout;
+}
+
 const bin = output('scripts/install-bst', []).trim();
 // The plugins only check that these exist.
 writeFiles(
@@ -38,6 +50,8 @@ writeFiles(
 const env = {
   ...process.env,
   PATH: [bin, path.join(scratch, 'bin'), process.env.PATH].join(':'),
+  // scripts/install-test-tools puts the modules here that some plugins import and bst's environment lacks.
+  PYTHONPATH: path.join(TOOLS_FOLDER, 'python-modules'),
   XDG_CACHE_HOME: scratch,
   XDG_CONFIG_HOME: scratch,
 };
@@ -131,6 +145,4 @@ try {
 } catch (error) {
   fs.writeFileSync(TABLE, before);
   throw error;
-} finally {
-  fs.rmSync(scratch, { recursive: true });
 }
