@@ -1,6 +1,8 @@
 import fs from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { sha256 } from '../support/archives.js';
 import { FolderCache } from '../support/folder-cache.js';
-import { BUSYBOX, imports, runs, stack, TestProject, withStatus } from '../support/project.js';
+import { BUSYBOX, conf, imports, runs, stack, temporaryFolder, TestProject, withStatus } from '../support/project.js';
 
 const NEEDS_LIBRARY = {
   ...BUSYBOX,
@@ -105,4 +107,44 @@ test('a run that is cancelled beforehand starts nothing', async () => {
   const options = { signal: AbortSignal.abort(), onEvent: (event) => events.push(event) };
   const { errors } = await new TestProject({ 'a.bst': stack() }).build('a.bst', options);
   expect([errors.map(({ code }) => code), events]).toEqual([['interrupted'], []]);
+});
+
+test('an element whose fetch fails is failed, and those built on it are skipped', async () => {
+  const project = new TestProject({
+    'project.conf': conf({ aliases: { here: `${pathToFileURL(temporaryFolder())}/` } }),
+    'absent.bst': { kind: 'import', sources: [{ kind: 'remote', url: 'here:absent', ref: '0'.repeat(64) }] },
+    'all.bst': stack('absent.bst'),
+  });
+  const report = await project.build('all.bst');
+  expect([withStatus(report, 'failed'), withStatus(report, 'skipped'), report.errors]).toMatchObject([
+    ['absent.bst'],
+    ['all.bst'],
+    [{ element: 'absent.bst', stops: 1 }],
+  ]);
+  expect(report.elements.flatMap(({ spans = [] }) => spans)).toMatchObject([{ activity: 'fetching' }]);
+});
+
+test('a build that stages a damaged file repairs the store, and succeeds', async () => {
+  const project = new TestProject({ ...NEEDS_LIBRARY, 'library.bst': runs('echo 1 >library') });
+  await project.build('library.bst');
+  const hash = sha256('1\n');
+  const blob = `${project.store}/blobs/${hash.slice(0, 2)}/${hash.slice(2)}`;
+  fs.rmSync(blob);
+  fs.writeFileSync(blob, '2\n');
+  expect(await project.build('app.bst')).toMatchObject({ errors: [], warnings: [{ code: 'store-repaired' }] });
+  expect(await project.files('app.bst')).toEqual({ app: '1\n' });
+});
+
+test('what was built on a composite is not found by its weak key once the composite is off', async () => {
+  const project = new TestProject({
+    ...BUSYBOX,
+    'composites.yml': { enabled: true, composites: { input: 'checkout' } },
+    'checkout/file': 'edited',
+    'released/file': 'released',
+    'input.bst': imports('released'),
+    'app.bst': runs('cp /file app', { 'build-depends': ['input.bst'] }),
+  });
+  expect(await project.files('app.bst')).toEqual({ app: 'edited' });
+  project.write({ 'composites.yml': { enabled: false } });
+  expect(await project.files('app.bst', { strict: false })).toEqual({ app: 'released' });
 });

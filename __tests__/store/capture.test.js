@@ -25,6 +25,9 @@ test("modes are changed only to unlock a build's files", async () => {
   await pathsOf(folder);
   expect(modeOf(`${folder}/sub`)).toBe(0o700);
   fs.chmodSync(`${folder}/sub/file`, 0o100);
+  // Only root can read this file, so the capture may fail.
+  await pathsOf(folder).catch(() => undefined);
+  expect(modeOf(`${folder}/sub/file`)).toBe(0o100);
   await pathsOf(folder, { unlock: true });
   expect([modeOf(`${folder}/sub`), modeOf(`${folder}/sub/file`)]).toEqual([0o755, 0o500]);
 });

@@ -2,10 +2,11 @@
 import fs from 'node:fs';
 import { jest } from '@jest/globals';
 import { withBuildTree } from '../../src/store/build-trees.js';
+import { hashOfText } from '../../src/store/digest.js';
 import { Eviction } from '../../src/store/eviction.js';
 import { saveFailedTree } from '../../src/store/failed-trees.js';
 import { collectGarbage } from '../../src/store/garbage-collection.js';
-import { refsIn } from '../../src/store/inventory.js';
+import { blobsIn, refsIn } from '../../src/store/inventory.js';
 import { capacityFor, describeSpace, diskAt } from '../../src/store/limits.js';
 import { repair } from '../../src/store/repair.js';
 import { storePerTest } from '../support/stores.js';
@@ -194,6 +195,15 @@ describe('a collection', () => {
     expect(await collect(bytes, bytes)).toEqual(['ac', 1]);
   });
 
+  test('counts a file that two refs share once', async () => {
+    const { store, treeOf } = fixture;
+    for (const digit of 'ab') {
+      const files = { shared: 'x'.repeat(10_000), own: digit };
+      store.leases.without(() => store.writeRef('sources', keyOf(digit), store.saveTree(treeOf(files))));
+    }
+    expect(await collect(15_000, 15_000)).toEqual(['ab', 0]);
+  });
+
   test("keeps an element's last record, without its files", async () => {
     const { store } = fixture;
     const artifact = store.leases.without(() => fixture.create().register());
@@ -219,6 +229,14 @@ describe('a collection', () => {
       fs.utimesSync(store.refFile('failed-trees', store.keysOf('failed-trees')[0]), 0, usedAt);
       expect(refsIn(store).map((ref) => ref.usedAt / 1000)).toEqual([10, 3, usedAt]);
     }
+  });
+
+  test('a repair removes a blob that cannot be read', async () => {
+    addSources('ab');
+    const { file } = [...blobsIn(fixture.store)].find(({ hash }) => hash === hashOfText('a'.repeat(10_000)));
+    fs.rmSync(file);
+    fs.mkdirSync(file);
+    expect([await repair(fixture.store), fixture.store.keysOf('sources')]).toEqual([1, [keyOf('b')]]);
   });
 
   test('a repair removes a ref that cannot be read, and can be cancelled', async () => {

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { obstacleIn, TreeWriter } from '../../src/store/checkout.js';
 import { filesIn } from '../../src/store/files.js';
+import { Store } from '../../src/store/store.js';
 import { blobsAddedTo, entryAt, tracePath } from '../../src/store/tree-paths.js';
 import { sameEntry } from '../../src/store/tree.js';
 import { refusal } from '../support/documents.js';
@@ -93,4 +94,13 @@ test.each([
 ])('a file at %s has an obstacle at %s', (name, obstacle) => {
   const out = writeFiles(`${fixture.folder}/out`, { 'a/full/mine': 'mine', 'a/link': symlink('full') });
   expect(obstacleIn(out, treeOf({ [name]: 'new' }))).toBe(`${out}/${obstacle}`);
+});
+
+test('a stored name may hold U+FFFD, but no bytes that only decode to it', () => {
+  const { store } = fixture;
+  const message = store.blobs.read(store.saveTree(treeOf({ 'a\uFFFD': 'text' })));
+  const namesIn = (bytes) => [...new Store(store.folder).tree(store.blobs.addBytes(bytes)).entries.keys()];
+  expect(namesIn(message)).toEqual(['a\uFFFD']);
+  const invalid = Buffer.from(message.toString('hex').replace('61efbfbd', '616161ff'), 'hex');
+  expect(refusal(() => namesIn(invalid)).code).toBe('invalid-file-name');
 });
