@@ -101,7 +101,7 @@ export declare abstract class Discovery {
 	/** Defaults to the name of the class. */
 	static readonly discoveryName?: string;
 	constructor(compositor: Compositor);
-	/** Returns the identifiers that match `query`. If `from` is given, the search is limited to what is below it. */
+	/** Returns the identifiers that match `query`. With `from`, only those below the asset with that identifier. */
 	abstract search(query: string, from: string | undefined): Answer<readonly string[]>;
 }
 export interface DiscoveryClass {

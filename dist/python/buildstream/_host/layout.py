@@ -10,8 +10,8 @@ class DependencyGroups:
         # Maps each group to its elements, each with its name as the depending element wrote it.
         self.members: dict[str, list[tuple[ElementView, str]]] = {}
 
-    def add(self, group: str, element: ElementView, written: str) -> None:
-        self.members.setdefault(group, []).append((element, written))
+    def add(self, group: str, element: ElementView, name_as_written: str) -> None:
+        self.members.setdefault(group, []).append((element, name_as_written))
 
     def names(self) -> list[str]:
         return sorted(self.members)
@@ -20,7 +20,8 @@ class DependencyGroups:
         return [element for element, _ in self.members.get(group, [])]
 
     def key(self) -> dict[str, list[str]]:
-        return {group: [written for _, written in members] for group, members in self.members.items()}
+        """Returns the groups' part of the cache key."""
+        return {group: [name for _, name in members] for group, members in self.members.items()}
 
 
 def stage_layout(owner: Element, sandbox: Sandbox, layout: DependencyGroups) -> None:
