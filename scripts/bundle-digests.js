@@ -13,6 +13,7 @@ export const INPUTS = [
   'scripts/bundle.js',
   'scripts/bundle-digests.js',
   'scripts/bundle-entries.js',
+  'scripts/eager-modules.js',
   'scripts/source-maps.js',
   'scripts/schemas.js',
 ];

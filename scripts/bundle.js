@@ -6,6 +6,7 @@ import path from 'node:path';
 import ncc from '@vercel/ncc';
 import { inputsDigest, OUTPUTS, recordOutputs, staleOutputs } from './bundle-digests.js';
 import { ENTRIES } from './bundle-entries.js';
+import { markModules, unmarkModules } from './eager-modules.js';
 import { SCHEMAS } from './schemas.js';
 import { minifyWithMap } from './source-maps.js';
 
@@ -37,8 +38,8 @@ for (const name of wanted.filter((each) => each in ENTRIES)) {
   fs.rmSync(folder, { recursive: true, force: true });
   fs.mkdirSync(folder, { recursive: true });
   const writeScript = (file, source, webpackMap, minifying) => {
-    const minified = minifyWithMap(source, webpackMap, minifying);
-    fs.writeFileSync(path.join(folder, file), minified.code);
+    const minified = minifyWithMap(markModules(source), webpackMap, minifying);
+    fs.writeFileSync(path.join(folder, file), unmarkModules(minified.code));
     if (minified.map) fs.writeFileSync(path.join(folder, `${file}.map`), minified.map);
   };
   // The names of the library's exported classes and functions are public.
