@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { sha256 } from '../support/archives.js';
-import { action, CLI, cli, run, startCli, until } from '../support/processes.js';
+import { action, CLI, cli, cliCommand, run, startCli, until } from '../support/processes.js';
 import {
   BUSYBOX,
   executable,
