@@ -87,7 +87,8 @@ class ImageScan {
   }
 
   private isForImage(elf: Elf | undefined): elf is Elf {
-    return elf !== undefined && elf.machine === (this.context.machine ?? elf.machine);
+    const { machine } = this.context;
+    return elf !== undefined && (machine === undefined || elf.machine === machine);
   }
 
   /** Returns true if the symlink resolves. A dangling symlink is recorded as an unmet need. */
