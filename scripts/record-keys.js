@@ -9,6 +9,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { NATIVE_KINDS, sampleProject } from '../__tests__/graph/golden/samples.js';
 import { writeFiles } from '../__tests__/support/files.js';
+import { TOOLS } from '../__tests__/support/tools-folder.js';
 import { readWithImports } from '../build/project/python-plugins.js';
 
 const RELEASES = {
@@ -16,7 +17,6 @@ const RELEASES = {
   'buildstream-plugins-community': ['2.2.0', '2.3.0', '2.3.1', '2.3.2', '2.3.3', '2.4.0'],
 };
 const IN_PROJECTS = 'elements/collect_initial_scripts';
-const TOOLS_FOLDER = path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache'), 'compositor-dev');
 const TABLE = 'src/graph/checked-plugins.ts';
 
 // Without both clones, the table would lose the plugin files that they have.
@@ -51,7 +51,7 @@ const env = {
   ...process.env,
   PATH: [bin, path.join(scratch, 'bin'), process.env.PATH].join(':'),
   // scripts/install-test-tools puts the modules here that some plugins import and bst's environment lacks.
-  PYTHONPATH: path.join(TOOLS_FOLDER, 'python-modules'),
+  PYTHONPATH: path.join(TOOLS, 'python-modules'),
   XDG_CACHE_HOME: scratch,
   XDG_CONFIG_HOME: scratch,
 };

@@ -9,7 +9,8 @@ import { parseRemoteSpec } from '../../src/remote/spec.js';
 import { buildbox, casd } from '../support/cache-servers.js';
 import { writeFiles } from '../support/files.js';
 import { daemon, freePort } from '../support/servers.js';
-import { plainFolder, TOOLS } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { plainFolder } from '../support/tools.js';
 
 const BOTS = '/google.devtools.remoteworkers.v1test2.Bots';
 const INTERNAL = 13;

@@ -14,7 +14,8 @@ import {
   TestProject,
   writeFiles,
 } from '../support/project.js';
-import { plainFolder, TOOLS, withBst } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { plainFolder, withBst } from '../support/tools.js';
 
 const env = withBst();
 const NOBODY = 65534;

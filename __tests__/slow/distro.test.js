@@ -7,7 +7,8 @@ import { inspect, layersAt, listing, unpackImage } from '../support/images.js';
 import { action, CLI, cli, run } from '../support/processes.js';
 import { temporaryFolder, TestProject, withStatus, writeFiles } from '../support/project.js';
 import { runStages, stagesOf } from '../support/shards.js';
-import { distroCopy, dockerRegistry, shownByBoth, TOOLS, withBst } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { distroCopy, dockerRegistry, shownByBoth, withBst } from '../support/tools.js';
 
 const MINUTES = 60_000;
 const env = withBst();

@@ -26,7 +26,8 @@ import {
   writeFiles,
 } from '../support/project.js';
 import { daemon, freePort, serveFiles } from '../support/servers.js';
-import { distroCopy, dockerRegistry, plainFolder, TOOLS } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { distroCopy, dockerRegistry, plainFolder } from '../support/tools.js';
 
 const MINUTES = 60_000;
 const untested = new Set(PAGES.flatMap(blocksOf));

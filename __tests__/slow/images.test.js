@@ -6,7 +6,8 @@ import { digestAt, inspect, layersAt, listing, skopeo, unpackImage } from '../su
 import { action, cli, run } from '../support/processes.js';
 import { BUSYBOX, commit, git, imports, readFiles, runs, symlink, TestProject } from '../support/project.js';
 import { repositories } from '../support/registry.js';
-import { plainFolder, TOOLS } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { plainFolder } from '../support/tools.js';
 
 let newRepository;
 beforeAll(async () => (newRepository = await repositories()));

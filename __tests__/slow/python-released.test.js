@@ -1,7 +1,8 @@
 // The released plugins that slow/kinds.test.js does not reach, run by the Python host and by bst.
 import path from 'node:path';
 import { conf, executable, junction, TestProject, writeFiles } from '../support/project.js';
-import { plainFolder, TOOLS } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { plainFolder } from '../support/tools.js';
 import { expectSameSample, outcomeWithBst, outcomeWithCompositor, pluginsOf, RELEASES } from './python/beside-bst.js';
 import { RELEASED_SAMPLES, releasedProject } from './python/released-samples.js';
 import { releasedUpstreams } from './python/released-upstreams.js';

@@ -5,7 +5,8 @@ import { act, withAction } from '../support/act.js';
 import { sha256 } from '../support/archives.js';
 import { cli, run, withOnly } from '../support/processes.js';
 import { executable, TestProject, writeFiles } from '../support/project.js';
-import { plainFolder, TOOLS, withBst } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { plainFolder, withBst } from '../support/tools.js';
 
 const MINUTES = 60_000;
 const env = withBst();

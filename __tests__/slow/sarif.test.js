@@ -4,7 +4,7 @@ import Ajv from 'ajv';
 import addFormats from 'ajv-formats';
 import { check } from '../../src/index.js';
 import { conf, stack, TestProject } from '../support/project.js';
-import { TOOLS } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
 
 // The schema is written in draft 4, and uses nothing that differs in the draft that Ajv knows.
 const schema = JSON.parse(fs.readFileSync(path.join(TOOLS, 'sarif/sarif-2.1.0-rtm.5.json'), 'utf8'));

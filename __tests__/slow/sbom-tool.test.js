@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { CLI, run } from '../support/processes.js';
 import { temporaryFolder } from '../support/project.js';
-import { distroCopy, TOOLS, withBst } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { distroCopy, withBst } from '../support/tools.js';
 
 test.each(['run', 'all'])(
   'buildstream-sbom --deps %s writes the same through Compositor as through bst',

@@ -4,7 +4,8 @@ import { CLI, REPOSITORY, run } from '../support/processes.js';
 import { BUSYBOX, conf, git, imports, local, readFiles, runs, writeFiles } from '../support/project.js';
 import { act, withAction } from '../support/act.js';
 import { digestAt, inspect, unpackImage } from '../support/images.js';
-import { distroCopy, dockerRegistry, plainFolder, TOOLS } from '../support/tools.js';
+import { TOOLS } from '../support/tools-folder.js';
+import { distroCopy, dockerRegistry, plainFolder } from '../support/tools.js';
 
 const MINUTES = 60_000;
 

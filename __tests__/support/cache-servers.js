@@ -5,7 +5,8 @@ import { writeFiles } from './files.js';
 import { until } from './processes.js';
 import { git } from './project.js';
 import { background, daemon, freePort } from './servers.js';
-import { actCommand, bstFolder, plainFolder, requireOwnNetwork, TOOLS } from './tools.js';
+import { TOOLS } from './tools-folder.js';
+import { actCommand, bstFolder, plainFolder, requireOwnNetwork } from './tools.js';
 
 /** The path of one of the BuildBox programs that come with bst. */
 export function buildbox(name) {

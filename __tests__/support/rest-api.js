@@ -7,7 +7,7 @@ import addFormats from 'ajv-formats';
 import { load } from 'js-yaml';
 import { git, temporaryFolder } from './project.js';
 import { serve } from './servers.js';
-import { TOOLS } from './tools.js';
+import { TOOLS } from './tools-folder.js';
 
 // OpenAPI lets `nullable` stand without a type, and JSON Schema has no such word.
 const DESCRIPTION = JSON.parse(fs.readFileSync(path.join(TOOLS, 'github/api.github.com.json'), 'utf8'), (_, node) => {

@@ -1,12 +1,10 @@
 import { spawn } from 'node:child_process';
-import os from 'node:os';
 import path from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { writeFiles } from '../../__tests__/support/files.js';
 import { freePort, isListening } from '../../__tests__/support/ports.js';
+import { TOOLS } from '../../__tests__/support/tools-folder.js';
 import { remove, scratch } from './contest.js';
-
-const TOOLS = path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache'), 'compositor-dev');
 
 /** Starts an empty docker-registry on loopback. */
 export async function localRegistry() {

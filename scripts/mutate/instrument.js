@@ -1,10 +1,10 @@
 // Makes a compiled copy of the repository in which an environment variable switches any one mutant on.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { transformSync } from '@swc/core';
+import { TOOLS } from '../../__tests__/support/tools-folder.js';
 import { PARTS } from './parts.js';
 
 /** Version 10 needs Node 22. */
@@ -70,8 +70,7 @@ function rangeOfFunction(content, name) {
 
 /** The first use installs Stryker's instrumenter outside the repository. */
 async function loadInstrumenter() {
-  const cache = process.env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache');
-  const tools = path.join(cache, 'compositor-dev', `stryker-${STRYKER}`);
+  const tools = path.join(TOOLS, `stryker-${STRYKER}`);
   const name = '@stryker-mutator/instrumenter';
   if (!fs.existsSync(path.join(tools, 'package-lock.json')))
     execFileSync('npm', ['install', '--ignore-scripts', '--prefix', tools, `${name}@${STRYKER}`], { stdio: 'inherit' });

@@ -5,7 +5,8 @@ import { FAILSAFE_SCHEMA, load } from 'js-yaml';
 import { checkout, trackRefs } from '../../../src/index.js';
 import { run } from '../../support/processes.js';
 import { readFiles, temporaryFolder } from '../../support/project.js';
-import { TOOLS, withBst } from '../../support/tools.js';
+import { TOOLS } from '../../support/tools-folder.js';
+import { withBst } from '../../support/tools.js';
 
 const bstEnvironment = withBst();
 const VIRTUAL_ENV = path.dirname(bstEnvironment.PATH.split(':')[0]);
