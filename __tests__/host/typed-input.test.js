@@ -120,6 +120,10 @@ test('a flag with two values may have the first attached, but not in a command a
   ]);
 });
 
+test("an option's value stays whole when it looks like a flag with an attached value", () => {
+  expect(joinPairs(['-o', 'flags', '-optimize', 'build'])).toEqual(['-o', 'flags\0-optimize', 'build']);
+});
+
 test('times and sizes have their values', () => {
   expect(['1h30m', '2d', '500ms', '.5m'].map((text) => readTime(text).value)).toEqual([5400, 172_800, 0.5, 30]);
   expect(['10GB', '1.5 KiB', '512', '3 bytes'].map((text) => readSize(text).value)).toEqual([

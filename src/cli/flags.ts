@@ -24,21 +24,17 @@ export const PAIR_FLAGS = [...SETTING_FLAGS, '--mount', '--between'];
 
 /** Joins the two values of a flag into one word, since Commander has no option with exactly two values. */
 export function joinPairs(typed: readonly string[]): string[] {
-  const end = typed.includes('--') ? typed.indexOf('--') : typed.length;
-  const words = [...typed.slice(0, end).flatMap(splitAttachedValue), ...typed.slice(end)];
+  const rest = [...typed];
+  const take = () => rest.shift() ?? '';
   const joined: string[] = [];
-  for (let index = 0; index < words.length; index++) {
-    const word = words[index] ?? '';
-    if (word === '--') return [...joined, ...words.slice(index)];
+  while (rest.length > 0 && rest[0] !== '--') {
+    rest.unshift(...splitAttachedValue(take()));
+    const word = take();
     joined.push(word);
-    const next = words[index + 1] ?? '';
-    if (SETTING_FLAGS.includes(word) && next.includes('=')) {
-      joined.push(next.replace('=', PAIR_SEPARATOR));
-      index++;
-    } else if (PAIR_FLAGS.includes(word) && index + 2 < words.length)
-      joined.push([words[++index], words[++index]].join(PAIR_SEPARATOR));
+    if (SETTING_FLAGS.includes(word) && rest[0]?.includes('=')) joined.push(take().replace('=', PAIR_SEPARATOR));
+    else if (PAIR_FLAGS.includes(word) && rest.length >= 2) joined.push([take(), take()].join(PAIR_SEPARATOR));
   }
-  return joined;
+  return [...joined, ...rest];
 }
 
 /** Splits `--option=NAME` and `-oNAME` into the flag and its first value. Other words stay whole. */
