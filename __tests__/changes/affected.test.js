@@ -126,7 +126,7 @@ test('what is in no key affects nothing', async () => {
   expect((await cli(made, ['why', 'app.bst', '--base', 'main'])).stdout).toBe('app.bst has the same key.\n');
 });
 
-test('an element that has no key, and had none, is not passed off as unchanged', async () => {
+test('`affected` and `why` warn of an element that has no key, and had none', async () => {
   const untracked = (url) => ({ 'library.bst': library({ sources: [{ kind: 'tar', url }] }) });
   const made = committed({ ...FILES, ...untracked('up:a.tar') }).write(untracked('up:b.tar'));
   expect((await affected(made.options({ base: 'HEAD' }))).warnings).toMatchObject([

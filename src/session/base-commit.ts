@@ -4,8 +4,8 @@ import { type EarlierState, earlierStateOfGraph } from '../changes/earlier-state
 import { Repository } from '../changes/repository.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, failure, warning } from '../diagnostics/diagnostic.js';
-import { truncated } from '../diagnostics/wording.js';
 import { mergeByCause } from '../diagnostics/merge.js';
+import { truncated } from '../diagnostics/wording.js';
 import type { Graph } from '../graph/graph.js';
 import { expandTarget } from '../graph/targets.js';
 import { findUpwards } from '../host/files.js';

@@ -55,7 +55,7 @@ export class Eviction {
     return this.enqueue(async () => {
       if (!this.isOver(expected) || this.shouldSkip(expected)) return;
       const start = performance.now();
-      // A lease that ends during this eviction keeps its blobs through it, so it is a reason for the next one.
+      // The count is read before the eviction, which does not free the blobs of a lease that ends while it runs.
       const endedLeases = this.store.leases.endedCount;
       const targetsFor = (used: number) => this.capacityWith(used, expected);
       if (!(await this.evict(targetsFor, 'unneeded'))) return;

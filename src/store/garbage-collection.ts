@@ -59,7 +59,7 @@ async function mark(store: Store, sizes: ReadonlyMap<string, number>, targets: E
   const refs = refsIn(store).map((ref) => ({ ref, rank: rankOf(ref) }));
 
   const bytesOf = (hashes: Iterable<string>) => sum([...hashes].map((hash) => sizes.get(hash) ?? 0));
-  // Leased blobs stay even if no ref leads to them, as for an output that is being stored. So they are counted first.
+  // Leased blobs always stay, so their bytes are counted first. Some have no ref yet, such as an output being stored.
   const leased = new Set([...sizes.keys()].filter((hash) => store.leases.isHeld(hash)));
 
   const pacer = new Pacer();
