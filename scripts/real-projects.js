@@ -1,5 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import path from 'node:path';
+import { TOOLS } from '../__tests__/support/tools-folder.js';
 
 /** The folders that `setup` and `setup-more` of ../shared/real-projects make. With no targets, all elements are meant. */
 export const REAL_PROJECTS = {
@@ -26,7 +27,9 @@ export function enterOffline() {
   if (process.env.OFFLINE_INSIDE) return folder;
   const bin = execFileSync('scripts/install-bst', { encoding: 'utf8' }).trim();
   // The `python3` of bst's environment also has the modules that plugins import.
-  const env = { ...process.env, PATH: `${bin}:${process.env.PATH}`, XDG_CACHE_HOME: path.join(folder, 'cache') };
+  // The test tools go on PATH because `TOOLS` follows XDG_CACHE_HOME, and so names another folder in the new process.
+  const PATH = [bin, process.env.PATH, path.join(TOOLS, 'debian/usr/bin')].join(':');
+  const env = { ...process.env, PATH, XDG_CACHE_HOME: path.join(folder, 'cache') };
   return process.exit(
     spawnSync('../shared/real-projects/offline', [folder, ...process.argv], { env, stdio: 'inherit' }).status,
   );

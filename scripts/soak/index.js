@@ -11,7 +11,6 @@ import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { writeFiles } from '../../__tests__/support/files.js';
-import { TOOLS } from '../../__tests__/support/tools-folder.js';
 import { enterOffline } from '../real-projects.js';
 import { flatName, SoakProject } from './project.js';
 import { shapeOf, uniformNumbers } from './shape.js';
@@ -111,9 +110,8 @@ const PARTS = {
   async registry() {
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'compositor-registry-'));
     const settings = { version: '0.1', http: { addr: REGISTRY }, storage: { filesystem: { rootdirectory: folder } } };
-    const program = path.join(TOOLS, 'debian/usr/bin/docker-registry');
     writeFiles(folder, { 'config.yml': settings });
-    const server = spawn(program, ['serve', `${folder}/config.yml`], { stdio: 'ignore' });
+    const server = spawn('docker-registry', ['serve', `${folder}/config.yml`], { stdio: 'ignore' });
     await setTimeout(2000);
     const options = { cacheRegistry: `${REGISTRY}/soak` };
     await replay('Registry', (scratch) => job(scratch, { options })).finally(() => server.kill());
