@@ -104,24 +104,29 @@ test.each(['-o a b=c', '-o a=b=c', '-oa b=c', '--option a=b=c', '--option=a b=c'
   '%s sets an option',
   (words) => {
     const program = programOf(() => undefined);
-    program.parseOptions(joinPairs(words.split(' ')));
+    program.parseOptions(joinPairs(program, words.split(' ')));
     expect(program.opts().option).toEqual([['a', 'b=c']]);
   },
 );
 
 test('a flag with two values may have the first attached, but not in a command after --', () => {
-  expect(joinPairs(['--mount=a=b', 'c', '--', 'cc', '-oout', 'a.c'])).toEqual([
-    '--mount',
-    'a=b\0c',
-    '--',
-    'cc',
-    '-oout',
-    'a.c',
-  ]);
+  expect(
+    joinPairs(
+      programOf(() => undefined),
+      ['shell', '--mount=a=b', 'c', '--', 'cc', '-oout', 'a.c'],
+    ),
+  ).toEqual(['shell', '--mount', 'a=b\0c', '--', 'cc', '-oout', 'a.c']);
 });
 
-test("an option's value stays whole when it looks like a flag with an attached value", () => {
-  expect(joinPairs(['-o', 'flags', '-optimize', 'build'])).toEqual(['-o', 'flags\0-optimize', 'build']);
+test.each([
+  ['-o flags -optimize build', '-o flags\0-optimize build'],
+  ['--log-file -out.log show a.bst', '--log-file -out.log show a.bst'],
+  ['--log-file -o show a.bst', '--log-file -o show a.bst'],
+  ['-C build -oa b show --format -oops a.bst', '-C build -o a\0b show --format -oops a.bst'],
+  ['artifact checkout --directory -out a.bst', 'artifact checkout --directory -out a.bst'],
+])('a value that looks like a flag or a command stays whole in %s', (typed, expected) => {
+  const program = programOf(() => undefined);
+  expect(joinPairs(program, typed.split(' '))).toEqual(expected.split(' '));
 });
 
 test('times and sizes have their values', () => {

@@ -23,18 +23,26 @@ const SETTING_FLAGS = ['-o', '--option', '--platform-property'];
 export const PAIR_FLAGS = [...SETTING_FLAGS, '--mount', '--between'];
 
 /** Joins the two values of a flag into one word, since Commander has no option with exactly two values. */
-export function joinPairs(typed: readonly string[]): string[] {
+export function joinPairs(program: Command, typed: readonly string[]): string[] {
   const rest = [...typed];
   const take = () => rest.shift() ?? '';
   const joined: string[] = [];
+  let command = program;
   while (rest.length > 0 && rest[0] !== '--') {
     rest.unshift(...splitAttachedValue(take()));
     const word = take();
     joined.push(word);
     if (SETTING_FLAGS.includes(word) && rest[0]?.includes('=')) joined.push(take().replace('=', PAIR_SEPARATOR));
     else if (PAIR_FLAGS.includes(word) && rest.length >= 2) joined.push([take(), take()].join(PAIR_SEPARATOR));
+    // A flag's value stays whole, even if it looks like a flag or a command.
+    else if (takesValue(command, word)) joined.push(...rest.splice(0, 1));
+    else command = command.commands.find((each) => each.name() === word) ?? command;
   }
   return [...joined, ...rest];
+}
+
+function takesValue({ options }: Command, flag: string): boolean {
+  return options.some(({ required, long, short }) => required && [long, short].includes(flag));
 }
 
 /** Splits `--option=NAME` and `-oNAME` into the flag and its first value. Other words stay whole. */

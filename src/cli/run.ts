@@ -20,7 +20,7 @@ export async function runCli(words: readonly string[], signal: AbortSignal): Pro
   const replaced = watchRepeatedFlags(program);
   acceptOtherSpellings(program);
   try {
-    await program.parseAsync(joinPairs(words), { from: 'user' });
+    await program.parseAsync(joinPairs(program, words), { from: 'user' });
     return exitCode;
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return 0;
