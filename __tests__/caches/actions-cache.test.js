@@ -149,6 +149,17 @@ test.each(['restore', 'save'])('a fault in %s costs one warning and one call, no
   expect(calls).toBe(1);
 });
 
+test("a fault in a job's first call to the service does not turn its restores into builds", async () => {
+  await job(service);
+  const restore = service.restore;
+  service.restore = async () => {
+    service.restore = restore;
+    throw new CacheFault('read ECONNRESET');
+  };
+  const report = await job(service, { outageSeconds: 60 });
+  expect([report.warnings, withStatus(report, 'restored')]).toEqual([[], ['image.bst']]);
+});
+
 describe('an outage of a service that has answered', () => {
   /** Fails the first `count` calls of `method` for a pack. */
   function failPacks(method, count, message = 'socket hang up') {

@@ -92,7 +92,7 @@ describe('batches', () => {
 
 test.each([
   ['an outage', new CacheFault('reset'), true, 'answer'],
-  ['an outage of a service that never answered', new CacheFault('reset'), false, 'reset'],
+  ['an outage before the first answer', new CacheFault('reset'), false, 'answer'],
   ['a refusal', new CacheFault('403'), true, '403'],
   ["this machine's error", new Error('local'), true, 'local'],
 ])('a call that meets %s gives the outcome', async (_, error, hasAnswered, outcome) => {
@@ -101,4 +101,13 @@ test.each([
   if (hasAnswered) await transport.exists('key');
   service.exists.mockRejectedValueOnce(error);
   expect(await transport.exists('key').catch(({ message }) => message)).toBe(outcome);
+});
+
+test.each([
+  [60, 4],
+  [0, 1],
+])('with a time-out of %i s, a service that never answers gets at most %i attempts', async (seconds, attempts) => {
+  const service = { exists: jest.fn().mockRejectedValue(new CacheFault('reset')) };
+  await expect(new RetryingTransport(service, seconds).exists('key')).rejects.toThrow('reset');
+  expect(service.exists.mock.calls.length).toBeLessThanOrEqual(attempts);
 });
