@@ -25,9 +25,9 @@ export function enterOffline() {
   if (process.argv.length < 3) throw new Error('name the folder with the real projects');
   const folder = path.resolve(process.argv[2]);
   if (process.env.OFFLINE_INSIDE) return folder;
-  const bin = execFileSync('scripts/install-bst', { encoding: 'utf8' }).trim();
   // The `python3` of bst's environment also has the modules that plugins import.
-  // The test tools go on PATH because `TOOLS` follows XDG_CACHE_HOME, and so names another folder in the new process.
+  const bin = execFileSync('scripts/install-bst', { encoding: 'utf8' }).trim();
+  // The new process has another XDG_CACHE_HOME, so it finds the test tools through PATH.
   const PATH = [bin, process.env.PATH, path.join(TOOLS, 'debian/usr/bin')].join(':');
   const env = { ...process.env, PATH, XDG_CACHE_HOME: path.join(folder, 'cache') };
   return process.exit(

@@ -139,7 +139,7 @@ function labelOf({ element, key, files }: PublishJob): string {
   return `element=${element.name} key=${key} digest=${formatDigest(files.digest)}`;
 }
 
-/** Throws if `file` exists and is not from an earlier publication. A file of that name may be a user's private key. */
+/** Throws if `file` exists and no publication wrote it. A `.key` file may be a user's private key. */
 function refuseForeignKeyFile(file: string): void {
   const stats = unlessMissing(() => fs.lstatSync(file));
   if (!stats || (stats.isFile() && stats.size < MAX_LABEL_BYTES && LABEL.test(fs.readFileSync(file, 'utf8')))) return;

@@ -55,7 +55,8 @@ export class Eviction {
     return this.enqueue(async () => {
       if (!this.isOver(expected) || this.shouldSkip(expected)) return;
       const start = performance.now();
-      // The count is read before the eviction, which does not free the blobs of a lease that ends while it runs.
+      // Ended leases are counted first. One that ends during this eviction keeps its blobs, so `shouldSkip` must see it
+      // as newly ended.
       const endedLeases = this.store.leases.endedCount;
       const targetsFor = (used: number) => this.capacityWith(used, expected);
       if (!(await this.evict(targetsFor, 'unneeded'))) return;
