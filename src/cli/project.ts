@@ -130,7 +130,7 @@ function initLines({ path, workflow }: InitResult): string[] {
   if (workflow === undefined) return created;
   const next = [
     '',
-    "In the project's folder, build and run it:",
+    "The project's folder has the template's elements and files too. In that folder, build and run it:",
     '  compositor build',
     '  compositor shell image.bst -- hello',
   ];
