@@ -134,8 +134,6 @@ const PARTS = {
 
 const least = commits.flatMap(unlimited);
 console.log(`${elements.length} elements, ${commits.length} commits\n`);
-console.log(
-  '| Cache | Builds | Their made-up time | Times that of an unlimited cache | Errors |\n|---|---|---|---|---|',
-);
+console.log('| Cache | Builds | Their made-up time | Ratio to an unlimited cache | Errors |\n|---|---|---|---|---|');
 console.log(`| Unlimited, computed | ${least.length} | ${hoursOf(least).toFixed(0)} h | 1.00 | |`);
 for (const name of positionals.length > 1 ? positionals.slice(1) : Object.keys(PARTS)) await PARTS[name]();
