@@ -397,7 +397,7 @@ const tooLarge = [
   ['README', 'npm test'],
   ['cli', 'npm install'],
   ['performance', 'npm run bench -- --real-projects'],
-  ['performance', 'npm run bench -- --rounds 1 registry'],
+  ['performance', 'npm run bench -- registry'],
   ['performance', 'soak/index.js'],
   ['performance', 'soak/cutoff.js'],
   ['performance', 'simulate'],
