@@ -78,8 +78,10 @@ function pinsOf(project, name) {
 /** `project.samples` are built, after `tracked` are tracked. `log` has what bst said if it failed. */
 export async function outcomeWithBst(project, tracked) {
   const steps = [];
-  if (tracked.length > 0) steps.push(await bst(project, 'source', 'track', ...tracked));
-  steps.push(await bst(project, 'build', ...project.samples));
+  // bst's go_module plugin can fail on git's index lock when two sources fetch one repository at once.
+  const oneFetcher = ['--fetchers', '1'];
+  if (tracked.length > 0) steps.push(await bst(project, ...oneFetcher, 'source', 'track', ...tracked));
+  steps.push(await bst(project, ...oneFetcher, 'build', ...project.samples));
   const format = '\f%{name}\v%{full-key}\v%{state}\v%{artifact-cas-digest}\v%{source-info}';
   steps.push(await bst(project, 'show', '--deps', 'none', '--format', format, ...project.samples));
   const rows = steps.at(-1).stdout.split('\f').slice(1);
