@@ -2,7 +2,7 @@ import os from 'node:os';
 import type { Command, Option } from 'commander';
 import { readNamesForCompletion } from '../project/completion-names.js';
 import { printable } from '../report/text.js';
-import { PAIR_FLAGS } from './flags.js';
+import { findOption, PAIR_FLAGS } from './flags.js';
 
 /** The arguments that name an element. */
 const ELEMENT_ARGUMENTS = ['target', 'targets', 'element', 'before', 'after'];
@@ -35,7 +35,7 @@ function positionAfter(program: Command, words: readonly string[]): Position {
       const isHalf = PAIR_FLAGS.includes(open.option.long ?? '') && open.values.length === 0 && !word.includes('=');
       position.open = isHalf ? { ...open, values: [word] } : undefined;
     } else if (word.startsWith('-')) {
-      const option = command.options.find(({ long, short }) => word === long || word === short);
+      const option = findOption(command, word);
       position.open = option?.required ? { option, values: [] } : undefined;
     } else {
       position.command = command.commands.find((each) => each.name() === word) ?? command;

@@ -35,14 +35,15 @@ export function joinPairs(program: Command, typed: readonly string[]): string[] 
     if (SETTING_FLAGS.includes(word) && rest[0]?.includes('=')) joined.push(take().replace('=', PAIR_SEPARATOR));
     else if (PAIR_FLAGS.includes(word) && rest.length >= 2) joined.push([take(), take()].join(PAIR_SEPARATOR));
     // A flag's value stays whole, even if it looks like a flag or a command.
-    else if (takesValue(command, word)) joined.push(...rest.splice(0, 1));
+    else if (findOption(command, word)?.required) joined.push(...rest.splice(0, 1));
     else command = command.commands.find((each) => each.name() === word) ?? command;
   }
   return [...joined, ...rest];
 }
 
-function takesValue({ options }: Command, flag: string): boolean {
-  return options.some(({ required, long, short }) => required && [long, short].includes(flag));
+/** Finds a command's option by its long or short flag. */
+export function findOption({ options }: Command, flag: string): Option | undefined {
+  return options.find(({ long, short }) => flag === long || flag === short);
 }
 
 /** Splits `--option=NAME` and `-oNAME` into the flag and its first value. Other words stay whole. */

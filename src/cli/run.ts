@@ -3,7 +3,7 @@ import { loginForCache } from '../caches/registry/settings.js';
 import { diagnosticsOf } from '../diagnostics/caught.js';
 import { type Diagnostic, failure } from '../diagnostics/diagnostic.js';
 import { hostedRunnerSetup, MAY_SET_UP } from '../session/hosted-runner.js';
-import { acceptOtherSpellings, type GlobalFlags, joinPairs, registryLoginOf } from './flags.js';
+import { acceptOtherSpellings, findOption, type GlobalFlags, joinPairs, registryLoginOf } from './flags.js';
 import { Output } from './output.js';
 import { programOf } from './program.js';
 import { watchRepeatedFlags } from './repeated-flags.js';
@@ -65,8 +65,7 @@ function invocationOf<Flags extends object>(
 function usageError({ code, message }: CommanderError, program: Command): Error {
   const [problem = '', suggestion] = message.replace(/^error: /, '').split('\n');
   const isMisplaced =
-    code === 'commander.unknownOption' &&
-    program.options.some(({ long, short }) => [long, short].includes(/'([^'=]*)/.exec(problem)?.[1] ?? ''));
+    code === 'commander.unknownOption' && findOption(program, /'([^'=]*)/.exec(problem)?.[1] ?? '') !== undefined;
   const hint = isMisplaced
     ? 'this flag goes before the command'
     : (suggestion?.replace(/^\(D(.*)\)$/, 'd$1') ?? 'see `compositor --help`');
